@@ -1,0 +1,106 @@
+"""Array types, argument checks and size limits that every layer shares."""
+
+import math
+import os
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from varx_ridge.errors import InputError, TooLargeError, listing
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Seed = int | np.random.Generator | np.random.RandomState | None
+
+LIMIT_VARIABLE = "VARX_RIDGE_MAX_GB"
+_DEFAULT_LIMIT_GB = 2.0
+
+
+def require_memory(numbers: float, what: str, alternative: str) -> None:
+    """Refuse an array of this many floats if it is over the limit."""
+    try:
+        limit = float(os.environ.get(LIMIT_VARIABLE, _DEFAULT_LIMIT_GB))
+    except ValueError:
+        raise InputError(f"{LIMIT_VARIABLE} must be a number of gigabytes.") from None
+    size = 8 * numbers / 1e9
+    if size > limit:
+        raise TooLargeError(
+            f"{what} would take {size:,.1f} GB, and the limit is {limit:g} GB. "
+            f"{alternative} The environment variable {LIMIT_VARIABLE} sets the limit."
+        )
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def integer(value: Any, name: str, least: int = 0) -> int:
+    if not is_integer(value) or value < least:
+        raise InputError(f"{name} must be an integer, {least} or more; got {value!r}.")
+    return int(value)
+
+
+def non_negative(value: Any, name: str) -> float:
+    if not is_number(value) or not math.isfinite(value) or value < 0:
+        raise InputError(
+            f"{name} must be a finite, non-negative number; got {value!r}."
+        )
+    return float(value)
+
+
+def fraction(value: Any, name: str) -> float:
+    if not is_number(value) or not 0 < value < 1:
+        raise InputError(f"{name} must lie between 0 and 1; got {value!r}.")
+    return float(value)
+
+
+def choice(value: Any, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        allowed = ", ".join(map(repr, options))
+        raise InputError(f"{name} must be one of {allowed}; got {value!r}.")
+    return value
+
+
+def as_list(value: Any) -> list[Any]:
+    """One name or several, as a list."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return [value]
+    return list(value)
+
+
+def locate(wanted: Any, labels: Sequence[Hashable], name: str) -> list[int]:
+    """Positions of one or several series given by label or position; None is all."""
+    known = list(labels)
+    if wanted is None:
+        return list(range(len(known)))
+    keys = [wanted] if isinstance(wanted, tuple) and wanted in known else wanted
+    positions = []
+    for key in as_list(keys):
+        if key in known:
+            positions.append(known.index(key))
+        elif is_integer(key) and -len(known) <= key < len(known):
+            positions.append(int(key) % len(known))
+        else:
+            raise InputError(f"{name}: {key!r} is not among {listing(known, 12)}.")
+    if not positions or len(set(positions)) < len(positions):
+        raise InputError(f"{name} must name at least one series, and each only once.")
+    return positions
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    if isinstance(rng, np.random.RandomState):
+        return np.random.default_rng(rng.randint(2**31, size=4))
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"rng must be a non-negative integer or a NumPy generator; got {rng!r}."
+        ) from None

@@ -1,0 +1,93 @@
+"""Independent tasks through joblib, with a progress bar."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from varx_ridge._checks import is_integer
+from varx_ridge.errors import InputError
+
+Result = TypeVar("Result")
+
+
+def run_tasks(
+    work: Callable[[Any, Any], Result],
+    shared: Any,
+    tasks: Sequence[Any],
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    label: str = "",
+) -> Iterator[Result]:
+    """Yield work(shared, task) for each task, in order.
+
+    `shared` goes to a Dask cluster once, not with each task. `n_jobs=None` follows
+    `joblib.parallel_config`. `progress=None` shows a bar for slow work in a terminal
+    or notebook.
+    """
+    if n_jobs is not None and (not is_integer(n_jobs) or n_jobs == 0):
+        raise InputError(f"n_jobs must be a non-zero integer or None; got {n_jobs!r}.")
+    if n_jobs == 1 or len(tasks) < 2:
+        results: Iterable[Result] = (work(shared, task) for task in tasks)
+    else:
+        results = _through_joblib(work, shared, tasks, n_jobs)
+    interactive = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    if not (interactive if progress is None else progress):
+        yield from results
+        return
+    from tqdm import tqdm
+
+    delay = 0 if progress else 2
+    with tqdm(results, label, len(tasks), leave=bool(progress), delay=delay) as bar:
+        yield from bar
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """For many small factorisations, which threads only slow down."""
+    with _controller().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _through_joblib(
+    work: Callable[[Any, Any], Result],
+    shared: Any,
+    tasks: Sequence[Any],
+    n_jobs: int | None,
+) -> Iterable[Result]:
+    import joblib
+
+    backend, configured = joblib.parallel.get_active_backend()
+    n_jobs = n_jobs or configured
+    if n_jobs in (None, 1):
+        return (work(shared, task) for task in tasks)
+    client = getattr(backend, "client", None)
+    if client is not None:
+        # As a task, not scattered: the scheduler can restore it if a worker dies.
+        shared = client.submit(_unbox, _Box(shared), pure=False)
+    pool = joblib.Parallel(n_jobs, return_as="generator")
+    return pool(joblib.delayed(_in_worker)(work, shared, task) for task in tasks)  # type: ignore[no-any-return]
+
+
+class _Box:
+    """Keeps Dask from searching a large object for futures."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+def _unbox(box: _Box) -> Any:
+    return box.content
+
+
+def _in_worker(work: Callable[[Any, Any], Result], shared: Any, task: Any) -> Result:
+    with one_blas_thread():
+        return work(shared, task)

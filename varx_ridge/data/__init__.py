@@ -1,0 +1,1 @@
+"""Reading files, checking series, transforms and the lagged design."""

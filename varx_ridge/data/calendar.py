@@ -1,0 +1,309 @@
+"""The time axis: which periods a sample spans, and which come next."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas import offsets
+from pandas.api.types import is_float_dtype, is_integer_dtype
+from pandas.tseries.frequencies import to_offset
+
+from varx_ridge._checks import Indices, is_integer, require_memory
+from varx_ridge.data.dates import parse_dates
+from varx_ridge.errors import InputError, listing
+
+# Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
+_LONGEST_HOLIDAY = pd.Timedelta(days=11)
+_BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """An ascending index with a row for every period, and the step between rows."""
+
+    index: pd.Index
+    step: Any  # an integer, or a pandas offset
+
+    def __getitem__(self, rows: slice) -> "Calendar":
+        return Calendar(self.index[rows], self.step)
+
+    def future(self, steps: int) -> pd.Index:
+        """The `steps` periods after the last one."""
+        last = self.index[-1]
+        try:
+            return _span(self.index, last, self.step, periods=steps + 1)[1:]
+        except (OverflowError, pd.errors.OutOfBoundsDatetime):
+            raise InputError(
+                f"{steps} steps after {last} is beyond the dates that pandas can "
+                "hold. Ask for fewer, or give the data a PeriodIndex."
+            ) from None
+
+    def extended(self, steps: int) -> "Calendar":
+        return Calendar(self.index.append(self.future(steps)), self.step)
+
+    def position(self, key: Any, name: str) -> int:
+        """The row of a date, which may lie after the end.
+
+        An integer is a position, unless the index is of years and it is past them
+        or among them.
+        """
+        size = len(self.index)
+        if is_integer(key):
+            numbered = is_integer_dtype(self.index) and self.index[0] > size
+            if numbered and key >= self.index[0]:
+                return int((key - self.index[0]) // self.step)
+            if key >= -size:
+                return int(key + size if key < 0 else key)
+        else:
+            for ahead in (0, 100, 10_000):
+                index = self.extended(ahead).index if ahead else self.index
+                rows = _rows_at(index, key)
+                if rows is None:
+                    break
+                if len(rows):
+                    return int(rows[0])
+        raise InputError(
+            f"{name}={key!r} is not a period of the sample, which runs from "
+            f"{self.label(0)} to {self.label(-1)}, or after it."
+        )
+
+    def label(self, row: int) -> str:
+        return date_label(self.index[row])
+
+    def seasons(self) -> tuple[int, Indices] | None:
+        """The seasonal period that the frequency implies, and each row's season."""
+        index = self.index
+        if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+            return None
+        stamps = _stamps(index)
+        days = (stamps[1:] - stamps[:-1]).min() / pd.Timedelta(days=1)
+        if 25 <= days <= 190:
+            months = round(days / 30.4)
+            return 12 // months, np.asarray(stamps.month - 1) // months
+        if 6.9 < days < 7.1:
+            return 52, np.minimum(np.asarray(stamps.isocalendar().week, int), 52) - 1
+        if 0.95 < days < 1.05:
+            weekdays = np.asarray(stamps.weekday)
+            open_days = np.unique(weekdays)
+            return len(open_days), np.searchsorted(open_days, weekdays)
+        if days < 0.95:
+            minutes = np.asarray(stamps.hour * 60 + stamps.minute)
+            length = max(round(days * 1440), 1)
+            return 1440 // length, minutes // length
+        return None
+
+
+def date_label(date: Any) -> str:
+    if isinstance(date, pd.Timestamp) and date == date.normalize():
+        return f"{date:%Y-%m-%d}"
+    return str(date)
+
+
+def as_time_index(index: pd.Index, name: str, freq: Any = None) -> pd.Index:
+    """Periods, time stamps or integers, without duplicates, in the order given."""
+    if isinstance(index, pd.MultiIndex):
+        raise InputError(f"{name} has a MultiIndex of rows. Give it one of dates.")
+    if index.hasnans:
+        row = int(index.isna().argmax())
+        raise InputError(f"Row {row} of {name} has no date. Give it one, or drop it.")
+    if is_float_dtype(index):
+        index = _from_floats(index, name)
+    elif is_integer_dtype(index):
+        index = index if isinstance(index, pd.RangeIndex) else index.astype("int64")
+    elif not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        hint = freq if isinstance(freq, str) else None
+        try:
+            parsed = parse_dates([str(date) for date in index], freq=hint)
+        except InputError as error:
+            raise InputError(f"The index of {name}: {error} {_BY_POSITION}") from None
+        index = parsed.rename(index.name)
+    if index.has_duplicates:
+        twice = listing(map(date_label, index[index.duplicated()].unique()))
+        raise InputError(f"{name} has duplicate dates: {twice}. Keep one row of each.")
+    return index
+
+
+def build_calendar(index: pd.Index, freq: Any = None) -> Calendar:
+    """The calendar that spans an ascending index, absent periods included."""
+    if freq is not None:
+        return _with_frequency(index, freq)
+    if isinstance(index, pd.RangeIndex):
+        return Calendar(index, index.step)
+    if isinstance(index, pd.DatetimeIndex):
+        if index.freq is not None:
+            return Calendar(index, index.freq)
+        return _infer_calendar(index)
+    numbers = index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy()
+    step = int(np.gcd.reduce(np.diff(numbers))) or 1
+    if isinstance(index, pd.PeriodIndex) and index.freqstr == "D" and step == 1:
+        trading = _trading_calendar(index.to_timestamp())
+        if trading is not None:
+            return Calendar(trading.index.to_period("D"), trading.step)
+    periods = int(numbers[-1] - numbers[0]) // step + 1
+    if periods == len(index):
+        return Calendar(index, step)
+    _require_mostly_present(index, periods)
+    return Calendar(_span(index, index[0], step, periods), step)
+
+
+def matching(index: pd.Index, like: pd.Index, name: str) -> pd.Index:
+    """`index` as dates of the same kind as `like`, so that they can be aligned."""
+    if isinstance(like, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
+        return as_time_index(index.tz_localize(None).to_period(like.freq), name)
+    if isinstance(like, pd.DatetimeIndex) and isinstance(index, pd.PeriodIndex):
+        periods = like.tz_localize(None).to_period(index.freq)
+        if periods.is_unique:
+            rows = periods.get_indexer(index)
+            outside = index.to_timestamp().tz_localize(like.tz)
+            return like[rows].where(rows >= 0, outside)
+    elif isinstance(like, pd.DatetimeIndex) and isinstance(index, pd.DatetimeIndex):
+        if (like.tz is None) == (index.tz is None):
+            return index if like.tz is None else index.tz_convert(like.tz)
+    elif index.dtype == like.dtype:
+        return index
+    raise InputError(
+        f"{name} is indexed by {index.dtype} and the data by {like.dtype}, so they "
+        "cannot be aligned. Give both the same kind of dates, or pass an array."
+    )
+
+
+def _stamps(index: pd.Index) -> pd.DatetimeIndex:
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+
+
+def _rows_at(index: pd.Index, key: Any) -> Indices | None:
+    """Rows that fall on `key`: none if it is later, and None if it never comes."""
+    try:
+        if is_integer_dtype(index):
+            key = int(key)
+        elif isinstance(key, pd.Period) and isinstance(index, pd.DatetimeIndex):
+            key = str(key)
+        series = pd.Series(np.arange(len(index)), index)
+        rows = series.loc[key:key].to_numpy()
+        return rows if len(rows) or series.loc[key:].empty else None
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _span(like: pd.Index, first: Any, step: Any, periods: int) -> pd.Index:
+    if not is_integer(step):
+        if isinstance(like, pd.PeriodIndex):
+            days = pd.date_range(first.to_timestamp(), periods=periods, freq=step)
+            return days.to_period("D").rename(like.name)
+        return pd.date_range(first, periods=periods, freq=step, name=like.name)
+    if isinstance(like, pd.PeriodIndex):
+        ordinals = first.ordinal + step * np.arange(periods)
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=like.freq, name=like.name)
+    return pd.RangeIndex(first, first + step * periods, step, name=like.name)
+
+
+def _from_floats(index: pd.Index, name: str) -> pd.Index:
+    values = index.to_numpy(float)
+    if (values % 1 == 0).all():
+        return index.astype("int64")
+    for per_year, freq in [(4, "Q"), (12, "M")]:
+        ordinals = (values - 1970) * per_year
+        if np.abs(ordinals - ordinals.round()).max() < 0.02 and values.min() > 1000:
+            return pd.PeriodIndex.from_ordinals(ordinals.round().astype(int), freq=freq)
+    raise InputError(f"The index of {name} holds fractions, not dates. {_BY_POSITION}")
+
+
+def _require_mostly_present(index: pd.Index, periods: int) -> None:
+    if periods > 20 * len(index):
+        raise InputError(
+            f"The dates from {date_label(index[0])} to {date_label(index[-1])} have "
+            f"no regular frequency. Resample the data to one. {_BY_POSITION}"
+        )
+    require_memory(periods, "The calendar", "Use a shorter sample.")
+
+
+def _on_grid(index: pd.DatetimeIndex, step: Any) -> Calendar | None:
+    grid = pd.date_range(index[0], index[-1], freq=step, name=index.name)
+    return Calendar(grid, step) if index.isin(grid).all() else None
+
+
+def _with_frequency(index: pd.Index, freq: Any) -> Calendar:
+    calendar = None
+    try:
+        if isinstance(index, pd.PeriodIndex):
+            if pd.Period(index[0].start_time, freq).freq == index.freq:
+                calendar = build_calendar(index)
+        elif isinstance(index, pd.DatetimeIndex):
+            # statsmodels users write the period aliases for month and quarter ends.
+            alias = {"M": "ME", "Q": "QE", "Y": "YE", "A": "YE"}.get(freq, freq)
+            step = to_offset(alias)
+            if step == offsets.BDay():
+                calendar = _trading_calendar(index)
+            calendar = calendar or _on_grid(index, step)
+            if calendar is None and alias != freq:
+                periods = index.tz_localize(None).to_period(alias[0])
+                calendar = build_calendar(as_time_index(periods, "endog"))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"freq={freq!r} cannot be used: {error}") from None
+    if calendar is None:
+        raise InputError(
+            f"freq={freq!r} does not match the dates, which start at "
+            f"{date_label(index[0])}. Leave it out to have it inferred."
+        )
+    return calendar
+
+
+def _infer_calendar(index: pd.DatetimeIndex) -> Calendar:
+    if len(index) < 2:
+        return Calendar(index, offsets.Day())
+    clock = index.tz_localize(None)
+    month_gaps = np.diff(clock.year * 12 + clock.month)
+    monthly = month_gaps.min() > 0
+    if monthly:
+        for step in _monthly_steps(int(np.gcd.reduce(month_gaps)), clock[0].month):
+            if calendar := _on_grid(index, step):
+                return calendar
+    day_gaps = np.diff(clock.normalize()) // np.timedelta64(1, "D")
+    days = int(np.gcd.reduce(day_gaps))
+    if monthly and days % 7:
+        # One reading a month on no fixed day, such as the last trading day.
+        return build_calendar(clock.to_period("M"))
+    if day_gaps.min() > 0:
+        if days == 1 and (trading := _trading_calendar(index)):
+            return trading
+        step = offsets.Day(days)
+        if days % 7 == 0:
+            step = offsets.Week(days // 7, weekday=clock[0].weekday())
+        _require_mostly_present(index, int(day_gaps.sum()) // days)
+        return _on_grid(index, step) or build_calendar(clock.to_period("D"))
+    gaps = np.diff(index.as_unit("ns").asi8)
+    tick = int(np.gcd.reduce(gaps))
+    _require_mostly_present(index, int(gaps.sum()) // tick)
+    step = to_offset(pd.Timedelta(tick, "ns"))
+    return Calendar(
+        pd.date_range(index[0], index[-1], freq=step, name=index.name), step
+    )
+
+
+def _monthly_steps(months: int, first: int) -> list[Any]:
+    named: dict[int, list[Any]] = {
+        3: [
+            offsets.QuarterBegin(startingMonth=first),
+            offsets.QuarterEnd(startingMonth=first),
+        ],
+        12: [offsets.YearBegin(month=first), offsets.YearEnd(month=first)],
+    }
+    kinds = offsets.MonthBegin, offsets.MonthEnd, offsets.BMonthBegin, offsets.BMonthEnd
+    general = [kind(months) for kind in kinds]
+    return [*named.get(months, []), *general, pd.DateOffset(months=months)]
+
+
+def _trading_calendar(index: pd.DatetimeIndex) -> Calendar | None:
+    """The calendar of daily data that skip every weekend, or None."""
+    is_open = np.bincount(index.weekday, minlength=7) > 0
+    if is_open.sum() not in (5, 6) or index[-1] - index[0] < pd.Timedelta(days=7):
+        return None
+    step = offsets.BDay()
+    if not is_open[:5].all() or is_open[5:].any():
+        step = offsets.CustomBusinessDay(weekmask="".join(map(str, is_open * 1)))
+    full = index
+    for row in np.flatnonzero(index[1:] - index[:-1] > _LONGEST_HOLIDAY):
+        full = full.union(pd.date_range(index[row], index[row + 1], freq=step))
+    _require_mostly_present(index, len(full))
+    return Calendar(full.rename(index.name), step)

@@ -1,0 +1,198 @@
+"""The lagged design: the one place where series become regressors."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import (
+    Array,
+    Indices,
+    Mask,
+    choice,
+    integer,
+    require_memory,
+)
+from varx_ridge.data.calendar import Calendar
+from varx_ridge.data.frames import align_rows, as_block, is_positional
+from varx_ridge.data.layout import TREND_TERMS, Layout, lag_list
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import InputError, listing
+
+_MEAN_SHIFTS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The regression y = x B + u on n rows."""
+
+    x: Array  # (n, m)
+    y: Array  # (n, K)
+    rows: Indices  # (n,) each row's position in the sample
+    layout: Layout
+    excluded: Mask  # (m, K)
+
+    def take(self, rows: Indices | slice) -> "Design":
+        """Some of the rows. Regressors that are constant there get no coefficient."""
+        part = replace(self, x=self.x[rows], y=self.y[rows], rows=self.rows[rows])
+        return part.without_idle()
+
+    def idle(self) -> Mask:
+        """Regressors (m,) that say nothing which the constant does not."""
+        layout = self.layout
+        idle = self.x[0] == self.x[-1]
+        for column in np.flatnonzero(idle):
+            idle[column] = (self.x[:, column] == self.x[0, column]).all()
+        if layout.trend == "n" and not layout.period:
+            return idle & (self.x[0] == 0)
+        idle[0] &= layout.trend == "n"
+        return idle
+
+    def without_idle(self) -> "Design":
+        return replace(self, excluded=self.excluded | self.idle()[:, None])
+
+    def runs(self) -> list[slice]:
+        """Stretches of rows that are consecutive in time."""
+        breaks = (np.flatnonzero(np.diff(self.rows) > 1) + 1).tolist()
+        starts, stops = [0, *breaks], [*breaks, len(self.rows)]
+        return [slice(*ends) for ends in zip(starts, stops, strict=True)]
+
+
+def build_layout(
+    sample: Sample,
+    lags: Any,
+    exog_lags: Any,
+    trend: str,
+    seasonal: Any,
+    moving_mean: bool = False,
+) -> Layout:
+    rows = len(sample.endog)
+    exog_lags = lag_list(exog_lags, "exog_lags", 0, rows)
+    if sample.exog_names and not exog_lags:
+        raise InputError("exog_lags is empty. List a lag, or leave exog out.")
+    if not sample.exog_names and any(exog_lags):
+        raise InputError("exog_lags is given, but there is no exog.")
+    layout = Layout(
+        tuple(sample.names),
+        tuple(sample.exog_names),
+        lag_list(lags, "lags", 1, rows),
+        exog_lags if sample.exog_names else (),
+        choice(trend, "trend", TREND_TERMS),
+        _seasonal_period(seasonal, sample.calendar),
+    )
+    if moving_mean:
+        layout = _with_shifts(layout, sample.calendar)
+    require_memory(rows * layout.size, "The regressors", "Use fewer lags or rows.")
+    if not layout.size:
+        raise InputError("The model has no regressors. Add lags, exog or a trend.")
+    if len(set(layout.columns)) < layout.size:
+        twice = {name for name in layout.columns if layout.columns.count(name) > 1}
+        raise InputError(
+            f"Two regressors would be called {listing(sorted(twice))}. Rename the "
+            "series, or drop it if it is a constant or trend that `trend` adds."
+        )
+    return layout
+
+
+def build_design(sample: Sample, layout: Layout, excluded: Mask) -> Design:
+    """The regression rows: those that touch no missing value."""
+    endog, exog = sample.transformed
+    reach, total = layout.reach, len(endog)
+    has_endog = ~np.isnan(endog).any(axis=1)
+    has_exog = ~np.isnan(exog).any(axis=1)
+    usable = has_endog[reach:].copy()
+    for present, lags in [(has_endog, layout.lags), (has_exog, layout.exog_lags)]:
+        for lag in lags:
+            usable &= present[reach - lag : total - lag]
+    rows = np.flatnonzero(usable) + reach
+    if len(rows) < layout.n_trend + 2:
+        raise InputError(
+            f"Too few rows: {len(rows)} of {total} are left after lags, transforms "
+            f"and gaps, and {layout.n_trend + 2} are needed. Use fewer lags "
+            "or a longer sample."
+        )
+    terms = deterministic_terms(layout, sample, sample.calendar, rows)
+    x = regressors(layout, terms, exog, endog, rows)
+    return Design(x, endog[rows], rows, layout, excluded)
+
+
+def on_regression_rows(series: Any, name: str, sample: Sample, design: Design) -> Array:
+    """One series (n,), given by date, for every period, or for every regression row."""
+    block, index = as_block(series, name), sample.calendar.index
+    if block.values.shape[1] != 1:
+        raise InputError(f"{name} must be a single series.")
+    if not is_positional(block, index):
+        return align_rows(block, index, name)[design.rows, 0]
+    if len(block.values) == len(design.rows):
+        return block.values[:, 0]
+    if len(block.values) == len(index):
+        return block.values[design.rows, 0]
+    raise InputError(
+        f"{name} has {len(block.values)} rows. Give it dates, or a row for each of the "
+        f"{len(index)} periods or the {len(design.rows)} regression rows, oldest first."
+    )
+
+
+def regressors(
+    layout: Layout, terms: Array, exog: Array, endog: Array, rows: Indices
+) -> Array:
+    """Regressors (n, m) at `rows` of exog (T, k) and endog (T, K)."""
+    x = np.empty((len(rows), layout.size))
+    x[:, : layout.n_deterministic] = terms
+    fill_lags(
+        x[:, layout.n_deterministic : layout.first_lag], exog, layout.exog_lags, rows
+    )
+    fill_lags(x[:, layout.first_lag :], endog, layout.lags, rows)
+    return x
+
+
+def fill_lags(out: Array, series: Array, lags: tuple[int, ...], rows: Indices) -> None:
+    """Write the lags of series (..., T, K) at `rows` into out (..., n, lags x K)."""
+    width = series.shape[-1]
+    consecutive = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+    for place, lag in enumerate(lags):
+        source = slice(rows[0] - lag, rows[-1] + 1 - lag) if consecutive else rows - lag
+        out[..., place * width : (place + 1) * width] = series[..., source, :]
+
+
+def deterministic_terms(
+    layout: Layout, sample: Sample, calendar: Calendar, rows: Indices
+) -> Array:
+    """Trend terms, seasonal dummies and mean shifts at `rows` of the calendar."""
+    # Time counts from the first transformed row, as if the user had transformed.
+    lost = max(transform.order for transform in sample.transforms)
+    time = rows + 1.0 - lost
+    terms = time[:, None] ** np.arange(len(TREND_TERMS[layout.trend]))
+    before = rows[:, None] < np.array([row for row, _ in layout.shifts])
+    if not layout.period:
+        return np.hstack([terms, before])
+    natural = calendar.seasons()
+    if natural is not None and natural[0] == layout.period:
+        season = natural[1][rows]
+    else:
+        season = (rows - lost) % layout.period
+    return np.hstack([terms, season[:, None] == np.array(layout.seasons), before])
+
+
+def _with_shifts(layout: Layout, calendar: Calendar) -> Layout:
+    """Dummies for "before this date", so that the constant is today's intercept."""
+    if layout.trend == "n":
+        raise InputError("moving_mean=True needs a constant. Use trend='c'.")
+    total = len(calendar.index)
+    spacing = max(total // _MEAN_SHIFTS, 4)
+    rows = range(total - spacing, layout.reach + spacing // 2, -spacing)[::-1]
+    return replace(layout, shifts=tuple((row, calendar.label(row)) for row in rows))
+
+
+def _seasonal_period(seasonal: Any, calendar: Calendar) -> int:
+    if not isinstance(seasonal, bool | np.bool_):
+        return 0 if seasonal is None else integer(seasonal, "seasonal", 2)
+    if not seasonal:
+        return 0
+    natural = calendar.seasons()
+    if natural is None:
+        raise InputError(
+            "seasonal=True needs dates whose frequency has seasons. Give the period "
+            "instead, such as seasonal=4."
+        )
+    return natural[0]

@@ -1,0 +1,140 @@
+"""A sample with later rows added, or with another recent history."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge.data.calendar import (
+    Calendar,
+    as_time_index,
+    build_calendar,
+    date_label,
+    matching,
+)
+from varx_ridge.data.frames import (
+    Block,
+    align_rows,
+    as_block,
+    is_positional,
+    select_columns,
+)
+from varx_ridge.data.layout import Layout
+from varx_ridge.data.sample import Sample, apply_missing_policy
+from varx_ridge.errors import InputError
+
+
+def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
+    """The sample and some later rows, under the same policy on missing values."""
+    if (exog is None) == bool(sample.exog_names):
+        raise InputError("New rows need exog if the model has it, and not otherwise.")
+    new = select_columns(_rows(endog, "endog", sample.columns), sample.columns, "endog")
+    if not len(new.values):
+        raise InputError("endog has no new rows.")
+    total, calendar = len(sample.endog), sample.calendar
+    if is_positional(new, calendar.future(1)):
+        calendar, values = calendar.extended(len(new.values)), new.values
+    else:
+        dates = matching(
+            as_time_index(new.index, "endog"), calendar.index, "endog"
+        ).sort_values()
+        if dates[0] <= calendar.index[-1]:
+            raise InputError(
+                f"New rows must come after {calendar.label(-1)}, but they start at {date_label(dates[0])}."
+            )
+        calendar = _through(calendar, dates)
+        values = align_rows(new, calendar.index[total:], "endog")
+    drivers = np.empty((len(values), 0))
+    if exog is not None:
+        block = _rows(exog, "exog", sample.exog_columns)
+        block = select_columns(
+            replace(block, named=block.named and sample.exog_named),
+            sample.exog_columns,
+            "exog",
+        )
+        if not is_positional(block, calendar.index[total:]):
+            drivers = align_rows(block, calendar.index[total:], "exog")
+        elif len(block.values) == len(values):
+            drivers = block.values
+        else:
+            raise InputError(
+                f"exog has {len(block.values)} new rows, and endog {len(values)}."
+            )
+    longer = replace(
+        sample,
+        endog=np.vstack([sample.endog, values]),
+        exog=np.vstack([sample.exog, drivers]),
+        calendar=calendar,
+    )
+    return apply_missing_policy(longer)
+
+
+def with_history(sample: Sample, layout: Layout, history: Any) -> Sample:
+    """The sample as if it ended in `history`, for statsmodels' forecast(y, steps).
+
+    Trends, seasonals and lagged exog go on from the history's last date if it has
+    dates, and otherwise from the sample's end.
+    """
+    sample = sample.settled()
+    block = _rows(history, "y", sample.columns)
+    block = select_columns(
+        replace(block, named=block.named and sample.labelled), sample.columns, "y"
+    )
+    values, needed = (
+        block.values,
+        layout.k_ar + max(x.order for x in sample.endog_transforms),
+    )
+    if isinstance(block.index, pd.PeriodIndex | pd.DatetimeIndex):
+        values = values[block.index.argsort()]
+        timed = (
+            layout.n_deterministic > 1
+            or any(layout.exog_lags)
+            or any(x.order for x in sample.exog_transforms)
+        )
+        if timed and sample.calendar.index.dtype.kind != "i":
+            last = matching(block.index, sample.calendar.index, "y").max()
+            if last not in sample.calendar.index:
+                raise InputError(
+                    f"y ends at {date_label(last)}, outside the sample. Use append() for later data."
+                )
+            sample = sample[: sample.calendar.index.get_loc(last) + 1]
+    recent = values[max(len(values) - needed, 0) :]
+    if len(recent) < needed or np.isnan(recent).any():
+        raise InputError(
+            f"y must end in {needed} complete rows, in the original units."
+        )
+    endog = sample.endog.copy()
+    endog[len(endog) - needed :] = recent
+    return replace(sample, endog=endog)
+
+
+def _rows(data: Any, name: str, columns: pd.Index) -> Block:
+    """Rows of data, where a vector or a labelled Series may be a single row."""
+    if isinstance(data, pd.Series) and (
+        len(columns) > 1 or list(data.index) == list(columns)
+    ):
+        dated = data.name is not None
+        block = as_block(data.to_frame().T.infer_objects(), name)
+        return block if dated else replace(block, index=None)
+    if isinstance(data, dict):
+        data = {
+            key: x if isinstance(x, pd.Series) else np.atleast_1d(x)
+            for key, x in data.items()
+        }
+    elif not isinstance(data, pd.Series | pd.DataFrame) and np.ndim(data) < 2:
+        data = np.atleast_2d(data) if len(columns) > 1 else np.atleast_1d(data)
+    return as_block(data, name)
+
+
+def _through(calendar: Calendar, dates: pd.Index) -> Calendar:
+    """The calendar run on to later dates."""
+    longer = calendar.extended(len(dates))
+    if longer.index[-len(dates) :].equals(dates):
+        return longer
+    longer = build_calendar(calendar.index.append(dates))
+    if not longer.index[: len(calendar.index)].equals(calendar.index):
+        raise InputError(
+            f"New dates from {date_label(dates[0])} do not fit the sample's frequency."
+        )
+    return longer

@@ -1,0 +1,190 @@
+"""patsy formulas: evaluated once, and applied again to later data."""
+
+import ast
+import copy
+import importlib
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+import pandas as pd
+import patsy
+
+from varx_ridge.data.calendar import Calendar, as_time_index, matching
+from varx_ridge.errors import InputError, listing
+
+_KEEP_MISSING = patsy.NAAction(NA_types=[])
+
+
+class Formula:
+    """A formula with the data and the variables that it refers to."""
+
+    def __init__(self, text: str, data: Any, namespace: Any) -> None:
+        self.text = text
+        words = {word for node in self.nodes(text) for word in _words(node)}
+        frame = pd.DataFrame(data)
+        frame = frame.loc[:, [label in words for label in frame.columns]].copy()
+        # Sorted, so that terms such as x.diff() look backward in time.
+        self.data = frame.set_axis(as_time_index(frame.index, "data")).sort_index()
+        self.learnt_rows = len(self.data)  # those that centring and knots rest on
+        self.namespace = {
+            word: namespace[word]
+            for word in words
+            if word not in frame.columns and word in namespace
+        }
+        # A window of the data must keep the categories that it does not contain.
+        for factor, info in self._infos[1].factor_infos.items():
+            column = _plain_column(factor.code)
+            if info.type == "categorical" and column in self.data:
+                levels = pd.CategoricalDtype(list(info.categories))
+                self.data[column] = self.data[column].astype(levels)
+
+    @staticmethod
+    def nodes(text: str) -> list[ast.AST]:
+        """Every node of the Python expressions in a formula. Nothing is run."""
+        try:
+            description = patsy.ModelDesc.from_formula(text)
+            terms = description.lhs_termlist + description.rhs_termlist
+            trees = [
+                ast.parse(factor.code, mode="eval")
+                for term in terms
+                for factor in term.factors
+            ]
+        except (patsy.PatsyError, SyntaxError, ValueError) as error:
+            raise InputError(f"The formula {text!r} cannot be read: {error}") from None
+        if not description.lhs_termlist:
+            raise InputError("The formula needs series on its left, as in 'a + b ~ x'.")
+        return [node for tree in trees for node in ast.walk(tree)]
+
+    @property
+    def has_intercept(self) -> bool:
+        return patsy.INTERCEPT in self._infos[1].terms
+
+    def endog(self, data: Any) -> pd.DataFrame:
+        return self._build(self._infos[0], data, _KEEP_MISSING)
+
+    def exog(self, data: Any) -> pd.DataFrame | None:
+        """The right-hand side without the intercept; NaN where it is incomplete."""
+        if not self._infos[1].factor_infos:
+            return None
+        frame = self._build(self._infos[1], data, "drop")
+        return frame.drop(columns="Intercept", errors="ignore")
+
+    def future_exog(self, data: Any) -> pd.DataFrame:
+        """`exog` of later rows, put after the old for terms such as x.shift()."""
+        if isinstance(data, pd.Series) or not hasattr(data, "keys"):
+            data = data.to_frame() if getattr(data, "name", None) else None
+        if data is None:
+            raise InputError("With a formula, future exog is a frame of its variables.")
+        new = pd.DataFrame(data)
+        new = new.loc[:, new.columns.isin(self.data.columns)]
+        if isinstance(new.index, pd.PeriodIndex | pd.DatetimeIndex):
+            new = new.sort_index()
+        both = pd.concat([self.data[new.columns], new], ignore_index=True)
+        frame = self.exog(both)
+        assert frame is not None
+        return frame.iloc[len(self.data) :].set_axis(new.index)
+
+    def extended(
+        self, data: Any, more: Any, calendar: Calendar
+    ) -> tuple[pd.DataFrame, pd.DataFrame | None, "Formula"]:
+        """Endog and exog of later rows, and a formula that remembers those rows."""
+        new = pd.DataFrame(data)
+        if more is not None:
+            new = new.combine_first(pd.DataFrame(more))
+        if absent := set(self.data.columns) - set(new.columns):
+            raise InputError(
+                f"The new rows lack {listing(sorted(absent))}, which the formula uses."
+            )
+        if new.index.equals(pd.RangeIndex(len(new))):
+            new = new.set_axis(calendar.future(len(new)))
+        new = new.set_axis(
+            matching(as_time_index(new.index, "endog"), self.data.index, "endog")
+        )
+        longer = copy.copy(self)
+        known = self.data.select_dtypes("category").dtypes.to_dict()
+        longer.data = pd.concat([self.data, new[self.data.columns].sort_index()])
+        rows, exog = slice(len(self.data), None), self.exog(longer.data)
+        longer.data = longer.data.astype(known)
+        return (
+            self.endog(longer.data).iloc[rows],
+            None if exog is None else exog.iloc[rows],
+            longer,
+        )
+
+    def with_data(self, data: pd.DataFrame) -> "Formula":
+        """The same formula with its centring, scaling and knots learnt anew."""
+        return Formula(self.text, data, self.namespace)
+
+    @cached_property
+    def _infos(self) -> tuple[Any, Any]:
+        description = patsy.ModelDesc.from_formula(self.text)
+        try:
+            left, right = patsy.design_matrix_builders(
+                [description.lhs_termlist, description.rhs_termlist],
+                lambda: iter([self.data.iloc[: self.learnt_rows]]),
+                patsy.EvalEnvironment([self.namespace]),
+            )
+        except patsy.PatsyError as error:
+            raise InputError(f"The formula cannot be evaluated: {error}") from None
+        for factor, info in left.factor_infos.items():
+            if info.type == "categorical":
+                raise InputError(
+                    f"{factor.code} is not numeric, so it cannot be endog."
+                )
+        return left, right
+
+    def _build(self, info: Any, data: Any, missing: Any) -> pd.DataFrame:
+        frame = pd.DataFrame(data)
+        plain = frame.reset_index(drop=True)
+        for label, dtype in plain.dtypes.items():
+            # patsy insists on identical categories, but accepts their plain values.
+            if isinstance(dtype, pd.CategoricalDtype):
+                plain[label] = plain[label].astype(object)
+        try:
+            (matrix,) = patsy.build_design_matrices(
+                [info], plain, NA_action=missing, return_type="dataframe"
+            )
+        except patsy.PatsyError as error:
+            raise InputError(f"The formula cannot be applied: {error}") from None
+        return matrix.reindex(plain.index).set_axis(frame.index)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Neither patsy's state nor modules pickle; both can be had again.
+        modules = {
+            name: value.__name__
+            for name, value in self.namespace.items()
+            if isinstance(value, ModuleType)
+        }
+        rest = {k: v for k, v in self.namespace.items() if k not in modules}
+        return {
+            "text": self.text,
+            "data": self.data,
+            "rest": rest,
+            "modules": modules,
+            "learnt_rows": self.learnt_rows,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.text, self.data = state["text"], state["data"]
+        self.learnt_rows = state["learnt_rows"]
+        self.namespace = state["rest"] | {
+            name: importlib.import_module(module)
+            for name, module in state["modules"].items()
+        }
+
+
+def _words(node: ast.AST) -> list[Any]:
+    """The name or string at a node; Q("a b") refers to a column by a string."""
+    if isinstance(node, ast.Name):
+        return [node.id]
+    is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return [node.value] if is_text else []  # type: ignore[attr-defined]
+
+
+def _plain_column(code: str) -> Any:
+    """The column in `x`, `C(x, ...)` or `Q("x")`; None for any other term."""
+    node = ast.parse(code, mode="eval").body
+    while isinstance(node, ast.Call) and _words(node.func) in (["C"], ["Q"]):
+        node = node.args[0]
+    return next(iter(_words(node)), None)

@@ -1,0 +1,153 @@
+"""Whatever users pass as series, turned into checked floats with labels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array
+from varx_ridge.data.calendar import as_time_index, date_label, matching
+from varx_ridge.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A private float copy (T, K) of some series, with the labels they came with."""
+
+    values: Array
+    columns: pd.Index
+    index: pd.Index | None  # None where the rows came without labels
+    named: bool
+
+
+def series_name(label: Any) -> str:
+    return "_".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def as_block(data: Any, name: str, prefix: str = "y") -> Block:
+    """Read a frame, series, dict, list or array."""
+    dated = isinstance(data, pd.DataFrame | pd.Series)
+    if isinstance(data, Mapping):
+        dated = any(isinstance(column, pd.Series) for column in data.values())
+        try:
+            data = pd.DataFrame(dict(data))
+        except ValueError as error:
+            raise InputError(f"{name} cannot be made into a table: {error}") from None
+    named = isinstance(data, pd.DataFrame) or getattr(data, "name", None) is not None
+    if isinstance(data, pd.Series):
+        data = data.to_frame()
+    if isinstance(data, pd.DataFrame):
+        values = _frame_values(data, name)
+    else:
+        values = _array_values(data, name)
+    if named:
+        columns = data.columns
+        names = pd.Index([series_name(label) for label in columns])
+        if names.has_duplicates:
+            twice = listing(names[names.duplicated()].unique())
+            raise InputError(f"{name} has duplicate names: {twice}. Rename them.")
+    else:
+        columns = pd.Index([f"{prefix}{i + 1}" for i in range(values.shape[1])])
+    if np.isinf(values).any():
+        row, column = np.argwhere(np.isinf(values))[0]
+        date = date_label(data.index[row]) if dated else f"row {row}"
+        raise InputError(
+            f"{name} is infinite in {columns[column]} at {date}. Correct the value, "
+            "or mark it as missing with NaN."
+        )
+    return Block(values, columns, data.index if dated else None, named)
+
+
+def select_columns(
+    block: Block, columns: pd.Index, name: str, *, partial: bool = False
+) -> Block:
+    """Order a block as `columns`: by name if it has names, otherwise by position.
+
+    With `partial`, absent series are NaN and unknown ones an error.
+    """
+    if not block.named:
+        if block.values.shape[1] != len(columns):
+            raise InputError(
+                f"{name} has {block.values.shape[1]} columns, but the model has "
+                f"{len(columns)}: {listing(columns)}."
+            )
+        return replace(block, columns=columns)
+    wanted = pd.Index([series_name(label) for label in columns])
+    given = pd.Index([series_name(label) for label in block.columns])
+    found = given.get_indexer(wanted)
+    if partial and not given.isin(wanted).all():
+        raise InputError(
+            f"{name} names {listing(given[~given.isin(wanted)])}, but the series are "
+            f"{listing(wanted, 12)}."
+        )
+    if not partial and (found < 0).any():
+        raise InputError(
+            f"{name} lacks {listing(wanted[found < 0])}. Its columns are matched by "
+            f"name, and are {listing(given)}."
+        )
+    values = np.where(found >= 0, block.values[:, found], np.nan)
+    return replace(block, values=values, columns=columns)
+
+
+def align_rows(block: Block, index: pd.Index, name: str) -> Array:
+    """A dated block's values on `index`, with NaN where it has no row."""
+    own = matching(as_time_index(block.index, name), index, name)
+    if own.equals(index):
+        return block.values
+    rows = own.get_indexer(index)
+    if (rows < 0).all():
+        raise InputError(
+            f"{name} runs from {date_label(own.min())} to {date_label(own.max())} and "
+            f"shares no date with {date_label(index[0])} to {date_label(index[-1])}. "
+            "Give it those dates, or pass an array to match rows by position."
+        )
+    return np.where((rows >= 0)[:, None], block.values[rows], np.nan)
+
+
+def is_positional(block: Block, index: pd.Index) -> bool:
+    """Whether a block's rows carry no dates: an array, or pandas' default index."""
+    if block.index is None:
+        return True
+    default = block.index.equals(pd.RangeIndex(len(block.index)))
+    numbered = index.dtype.kind == "i"
+    return default and not (
+        numbered and (index[0] == 0 or index[-1] < len(block.index))
+    )
+
+
+def _frame_values(frame: pd.DataFrame, name: str) -> Array:
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "fiub":
+            continue
+        column = frame.iloc[:, position]
+        numeric = ("integer", "floating", "mixed-integer-float", "boolean", "decimal")
+        if pd.api.types.infer_dtype(column) not in numeric:
+            example = next(iter(column.dropna()), None)
+            raise InputError(
+                f"{name}: {frame.columns[position]} is not numeric (it holds "
+                f"{example!r}). Convert or drop it; dates belong in the index, and "
+                "categories in a formula."
+            )
+    if all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in frame.dtypes):
+        return np.array(frame.to_numpy(), dtype=float, order="C")
+    columns = [
+        column.to_numpy(dtype=float, na_value=np.nan) for _, column in frame.items()
+    ]
+    return np.column_stack(columns)
+
+
+def _array_values(data: Any, name: str) -> Array:
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError("it is complex")
+        values = np.ma.filled(np.ma.array(data, dtype=float, copy=True), np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a table of real numbers: {error}") from None
+    if values.ndim not in (1, 2):
+        raise InputError(
+            f"{name} must have a row for each period and a column for each series; "
+            f"got shape {values.shape}."
+        )
+    return np.ascontiguousarray(values[:, None] if values.ndim == 1 else values)

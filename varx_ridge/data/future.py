@@ -1,0 +1,185 @@
+"""The rows from the last complete state to the end of a forecast."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array, Indices, integer, require_memory
+from varx_ridge.data.calendar import Calendar, as_time_index, date_label, matching
+from varx_ridge.data.design import deterministic_terms, regressors
+from varx_ridge.data.formula import Formula
+from varx_ridge.data.frames import (
+    Block,
+    align_rows,
+    as_block,
+    is_positional,
+    select_columns,
+)
+from varx_ridge.data.layout import Layout
+from varx_ridge.data.sample import Sample, apply_transforms
+from varx_ridge.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    """What is known of the periods after the forecast origin.
+
+    The origin is the last date with every lag at hand. Where the data end raggedly
+    it comes before the sample's end, and the values after it are conditions.
+    """
+
+    calendar: Calendar  # the sample's, and `steps` more
+    rows: Indices  # from the origin to the end
+    steps: int
+    terms: Array  # deterministic terms at `rows`
+    exog: Array  # transformed, on the whole calendar
+    given: Array  # (len(rows), K) in original units, NaN where unknown
+
+    def regressors(self, layout: Layout, history: Array, path: Array) -> Array:
+        endog = np.vstack([history, path])
+        return regressors(layout, self.terms, self.exog, endog, self.rows)
+
+
+def build_future(
+    sample: Sample,
+    layout: Layout,
+    steps: int,
+    exog: Any = None,
+    given: Any = None,
+    formula: Formula | None = None,
+) -> Future:
+    steps, total = integer(steps, "steps", 1), len(sample.endog)
+    require_memory(
+        2.0 * steps * (layout.size + layout.neqs), f"{steps:,} steps", "Ask for fewer."
+    )
+    calendar = sample.calendar.extended(steps)
+    rows = np.arange(_origin(sample, layout) + 1, total + steps)
+    known = np.vstack(
+        [sample.endog[rows[0] :], _conditions(sample, calendar, steps, given)]
+    )
+    apply_transforms(known, sample.endog_transforms, sample.names, calendar.index[rows])
+    drivers = _extended_exog(sample, layout, calendar, steps, exog, formula)
+    transformed = apply_transforms(
+        drivers, sample.exog_transforms, sample.exog_names, calendar.index
+    )
+    _require_exog(sample, layout, calendar, rows, drivers, transformed)
+    terms = deterministic_terms(layout, sample, calendar, rows)
+    return Future(calendar, rows, steps, terms, transformed, known)
+
+
+def _origin(sample: Sample, layout: Layout) -> int:
+    raw, transformed = sample.endog, sample.transformed[0]
+    orders = [each.order for each in sample.endog_transforms]
+    for end in range(len(raw), layout.k_ar - 1, -1):
+        state = [transformed[end - layout.k_ar : end].ravel()]
+        state += [raw[end - order : end, k] for k, order in enumerate(orders) if order]
+        if end >= max(orders) and not np.isnan(np.concatenate(state)).any():
+            return end - 1
+    raise InputError(
+        f"A forecast needs {layout.k_ar} complete rows in a row, and there are none."
+    )
+
+
+def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> Array:
+    values = np.full((steps, len(sample.columns)), np.nan)
+    if given is None:
+        return values
+    if isinstance(given, dict) and not any(
+        isinstance(x, pd.Series) for x in given.values()
+    ):
+        given = {
+            name: pd.Series(np.atleast_1d(path), dtype=float)
+            for name, path in given.items()
+        }
+        block = as_block(given, "given")
+        block = Block(block.values, block.columns, None, True)
+    else:
+        block = as_block(given, "given")
+    block, dates = (
+        select_columns(block, sample.columns, "given", partial=True),
+        calendar.index[-steps:],
+    )
+    if is_positional(block, dates):
+        if len(block.values) > steps:
+            raise InputError(
+                f"given has {len(block.values)} rows, but steps is {steps}."
+            )
+        values[: len(block.values)] = block.values
+        return values
+    own = matching(as_time_index(block.index, "given"), dates, "given")
+    outside = ~own.isin(dates) & ~np.isnan(block.values).all(axis=1)
+    if outside.any():
+        raise InputError(
+            f"given has values at {listing(map(date_label, own[outside]), 3)}, outside the "
+            f"forecast from {date_label(dates[0])} to {date_label(dates[-1])}."
+        )
+    return align_rows(block, dates, "given")
+
+
+def _extended_exog(
+    sample: Sample,
+    layout: Layout,
+    calendar: Calendar,
+    steps: int,
+    exog: Any,
+    formula: Formula | None,
+) -> Array:
+    """Exog in original units on the whole calendar, with NaN where it is unknown."""
+    values = np.vstack(
+        [sample.exog, np.full((steps, len(sample.exog_columns)), np.nan)]
+    )
+    if exog is None:
+        return values
+    if not sample.exog_names:
+        raise InputError("Future exog is given, but the model has no exog.")
+    if formula is not None:
+        exog = formula.future_exog(exog)
+    elif (
+        np.ndim(exog) == 1
+        and len(sample.exog_names) > 1
+        and not isinstance(exog, pd.Series)
+    ):
+        exog = np.atleast_2d(exog)
+    block = as_block(exog, "exog")
+    if not sample.exog_named:
+        block = Block(block.values, block.columns, block.index, named=False)
+    block, dates = (
+        select_columns(block, sample.exog_columns, "exog"),
+        calendar.index[-steps:],
+    )
+    if not is_positional(block, dates):
+        # Dated rows may also complete exog at a ragged end.
+        return np.where(
+            np.isnan(values), align_rows(block, calendar.index, "exog"), values
+        )
+    needed = max(steps - min(layout.exog_lags), 0)
+    if len(block.values) not in (steps, needed):
+        raise InputError(
+            f"exog has {len(block.values)} rows, but a forecast of {steps} steps needs "
+            f"{needed}: one for each period from {date_label(dates[0])}."
+        )
+    values[len(sample.exog) :][: len(block.values)] = block.values
+    return values
+
+
+def _require_exog(
+    sample: Sample,
+    layout: Layout,
+    calendar: Calendar,
+    rows: Indices,
+    raw: Array,
+    transformed: Array,
+) -> None:
+    used = np.unique(rows[:, None] - np.array(layout.exog_lags, int))
+    absent = np.isnan(transformed[used])
+    if not absent.any():
+        return
+    series = listing(np.array(sample.exog_names)[absent.any(axis=0)])
+    dates = used[np.isnan(raw[used]).any(axis=1)]
+    dates = dates if len(dates) else used[absent.any(axis=1)] - 1
+    raise InputError(
+        f"The forecast needs {series} at {listing(map(calendar.label, dates), 4)}. "
+        f"Pass exog= with rows for those dates."
+    )

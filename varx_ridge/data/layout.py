@@ -1,0 +1,191 @@
+"""Which regressors a model has, in which order, and under which names."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import Array, Indices, Mask, as_list, integer, is_integer
+from varx_ridge.data.frames import series_name
+from varx_ridge.errors import InputError, listing
+
+TREND_TERMS = {
+    "n": (),
+    "c": ("const",),
+    "ct": ("const", "trend"),
+    "ctt": ("const", "trend", "trend**2"),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The m regressors: trend, seasonals, mean shifts, exog by lag, endog by lag."""
+
+    names: tuple[str, ...]
+    exog_names: tuple[str, ...]
+    lags: tuple[int, ...]
+    exog_lags: tuple[int, ...]
+    trend: str
+    period: int  # of the seasonal dummies; 0 for none
+    shifts: tuple[tuple[int, str], ...] = ()  # rows and dates where the mean may move
+
+    @property
+    def neqs(self) -> int:
+        return len(self.names)
+
+    @property
+    def k_ar(self) -> int:
+        return max(self.lags, default=0)
+
+    @property
+    def reach(self) -> int:
+        """How far back a regression row looks."""
+        return max((*self.lags, *self.exog_lags), default=0)
+
+    @property
+    def seasons(self) -> range:
+        """Seasons with a dummy. The constant stands in for the first."""
+        return range(int(self.trend != "n"), self.period)
+
+    @property
+    def n_trend(self) -> int:
+        """The number of trend and seasonal terms."""
+        return len(TREND_TERMS[self.trend]) + len(self.seasons)
+
+    @property
+    def n_deterministic(self) -> int:
+        return self.n_trend + len(self.shifts)
+
+    @property
+    def first_lag(self) -> int:
+        """The column at which the lags of endog start."""
+        return self.n_deterministic + len(self.exog_lags) * len(self.exog_names)
+
+    @property
+    def size(self) -> int:
+        return self.first_lag + len(self.lags) * self.neqs
+
+    @cached_property
+    def columns(self) -> list[str]:
+        def lagged(names: tuple[str, ...], lags: tuple[int, ...]) -> list[str]:
+            return [f"L{lag}.{name}" if lag else name for lag in lags for name in names]
+
+        return [
+            *TREND_TERMS[self.trend],
+            *(f"s({season + 1},{self.period})" for season in self.seasons),
+            *(f"before.{date}" for _, date in self.shifts),
+            *lagged(self.exog_names, self.exog_lags),
+            *lagged(self.names, self.lags),
+        ]
+
+    @cached_property
+    def series(self) -> Indices:
+        """Each column's series, counting endog then exog; -1 if deterministic."""
+        exog = self.neqs + np.arange(len(self.exog_names))
+        return np.concatenate(
+            [
+                np.full(self.n_deterministic, -1),
+                np.tile(exog, len(self.exog_lags)),
+                np.tile(np.arange(self.neqs), len(self.lags)),
+            ]
+        )
+
+    @cached_property
+    def lag(self) -> Indices:
+        """Each column's lag."""
+        return np.concatenate(
+            [
+                np.zeros(self.n_deterministic, int),
+                np.repeat(np.array(self.exog_lags, int), len(self.exog_names)),
+                np.repeat(np.array(self.lags, int), self.neqs),
+            ]
+        )
+
+    @cached_property
+    def own(self) -> Indices:
+        """The columns (K, number of lags) that hold each series' own lags."""
+        return np.arange(self.first_lag, self.size).reshape(-1, self.neqs).T
+
+    @property
+    def is_own(self) -> Mask:
+        """Which of the (m, K) coefficients are on a series' own lags."""
+        return np.asarray(self.series[:, None] == np.arange(self.neqs))
+
+    def find(self, regressors: Any, argument: str) -> Mask:
+        """Columns by name. A bare series name stands for all its lags."""
+        found = np.zeros(self.size, bool)
+        series = self.names + self.exog_names
+        for name in map(series_name, as_list(regressors)):
+            if name in series:
+                found |= self.series == series.index(name)
+            elif name in self.columns:
+                found[self.columns.index(name)] = True
+            else:
+                raise InputError(
+                    f"{argument}: {name!r} is neither a series nor a regressor. The "
+                    f"regressors are {listing(self.columns, 12)}."
+                )
+        return found
+
+    def restrictions(self, exclude: Any, known: Collection[str] = ()) -> Mask:
+        """Which of the (m, K) coefficients are fixed at zero.
+
+        Regressors in `known` belong to another lag order, and may be absent here.
+        """
+        absent = set(known) - {*self.columns, *self.exog_names}
+        excluded = np.zeros((self.size, self.neqs), bool)
+        if exclude is None:
+            return excluded
+        if not isinstance(exclude, Mapping):
+            raise InputError(
+                "exclude must map equations to regressors, as in {'oil': ['L1.gdp']}."
+            )
+        for equation, regressors in exclude.items():
+            if (name := series_name(equation)) not in self.names:
+                raise InputError(
+                    f"exclude: {name!r} is not an equation. The equations are "
+                    f"{listing(self.names, 12)}."
+                )
+            present = [
+                x for x in map(series_name, as_list(regressors)) if x not in absent
+            ]
+            excluded[:, self.names.index(name)] = self.find(present, "exclude")
+        return excluded
+
+    def coefs(self, params: Array) -> Array:
+        """Lag matrices (..., k_ar, K, K) from params (..., m, K)."""
+        return _by_lag(params[..., self.first_lag :, :], self.lags, self.neqs, 1)
+
+    def exog_coefs(self, params: Array) -> Array:
+        """Exog matrices (..., longest lag + 1, K, k) from params (..., m, K)."""
+        rows = params[..., self.n_deterministic : self.first_lag, :]
+        return _by_lag(rows, self.exog_lags, len(self.exog_names), 0)
+
+
+def lag_list(lags: Any, name: str, first: int, rows: int) -> tuple[int, ...]:
+    """An order as all lags from `first` up to it, or a list as just those."""
+    single = is_integer(lags) or isinstance(lags, str) or not isinstance(lags, Iterable)
+    wanted = (
+        [integer(lags, name)] if single else [integer(x, name, first) for x in lags]
+    )
+    if len(set(wanted)) < len(wanted):
+        raise InputError(f"{name} lists a lag twice: {listing(wanted, 12)}.")
+    if max(wanted, default=0) >= rows:
+        raise InputError(
+            f"{name} reaches back {max(wanted)} periods, but the data have only "
+            f"{rows} rows. Use fewer lags."
+        )
+    return tuple(range(first, wanted[0] + 1) if single else sorted(wanted))
+
+
+def _by_lag(rows: Array, lags: tuple[int, ...], width: int, first: int) -> Array:
+    *stack, _, neqs = rows.shape
+    blocks = rows.reshape(*stack, len(lags), width, neqs).swapaxes(-1, -2)
+    depth = max(lags, default=first - 1) + 1 - first
+    if depth == len(lags):
+        return blocks
+    dense = np.zeros((*stack, depth, neqs, width))
+    dense[..., np.array(lags) - first, :, :] = blocks
+    return dense

@@ -1,0 +1,241 @@
+"""A model's series: aligned on one calendar, checked and transformed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array, Indices, choice
+from varx_ridge.data.calendar import (
+    Calendar,
+    as_time_index,
+    build_calendar,
+    date_label,
+)
+from varx_ridge.data.frames import Block, align_rows, as_block, series_name
+from varx_ridge.data.transforms import (
+    BY_NAME,
+    DIFFERENCES,
+    Transform,
+    transform_requests,
+)
+from varx_ridge.data.unit_roots import adf_sequence, longest_run
+from varx_ridge.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Series in their original units, a row a period, with NaN where missing."""
+
+    endog: Array  # (T, K)
+    exog: Array  # (T, k)
+    calendar: Calendar
+    columns: pd.Index
+    exog_columns: pd.Index
+    requests: tuple[str, ...]  # each series' transform, endog then exog
+    missing: str
+    labelled: bool  # whether results are pandas objects
+    exog_named: bool  # whether future exog can be matched by name
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [series_name(label) for label in self.columns]
+
+    @cached_property
+    def exog_names(self) -> list[str]:
+        return [series_name(label) for label in self.exog_columns]
+
+    @cached_property
+    def transforms(self) -> list[Transform]:
+        """Each series' transform, endog then exog, with "auto" decided."""
+        names = self.names + self.exog_names
+        series = [*self.endog.T, *self.exog.T]
+        return [
+            _advised(values, name) if request == "auto" else BY_NAME[request]
+            for request, values, name in zip(self.requests, series, names, strict=True)
+        ]
+
+    @property
+    def endog_transforms(self) -> list[Transform]:
+        return self.transforms[: len(self.columns)]
+
+    @property
+    def exog_transforms(self) -> list[Transform]:
+        return self.transforms[len(self.columns) :]
+
+    @cached_property
+    def transformed(self) -> tuple[Array, Array]:
+        """Endog and exog as the model sees them, on the same T rows."""
+        index = self.calendar.index
+        return (
+            apply_transforms(self.endog, self.endog_transforms, self.names, index),
+            apply_transforms(self.exog, self.exog_transforms, self.exog_names, index),
+        )
+
+    @property
+    def unit_names(self) -> list[str]:
+        """Names for numbers that are in transformed units."""
+        return [
+            name if transform.name == "none" else f"{name} ({transform.name})"
+            for name, transform in zip(self.names, self.endog_transforms, strict=True)
+        ]
+
+    @property
+    def differences(self) -> Indices:
+        """How often each series' responses are summed to give its level."""
+        return np.array([each.order for each in self.endog_transforms])
+
+    def captions(self, levels: bool = False) -> dict[str, str]:
+        """Each series' name with the units that its responses are in."""
+        if not levels:
+            return dict(zip(self.names, self.unit_names, strict=True))
+        pairs = zip(self.names, self.endog_transforms, strict=True)
+        return {name: f"{name} (log)" if each.base else name for name, each in pairs}
+
+    def __getitem__(self, rows: slice) -> "Sample":
+        """Some of the rows. "auto" transforms are decided again from them."""
+        return replace(
+            self,
+            endog=self.endog[rows],
+            exog=self.exog[rows],
+            calendar=self.calendar[rows],
+        )
+
+    def settled(self) -> "Sample":
+        """The same sample, with "auto" transforms fixed at what they are now."""
+        return replace(self, requests=tuple(each.name for each in self.transforms))
+
+
+def build_sample(
+    endog: Any,
+    exog: Any = None,
+    transform: Any = None,
+    missing: str = "raise",
+    dates: Any = None,
+    freq: Any = None,
+) -> Sample:
+    choice(missing, "missing", ("raise", "trim", "drop"))
+    main = as_block(endog, "endog")
+    rows, neqs = main.values.shape
+    if rows < 2 or not neqs:
+        raise InputError(f"endog has {rows} rows and {neqs} series, which is too few.")
+    index = main.index if dates is None else pd.Index(dates)
+    labelled = index is not None or main.named
+    if index is None:
+        index = pd.RangeIndex(rows)
+    elif len(index) != rows:
+        raise InputError(f"dates has {len(index)} entries, but endog has {rows} rows.")
+    index = as_time_index(index, "endog", freq)
+    drivers = _exog_block(exog, main, index, by_position=dates is not None)
+    values = np.hstack([main.values, drivers.values])
+    if not index.is_monotonic_increasing:
+        order = index.argsort()
+        index, values = index[order], values[order]
+    calendar = build_calendar(index, freq)
+    if len(calendar.index) > rows:
+        values = align_rows(
+            replace(main, values=values, index=index), calendar.index, "endog"
+        )
+    values.flags.writeable = False
+    requests = transform_requests(transform, list(main.columns), list(drivers.columns))
+    sample = Sample(
+        values[:, :neqs],
+        values[:, neqs:],
+        calendar,
+        main.columns,
+        drivers.columns,
+        requests,
+        missing,
+        labelled,
+        drivers.named,
+    )
+    if shared := set(sample.names) & set(sample.exog_names):
+        raise InputError(
+            f"{listing(sorted(shared))} is in both endog and exog. Keep it in one."
+        )
+    return apply_missing_policy(sample)
+
+
+def apply_missing_policy(sample: Sample) -> Sample:
+    absent = np.isnan(np.hstack([sample.endog, sample.exog]))
+    if not absent.any():
+        return sample
+    names = np.array(sample.names + sample.exog_names)
+    if (empty := absent.all(axis=0)).any():
+        raise InputError(f"{listing(names[empty])} has no values at all. Leave it out.")
+    complete = np.flatnonzero(~absent.any(axis=1))
+    if not len(complete):
+        worst = names[np.argsort(-absent.sum(axis=0))[:3]]
+        raise InputError(
+            f"No date has a value for every series. {listing(worst)} lack the most."
+        )
+    if sample.missing == "drop":
+        return sample
+    if sample.missing == "trim":
+        kept = slice(complete[0], complete[-1] + 1)
+        sample, absent = sample[kept], absent[kept]
+        if not absent.any():
+            return sample
+    raise InputError(_missing_message(sample, absent, names))
+
+
+def apply_transforms(
+    values: Array, transforms: list[Transform], names: list[str], index: pd.Index
+) -> Array:
+    if all(transform.name == "none" for transform in transforms):
+        return values
+    for series, transform, name in zip(values.T, transforms, names, strict=True):
+        wrong = series <= 0 if transform.base == "log" else series == 0
+        if transform.base and wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(
+                f"{name} is {series[row]:g} at {date_label(index[row])}, so the "
+                f"transform {transform.name!r} is undefined. Use 'diff' or 'none'."
+            )
+    pairs = zip(values.T, transforms, strict=True)
+    return np.column_stack([transform.apply(series) for series, transform in pairs])
+
+
+def _advised(values: Array, name: str) -> Transform:
+    return DIFFERENCES[len(adf_sequence(longest_run(values), name)) - 1]
+
+
+def _exog_block(exog: Any, endog: Block, index: pd.Index, by_position: bool) -> Block:
+    """Exog on the rows of endog."""
+    if exog is None:
+        return Block(np.empty((len(index), 0)), pd.Index([]), None, False)
+    block = as_block(exog, "exog", prefix="x")
+    if block.index is not None and endog.index is not None:
+        if block.index.equals(endog.index):
+            return block
+        own = as_time_index(endog.index, "endog") if by_position else index
+        return replace(block, values=align_rows(block, own, "exog"))
+    if len(block.values) != len(index):
+        raise InputError(
+            f"exog has {len(block.values)} rows and endog {len(index)}. Give them "
+            "the same rows, or dates by which to align them."
+        )
+    return block
+
+
+def _missing_message(sample: Sample, absent: np.ndarray, names: np.ndarray) -> str:
+    def dates(rows: np.ndarray) -> str:
+        return listing(map(date_label, sample.calendar.index[rows]), 3)
+
+    blank = absent.all(axis=1)
+    partial = absent & ~blank[:, None]
+    places = [f"every series at {dates(blank)}"] if blank.any() else []
+    places += [
+        f"{names[j]} at {dates(partial[:, j])}"
+        for j in np.flatnonzero(partial.any(axis=0))
+    ]
+    more = f"; and {len(places) - 5} more series" if len(places) > 5 else ""
+    advice = "Pass missing='drop' to leave out the rows that touch a gap"
+    if sample.missing == "raise":
+        advice += ", or missing='trim' to cut ragged ends"
+    seasons = sample.calendar.seasons()
+    if blank.any() and seasons is not None and seasons[0] in (5, 7):
+        advice += ". If markets were closed on those days, use dropna(how='all')"
+    return f"Values are missing: {'; '.join(places[:5])}{more}. {advice}."

@@ -1,0 +1,115 @@
+"""Transforms toward stationarity, and the way back to the original units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import Array, is_number
+from varx_ridge.errors import InputError, listing
+
+
+@dataclass(frozen=True)
+class Transform:
+    """Take logs or growth rates (`base`), then difference.
+
+    A series' *level* is the scale on which its forecast errors are close to
+    Gaussian: its log where `base` is set, and otherwise the series itself.
+    """
+
+    name: str
+    base: str | None
+    differences: int
+
+    @property
+    def order(self) -> int:
+        """How many rows are lost at the start."""
+        return self.differences + (self.base == "growth")
+
+    def apply(self, values: Array) -> Array:
+        """Transform (T,) values, with NaN in the rows that are lost."""
+        if self.base == "log":
+            values = np.log(values)
+        elif self.base == "growth":
+            values = np.append(np.nan, values[1:] / values[:-1] - 1)
+        for _ in range(self.differences):
+            values = np.diff(values, prepend=np.nan)
+        return values
+
+    def level(self, values: Array) -> Array:
+        return np.log(np.abs(values)) if self.base else values
+
+    def restore(self, path: Array, history: Array) -> Array:
+        """Continue `history`, in original units, along a transformed path (h,)."""
+        recent = history[len(history) - self.order :]
+        for done in reversed(range(self.differences)):
+            path = Transform("", self.base, done).apply(recent)[-1] + np.cumsum(path)
+        if self.base == "growth":
+            return np.asarray(recent[-1] * np.cumprod(1 + path))
+        return np.exp(path) if self.base == "log" else path
+
+    def jacobian(self, path: Array, history: Array) -> Array:
+        """Derivatives (h, h) of the restored levels in the transformed path."""
+        slope = np.eye(len(path))
+        for _ in range(self.differences):
+            slope = slope.cumsum(axis=0)
+        if self.base == "growth":
+            values = np.append(history[-1], self.restore(path, history))
+            slope = (slope * (values[:-1] / values[1:])[:, None]).cumsum(axis=0)
+        return slope
+
+
+# In the order of FRED's codes 1 to 7; plain pct_change has no code.
+_TRANSFORMS = [
+    Transform("none", None, 0),
+    Transform("diff", None, 1),
+    Transform("diff2", None, 2),
+    Transform("log", "log", 0),
+    Transform("logdiff", "log", 1),
+    Transform("logdiff2", "log", 2),
+    Transform("pct_change_diff", "growth", 1),
+    Transform("pct_change", "growth", 0),
+]
+BY_NAME = {transform.name: transform for transform in _TRANSFORMS}
+NONE = BY_NAME["none"]
+DIFFERENCES = _TRANSFORMS[:3]
+
+
+def find_transform(key: Any) -> Transform:
+    if key is None:
+        return NONE
+    if is_number(key) and key in range(1, 8):
+        return _TRANSFORMS[int(key) - 1]
+    if isinstance(key, str) and key in BY_NAME:
+        return BY_NAME[key]
+    raise InputError(
+        f"transform {key!r} is unknown. Use 'auto', a FRED code from 1 to 7, or one "
+        f"of {', '.join(map(repr, BY_NAME))}."
+    )
+
+
+def transform_requests(
+    transform: Any, endog: Sequence[Any], exog: Sequence[Any]
+) -> tuple[str, ...]:
+    """The name of each series' transform, endog then exog; "auto" is left open."""
+    if hasattr(transform, "to_dict"):
+        transform = transform.to_dict()
+    if isinstance(transform, Mapping):
+        unknown = [key for key in transform if key not in (*endog, *exog)]
+        if unknown and not isinstance(transform, TransformCodes):
+            raise InputError(
+                f"transform names {listing(unknown)}, but the series are "
+                f"{listing([*endog, *exog], 12)}."
+            )
+        keys = [transform.get(label) for label in (*endog, *exog)]
+    else:
+        keys = [transform] * len(endog) + [None] * len(exog)
+    return tuple(
+        key if isinstance(key, str) and key == "auto" else find_transform(key).name
+        for key in keys
+    )
+
+
+class TransformCodes(dict[Any, Any]):
+    """Transforms for a whole data set, of which a model may use any series."""

@@ -1,0 +1,75 @@
+"""Exceptions and warnings."""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class InputError(ValueError):
+    """The data or an argument cannot be used. The message says what to do."""
+
+
+class FileFormatError(InputError):
+    """A file is damaged, ambiguous or of a kind that cannot be read."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """A request is over one of the documented size limits."""
+
+
+class VARXWarning(UserWarning):
+    """Base class of this package's warnings."""
+
+
+class ConvergenceWarning(VARXWarning):
+    """An iterative solver stopped short of its tolerance."""
+
+
+class DataWarning(VARXWarning):
+    """The data hold something that is probably not meant."""
+
+
+class ExplosiveWarning(VARXWarning):
+    """The estimated process has a root outside the unit circle."""
+
+
+class IdentificationWarning(VARXWarning):
+    """A shock is only weakly identified."""
+
+
+class OutlierWarning(VARXWarning):
+    """A few extreme rows dominate the fit."""
+
+
+class OverfitWarning(VARXWarning):
+    """The fit nearly interpolates the data, so the residual variance is too small."""
+
+
+class ScaleWarning(VARXWarning):
+    """A penalty erases some coefficients only because of their series' units."""
+
+
+class SingularCovarianceWarning(VARXWarning):
+    """The residual covariance is singular."""
+
+
+class TuningWarning(VARXWarning):
+    """The search for a penalty ended at the edge of its range."""
+
+
+def warn(message: str, category: type[VARXWarning]) -> None:
+    """Warn, pointing at the nearest line outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """Join items for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

@@ -1,0 +1,127 @@
+"""The algebra of a VAR process, for one set of coefficients or a stack of draws.
+
+`coefs` is (..., p, K, K): lag, equation, regressor.
+"""
+
+import numpy as np
+from scipy import linalg
+
+from varx_ridge._checks import Array, require_memory
+from varx_ridge.errors import InputError
+
+_UNIT_ROOT_TOLERANCE = 1e-8
+
+
+def propagate(
+    coefs: Array, drive: Array, history: Array | None = None, steps: int | None = None
+) -> Array:
+    """Run y_t = sum_l A_l y_(t-l) + drive_t for s paths side by side.
+
+    `drive` is (..., h, K, s), and zero from its end to `steps`. `history` is
+    (..., p, K, s), oldest first, and zero by default. Returns (..., steps, K, s).
+    """
+    order, neqs = coefs.shape[-3:-1]
+    given, paths = drive.shape[-3], drive.shape[-1]
+    steps = given if steps is None else steps
+    stack = np.broadcast_shapes(coefs.shape[:-3], drive.shape[:-3])
+    size = np.prod(stack, dtype=float) * (order + steps) * neqs * paths
+    require_memory(size, f"A path of {steps:,} periods", "Ask for fewer periods.")
+    out = np.zeros((*stack, order + steps, neqs, paths))
+    if history is not None:
+        out[..., :order, :, :] = history
+    out[..., order : order + min(given, steps), :, :] = drive[..., :steps, :, :]
+    # With the lags reversed, one product takes a contiguous window of the past.
+    wide = np.moveaxis(coefs[..., ::-1, :, :], -3, -2)
+    wide = wide.reshape(*coefs.shape[:-3], neqs, order * neqs)
+    flat = out.reshape(*stack, (order + steps) * neqs, paths)
+    for t in range(steps):
+        skip = max(order - t, 0) * neqs if history is None else 0
+        past = flat[..., t * neqs + skip : (t + order) * neqs, :]
+        out[..., order + t, :, :] += wide[..., skip:] @ past
+    return out[..., order:, :, :]
+
+
+def responses(coefs: Array, periods: int, impact: Array | None = None) -> Array:
+    """Moving-average matrices times `impact` (..., K, s): (..., periods + 1, K, s)."""
+    if impact is None:
+        impact = np.eye(coefs.shape[-1])
+    return propagate(coefs, impact[..., None, :, :], steps=periods + 1)
+
+
+def forecast(coefs: Array, drive: Array, history: Array) -> Array:
+    """One path (..., h, K) from a history (at least p, K) and a drive (..., h, K)."""
+    recent = history[len(history) - coefs.shape[-3] :]
+    return propagate(coefs, drive[..., None], recent[..., None])[..., 0]
+
+
+def mean_squared_errors(coefs: Array, sigma: Array, steps: int) -> Array:
+    """Covariances (steps, K, K) of the errors of forecasts from the true process."""
+    phi = responses(coefs, steps - 1)
+    return np.cumsum(phi @ sigma @ phi.swapaxes(-1, -2), axis=0)
+
+
+def long_run(coefs: Array) -> Array:
+    """The sum of all moving-average matrices, (I - sum_l A_l)^-1."""
+    try:
+        return np.linalg.inv(np.eye(coefs.shape[-1]) - coefs.sum(axis=-3))
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The process has a unit root, so long-run effects do not exist. "
+            "Difference the series."
+        ) from None
+
+
+def companion(coefs: Array) -> Array:
+    order, neqs = coefs.shape[-3:-1]
+    size = order * neqs
+    require_memory(float(size) ** 2, "The companion matrix", "Use fewer lags.")
+    matrix = np.zeros((*coefs.shape[:-3], size, size))
+    if order:
+        top = np.moveaxis(coefs, -3, -2)
+        matrix[..., :neqs, :] = top.reshape(*coefs.shape[:-3], neqs, size)
+        matrix[..., neqs:, :-neqs] = np.eye(size - neqs)
+    return matrix
+
+
+def eigenvalues(coefs: Array) -> np.ndarray:
+    return np.linalg.eigvals(companion(coefs))
+
+
+def spectral_radius(coefs: Array) -> Array:
+    return np.asarray(np.abs(eigenvalues(coefs)).max(axis=-1, initial=0.0))
+
+
+def is_explosive(coefs: Array, scale: Array) -> bool:
+    """Whether a root lies outside the unit circle; `scale` (K,) sizes the series.
+
+    Eigenvalues cost more than the fit. A generic start holds some of every mode,
+    so a path that dies out shows stability without them.
+    """
+    order, neqs = coefs.shape[:2]
+    start = np.sin(np.arange(1.0, order * neqs + 1) ** 2).reshape(order, neqs, 1)
+    state, rest = start * scale[:, None], np.zeros((0, neqs, 1))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for _ in range(order * neqs // 24):
+            state = propagate(coefs, rest, state, max(order, 48))[-order:]
+            if (np.abs(state[..., 0]) <= 1e-6 * scale).all():
+                return False
+    return bool(spectral_radius(coefs) > 1 + _UNIT_ROOT_TOLERANCE)
+
+
+def autocovariances(coefs: Array, sigma: Array, nlags: int) -> Array:
+    """E[y_t y_(t-h)'] of a stable process, (nlags + 1, K, K); Lütkepohl (2.1.39)."""
+    order, neqs = coefs.shape[:2]
+    if not order:
+        return responses(coefs, nlags, sigma)
+    if spectral_radius(coefs) >= 1:
+        raise InputError("The process is not stable, so it has no autocovariances.")
+    scale = np.sqrt(np.diag(sigma))
+    units = np.outer(scale, scale)
+    noise = np.zeros((order * neqs, order * neqs))
+    noise[:neqs, :neqs] = sigma / units
+    state = linalg.solve_discrete_lyapunov(
+        companion(coefs * scale / scale[:, None]), noise
+    )
+    first = state[:neqs].reshape(neqs, order, neqs).swapaxes(0, 1) * units
+    later = propagate(coefs, first[:0], first, max(nlags + 1 - order, 0))
+    return np.concatenate([first, later])[: nlags + 1]
