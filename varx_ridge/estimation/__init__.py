@@ -1,0 +1,1 @@
+"""From a design and a penalty to an estimate."""

@@ -1,0 +1,207 @@
+"""The ridge estimator: tune, reweight, solve."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from varx_ridge._checks import Array
+from varx_ridge._parallel import one_blas_thread
+from varx_ridge.data.design import Design
+from varx_ridge.errors import InputError, listing
+from varx_ridge.estimation.criteria import PRICES
+from varx_ridge.estimation.estimate import Estimate, Weighting, solve_alone
+from varx_ridge.estimation.objectives import Criterion, Objective, Problem, Validation
+from varx_ridge.estimation.penalties import Penalty, build_shape
+from varx_ridge.estimation.robust import equation_weights, row_weights
+from varx_ridge.estimation.search import Optimum, search, search_knobs
+from varx_ridge.estimation.splitters import Splits
+from varx_ridge.estimation.tuning import Tuning, trace_curve
+from varx_ridge.solvers.conjugate_gradient import solve_by_cg
+from varx_ridge.solvers.influence import CollinearError
+from varx_ridge.solvers.regression import weighted
+
+SOLVERS = ("auto", "direct", "woodbury", "cg")
+_ROBUST_PASSES = 4
+_THREADS_PAY_FROM = 500  # rows and regressors
+
+
+@dataclass(frozen=True, eq=False)
+class RidgeSettings:
+    lam: float | str | Splits
+    penalty: Penalty
+    robust: bool | str = False
+    weights: Array | None = None
+    solver: str = "auto"
+    n_jobs: int | None = None
+    progress: bool | None = None
+
+    @property
+    def form(self) -> str:
+        return "auto" if self.solver == "cg" else self.solver
+
+
+def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
+    small = min(design.x.shape) < _THREADS_PAY_FROM
+    with naming_collinear(design), one_blas_thread() if small else nullcontext():
+        problem = Problem(design, settings.penalty, settings.weights, settings.form)
+        tuning = None
+        lam = settings.lam
+        if not isinstance(lam, float) or problem.shape.knobs:
+            lam, penalty, tuning = _tune(problem, settings)
+            problem = _with_penalty(problem, penalty)
+        # The weights start afresh, so that lam and the penalty alone reproduce a fit.
+        for _ in range(_ROBUST_PASSES if settings.robust else 0):
+            problem = _reweighted(problem, Optimum(lam, problem.shape.start), settings)
+        return _solve(problem, lam, tuning, settings)
+
+
+def default_penalty(lam: float | str | Splits) -> str:
+    """Stroes's for a number or an information criterion, and otherwise Minnesota."""
+    plain = isinstance(lam, float) or (isinstance(lam, str) and lam in PRICES)
+    return "uniform" if plain else "minnesota"
+
+
+def objective_for(problem: Problem, settings: RidgeSettings) -> Objective:
+    if isinstance(settings.lam, Splits):
+        return Validation(problem, settings.lam, settings.n_jobs, settings.progress)
+    return Criterion(
+        problem, settings.lam if isinstance(settings.lam, str) else "evidence"
+    )
+
+
+@contextmanager
+def naming_collinear(design: Design) -> Iterator[None]:
+    """Turn the solvers' column numbers into an error that names the regressors."""
+    try:
+        yield
+    except CollinearError as error:
+        names = [design.layout.columns[column] for column in error.columns]
+        if len(names) >= len(design.y):
+            raise too_few_rows(len(design.y), len(names)) from None
+        fault = "are exactly collinear" if len(names) > 1 else "is zero in every row"
+        raise InputError(
+            f"Unpenalised regressors cannot be estimated: {listing(names)} {fault}. "
+            "Drop one, or penalise them with lam > 0."
+        ) from None
+
+
+def require_rows(problem: Problem, lam: float) -> None:
+    free = int((problem.shape.at(lam).strength == 0).sum(axis=0).max())
+    weights = problem.weights
+    rows = len(problem.design.y) if weights is None else int(np.count_nonzero(weights))
+    if free >= rows:
+        raise too_few_rows(rows, free)
+
+
+def too_few_rows(rows: int, free: int) -> InputError:
+    return InputError(
+        f"Too few rows: {rows} cannot determine {free} unpenalised coefficients in an "
+        "equation. Use lam > 0, fewer lags or a longer sample."
+    )
+
+
+def _tune(
+    problem: Problem, settings: RidgeSettings
+) -> tuple[float, Penalty, Tuning | None]:
+    lam, layout = settings.lam, problem.design.layout
+    if lam == 0:
+        return 0.0, problem.penalty._settle({}, layout)[1], None
+    require_rows(problem, 1.0)
+    optimum = None
+    for remaining in reversed(range(1 + _ROBUST_PASSES * bool(settings.robust))):
+        objective = objective_for(problem, settings)
+        if isinstance(lam, float):
+            optimum = search_knobs(objective, lam)
+        else:
+            optimum = search(objective, optimum)
+        if remaining:
+            problem = _reweighted(problem, optimum, settings)
+    assert optimum is not None
+    names = [knob.name for knob in problem.shape.knobs]
+    tuned = dict(zip(names, optimum.values, strict=True))
+    factor, penalty = problem.penalty._settle(tuned, layout)
+    if isinstance(lam, float):
+        return lam, penalty, None
+    curve = partial(trace_curve, objective, optimum, factor)
+    tuning = Tuning(objective.label, optimum.edge, objective.note, curve)
+    return float(optimum.lam * factor), penalty, tuning
+
+
+def _with_penalty(problem: Problem, penalty: Penalty) -> Problem:
+    settled = replace(problem, penalty=penalty)
+    if "data" in vars(problem):
+        vars(settled)["data"] = problem.data
+    return settled
+
+
+def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Problem:
+    require_rows(problem, at.lam)
+    design, fit = problem.design, problem.solve(at.lam, at.values)
+    ones = np.ones(len(design.y))
+    given = ones if settings.weights is None else settings.weights
+    weights = given * row_weights(
+        design.y - design.x @ fit.params,
+        ones if problem.weights is None else problem.weights,
+        fit.df,
+        follow_volatility=settings.robust == "volatility",
+    )
+    return replace(problem, weights=weights * given.sum() / weights.sum())
+
+
+def _solve(
+    problem: Problem, lam: float, tuning: Tuning | None, settings: RidgeSettings
+) -> Estimate:
+    require_rows(problem, lam)
+    design, weights = problem.design, problem.weights
+    shrinkage, cached = problem.shape.at(lam), {}
+    if settings.solver == "cg":
+        x, y = weighted(design.x, weights), weighted(design.y, weights)
+        params = solve_by_cg(x, y, shrinkage)
+    else:
+        solution = problem.solve(lam)
+        params, cached = solution.params, {"data": problem.data, "solution": solution}
+    weighting = Weighting(settings.weights, settings.robust, weights)
+    estimate = Estimate(
+        design,
+        params,
+        lam,
+        problem.penalty,
+        shrinkage,
+        weighting,
+        tuning,
+        form=settings.form,
+    )
+    if settings.robust == "volatility":
+        return _refit_each_equation(estimate)
+    vars(estimate).update(cached)
+    return estimate
+
+
+def _refit_each_equation(common: Estimate) -> Estimate:
+    """Two more passes, in which each equation's weights follow its own residuals."""
+    design, rows = common.design, common.weighting.rows
+    assert rows is not None
+    assert common.shrinkage is not None
+    params, strength = common.params.copy(), common.shrinkage.strength.copy()
+    weights, edf = np.empty_like(design.y), np.empty(design.layout.neqs)
+    for i in range(len(edf)):
+        for _ in range(2):
+            weights[:, i] = equation_weights(
+                design.y[:, i] - design.x @ params[:, i], rows
+            )
+            shrinkage = build_shape(common.penalty, design, weights[:, i]).at(
+                common.lam
+            )
+            alone = solve_alone(design, shrinkage, i, weights[:, i])
+            params[:, i], edf[i] = alone.params[:, 0], alone.df[0]
+            strength[:, i] = shrinkage.strength[:, i]
+    return replace(
+        common,
+        params=params,
+        shrinkage=replace(common.shrinkage, strength=strength),
+        weighting=replace(common.weighting, equations=weights),
+        known_edf=edf,
+    )

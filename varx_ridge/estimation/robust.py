@@ -1,0 +1,105 @@
+"""Row weights that resist extreme rows and changing volatility."""
+
+import numpy as np
+
+from varx_ridge._checks import Array, Indices
+from varx_ridge.data.design import Design
+
+TAIL_DF = 4.0
+_EQUATION_TAIL_DF = 5.0
+# How much of a row's volatility carries over to its neighbour.
+_COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
+_EXTREME_SIZE = 5.4
+
+
+def row_weights(
+    resid: Array, weights: Array, edf: Array, follow_volatility: bool = False
+) -> Array:
+    """Student-t weights (n,), (4 + K) / (4 + sum_i u_ti^2 / s_ii), up to a factor."""
+    count = np.count_nonzero(weights)
+    variances = weights @ resid**2 / weights.sum() * count / (count - edf)
+    size = (resid**2 / variances).mean(axis=1)
+    volatility = np.ones(len(size))
+    if follow_volatility:
+        volatility = np.exp(_smooth(np.log(size + 0.1), _COMMON_MEMORY))
+        volatility /= np.median(volatility)
+    neqs = resid.shape[1]
+    return np.asarray((TAIL_DF + neqs) / (TAIL_DF * volatility + neqs * size))
+
+
+def equation_weights(resid: Array, common: Array) -> Array:
+    """The common weights (n,), adapted to one equation's own volatility and tails."""
+    size = common * resid**2
+    size /= size[common > 0].mean()
+    volatility = _smooth(np.minimum(size, 9.0), _EQUATION_MEMORY)
+    weights = common / (_EQUATION_TAIL_DF * volatility + size + 1e-12)
+    return np.asarray(weights * common.sum() / weights.sum())
+
+
+def gaussian_consistent_covariance(resid: Array, base: Array, scale: Array) -> Array:
+    """A Student-t weighted covariance, corrected so that it is right for Gaussians.
+
+    `base` (n,) holds other weights, and `scale` (K,) the deviations by which rows
+    are judged. Weighting shrinks the covariance, most along its large eigenvalues,
+    by factors that have an integral form; these are inverted by iteration.
+    """
+    standard = resid / scale
+    weights = base / (TAIL_DF + (standard**2).sum(axis=1))
+    shrunk, vectors = np.linalg.eigh((standard.T * weights) @ standard / weights.sum())
+    shrunk = np.maximum(shrunk, 0)
+    # 1 / (v + Q) is the integral of exp(-t (v + Q)) over t, here on a grid in ln t.
+    t = np.exp(np.linspace(-22, 3.5, 120))
+    values = shrunk
+    for _ in range(200):
+        damping = 1 / (1 + 2 * t[:, None] * values)
+        density = t * np.exp(0.5 * np.log(damping).sum(axis=1) - TAIL_DF * t)
+        values, previous = shrunk * density.sum() / (density @ damping), values
+        if np.allclose(values, previous, rtol=1e-10, atol=0):
+            break
+    return np.asarray((vectors * values) @ vectors.T * np.outer(scale, scale))
+
+
+def screening_weights(weights: Array) -> Array:
+    """One for ordinary rows, and less only for those weighted far down."""
+    return np.minimum(weights / (0.3 * np.median(weights[weights > 0])), 1.0)
+
+
+def extreme_rows(design: Design) -> Indices:
+    """Rows whose surprises are, across series, many times their usual size.
+
+    Surprises are measured from trend terms, exog and one own lag, since a wide
+    model can fit an extreme row and so hide it.
+    """
+    layout, rows = design.layout, len(design.y)
+    if rows < 30:
+        return np.array([], int)
+    known = design.x[
+        :, : layout.first_lag if layout.first_lag < rows / 2 else layout.n_trend
+    ]
+    both = np.hstack([design.y, design.x[:, layout.own[:, :1].ravel()]])
+    known = known / np.maximum(np.abs(known).max(axis=0), 1e-300)
+    both -= known @ np.linalg.lstsq(known.T @ known, known.T @ both, rcond=1e-13)[0]
+    resid, lagged = both[:, : layout.neqs], both[:, layout.neqs :]
+    if layout.lags:
+        slope = (resid * lagged).sum(axis=0) / ((lagged**2).sum(axis=0) + 1e-300)
+        resid -= slope * lagged
+    squares = resid**2
+    # The largest few are left out of the scale, or they would mask themselves.
+    kept = rows - max(rows // 50, 1)
+    usual = np.partition(squares, kept - 1, axis=0)[:kept].mean(axis=0)
+    size = (squares / np.where(usual > 0, usual, np.inf)).mean(axis=1)
+    # A few series stray further by chance than the mean of many does.
+    return np.flatnonzero(size > _EXTREME_SIZE**2 * (1 + 2 / layout.neqs))
+
+
+def _smooth(values: Array, memory: float) -> Array:
+    """A two-sided, exponentially weighted mean."""
+    from scipy.signal import lfilter  # slow to import
+
+    def total(series: Array) -> Array:
+        forward = lfilter([1], [1, -memory], series)
+        return np.asarray(
+            forward + lfilter([1], [1, -memory], series[::-1])[::-1] - series
+        )
+
+    return total(values) / total(np.ones_like(values))

@@ -1,0 +1,1 @@
+"""Numerical solvers. They know arrays, and nothing of time series."""

@@ -1,0 +1,288 @@
+"""Ridge regression for K equations that share their regressors.
+
+Equation i minimises |y_i - x b|^2 + (b - c_i)' L_i (b - c_i). Equations with the
+same L share one factorisation. So do those whose L differs only on their own p
+columns, each at the price of a p x p correction.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from varx_ridge._checks import Array, Indices
+from varx_ridge.solvers.influence import influence
+from varx_ridge.solvers.regression import Regression, weighted
+
+# Ratios of own to common strength between which the correction stays accurate.
+_CORRECTABLE = (1e-12, 1e4)
+_BLOCK_NUMBERS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Shrinkage:
+    """A penalty as numbers: strengths (0 free, inf excluded) and centres, (m, K)."""
+
+    strength: Array
+    center: Array
+    own: Indices  # (K, p): where an equation's strengths may stand out
+
+    @property
+    def penalised(self) -> np.ndarray:
+        return (self.strength > 0) & np.isfinite(self.strength)
+
+    @property
+    def is_common(self) -> bool:
+        return bool((self.strength == self.strength[:, :1]).all())
+
+
+class _Group:
+    """Equations solved with one influence matrix H, and their corrections.
+
+    With J = L_o H_o, S = J x_o and D the extra prior variance on the own columns o,
+    Woodbury's identity gives H_i = H (I - x_o D M J), M = (I + S D)^-1, except for
+    the own rows, which are L_io^-1 M J.
+    """
+
+    def __init__(
+        self, x: Array, common: Array, own: Indices, own_strength: Array, form: str
+    ) -> None:
+        self.x, self.own = x, own
+        self.matrix, log_det = influence(x, common, form)
+        self.log_det = np.full(len(own), log_det)
+        self.corrected = bool((common[own] != own_strength).any())
+        if not self.corrected:
+            return
+        self.differs = common[own] != own_strength
+        self.common = np.where(self.differs, common[own], 0.0)
+        self.variance = 1 / np.where(self.differs, own_strength, np.inf)
+        extra = self.variance - 1 / np.where(self.differs, self.common, np.inf)
+        self.own_x = x.T[own]  # (g, p, r)
+        self.pull = self.common[:, :, None] * self.matrix[own]  # J
+        inner = self.pull @ self.own_x.swapaxes(1, 2) * extra[:, None, :]
+        inner += np.eye(own.shape[1])
+        self.log_det += np.linalg.slogdet(inner)[1]
+        self.damped = np.linalg.inv(inner) @ self.pull  # M J
+        self.extra = extra
+
+    def apply(self, rhs: Array, members: Indices | slice = slice(None)) -> Array:
+        """H_i rhs_i for rhs (g, q, r): (g, q, m)."""
+        if not self.corrected:
+            return _times(rhs, self.matrix.T)
+        moved = rhs @ self.damped[members].swapaxes(1, 2)
+        rhs = rhs - (moved * self.extra[members, None]) @ self.own_x[members]
+        out = _times(rhs, self.matrix.T)
+        equation, lag = np.nonzero(self.differs[members])
+        own_rows = moved * self.variance[members, None]
+        out[equation, :, self.own[members][equation, lag]] = own_rows[equation, :, lag]
+        return out
+
+    def transposed(
+        self, vectors: Array, members: Indices | slice = slice(None)
+    ) -> Array:
+        """H_i' v_i for vectors (g, q, m): (g, q, r)."""
+        if not self.corrected:
+            return _times(vectors, self.matrix)
+        own = np.take_along_axis(vectors, self.own[members, None], axis=2)
+        others = vectors.copy()
+        equation, lag = np.nonzero(self.differs[members])
+        others[equation, :, self.own[members][equation, lag]] = 0
+        out = _times(others, self.matrix)
+        through = out @ self.own_x[members].swapaxes(1, 2) * self.extra[members, None]
+        return (
+            out + (own * self.variance[members, None] - through) @ self.damped[members]
+        )
+
+    def one(self, member: int, product: Array, rhs: Array | None = None) -> Array:
+        """H_i rhs from H rhs (m, q), or H_i from H: a rank-p update."""
+        if not self.corrected:
+            return product
+        moved = self.damped[member] if rhs is None else self.damped[member] @ rhs
+        lever = self.matrix @ self.own_x[member].T * self.extra[member]
+        out = product - lever @ moved
+        differs = self.differs[member]
+        out[self.own[member][differs]] = (self.variance[member, :, None] * moved)[
+            differs
+        ]
+        return out
+
+    @cached_property
+    def resolution(self) -> Array:
+        """H x (m, m)."""
+        return self.matrix @ self.x
+
+    def df(self) -> Array:
+        common = np.einsum("ij,ji->", self.matrix, self.x)
+        if not self.corrected:
+            return np.full(len(self.own), common)
+        return np.asarray(
+            common + np.einsum("gp,gpr,gpr->g", self.extra, self.damped, self.pull)
+        )
+
+    def df_by_column(self) -> Array:
+        """The diagonals (g, m) of H_i x."""
+        out = np.tile(np.einsum("ij,ji->i", self.matrix, self.x), (len(self.own), 1))
+        if not self.corrected:
+            return out
+        step = max(_BLOCK_NUMBERS // (self.own.shape[1] * out.shape[1]), 1)
+        for start in range(0, len(out), step):
+            part = slice(start, start + step)
+            lever = _times(self.own_x[part] * self.extra[part, :, None], self.matrix.T)
+            out[part] -= np.einsum(
+                "gpm,gpm->gm", lever, _times(self.damped[part], self.x)
+            )
+        own = self.variance * np.einsum("gpr,gpr->gp", self.damped, self.own_x)
+        equation, lag = np.nonzero(self.differs)
+        out[equation, self.own[equation, lag]] = own[equation, lag]
+        return out
+
+    def leverage(self, basis: Array) -> Array:
+        """The diagonals (n, g) of the hat matrices Q x H_i Q'."""
+        common = np.einsum("nr,nr->n", basis @ (self.x @ self.matrix), basis)[:, None]
+        if not self.corrected:
+            return np.repeat(common, len(self.own), axis=1)
+        left, right = _times(self.pull, basis.T), _times(self.damped, basis.T)
+        return np.asarray(common + np.einsum("gp,gpn,gpn->ng", self.extra, left, right))
+
+
+class RidgeSolution:
+    """All equations' coefficients, and what else follows from the factorisation."""
+
+    def __init__(
+        self, data: Regression, shrinkage: Shrinkage, form: str = "auto"
+    ) -> None:
+        self.data, self.shrinkage = data, shrinkage
+        self.neqs = data.y.shape[1]
+        self._groups: list[tuple[Indices, _Group]] = []
+        for equations, common in _share(shrinkage):
+            own = shrinkage.own[equations]
+            own_strength = shrinkage.strength[own, equations[:, None]]
+            group = _Group(data.x, common, own, own_strength, form)
+            self._groups.append((equations, group))
+
+    def apply(self, rhs: Array) -> Array:
+        """H_i rhs_i for rhs (K, q, r): (K, q, m)."""
+        if len(self._groups) == 1:
+            return self._groups[0][1].apply(rhs)
+        out = np.empty((*rhs.shape[:2], self.data.x.shape[1]))
+        for equations, group in self._groups:
+            out[equations] = group.apply(rhs[equations])
+        return out
+
+    def transposed(self, vectors: Array) -> Array:
+        """H_i' v_i for vectors (K, q, m): (K, q, r)."""
+        out = np.empty((*vectors.shape[:2], len(self.data.x)))
+        for equations, group in self._groups:
+            out[equations] = group.transposed(vectors[equations])
+        return out
+
+    def influence(self, equation: int, vectors: Array | None = None) -> Array:
+        """H_i (m, r), or vectors (q, m) times it."""
+        group, member = self._locate(equation)
+        if vectors is None:
+            return group.one(member, group.matrix)
+        return np.asarray(group.transposed(vectors[None], slice(member, member + 1))[0])
+
+    def resolution(self, equation: int) -> Array:
+        """H_i x (m, m): the expected estimate is this times the truth."""
+        group, member = self._locate(equation)
+        return group.one(member, group.resolution, self.data.x)
+
+    @cached_property
+    def params(self) -> Array:
+        """Coefficients (m, K)."""
+        center = self.shrinkage.center
+        target = self.data.y - self.data.x @ center if center.any() else self.data.y
+        return center + self.apply(target.T[:, None, :])[:, 0].T
+
+    @cached_property
+    def df(self) -> Array:
+        """Effective degrees of freedom (K,), tr(H_i x)."""
+        if not self.shrinkage.penalised.any():
+            return (self.shrinkage.strength == 0).sum(axis=0).astype(float)
+        return self._collect([group.df() for _, group in self._groups])
+
+    @property
+    def df_by_coefficient(self) -> Array:
+        """Each coefficient's share (m, K) of `df`."""
+        return self._collect([group.df_by_column() for _, group in self._groups]).T
+
+    @property
+    def log_det(self) -> Array:
+        """ln det(x'x + L_i) - ln det L_i, (K,)."""
+        return self._collect([group.log_det for _, group in self._groups])
+
+    @cached_property
+    def _reduced_resid(self) -> Array:
+        return self.data.y - self.data.x @ self.params
+
+    @property
+    def resid_cross(self) -> Array:
+        """U'WU (K, K)."""
+        return self._reduced_resid.T @ self._reduced_resid + self.data.remainder
+
+    @property
+    def rss(self) -> Array:
+        return (self._reduced_resid**2).sum(axis=0) + np.diagonal(self.data.remainder)
+
+    @cached_property
+    def penalty_terms(self) -> Array:
+        """Each coefficient's term (m, K) of the penalty."""
+        shrinkage = self.shrinkage
+        strength = np.where(np.isfinite(shrinkage.strength), shrinkage.strength, 0.0)
+        return strength * (self.params - shrinkage.center) ** 2
+
+    @property
+    def objective(self) -> Array:
+        """The minimum (K,) of the penalised sum of squares."""
+        return np.asarray(self.rss + self.penalty_terms.sum(axis=0))
+
+    @property
+    def resid(self) -> Array:
+        """Weighted residuals (n, K)."""
+        data = self.data
+        return weighted(data.full_y - data.full_x @ self.params, data.weights)
+
+    @property
+    def leverage(self) -> Array:
+        """Diagonals (n, K) of the hat matrices."""
+        parts = [group.leverage(self.data.basis).T for _, group in self._groups]
+        return self._collect(parts).T
+
+    def _collect(self, parts: list[Array]) -> Array:
+        out = np.empty((self.neqs, *parts[0].shape[1:]))
+        for (equations, _), part in zip(self._groups, parts, strict=True):
+            out[equations] = part
+        return out
+
+    def _locate(self, equation: int) -> tuple[_Group, int]:
+        equations, group = next(pair for pair in self._groups if equation in pair[0])
+        return group, int(np.searchsorted(equations, equation))
+
+
+def _share(shrinkage: Shrinkage) -> list[tuple[Indices, Array]]:
+    """Groups of equations, each with the strengths (m,) that it is factored at."""
+    strength, own = shrinkage.strength, shrinkage.own
+    equations = np.arange(strength.shape[1])
+    if shrinkage.is_common:
+        return [(equations, strength[:, 0])]
+    # Replace each own strength by what the next equation has on that column.
+    here = equations[:, None]
+    mine, theirs = strength[own, here], strength[own, (here + 1) % len(equations)]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = mine / theirs
+    common = strength.copy()
+    correctable = (ratio > _CORRECTABLE[0]) & (ratio < _CORRECTABLE[1])
+    common[own, here] = np.where(correctable, theirs, mine)
+    if (common == common[:, :1]).all():
+        return [(equations, common[:, 0])]
+    groups: dict[bytes, list[int]] = {}
+    for equation in range(len(equations)):
+        groups.setdefault(common[:, equation].tobytes(), []).append(equation)
+    return [(np.array(each), common[:, each[0]]) for each in groups.values()]
+
+
+def _times(stack: Array, matrix: Array) -> Array:
+    """stack @ matrix as one product, which is much faster than many small ones."""
+    flat = stack.reshape(-1, stack.shape[-1]) @ matrix
+    return flat.reshape(*stack.shape[:-1], matrix.shape[1])
