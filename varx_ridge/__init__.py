@@ -1,0 +1,73 @@
+"""Penalised vector autoregressions with exogenous regressors, for statsmodels."""
+
+from varx_ridge.analysis.identification import (
+    Cholesky,
+    Generalized,
+    Impact,
+    Instrument,
+    LongRun,
+    SignRestrictions,
+)
+from varx_ridge.analysis.precheck import adf_precheck
+from varx_ridge.errors import (
+    ConvergenceWarning,
+    DataWarning,
+    ExplosiveWarning,
+    FileFormatError,
+    IdentificationWarning,
+    InputError,
+    OutlierWarning,
+    OverfitWarning,
+    ScaleWarning,
+    SingularCovarianceWarning,
+    TooLargeError,
+    TuningWarning,
+    VARXWarning,
+)
+from varx_ridge.estimation.penalties import (
+    ByLag,
+    Custom,
+    Minnesota,
+    Standardized,
+    Uniform,
+)
+from varx_ridge.estimation.splitters import Folds, Holdout, Rolling
+from varx_ridge.models.local_projections import LocalProjections
+from varx_ridge.models.ridge import RidgeVARX
+from varx_ridge.models.ridge_results import RidgeVARXResults
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ByLag",
+    "Cholesky",
+    "ConvergenceWarning",
+    "Custom",
+    "DataWarning",
+    "ExplosiveWarning",
+    "FileFormatError",
+    "Folds",
+    "Generalized",
+    "Holdout",
+    "IdentificationWarning",
+    "Impact",
+    "InputError",
+    "Instrument",
+    "LocalProjections",
+    "LongRun",
+    "Minnesota",
+    "OutlierWarning",
+    "OverfitWarning",
+    "RidgeVARX",
+    "RidgeVARXResults",
+    "Rolling",
+    "ScaleWarning",
+    "SignRestrictions",
+    "SingularCovarianceWarning",
+    "Standardized",
+    "TooLargeError",
+    "TuningWarning",
+    "Uniform",
+    "VARXWarning",
+    "adf_precheck",
+]

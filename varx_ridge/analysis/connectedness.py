@@ -1,0 +1,142 @@
+"""Diebold and Yilmaz's table of spillovers."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array, integer
+from varx_ridge.analysis.bands import Quantity
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.identification import Shocks, standardised
+from varx_ridge.analysis.variance import variance_shares
+from varx_ridge.errors import InputError
+from varx_ridge.inference.draws import Draws
+from varx_ridge.report.plots import heat_maps
+from varx_ridge.report.tables import Report, frame_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Connectedness:
+    """Who moves whom, in percent of forecast error variance.
+
+    Attributes
+    ----------
+    periods : int
+    table : DataFrame
+        The share of each row's variance that is due to each column's shock. Rows
+        add up to 100.
+    to_others, from_others, net : Series
+        Column and row sums without the diagonal, and their difference.
+    total : float
+        The mean of `from_others`.
+    """
+
+    def __init__(self, fitted: Fitted, periods: int, shocks: Shocks) -> None:
+        self.periods = integer(periods, "periods", 1)
+        if len(fitted.names) < 2 or len(shocks.names) != len(fitted.names):
+            raise InputError(
+                "Connectedness needs two or more series, and a shock for each."
+            )
+        self._fitted, self._shocks = fitted, standardised(shocks, fitted)
+        point = self._pairs().point
+        labels = fitted.sample.columns
+        self.table = pd.DataFrame(point[0], labels, labels)
+        to, received, net = _directions(point)[0].T
+        self.to_others = pd.Series(to, labels, name="to")
+        self.from_others = pd.Series(received, labels, name="from")
+        self.net = pd.Series(net, labels, name="net")
+        self.total = float(received.mean())
+
+    def to_frame(self, *, alpha: Any = None, **options: Any) -> pd.DataFrame:
+        """A row for each cell of `table`, with bands if `alpha` is given."""
+        return self._pairs().frame(alpha, **options).drop(columns="horizon")
+
+    def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
+        """To, from and net by series with bands; the series "total" is their mean.
+
+        `options` are those of `ImpulseResponses.conf_int`.
+        """
+        pairs = self._pairs()
+        axes = [
+            pairs.axes[0],
+            pd.Index([*self._fitted.names, "total"], name="series"),
+            pd.Index(["to", "from", "net"], name="direction"),
+        ]
+        statistic = partial(_summary_measures, self._shocks, self.periods)
+        quantity = Quantity(self._fitted, statistic, axes, pairs.reach, pairs.smooth)
+        return quantity.frame(alpha, **options).drop(columns="horizon")
+
+    def summary(self) -> Report:
+        """The spillover table or, for over 12 series, its margins."""
+        names = self._fitted.names
+        margins = pd.concat(
+            [self.to_others, self.from_others, self.net], axis=1
+        ).set_axis(names)
+        title = f"Connectedness at horizon {self.periods} (%)"
+        table = margins
+        if len(names) <= 12:
+            inner = pd.DataFrame(self.table.to_numpy(), names, names)
+            table = pd.concat(
+                [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
+            )
+        note = f"Total connectedness: {self.total:.1f}%. Shocks: {self._shocks.description}."
+        return Report(frame_tables(table, title, decimals=1, most=7), [note])
+
+    def plot(self, **options: Any) -> Figure:
+        """A heat map of `table` without its diagonal. Takes `ax`, `figsize`, `cmap`."""
+        values = np.where(np.eye(len(self.table)), np.nan, self.table.to_numpy())
+        names = pd.Index(self._fitted.names)
+        frame = pd.DataFrame(
+            values, names.rename("Variance of"), names.rename("Shock to")
+        )
+        title = f"Connectedness at horizon {self.periods}: total {self.total:.1f}%"
+        return heat_maps(
+            {"": frame}, title, "Percent of variance", (0, np.nanmax(values)), **options
+        )
+
+    def _pairs(self) -> Quantity:
+        names = pd.Index(self._fitted.names)
+        axes = [
+            pd.Index([self.periods], name="horizon"),
+            names.rename("response"),
+            names.rename("impulse"),
+        ]
+        statistic = partial(_table, self._shocks, self.periods)
+        return Quantity(
+            self._fitted,
+            statistic,
+            axes,
+            self.periods - 1,
+            self._shocks.smooth,
+            (0, 100),
+        )
+
+
+def _table(
+    shocks: Shocks, periods: int, draws: Draws, rng: np.random.Generator | None
+) -> Array:
+    every = list(range(draws.layout.neqs))
+    shares = variance_shares(
+        shocks, periods, every, every, np.zeros(len(every), int), draws, rng
+    )[:, -1:]
+    return np.asarray(100 * shares / shares.sum(axis=-1, keepdims=True))
+
+
+def _directions(table: Array) -> Array:
+    """To, from and net (..., K, 3) of tables (..., K, K)."""
+    spill = table * (1 - np.eye(table.shape[-1]))
+    to, received = spill.sum(axis=-2), spill.sum(axis=-1)
+    return np.stack([to, received, to - received], axis=-1)
+
+
+def _summary_measures(
+    shocks: Shocks, periods: int, draws: Draws, rng: np.random.Generator | None
+) -> Array:
+    measures = _directions(_table(shocks, periods, draws, rng))
+    return np.concatenate([measures, measures.mean(axis=-2, keepdims=True)], axis=-2)

@@ -1,0 +1,161 @@
+"""Responses to exogenous series."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge import process
+from varx_ridge._checks import Array, Indices, integer
+from varx_ridge.analysis.bands import Quantity
+from varx_ridge.analysis.fitted import Fitted, locate_series
+from varx_ridge.analysis.grids import (
+    plot_quantity,
+    response_axes,
+    take_plot_options,
+    with_units,
+)
+from varx_ridge.errors import InputError
+from varx_ridge.inference.delta import accumulate
+from varx_ridge.inference.draws import Draws
+from varx_ridge.inference.quantiles import Ends
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Multipliers:
+    """Responses to a unit rise in an exogenous series, from ``results.multipliers``.
+
+    The rise is in the series as the model sees it, after any transform. Arrays are
+    (periods + 1, response, exog).
+
+    Attributes
+    ----------
+    periods : int
+    names, exog_names : list of str
+    """
+
+    def __init__(self, fitted: Fitted, periods: int, levels: bool) -> None:
+        self.periods = integer(periods, "periods")
+        self.names, self.exog_names = list(fitted.names), list(fitted.sample.exog_names)
+        if not self.exog_names:
+            raise InputError(
+                "Multipliers are responses to exog, and the model has none."
+            )
+        self._fitted, self._levels = fitted, levels
+
+    @property
+    def effects(self) -> Array:
+        """The responses to a rise that lasts one period."""
+        return self._quantity().point
+
+    @property
+    def cum_effects(self) -> Array:
+        """Their running sums: the responses to a rise that lasts."""
+        return self._quantity(cum=True).point
+
+    @property
+    def lr_effects(self) -> Array:
+        """The limit (K, exog) of `cum_effects`, in transformed units."""
+        return np.asarray(self._long_run().point[0])
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        cum: bool = False,
+        impulse: Any = None,
+        response: Any = None,
+        **options: Any,
+    ) -> Ends:
+        """Lower and upper ends shaped like `effects`; see `ImpulseResponses.conf_int`."""
+        return self._quantity(cum, impulse, response).conf_int(alpha, **options)
+
+    def long_run(self, alpha: Any = 0.05, **options: Any) -> pd.DataFrame:
+        """`lr_effects` with bands, a row for each response and exogenous series."""
+        return self._long_run().frame(alpha, **options).drop(columns="horizon")
+
+    def to_frame(
+        self,
+        *,
+        cum: bool = False,
+        alpha: Any = 0.05,
+        impulse: Any = None,
+        response: Any = None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """A row for each horizon, response and impulse; `alpha=None` omits bands."""
+        frame = self._quantity(cum, impulse, response).frame(alpha, **options)
+        return with_units(frame, self._fitted.sample.captions(self._levels))
+
+    def plot(
+        self,
+        *,
+        cum: bool = False,
+        alpha: Any = 0.05,
+        impulse: Any = None,
+        response: Any = None,
+        **options: Any,
+    ) -> Figure:
+        """Plot the multipliers with their bands; see `ImpulseResponses.plot`."""
+        look = take_plot_options(options)
+        title = (
+            "Responses to a lasting unit rise"
+            if cum
+            else "Responses to a unit rise for one period"
+        )
+        quantity = self._quantity(cum, impulse, response)
+        return plot_quantity(
+            quantity,
+            title,
+            alpha,
+            self._fitted.sample.captions(self._levels),
+            look,
+            options,
+        )
+
+    def _quantity(
+        self, cum: bool = False, impulse: Any = None, response: Any = None
+    ) -> Quantity:
+        fitted = self._fitted
+        columns = locate_series(impulse, fitted.sample.exog_columns, "impulse")
+        rows = fitted.locate(response, "response")
+        sums = fitted.sample.differences * self._levels + cum
+        axes = response_axes(
+            range(self.periods + 1), self.names, rows, self.exog_names, columns
+        )
+        return Quantity(
+            fitted,
+            partial(_multipliers, self.periods, columns, rows, sums),
+            axes,
+            np.inf,
+        )
+
+    def _long_run(self) -> Quantity:
+        if process.spectral_radius(self._fitted.estimate.coefs) >= 1:
+            raise InputError("The process is not stable, so multipliers have no limit.")
+        axes = self._quantity().axes
+        return Quantity(self._fitted, _long_run, [axes[0][:1], *axes[1:]], np.inf)
+
+
+def _multipliers(
+    periods: int,
+    columns: list[int],
+    rows: list[int],
+    sums: Indices,
+    draws: Draws,
+    rng: np.random.Generator | None,
+) -> Array:
+    drive = draws.layout.exog_coefs(draws.params)[..., columns]
+    return accumulate(process.propagate(draws.coefs, drive, steps=periods + 1), sums)[
+        :, :, rows
+    ]
+
+
+def _long_run(draws: Draws, rng: np.random.Generator | None) -> Array:
+    total = draws.layout.exog_coefs(draws.params).sum(axis=1)
+    return np.asarray(process.long_run(draws.coefs) @ total)[:, None]

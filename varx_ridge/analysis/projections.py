@@ -1,0 +1,139 @@
+"""Responses estimated by local projections."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array, fraction, require_memory
+from varx_ridge.analysis.bands import critical_value, long_frame, significance_levels
+from varx_ridge.analysis.fitted import locate_series
+from varx_ridge.analysis.grids import response_axes, take_plot_options, with_units
+from varx_ridge.data.design import Design
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.projections import ProjectionSettings, project
+from varx_ridge.inference.quantiles import Ends
+from varx_ridge.report.band_plots import response_grid
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class ProjectedResponses:
+    """The results of `LocalProjections.fit`, with the members of `ImpulseResponses`.
+
+    Arrays are (periods + 1, response, shock). Orthogonal shocks are Cholesky's, and
+    their errors include those of the factor.
+    """
+
+    def __init__(
+        self, sample: Sample, design: Design, settings: ProjectionSettings, levels: bool
+    ) -> None:
+        self.periods, self.names = settings.periods, list(sample.names)
+        size = len(design.y) * len(self.names) * (len(self.names) + 2.0 * self.periods)
+        require_memory(size, "The projections", "Use fewer series or periods.")
+        self._sample, self._design, self._settings, self._levels = (
+            sample,
+            design,
+            settings,
+            levels,
+        )
+        self._found: dict[tuple[bool, bool], tuple[Array, Array]] = {}
+        self._projected(False, False)
+
+    @property
+    def irfs(self) -> Array:
+        """Responses to a unit innovation in each equation."""
+        return self._projected(False, False)[0]
+
+    @property
+    def orth_irfs(self) -> Array:
+        """Responses to orthogonal shocks of one standard deviation."""
+        return self._projected(True, False)[0]
+
+    @property
+    def cum_effects(self) -> Array:
+        """Projections of the series summed over horizons."""
+        return self._projected(False, True)[0]
+
+    @property
+    def orth_cum_effects(self) -> Array:
+        """`cum_effects` of the orthogonal shocks."""
+        return self._projected(True, True)[0]
+
+    def stderr(self, orth: bool = False) -> Array:
+        """Standard errors, shaped like `irfs`."""
+        return self._projected(orth, False)[1]
+
+    def conf_int(
+        self, alpha: float = 0.05, *, orth: bool = False, cum: bool = False
+    ) -> Ends:
+        """Lower and upper ends of pointwise bands, each shaped like `irfs`."""
+        values, stderr = self._projected(orth, cum)
+        margin = critical_value(fraction(alpha, "alpha")) * stderr
+        return values - margin, values + margin
+
+    def to_frame(
+        self,
+        orth: bool = False,
+        *,
+        cum: bool = False,
+        alpha: Any = 0.05,
+        impulse: Any = None,
+        response: Any = None,
+    ) -> pd.DataFrame:
+        """The frame of `ImpulseResponses.to_frame`."""
+        rows = locate_series(response, self._sample.columns, "response")
+        columns = locate_series(impulse, self._sample.columns, "impulse")
+
+        def chosen(values: Array) -> Array:
+            return values[:, rows][:, :, columns]
+
+        bands = {}
+        for each in [] if alpha is None else significance_levels(alpha):
+            lower, upper = self.conf_int(each, orth=orth, cum=cum)
+            bands[each] = chosen(lower), chosen(upper)
+        axes = response_axes(
+            range(self.periods + 1), self.names, rows, self.names, columns
+        )
+        method = "Newey-West" if self._settings.cov_type == "HAC" else "lag-augmented"
+        frame = long_frame(axes, chosen(self._projected(orth, cum)[0]), method, bands)
+        return with_units(frame, self._sample.captions(self._levels))
+
+    def plot(
+        self,
+        orth: bool = False,
+        *,
+        impulse: Any = None,
+        response: Any = None,
+        cum: bool = False,
+        alpha: Any = None,
+        signif: Any = 0.05,
+        plot_stderr: bool = True,
+        **options: Any,
+    ) -> Figure:
+        """The plot of `ImpulseResponses.plot`, whose figure can be passed as `ax`."""
+        look = {"label": "Local projections"} | take_plot_options(options)
+        if options:
+            raise InputError(f"plot does not take {listing(options)}.")
+        levels = (signif if alpha is None else alpha) if plot_stderr else None
+        frame = self.to_frame(
+            orth, cum=cum, alpha=levels, impulse=impulse, response=response
+        )
+        title = f"{'Cumulative' if cum else 'Impulse'} responses ({'Cholesky' if orth else 'unit innovations'})"
+        return response_grid(
+            frame, title, captions=self._sample.captions(self._levels), **look
+        )
+
+    def _projected(self, orth: bool, cum: bool) -> tuple[Array, Array]:
+        if (orth, cum) not in self._found:
+            sums = self._sample.differences * self._levels + cum
+            series = self._sample.transformed[0]
+            self._found[orth, cum] = project(
+                self._design, series, self._settings, sums, orth
+            )
+        values, stderr = self._found[orth, cum]
+        return np.array(values), np.array(stderr)

@@ -1,0 +1,232 @@
+"""The regression summary."""
+
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge import process
+from varx_ridge._checks import Array
+from varx_ridge.analysis.bands import critical_value
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.statistics import (
+    correlations,
+    equation_statistics,
+    likelihood_statistics,
+    normal_pvalues,
+    z_ratios,
+)
+from varx_ridge.data.calendar import date_label
+from varx_ridge.errors import listing
+from varx_ridge.inference.hypothesis_tests import autocovariances
+from varx_ridge.report.tables import Report, Table, frame_tables, number
+
+_MOST_EQUATIONS = 10
+_WEIGHTED_DOWN = 0.35  # of the median weight
+Cells = tuple[list[str], list[list[str]]]  # a header, and rows
+_STATISTIC_NAMES = {
+    "edf": "Effective df",
+    "resid_se": "Residual s.e.",
+    "rsquared": "R-squared",
+    "rsquared_adj": "Adj. R-squared",
+    "fvalue": "F",
+}
+
+
+def build_summary(
+    fitted: Fitted,
+    title: str,
+    cov_label: str,
+    coefficients: Callable[[int], Cells],
+    equations: Any,
+    notes: Sequence[str],
+) -> Report:
+    """The header, a table for each chosen equation, and residual correlations."""
+    estimate, names = fitted.estimate, fitted.sample.unit_names
+    criteria, diagonal = likelihood_statistics(estimate)
+    fits = equation_statistics(estimate).set_axis(names)
+    if estimate.shrinkage is None:
+        fits = fits.drop(columns=["fvalue", "f_pvalue"])
+    tables, notes = [_header(fitted, title, cov_label, criteria)], list(notes)
+    chosen = fitted.locate(equations, "equations")
+    if equations is None and len(chosen) > _MOST_EQUATIONS:
+        overview = fits.drop(columns="f_pvalue", errors="ignore").rename(
+            columns=_STATISTIC_NAMES
+        )
+        tables += frame_tables(overview, "Equations")
+        notes.append(
+            f"For coefficients, choose equations: summary(equations={fitted.names[:2]})."
+        )
+        chosen = []
+    for i in chosen:
+        header, rows = coefficients(i)
+        footer = _fit_line(fits.iloc[i], estimate.nobs, estimate.layout.n_trend > 0)
+        tables.append(Table(rows, header, f"Equation {names[i]}", footer=footer))
+    if len(chosen) > 1:
+        matrix = correlations(autocovariances(estimate.counted_resid, 0))[0][
+            np.ix_(chosen, chosen)
+        ]
+        labels = [fitted.names[i] for i in chosen]
+        tables += frame_tables(
+            pd.DataFrame(matrix, labels, labels), "Correlation of residuals", 3
+        )
+    if diagonal:
+        notes.append(
+            "The residual covariance is singular, so the log likelihood and the criteria "
+            "use its diagonal. shrink_sigma() gives a covariance of full rank."
+        )
+    return Report(tables, notes + _notes(fitted))
+
+
+def z_table(
+    fitted: Fitted, params: Array, stderr: Array, alpha: float, equation: int
+) -> Cells:
+    """Coefficients with errors, z, p and intervals; excluded ones are left out."""
+    margin = critical_value(alpha) * stderr[:, equation]
+    ratios = z_ratios(params, stderr)[:, equation]
+    columns = zip(
+        params[:, equation],
+        stderr[:, equation],
+        ratios,
+        normal_pvalues(ratios),
+        margin,
+        strict=True,
+    )
+    rows = [
+        [
+            name,
+            number(b),
+            number(se),
+            _fixed(z, 3),
+            _fixed(p, 3),
+            number(b - half),
+            number(b + half),
+        ]
+        for name, excluded, (b, se, z, p, half) in zip(
+            fitted.estimate.layout.columns,
+            fitted.estimate.design.excluded[:, equation],
+            columns,
+            strict=True,
+        )
+        if not excluded
+    ]
+    header = [
+        "",
+        "coef",
+        "std err",
+        "z",
+        "P>|z|",
+        f"[{alpha / 2:g}",
+        f"{1 - alpha / 2:g}]",
+    ]
+    return header, rows or [["(none)", *"------"]]
+
+
+def _fixed(value: float, decimals: int) -> str:
+    return "-" if np.isnan(value) else f"{value:.{decimals}f}"
+
+
+def _header(
+    fitted: Fitted, title: str, cov_label: str, criteria: dict[str, float]
+) -> Table:
+    estimate, layout = fitted.estimate, fitted.estimate.layout
+    radius = float(process.spectral_radius(estimate.coefs))
+    lam = "by equation" if np.ndim(estimate.lam) else f"{estimate.lam:.6g}"
+    left = [
+        ("Sample:", " - ".join(map(date_label, fitted.dates[[0, -1]]))),
+        ("No. Observations:", str(estimate.nobs)),
+        ("No. Equations:", str(layout.neqs)),
+        ("Lags:", _lags(layout.lags)),
+        *[("Exog lags:", _lags(layout.exog_lags))] * bool(layout.exog_names),
+        ("Penalty:", type(estimate.penalty).__name__),
+        ("lam:", lam),
+        *(
+            [("Chosen by:", estimate.tuning.criterion.split("(")[0])]
+            if estimate.tuning
+            else []
+        ),
+        ("Covariance Type:", cov_label),
+    ]
+    right = [
+        ("Log likelihood:", f"{criteria['llf']:.3f}"),
+        *(
+            (f"{name.upper()}:", f"{criteria[name]:.4f}")
+            for name in ("aic", "bic", "hqic")
+        ),
+        ("FPE:", f"{criteria['fpe']:.5g}"),
+        ("Effective df:", f"{estimate.edf.mean():.2f} of {layout.size}"),
+        ("Stable:", f"{'yes' if radius < 1 else 'no'} (root {radius:.3f})"),
+    ]
+    rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+    return Table(rows, title=title, left=(0, 2))
+
+
+def _lags(lags: tuple[int, ...]) -> str:
+    if len(lags) > 2 and lags[-1] - lags[0] + 1 == len(lags):
+        return f"{lags[0]} to {lags[-1]}"
+    return listing(lags) or "none"
+
+
+def _fit_line(fit: pd.Series, nobs: int, centred: bool) -> str:
+    parts = [
+        f"Residual s.e. {number(fit['resid_se'])}",
+        f"R-squared {fit['rsquared']:.3f}",
+        f"Adj. R-squared {fit['rsquared_adj']:.3f}",
+        f"Effective df {fit['edf']:.2f}",
+    ]
+    if not np.isnan(fit.get("fvalue", np.nan)):
+        df = f"{fit['edf'] - centred:.4g}, {nobs - fit['edf']:.5g}"
+        parts.append(
+            f"F({df}) = {number(fit['fvalue'], 3)} (p = {fit['f_pvalue']:.3f})"
+        )
+    return "; ".join(parts)
+
+
+def _notes(fitted: Fitted) -> list[str]:
+    estimate, sample = fitted.estimate, fitted.sample
+    tuning, weighting, notes = estimate.tuning, estimate.weighting, []
+    if not repr(estimate.penalty).endswith("()"):
+        notes.append(f"Penalty: {estimate.penalty!r}.")
+    if tuning and tuning.edge:
+        notes.append(
+            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its range."
+        )
+    if tuning and tuning.note:
+        notes.append(tuning.note)
+    pairs = zip(sample.names + sample.exog_names, sample.transforms, strict=True)
+    if changed := [
+        f"{name} ({each.name})" for name, each in pairs if each.name != "none"
+    ]:
+        notes.append(
+            f"Coefficients refer to the transformed series: {listing(changed, 10)}."
+        )
+    if fixed := int(estimate.design.excluded.sum()):
+        notes.append(f"Coefficients fixed at zero and not shown: {fixed}.")
+    if skipped := int(np.ptp(estimate.design.rows) + 1 - len(estimate.design.rows)):
+        notes.append(
+            f"Rows inside the sample left out because they touch a gap: {skipped}."
+        )
+    if weighting.rows is not None:
+        weights = estimate.unit_weights
+        low = np.argsort(weights, kind="stable")[
+            : (weights < _WEIGHTED_DOWN * np.median(weights)).sum()
+        ]
+        dates = listing(
+            (f"{date_label(fitted.dates[row])} ({weights[row]:.2f})" for row in low), 8
+        )
+        kind = "Robust row weights" if weighting.robust else "Row weights"
+        notes.append(
+            f"{kind} average 1. "
+            + (f"Weighted down most: {dates}." if dates else "None is far below.")
+        )
+    if estimate.sigma_shrinkage:
+        notes.append(
+            f"Correlations in sigma_u are shrunk by {estimate.sigma_shrinkage:.0%}."
+        )
+    if fitted.appended:
+        notes.append(
+            f"Periods appended since the fit, and not part of it: {fitted.appended}."
+        )
+    return notes

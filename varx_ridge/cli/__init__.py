@@ -1,0 +1,1 @@
+"""The varx-ridge command."""

@@ -1,0 +1,1 @@
+"""Backtests, forecast comparisons and rolling analyses."""

@@ -1,0 +1,256 @@
+"""Covariances of the coefficients, kept as square roots and never expanded.
+
+Block (a, b) is coupling[a, b] F_a F_b', plus B_a B_a' on the diagonal.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import Array, Indices, choice, integer, require_memory
+from varx_ridge.errors import InputError, listing
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge import naming_collinear
+from varx_ridge.solvers.regression import weighted
+from varx_ridge.solvers.ridge import Shrinkage
+
+
+class Covariance:
+    """Every method takes `vectors` (q, m) to give the covariance of v'b instead."""
+
+    shared = False  # whether F is the same in all equations, and B absent
+
+    def __init__(self, estimate: Estimate) -> None:
+        self.estimate = estimate
+        self.size, self.neqs = estimate.params.shape
+
+    @property
+    def coupling(self) -> Array:
+        return self.estimate.sigma
+
+    def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
+        """F and B of one equation; B may have no columns."""
+        raise NotImplementedError
+
+    @cached_property
+    def variances(self) -> Array:
+        """The diagonal, as (m, K)."""
+        scale = np.diagonal(self.coupling)
+        if self.shared:
+            return np.outer(_row_squares(self.roots(0)[0]), scale)
+        roots = map(self.roots, range(self.neqs))
+        return np.column_stack(
+            [
+                variance * _row_squares(noise) + _row_squares(bias)
+                for variance, (noise, bias) in zip(scale, roots, strict=True)
+            ]
+        )
+
+    def joint(self, equations: Sequence[int], vectors: Array | None = None) -> Array:
+        """The covariance as (equation, q, equation, q)."""
+        count, width = len(equations), self.size if vectors is None else len(vectors)
+        require_memory(
+            float(count * width) ** 2,
+            f"The joint covariance of {count * width:,} estimates",
+            "Use bse, cov_params(equation=...), or fewer series or periods.",
+        )
+        coupling = self.coupling[np.ix_(equations, equations)][:, None, :, None]
+        if self.shared:
+            noise = self.roots(0, vectors)[0]
+            return np.asarray(coupling * (noise @ noise.T)[:, None, :])
+        noises, biases = [], []
+        for equation in equations:
+            noise, bias = self.roots(equation, vectors)
+            noises.append(noise)
+            biases.append(bias @ bias.T)
+        stacked = np.vstack(noises)
+        joint = (stacked @ stacked.T).reshape(count, width, count, width)
+        joint *= coupling
+        joint[np.arange(count), :, np.arange(count), :] += np.array(biases)
+        return np.asarray(joint)
+
+
+class Sandwich(Covariance):
+    """Sigma_ab A_a G A_b: the variance of the shrunken estimator."""
+
+    def __init__(self, estimate: Estimate) -> None:
+        super().__init__(estimate)
+        assert estimate.shrinkage is not None
+        self.shrinkage = estimate.shrinkage
+        self.shared = self.shrinkage.is_common and estimate.weighting.equations is None
+
+    def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
+        solution, number = self.estimate.solved(equation)
+        noise = solution.influence(number, vectors)
+        bias = self._bias(equation, solution, number, vectors, noise)
+        if solution.data.weights is not None:
+            noise = weighted(solution.data.basis @ noise.T, solution.data.weights).T
+        return noise, bias
+
+    def _bias(
+        self, equation: int, solution: Any, number: int, vectors: Any, noise: Array
+    ) -> Array:
+        return noise[:, :0]
+
+
+class BiasAware(Sandwich):
+    """Adds Sigma_aa A_a L_a A_a: squared bias, averaged over the implied prior."""
+
+    def __init__(self, estimate: Estimate) -> None:
+        super().__init__(estimate)
+        self.shared &= not estimate.is_penalised
+
+    @cached_property
+    def _spread(self) -> Array:
+        return prior_spread(self.estimate) * np.sqrt(np.diagonal(self.estimate.sigma))
+
+    def _bias(
+        self, equation: int, solution: Any, number: int, vectors: Any, noise: Array
+    ) -> Array:
+        if vectors is None:
+            missed = np.eye(self.size) - solution.resolution(number)
+        else:
+            missed = vectors - noise @ solution.data.x
+        return np.asarray(missed * self._spread[:, equation])
+
+
+class LeastSquares(Covariance):
+    """G^-1 kron Sigma, as if there were no penalty (Ballarin 2021, Theorem 2)."""
+
+    def __init__(self, estimate: Estimate) -> None:
+        super().__init__(estimate)
+        excluded = estimate.design.excluded
+        if (~excluded).sum(axis=0).max() >= estimate.nobs:
+            raise InputError(
+                f"cov_type='ols' needs more rows than regressors, but there are "
+                f"{estimate.nobs} and {self.size}. Use cov_type='bias-aware'."
+            )
+        free = Shrinkage(
+            np.where(excluded, np.inf, 0.0), 0.0 * excluded, estimate.layout.own
+        )
+        self.shared = free.is_common
+        with naming_collinear(estimate.design):
+            self.solution = replace(estimate, shrinkage=free).solution
+
+    def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
+        noise = self.solution.influence(equation, vectors)
+        return noise * np.sqrt(self.estimate.mean_weight), noise[:, :0]
+
+
+class Heteroskedastic(Covariance):
+    """White's covariance in its four forms, and Newey and West's."""
+
+    def __init__(self, estimate: Estimate, form: str, maxlags: int = 0) -> None:
+        super().__init__(estimate)
+        self.form, self.maxlags = form, maxlags
+
+    @property
+    def coupling(self) -> Array:
+        return np.ones((self.neqs, self.neqs))
+
+    def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
+        estimate = self.estimate
+        solution, number = estimate.solved(equation)
+        data = solution.data
+        resid = weighted(estimate.resid[:, [equation]], data.weights)[:, 0]
+        if self.form == "HC1":
+            resid = resid * estimate.inflation[equation]
+        elif self.form != "HC0":
+            slack = 1 - solution.leverage[:, number]
+            slack = np.where(slack > 1e-10, slack, np.inf)
+            resid = resid / (np.sqrt(slack) if self.form == "HC2" else slack)
+        scores = solution.influence(number, vectors) @ data.basis.T * resid
+        return bartlett_sums(scores, estimate.design.rows, self.maxlags), scores[:, :0]
+
+
+class Sieve(Covariance):
+    """The covariance that gives the sieve variances (Ballarin 2021, Proposition 3).
+
+    It is D'(I kron Sigma^-1) D / n kron Sigma, with D the autoregressive filter,
+    which turns a stack of lagged responses back into their impact.
+    """
+
+    shared = True
+
+    def __init__(self, estimate: Estimate) -> None:
+        super().__init__(estimate)
+        layout, neqs = estimate.layout, self.neqs
+        if len(layout.lags) < layout.k_ar:
+            raise InputError("method='sieve' needs every lag up to the longest.")
+        whiten = np.linalg.inv(np.linalg.cholesky(estimate.sigma))
+        polynomial = whiten @ np.hstack([np.eye(neqs), *-estimate.coefs[:-1]])
+        width = layout.k_ar * neqs
+        self._root = np.zeros((self.size, width))
+        for start in range(0, width, neqs):
+            block = polynomial[:, : width - start].T / np.sqrt(estimate.nobs)
+            self._root[layout.first_lag + start :, start : start + neqs] = block
+
+    def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
+        noise = self._root if vectors is None else vectors @ self._root
+        return noise, noise[:, :0]
+
+
+def prior_spread(estimate: Estimate) -> Array:
+    """Prior standard deviations (m, K) that the penalty implies, per unit of sigma."""
+    shrinkage = estimate.shrinkage
+    assert shrinkage is not None
+    strength = np.where(shrinkage.penalised, shrinkage.strength, np.inf)
+    return np.sqrt(estimate.mean_weight / strength)
+
+
+def bartlett_sums(scores: Array, times: Indices, maxlags: int) -> Array:
+    """Moving sums of scores (q, n) in time, whose products carry Bartlett's weights."""
+    if not maxlags:
+        return scores
+    times = times - times[0]
+    sums = np.zeros((len(scores), times[-1] + 1 + maxlags))
+    for shift in range(maxlags + 1):
+        sums[:, times + shift] += scores
+    return sums / np.sqrt(maxlags + 1)
+
+
+def newey_west_lags(nobs: int) -> int:
+    return int(4 * (nobs / 100) ** (2 / 9))
+
+
+def _newey_west(
+    estimate: Estimate, maxlags: int | None = None, use_correction: bool = False
+) -> Covariance:
+    lags = newey_west_lags(estimate.nobs) if maxlags is None else maxlags
+    if integer(lags, "maxlags") >= len(estimate.resid):
+        raise InputError(f"maxlags={lags} must be below the number of rows.")
+    return Heteroskedastic(estimate, "HC1" if use_correction else "HC0", lags)
+
+
+def _white(form: str) -> Callable[[Estimate], Covariance]:
+    return lambda estimate: Heteroskedastic(estimate, form)
+
+
+COVARIANCES: dict[str, Callable[..., Covariance]] = {
+    "sandwich": Sandwich,
+    "ols": LeastSquares,
+    "bias-aware": BiasAware,
+    **{form: _white(form) for form in ("HC0", "HC1", "HC2", "HC3")},
+    "HAC": _newey_west,
+}
+
+
+def build_covariance(
+    estimate: Estimate, cov_type: str, cov_kwds: Mapping[str, Any] | None = None
+) -> Covariance:
+    choice(cov_type, "cov_type", COVARIANCES)
+    options = dict(cov_kwds or {})
+    allowed = {"maxlags", "use_correction"} if cov_type == "HAC" else set()
+    if unknown := set(options) - allowed:
+        raise InputError(
+            f"cov_type={cov_type!r} does not take {listing(sorted(unknown))}. Only "
+            "'HAC' has cov_kwds: maxlags and use_correction."
+        )
+    return COVARIANCES[cov_type](estimate, **options)
+
+
+def _row_squares(matrix: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", matrix, matrix))

@@ -1,0 +1,129 @@
+"""Stacks of plausible parameters, and statistics computed over them in batches."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from varx_ridge._checks import Array, Seed, generator, integer, require_memory
+from varx_ridge._parallel import one_blas_thread, run_tasks
+from varx_ridge.data.layout import Layout
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate, is_singular
+
+_BATCH_NUMBERS = 4_000_000
+_LARGEST_BATCH = 250
+SINGULAR = (
+    "The residual covariance is singular: there are too many series for the rows, "
+    "or one is an exact mix of others. Use results.shrink_sigma() for a shrunken one."
+)
+
+
+class Draws:
+    """R sets of coefficients (R, m, K), with covariances or their Cholesky factors."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        params: Array,
+        sigma: Array | None = None,
+        root: Array | None = None,
+    ) -> None:
+        self.layout, self.params = layout, params
+        given = {"sigma": sigma, "root": root}
+        vars(self).update({name: v for name, v in given.items() if v is not None})
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> "Draws":
+        """The estimate itself, as a stack of one."""
+        return cls(estimate.layout, estimate.params[None], estimate.sigma[None])
+
+    @cached_property
+    def coefs(self) -> Array:
+        return self.layout.coefs(self.params)
+
+    @cached_property
+    def sigma(self) -> Array:
+        return self.root @ self.root.swapaxes(1, 2)
+
+    @cached_property
+    def root(self) -> Array:
+        return cholesky(self.sigma)
+
+
+class Sampler(Protocol):
+    @property
+    def numbers(self) -> int:
+        """Roughly how many floats one draw needs at a time."""
+
+    def draw(self, rng: np.random.Generator, size: int) -> Draws: ...
+
+
+# Maps R draws to (R, horizon, ...). NaN marks a draw for which it does not exist.
+Statistic = Callable[[Draws, np.random.Generator | None], Array]
+
+
+def cholesky(sigma: Array) -> Array:
+    """Lower factors of a stack (R, K, K) of residual covariances."""
+    if len(sigma) == 1 and is_singular(sigma[0]):
+        raise InputError(SINGULAR)
+    try:
+        return np.linalg.cholesky(sigma)
+    except np.linalg.LinAlgError:
+        raise InputError(SINGULAR) from None
+
+
+def seeded(rng: Seed) -> np.random.Generator:
+    """Without `rng` the draws are always the same, so a plot matches its table."""
+    return generator(0 if rng is None else rng)
+
+
+def simulate(
+    sampler: Sampler,
+    statistic: Statistic,
+    shape: tuple[int, ...],
+    repl: int,
+    rng: Seed,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Array:
+    """The statistic over `repl` draws, as (*shape, draws).
+
+    Batches and their seeds depend on the model alone, so neither `n_jobs` nor the
+    choice of statistic changes the draws.
+    """
+    cells = int(np.prod(shape))
+    require_memory(
+        float(cells) * integer(repl, "repl", 2),
+        f"{repl:,} draws of {cells:,} numbers",
+        "Choose an impulse or a response, or lower repl or the horizon.",
+    )
+    batch = int(np.clip(_BATCH_NUMBERS // sampler.numbers, 1, _LARGEST_BATCH))
+    sizes = np.diff([*range(0, repl, batch), repl]).tolist()
+    seeds = np.random.SeedSequence(seeded(rng).integers(2**63)).spawn(len(sizes))
+    tasks = list(zip(seeds, sizes, strict=True))
+    out, filled = np.empty((cells, repl)), 0
+    for values in run_tasks(
+        _batch, (sampler, statistic), tasks, n_jobs, progress, "Draws"
+    ):
+        out[:, filled : filled + len(values)] = values.T
+        filled += len(values)
+    if filled < min(repl, max(repl // 20, 2)):
+        raise InputError(
+            f"The statistic exists in only {filled} of {repl} draws, too few for a "
+            "band. Loosen the restrictions, or shorten the horizon."
+        )
+    return out[:, :filled].reshape(*shape, filled)
+
+
+def _batch(
+    shared: tuple[Sampler, Statistic], task: tuple[np.random.SeedSequence, int]
+) -> Array:
+    (sampler, statistic), (seed, size) = shared, task
+    rng = np.random.Generator(np.random.SFC64(seed))
+    # One thread, as in a worker, so that the last digit does not depend on n_jobs.
+    with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
+        values = statistic(sampler.draw(rng, size), rng).reshape(size, -1)
+        exists = ~np.isnan(values.sum(axis=1))
+    return values if exists.all() else values[exists]

@@ -1,0 +1,1 @@
+"""Models and results: they validate, delegate and label."""

@@ -1,0 +1,324 @@
+"""What the ridge and lasso models share: data, specification and lag order."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import patsy
+from statsmodels.tsa.base.tsa_model import TimeSeriesModel
+
+from varx_ridge._checks import Array, choice, integer, is_number, non_negative
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.order import LagOrder
+from varx_ridge.analysis.precheck import Precheck
+from varx_ridge.analysis.prediction import predict
+from varx_ridge.data.design import (
+    Design,
+    build_design,
+    build_layout,
+    on_regression_rows,
+)
+from varx_ridge.data.formula import Formula
+from varx_ridge.data.sample import Sample, build_sample
+from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.order import criteria_by_order, largest_order
+from varx_ridge.estimation.penalties import Uniform
+from varx_ridge.estimation.splitters import apply_splitter, is_splitter
+
+Model = TypeVar("Model", bound="VARXModel")
+
+
+@dataclass(frozen=True)
+class Specification:
+    lags: Any
+    exog_lags: Any
+    trend: str
+    seasonal: Any
+    moving_mean: bool
+    exclude: Any
+
+
+class VARXModel(TimeSeriesModel):  # type: ignore[misc]
+    """The constructor and the methods that do not depend on the estimator."""
+
+    def __init__(
+        self,
+        endog: Any,
+        exog: Any = None,
+        *,
+        lags: Any = 1,
+        exog_lags: Any = 0,
+        trend: str = "c",
+        seasonal: bool | int = False,
+        transform: Any = None,
+        exclude: Any = None,
+        missing: str = "raise",
+        dates: Any = None,
+        freq: Any = None,
+        moving_mean: bool = False,
+    ) -> None:
+        sample = build_sample(endog, exog, transform, missing, dates, freq)
+        spec = Specification(
+            lags, exog_lags, trend, seasonal, bool(moving_mean), exclude
+        )
+        self._setup(sample, copy.deepcopy(spec), None)
+
+    def _setup(
+        self,
+        sample: Sample,
+        spec: Specification,
+        formula: Formula | None,
+        is_window: bool = False,
+    ) -> None:
+        layout = build_layout(
+            sample,
+            spec.lags,
+            spec.exog_lags,
+            spec.trend,
+            spec.seasonal,
+            spec.moving_mean,
+        )
+        design = build_design(sample, layout, layout.restrictions(spec.exclude))
+        _check_variation(design, sample, is_window)
+        self._sample, self._spec, self._formula = sample, spec, formula
+        self._design = design.without_idle() if is_window else design
+        # Bare arrays keep the base class from judging dates that are already checked.
+        exog = sample.exog if sample.exog_names else None
+        super().__init__(sample.endog, exog, hasconst=False)
+        self.data.ynames, self.data.xnames = list(sample.names), list(layout.columns)
+        if isinstance(sample.calendar.index, pd.PeriodIndex | pd.DatetimeIndex):
+            self.data.dates = sample.calendar.index
+        self.neqs, self.n_totobs = layout.neqs, len(sample.endog)
+
+    @classmethod
+    def _assemble(
+        cls: type[Model],
+        sample: Sample,
+        spec: Specification,
+        formula: Formula | None,
+        is_window: bool = False,
+    ) -> Model:
+        model = cls.__new__(cls)
+        model._setup(sample, spec, formula, is_window)
+        return model
+
+    @classmethod
+    def from_formula(
+        cls: type[Model],
+        formula: str,
+        data: Any,
+        subset: Any = None,
+        *,
+        eval_env: int = 0,
+        **options: Any,
+    ) -> Model:
+        """Build a model from a patsy formula such as ``"gdp + infl ~ oil + C(regime)"``.
+
+        The left side lists endog and the right side exog; ``- 1`` sets ``trend="n"``.
+        The formula's transforms and categories are applied again to future exog.
+
+        Parameters
+        ----------
+        formula : str
+        data : DataFrame
+        subset : index or boolean array, optional
+            The rows of `data` to use.
+        eval_env : int
+            How many frames above the caller to look for the formula's other names.
+        **options
+            The constructor's keyword arguments.
+        """
+        frame = pd.DataFrame(data)
+        if (dates := options.pop("dates", None)) is not None:
+            frame = frame.set_axis(pd.Index(dates))
+        frame = frame if subset is None else frame.loc[subset]
+        parsed = Formula(
+            formula, frame, patsy.EvalEnvironment.capture(eval_env + 1).namespace
+        )
+        if not parsed.has_intercept and options.setdefault("trend", "n") != "n":
+            raise InputError(
+                "The formula has no intercept, but `trend` adds one. Drop either."
+            )
+        model = cls(parsed.endog(parsed.data), parsed.exog(parsed.data), **options)
+        model._formula = parsed
+        return model
+
+    def adf_precheck(self, **options: Any) -> Precheck:
+        """`varx_ridge.adf_precheck` of endog as the model sees it, after any transform."""
+        return Precheck(self._sample, **options)
+
+    def select_order(
+        self, maxlags: int | None = None, trend: str | None = None, **fit_options: Any
+    ) -> LagOrder:
+        """Compare lag orders by information criteria, on a common sample.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            The default is 12 (T / 100)^(1/4), or what the sample can carry.
+        trend : str, optional
+            The default is the model's.
+        **fit_options
+            `lam`, `penalty` and others, as in `fit`. The default is least squares.
+        """
+        fit_options.setdefault("lam", 0)
+        rows = len(self._design.y) + self._design.layout.k_ar
+        order = (
+            round(12 * (rows / 100) ** 0.25)
+            if maxlags is None
+            else integer(maxlags, "maxlags")
+        )
+        most = max(rows // 3, 1)
+        if is_number(fit_options["lam"]) and fit_options["lam"] == 0:
+            others = self._respecified(1, trend)._design.layout.first_lag
+            most = largest_order(rows, self.neqs, others, comfortable=maxlags is None)
+        if most < order and (maxlags is not None or most == 0):
+            warn(
+                f"{rows} rows can carry only {most} lags of {self.neqs} series, so the "
+                "search stops there. A penalty (lam > 0) allows more.",
+                DataWarning,
+            )
+        longest = self._respecified(min(order, most), trend)
+        return LagOrder(
+            criteria_by_order(longest._design, longest._estimator(**fit_options))
+        )
+
+    def predict(
+        self,
+        params: Any,
+        start: Any = None,
+        end: Any = None,
+        lags: Any = None,
+        trend: str | None = None,
+        exog: Any = None,
+    ) -> Array:
+        """One-step predictions under `params` and, past the sample, forecasts.
+
+        Returns an array (periods, K) in the original units, as `VAR.predict` does.
+        """
+        model = self._respecified(lags, trend)
+        design, params = model._design, np.asarray(params, float)
+        if params.shape != design.excluded.shape:
+            raise InputError(
+                f"params has shape {params.shape}, but the model needs "
+                f"{design.excluded.shape}. Pass the fit's lags and trend."
+            )
+        estimate = Estimate(
+            design, params, 0.0, Uniform(), None, known_edf=np.zeros(self.neqs)
+        )
+        return predict(model._fitted(estimate), start, end, exog).to_numpy()
+
+    def _estimator(self, **options: Any) -> Callable[[Design], Estimate]:
+        """The function that fits a design on this model's rows, given `fit`'s options."""
+        raise NotImplementedError
+
+    def _fitted(self, estimate: Estimate, *covariance: Any) -> Fitted:
+        return Fitted(self._sample, estimate, *covariance, formula=self._formula)  # type: ignore[misc]
+
+    def _respecified(self: Model, lags: Any = None, trend: str | None = None) -> Model:
+        if lags is None and trend is None:
+            return self
+        spec = self._spec
+        spec = replace(
+            spec, lags=spec.lags if lags is None else lags, trend=trend or spec.trend
+        )
+        if spec.exclude is not None:
+            layout = build_layout(
+                self._sample,
+                spec.lags,
+                spec.exog_lags,
+                spec.trend,
+                spec.seasonal,
+                spec.moving_mean,
+            )
+            mask = layout.restrictions(spec.exclude, known=self._design.layout.columns)
+            columns = np.array(layout.columns)
+            spec = replace(
+                spec,
+                exclude={
+                    name: list(columns[row])
+                    for name, row in zip(layout.names, mask.T, strict=True)
+                },
+            )
+        return self._assemble(self._sample, spec, self._formula)
+
+    def _for_fit(
+        self: Model,
+        maxlags: int | None,
+        ic: str | None,
+        trend: str | None,
+        options: dict[str, Any],
+    ) -> Model:
+        """The model with the lag order and trend that `fit` was asked for."""
+        if ic is not None:
+            choice(ic, "ic", ("aic", "bic", "hqic", "fpe"))
+            maxlags = getattr(self.select_order(maxlags, trend, **options), ic)
+        return self._respecified(
+            None if maxlags is None else integer(maxlags, "maxlags"), trend
+        )
+
+    def _window(self: Model, start: int, stop: int) -> Model:
+        """The model on some of the rows, with nothing learnt from the others."""
+        sample, formula = self._sample[start:stop], self._formula
+        if formula is not None:
+            index = sample.calendar.index
+            formula = formula.with_data(formula.data[formula.data.index.isin(index)])
+            sample = self._through(formula, sample.missing)
+        return self._assemble(sample, self._spec, formula, is_window=True)
+
+    def _through(self, formula: Formula, missing: str) -> Sample:
+        endog = formula.endog(formula.data)[self._sample.columns]
+        sample = build_sample(endog, formula.exog(formula.data), missing=missing)
+        return replace(sample, requests=self._sample.requests)
+
+    def _lam(self, lam: Any, criteria: tuple[str, ...]) -> Any:
+        """A number, the name of a criterion, or a splitter applied to the rows."""
+        if is_splitter(lam):
+            return apply_splitter(
+                lam, self._design.rows, self._sample.calendar.position
+            )
+        if isinstance(lam, str):
+            return choice(lam, "lam, unless it is a number or a splitter,", criteria)
+        return non_negative(lam, "lam")
+
+    def _weights(self, weights: Any) -> Array | None:
+        """Users' weights on the regression rows."""
+        if weights is None:
+            return None
+        values = on_regression_rows(weights, "weights", self._sample, self._design)
+        if (wrong := ~(values >= 0)).any() or not values.any():
+            date = self._sample.calendar.label(self._design.rows[wrong.argmax()])
+            raise InputError(
+                f"weights must be non-negative, and not all zero; got {values[wrong.argmax()]:g} at {date}."
+            )
+        return values
+
+
+def _check_variation(design: Design, sample: Sample, is_window: bool) -> None:
+    flat = np.ptp(design.y, axis=0) <= 1e-13 * np.abs(design.y[0])
+    if flat.any():
+        raise InputError(
+            f"{listing(np.array(sample.unit_names)[flat])} is constant from "
+            f"{sample.calendar.label(design.rows[0])} to {sample.calendar.label(design.rows[-1])}, "
+            "so there is nothing to explain. Drop it from endog."
+        )
+    layout = design.layout
+    idle = design.idle() & (layout.series >= layout.neqs)
+    if is_window or not idle.any():
+        return
+    columns = np.array(layout.columns)
+    if (level := idle & (design.x[0] != 0)).any():
+        raise InputError(
+            f"{listing(columns[level])} is constant, and the model has a constant "
+            "already. Drop it from exog, or pass trend='n'."
+        )
+    warn(
+        f"{listing(columns[idle])} is zero in every row, so its effect cannot be estimated.",
+        DataWarning,
+    )

@@ -1,0 +1,110 @@
+"""The warnings that a fit may give."""
+
+import numpy as np
+
+from varx_ridge import process
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.calendar import date_label
+from varx_ridge.errors import (
+    ExplosiveWarning,
+    OutlierWarning,
+    OverfitWarning,
+    ScaleWarning,
+    TuningWarning,
+    listing,
+    warn,
+)
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties import ByLag, Uniform
+from varx_ridge.estimation.robust import extreme_rows
+from varx_ridge.estimation.scales import standard_deviations
+
+_LARGEST_TO_FACTOR = 3000
+
+
+def warn_of_trouble(fitted: Fitted) -> None:
+    estimate = fitted.estimate
+    _edge(estimate)
+    _overfit(estimate)
+    _units(estimate)
+    if process.is_explosive(estimate.coefs, standard_deviations(estimate.design.y)):
+        warn(
+            f"The estimate is explosive: its largest root is "
+            f"{float(process.spectral_radius(estimate.coefs)):.4f}, so forecasts and "
+            "responses grow without bound. See adf_precheck and transform=.",
+            ExplosiveWarning,
+        )
+    if not estimate.weighting.robust:
+        rows = extreme_rows(estimate.design)
+        rows = rows[estimate.unit_weights[rows] > 0.2]
+        if len(rows):
+            warn(
+                f"Extreme values at {listing(map(date_label, fitted.dates[rows]))} "
+                "dominate the fit. Pass robust=True to weight them down.",
+                OutlierWarning,
+            )
+
+
+def _edge(estimate: Estimate) -> None:
+    tuning = estimate.tuning
+    if tuning is None or tuning.edge is None:
+        return
+    meaning = {
+        "lower": "It would go on falling: try lam='evidence' or validation, or lam=0 if rows are ample.",
+        "upper": "The penalised regressors show no predictive power.",
+    }
+    warn(
+        f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of the search. "
+        + meaning[tuning.edge],
+        TuningWarning,
+    )
+
+
+def _overfit(estimate: Estimate) -> None:
+    most, nobs = 0.76 * estimate.nobs, estimate.nobs
+    unfactored = "solution" not in vars(estimate) and estimate.known_edf is None
+    if not estimate.is_penalised or estimate.layout.size <= most:
+        return
+    if unfactored and min(estimate.design.x.shape) > _LARGEST_TO_FACTOR:
+        return
+    if estimate.edf.max() > most:
+        warn(
+            f"The fit uses {estimate.edf.max():.1f} effective degrees of freedom on {nobs} "
+            "rows and nearly interpolates them, so sigma_u, errors and intervals may be far "
+            "too small. Raise lam, or call fit() to have it chosen.",
+            OverfitWarning,
+        )
+
+
+def _units(estimate: Estimate) -> None:
+    layout, shrinkage = estimate.layout, estimate.shrinkage
+    if (
+        shrinkage is None
+        or not isinstance(estimate.penalty, Uniform | ByLag)
+        or not estimate.lam
+    ):
+        return
+    # Each series' least shrunk column, as if it were the only regressor.
+    signal = (
+        standard_deviations(estimate.design.x) ** 2
+        * estimate.nobs
+        * estimate.mean_weight
+    )
+    strength = shrinkage.strength.min(axis=1)
+    counted = (
+        (layout.series >= 0) & (strength > 0) & np.isfinite(strength) & (signal > 0)
+    )
+    kept = np.full(layout.neqs + len(layout.exog_names), -1.0)
+    np.maximum.at(
+        kept, layout.series[counted], 1 / (1 + strength[counted] / signal[counted])
+    )
+    erased = (kept >= 0) & (kept < 0.01)
+    mild = estimate.tuning is None and estimate.lam < estimate.nobs
+    if erased.any() and (kept.max() > 0.5 or mild):
+        names = np.array(layout.names + layout.exog_names)[erased]
+        warn(
+            f"lam={estimate.lam:.4g} all but erases the coefficients on {listing(names)}, "
+            "only because their values are small. Use penalty='standardized' or "
+            "'minnesota', rescale them, or list them in the penalty's free=.",
+            ScaleWarning,
+        )

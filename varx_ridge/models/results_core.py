@@ -1,0 +1,280 @@
+"""Results: the estimate's own numbers, labelled."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.statistics import equation_statistics, likelihood_statistics
+from varx_ridge.analysis.tuning import TuningCurve
+from varx_ridge.errors import SingularCovarianceWarning, warn
+from varx_ridge.estimation.penalties import Penalty
+
+
+class CoreResults:
+    """Every member is a fresh copy, so a result cannot be changed through it."""
+
+    def __init__(
+        self, model: Any, specified: Any, fitted: Fitted, options: dict[str, Any]
+    ) -> None:
+        self.model = model
+        self._specified = specified  # the model with this fit's lags and trend
+        self._fitted, self._options = fitted, options
+        self._estimate, self._layout = fitted.estimate, fitted.estimate.layout
+
+    def __repr__(self) -> str:
+        layout = self._layout
+        return (
+            f"<{type(self).__name__}: {layout.neqs} series, {len(layout.lags)} lags, "
+            f"{self.nobs} rows, {self.penalty!r}>"
+        )
+
+    @property
+    def names(self) -> list[str]:
+        """The endogenous series."""
+        return list(self._layout.names)
+
+    @property
+    def exog_names(self) -> list[str]:
+        """The regressors, as in the rows of `params`."""
+        return list(self._layout.columns)
+
+    @property
+    def neqs(self) -> int:
+        """The number of equations, K."""
+        return self._layout.neqs
+
+    @property
+    def k_ar(self) -> int:
+        """The longest lag."""
+        return self._layout.k_ar
+
+    @property
+    def k_trend(self) -> int:
+        """The number of deterministic terms."""
+        return self._layout.n_deterministic
+
+    @property
+    def k_exog(self) -> int:
+        """The number of deterministic and exogenous regressors."""
+        return self._layout.first_lag
+
+    @property
+    def trend(self) -> str:
+        """The trend of this fit."""
+        return self._layout.trend
+
+    @property
+    def transform(self) -> dict[Any, str]:
+        """Each series' transform, with "auto" decided."""
+        sample = self._fitted.sample
+        labels = [*sample.columns, *sample.exog_columns]
+        return {
+            label: each.name
+            for label, each in zip(labels, sample.transforms, strict=True)
+        }
+
+    @property
+    def nobs(self) -> int:
+        """Regression rows, those appended included and those of zero weight not."""
+        return (
+            self._estimate.nobs
+            + len(self._fitted.design.y)
+            - len(self._estimate.design.y)
+        )
+
+    @property
+    def n_totobs(self) -> int:
+        """Periods in the data."""
+        return len(self._fitted.sample.endog)
+
+    @property
+    def dates(self) -> pd.Index:
+        """The labels of those periods."""
+        return self._fitted.sample.calendar.index.copy()
+
+    @property
+    def endog(self) -> Array:
+        """The series (T, K), in original units."""
+        return self._fitted.sample.endog.copy()
+
+    @property
+    def exog(self) -> Array | None:
+        """Exog (T, k) in original units, or None."""
+        return self._fitted.sample.exog.copy() if self._layout.exog_names else None
+
+    @property
+    def endog_lagged(self) -> Array:
+        """The regressors (nobs, m)."""
+        return self._fitted.design.x.copy()
+
+    @property
+    def lam(self) -> Any:
+        """The strength of the penalty."""
+        lam = self._estimate.lam
+        return self._by_equation(lam) if np.ndim(lam) else lam
+
+    @property
+    def penalty(self) -> Penalty:
+        """The shape of the penalty, with all that was tuned filled in."""
+        return self._estimate.penalty
+
+    @property
+    def tuning(self) -> TuningCurve | None:
+        """The search for lam, or None if it was given."""
+        tuning = self._estimate.tuning
+        return None if tuning is None else TuningCurve(tuning, self.lam)
+
+    @property
+    def weights(self) -> Any:
+        """Row weights (nobs,); with robust="volatility", (nobs, K)."""
+        weighting, dates = self._estimate.weighting, self._fitted.dates
+        if weighting.equations is not None:
+            return self._label(weighting.equations, dates, self._fitted.sample.columns)
+        rows = np.ones(len(dates)) if weighting.rows is None else weighting.rows
+        return self._label(rows, dates)
+
+    @property
+    def params(self) -> Any:
+        """Coefficients (m, K): regressors down, equations across."""
+        return self._like_params(self._estimate.params)
+
+    @property
+    def coefs(self) -> Array:
+        """Lag matrices (k_ar, equation, regressor)."""
+        return self._estimate.coefs.copy()
+
+    @property
+    def coefs_exog(self) -> Array:
+        """Coefficients (K, k_exog) on deterministic and exogenous regressors."""
+        return self._estimate.params[: self.k_exog].T.copy()
+
+    @property
+    def intercept(self) -> Array:
+        """The constants (K,), which are zero under trend="n"."""
+        return self._estimate.params[0] * (self.trend != "n")
+
+    @property
+    def fittedvalues(self) -> Any:
+        """One-step predictions (nobs, K), in transformed units."""
+        return self._by_row(self._fitted.design.x @ self._estimate.params)
+
+    @property
+    def resid(self) -> Any:
+        """Unweighted residuals (nobs, K), in transformed units."""
+        design = self._fitted.design
+        return self._by_row(design.y - design.x @ self._estimate.params)
+
+    @property
+    def sigma_u(self) -> Any:
+        """The residual covariance (K, K), divided by the residual degrees of freedom."""
+        return self._square(self._estimate.sigma)
+
+    @property
+    def sigma_u_mle(self) -> Any:
+        """The residual covariance (K, K), divided by the number of rows."""
+        return self._square(self._estimate.sigma_mle)
+
+    @property
+    def detomega(self) -> float:
+        """The determinant of `sigma_u`."""
+        return float(np.linalg.det(self._estimate.sigma))
+
+    @property
+    def edf(self) -> Any:
+        """Effective degrees of freedom (K,), unpenalised regressors included."""
+        return self._by_equation(self._estimate.edf)
+
+    @property
+    def df_model(self) -> float:
+        """The mean of `edf`."""
+        df = float(self._estimate.edf.mean())
+        return int(df) if df.is_integer() else df
+
+    @property
+    def df_resid(self) -> float:
+        """The fitted rows less `df_model`."""
+        return self._estimate.nobs - self.df_model
+
+    @property
+    def rsquared(self) -> Any:
+        """Each equation's R², (K,); uncentred where there is no constant."""
+        return self._statistic("rsquared")
+
+    @property
+    def rsquared_adj(self) -> Any:
+        """R² adjusted by the effective degrees of freedom, (K,)."""
+        return self._statistic("rsquared_adj")
+
+    @property
+    def info_criteria(self) -> dict[str, float]:
+        """`aic`, `bic`, `hqic` and `fpe`, with effective degrees of freedom."""
+        return {
+            name: value for name, value in self._likelihood().items() if name != "llf"
+        }
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log likelihood."""
+        return self._likelihood()["llf"]
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return self._likelihood()["aic"]
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion."""
+        return self._likelihood()["bic"]
+
+    @property
+    def hqic(self) -> float:
+        """Hannan and Quinn's criterion."""
+        return self._likelihood()["hqic"]
+
+    @property
+    def fpe(self) -> float:
+        """The final prediction error."""
+        return self._likelihood()["fpe"]
+
+    def _likelihood(self) -> dict[str, float]:
+        found, diagonal = likelihood_statistics(self._estimate)
+        if diagonal:
+            warn(
+                "The residual covariance is singular, so the log likelihood and the "
+                "criteria use its diagonal. shrink_sigma() gives one of full rank.",
+                SingularCovarianceWarning,
+            )
+        return found
+
+    def _statistic(self, name: str) -> Any:
+        return self._by_equation(equation_statistics(self._estimate)[name].to_numpy())
+
+    def _label(self, values: Array, index: Any, columns: Any = None) -> Any:
+        if not self._fitted.sample.labelled:
+            return values.copy()
+        if columns is None:
+            return pd.Series(values, index.copy(), copy=True)
+        return pd.DataFrame(values, index.copy(), columns.copy(), copy=True)
+
+    def _like_params(self, values: Array) -> Any:
+        return self._label(values, self._layout.columns, self._fitted.sample.columns)
+
+    def _by_equation(self, values: Array) -> Any:
+        return self._label(values, self._fitted.sample.columns)
+
+    def _square(self, values: Array) -> Any:
+        return self._label(
+            values, self._fitted.sample.columns, self._fitted.sample.columns
+        )
+
+    def _by_row(self, values: Array) -> Any:
+        sample = self._fitted.sample
+        return self._label(
+            values, sample.calendar.index[self._fitted.design.rows], sample.columns
+        )

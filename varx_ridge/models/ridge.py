@@ -1,0 +1,219 @@
+"""The ridge model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import Array, choice, integer, non_negative, require_memory
+from varx_ridge.analysis.tuning import CoefficientPath
+from varx_ridge.data.design import Design
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.objectives import CRITERIA, Problem
+from varx_ridge.estimation.penalties import as_penalty, build_shape
+from varx_ridge.estimation.ridge import (
+    SOLVERS,
+    RidgeSettings,
+    default_penalty,
+    estimate_ridge,
+    naming_collinear,
+    objective_for,
+)
+from varx_ridge.models.base import VARXModel
+from varx_ridge.models.diagnostics import warn_of_trouble
+from varx_ridge.models.ridge_results import RidgeVARXResults
+
+
+class RidgeVARX(VARXModel):
+    """A vector autoregression with exogenous regressors and a ridge penalty.
+
+    Parameters
+    ----------
+    endog : DataFrame, Series or array, (T, K)
+        The series to model.
+    exog : DataFrame, Series or array, (T, k), optional
+        Aligned with `endog` by date.
+    lags : int or list of int
+        4 means lags 1 to 4, a list just those, and 0 a regression on exog.
+    exog_lags : int or list of int
+        2 means lags 0 to 2, and a list just those.
+    trend : {"n", "c", "ct", "ctt"}
+    seasonal : bool or int
+        Seasonal dummies for the dates' frequency, or for this period.
+    transform : str, int or dict, optional
+        One for all of `endog`, or one by series, exog too: "none", "log", "diff",
+        "diff2", "logdiff", "logdiff2", "pct_change", a FRED code from 1 to 7, or
+        "auto" to difference as `adf_precheck` advises. Forecasts come back in the
+        original units; coefficients and responses stay in the transformed ones.
+    exclude : dict, optional
+        Zero restrictions by equation, as in ``{"oil": ["L1.gdp"]}``. A series' name
+        stands for all its lags.
+    missing : {"raise", "trim", "drop"}
+        "trim" cuts ragged ends. "drop" leaves out each regression row that touches
+        a gap, and forecasts fill a ragged end by conditioning.
+    dates, freq : optional
+        Dates for the rows, and their frequency where it cannot be inferred.
+    moving_mean : bool
+        Let the intercepts drift, through about two dozen penalised steps.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> results = RidgeVARX(data[["infl", "unemp", "tbilrate"]], lags=4).fit()
+    >>> results.forecast(8).shape
+    (8, 3)
+    """
+
+    def fit(
+        self,
+        *,
+        lam: Any = None,
+        penalty: Any = None,
+        robust: bool | str = False,
+        weights: Any = None,
+        cov_type: str = "sandwich",
+        cov_kwds: Mapping[str, Any] | None = None,
+        solver: str = "auto",
+        maxlags: int | None = None,
+        ic: str | None = None,
+        trend: str | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> RidgeVARXResults:
+        """Fit the model.
+
+        Parameters
+        ----------
+        lam : float, str or splitter, optional
+            The strength of the penalty, or how to choose it: "evidence" (the
+            default), "aic", "bic", "hqic", "gcv", "loo", `Folds`, `Holdout`,
+            `Rolling` or a scikit-learn splitter. 0 is least squares.
+        penalty : str or Penalty, optional
+            Its shape: "uniform", "standardized", "lag", "minnesota" or an object.
+            The default is uniform for a number or an information criterion, and
+            otherwise Minnesota.
+        robust : bool or "volatility"
+            True weights extreme rows down. "volatility" also weights each equation's
+            rows by the inverse of their local variance.
+        weights : Series or array, optional
+            Non-negative row weights, which multiply the squared residuals.
+        cov_type : {"sandwich", "ols", "bias-aware", "HC0", "HC1", "HC2", "HC3", "HAC"}
+        cov_kwds : dict, optional
+            For "HAC": `maxlags` and `use_correction`.
+        solver : {"auto", "direct", "woodbury", "cg"}
+            "cg" finds the coefficients without a factorisation. Tuning, errors and
+            effective degrees of freedom still need one.
+        maxlags, ic, trend : optional
+            As in statsmodels, overriding the constructor for this fit.
+        n_jobs, progress : optional
+            Workers and a progress bar for a splitter's folds.
+        """
+        options = {
+            "lam": lam,
+            "penalty": penalty,
+            "robust": robust,
+            "weights": weights,
+            "solver": solver,
+            "n_jobs": n_jobs,
+            "progress": progress,
+        }
+        model = self._for_fit(maxlags, ic, trend, options)
+        fitted = model._fitted(
+            model._estimator(**options)(model._design), cov_type, dict(cov_kwds or {})
+        )
+        _ = fitted.covariance  # a wrong cov_type should fail here, not at first use
+        warn_of_trouble(fitted)
+        return RidgeVARXResults(
+            self,
+            model,
+            fitted,
+            options | {"cov_type": cov_type, "cov_kwds": fitted.cov_kwds},
+        )
+
+    def path(
+        self,
+        lams: Any = 50,
+        *,
+        penalty: Any = None,
+        criterion: Any = None,
+        weights: Any = None,
+    ) -> CoefficientPath:
+        """Coefficients along lam.
+
+        Parameters
+        ----------
+        lams : int or list of float
+            Positive values, or how many to spread from no shrinkage to full.
+        penalty : str or Penalty, optional
+            Uniform by default. What it leaves open is tuned once, by evidence.
+        criterion : str or splitter, optional
+            Also score each lam, in any of the ways that `fit` can choose one.
+        weights : Series or array, optional
+        """
+        design, rows = self._design, self._weights(weights)
+        shape = as_penalty(penalty, "uniform")
+        if build_shape(shape, design, rows).knobs:
+            shape = estimate_ridge(
+                design, RidgeSettings("evidence", shape, weights=rows)
+            ).penalty
+        problem = Problem(design, shape, rows)
+        if np.ndim(lams) == 0:
+            low, high = problem.lam_range()
+            grid = np.geomspace(
+                low * 1e3, max(high / 1e2, low * 1e3), integer(lams, "lams", 2)
+            )
+        else:
+            grid = np.array([non_negative(lam, "Each of lams") for lam in lams])
+        scores = None
+        if criterion is not None:
+            with naming_collinear(design):
+                score = objective_for(
+                    problem, RidgeSettings(self._lam(criterion, CRITERIA), shape)
+                ).along(None)
+                scores = np.array([score(lam) for lam in grid])
+        return CoefficientPath(
+            design, grid, shape, partial(_solve_path, problem, grid), scores
+        )
+
+    def _estimator(
+        self,
+        lam: Any = None,
+        penalty: Any = None,
+        robust: Any = False,
+        weights: Any = None,
+        solver: str = "auto",
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Callable[[Design], Estimate]:
+        lam = self._lam("evidence" if lam is None else lam, CRITERIA)
+        if robust not in (True, False, "volatility"):
+            raise InputError(
+                f"robust must be True, False or 'volatility'; got {robust!r}."
+            )
+        settings = RidgeSettings(
+            lam,
+            as_penalty(penalty, default_penalty(lam)),
+            robust if isinstance(robust, str) else bool(robust),
+            self._weights(weights),
+            choice(solver, "solver", SOLVERS),
+            n_jobs,
+            progress,
+        )
+        return partial(estimate_ridge, settings=settings)
+
+
+def _solve_path(problem: Problem, lams: Array) -> tuple[Array, Array]:
+    require_memory(len(lams) * problem.shape.base.size, "The path", "Use fewer lams.")
+    with naming_collinear(problem.design):
+        at = problem.along()
+        fits = [
+            (fit.params, fit.df)
+            for fit in (at(lam) if lam else problem.solve(0.0) for lam in lams)
+        ]
+    params, edf = zip(*fits, strict=True)
+    return np.array(params), np.array(edf)

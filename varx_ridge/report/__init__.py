@@ -1,0 +1,1 @@
+"""Tables and plots of labelled numbers. Nothing is computed here."""

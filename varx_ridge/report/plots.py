@@ -1,0 +1,236 @@
+"""Plots of series, shares, correlations and searches."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array
+from varx_ridge.report.escaping import for_plot
+from varx_ridge.report.figures import (
+    ZERO_LINE,
+    Panels,
+    name,
+    palette,
+    tidy_x_axis,
+    time_axis,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Size = tuple[float, float] | None
+_MOST_IN_LEGEND = 12
+
+
+def lines(
+    frames: Mapping[str, pd.DataFrame],
+    title: str = "",
+    ax: Any = None,
+    figsize: Size = None,
+    log: Sequence[str] = (),
+    **style: Any,
+) -> Figure:
+    """A panel for each frame, with a line for each of its columns."""
+    panels = Panels.wrapped(len(frames), ax, figsize)
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        x = time_axis(frame.index)
+        for label, series in frame.items():
+            (line,) = panel.plot(x, series.to_numpy(), **{"linewidth": 1.2, **style})
+            if 1 < frame.shape[1] <= _MOST_IN_LEGEND:
+                name(line, str(label))
+        panel.set_title(for_plot(heading), fontsize="medium")
+        if heading in log:
+            panel.set_yscale("log")
+        tidy_x_axis(panel, x)
+    return panels.finish(title)
+
+
+def stacked_bars(
+    frames: Mapping[str, pd.DataFrame],
+    title: str,
+    totals: Mapping[str, pd.Series] | None = None,
+    ax: Any = None,
+    figsize: Size = None,
+    **style: Any,
+) -> Figure:
+    """A panel for each frame, its columns stacked above and below zero."""
+    panels = Panels.wrapped(len(frames), ax, figsize)
+    labels = list(dict.fromkeys(label for frame in frames.values() for label in frame))
+    given = style.pop("color", None)
+    colours = (
+        palette(len(labels))
+        if given is None
+        else np.resize(np.array(given, object), len(labels))
+    )
+    colour_of = dict(zip(labels, colours, strict=True)) | {"others": "0.75"}
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        x = time_axis(frame.index)
+        above, below = np.zeros(len(x)), np.zeros(len(x))
+        for label, series in frame.items():
+            values = series.to_numpy()
+            up, down = np.maximum(values, 0), np.minimum(values, 0)
+            look = {"color": colour_of[label], "linewidth": 0, **style}
+            if totals is None:
+                artist = panel.bar(x, values, bottom=above, **{"width": 0.85, **look})[
+                    0
+                ]
+            else:
+                panel.fill_between(x, below, below + down, step="mid", **look)
+                artist = panel.fill_between(x, above, above + up, step="mid", **look)
+            name(artist, str(label))
+            above, below = above + up, below + down
+        if totals is None:
+            panel.set_ylim(0, max(1.0, above.max()))
+        else:
+            total = totals[heading]
+            name(
+                panel.plot(x, total.to_numpy(), color="black", linewidth=0.8)[0],
+                str(total.name),
+            )
+        panel.set_title(for_plot(heading), fontsize="medium")
+        panel.margins(x=0.005)
+        tidy_x_axis(panel, x)
+    if totals is None:
+        panels.label_bottom("Horizon")
+    return panels.finish(title)
+
+
+def correlograms(
+    values: Array,
+    headings: Sequence[str],
+    bound: float,
+    title: str,
+    ax: Any = None,
+    figsize: Size = None,
+    **style: Any,
+) -> Figure:
+    """Correlations (lags, rows, columns) from lag 1, within bounds for white noise."""
+    panels = Panels(*values.shape[1:], ax, figsize, {"sharey": True}, size=(3.0, 1.8))
+    lags = np.arange(1, len(values) + 1)
+    series = values.reshape(len(values), -1).T
+    for panel, heading, heights in zip(panels.axes, headings, series, strict=True):
+        name(panel.axhspan(-bound, bound, color="0.88", zorder=0), "±2 / √n")
+        panel.vlines(lags, 0, heights, **{"linewidth": 3, **style})
+        panel.axhline(0, **ZERO_LINE)
+        panel.set_title(for_plot(heading), fontsize="medium")
+        tidy_x_axis(panel, lags)
+    panels.label_bottom("Lag")
+    return panels.finish(title)
+
+
+def along_lam(
+    frames: Mapping[str, pd.DataFrame],
+    title: str,
+    y_label: str,
+    chosen: float | None = None,
+    ax: Any = None,
+    figsize: Size = None,
+    **style: Any,
+) -> Figure:
+    """A panel for each frame indexed by lam. The largest lines get colour and a name."""
+    panels = Panels.wrapped(len(frames), ax, figsize, size=(4.8, 2.8))
+    sizes = pd.concat(
+        [f.abs().mean() / (f.abs().mean().max() or 1) for f in frames.values()]
+    )
+    largest = sizes.groupby(level=0, sort=False).max().nlargest(10).index
+    colour_of = dict(zip(largest, palette(len(largest)), strict=True))
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        for label, series in frame.items():
+            look = (
+                {"color": colour_of[label]}
+                if label in colour_of
+                else {"color": "0.8", "zorder": 1, "linewidth": 0.8}
+            )
+            (line,) = panel.plot(frame.index, series.to_numpy(), **{**look, **style})
+            if label in colour_of and len(largest) > 1:
+                name(line, str(label))
+        if chosen is not None:
+            marker = panel.axvline(chosen, color="0.3", linestyle="--", linewidth=1)
+            name(marker, f"chosen: {chosen:.4g}")
+        panel.set_xscale("log" if frame.index.min() > 0 else "symlog")
+        panel.set_title(for_plot(heading), fontsize="medium")
+        panel.set_ylabel(for_plot(y_label))
+    panels.label_bottom("lam")
+    return panels.finish(title)
+
+
+def heat_maps(
+    frames: Mapping[str, pd.DataFrame],
+    title: str,
+    scale_label: str,
+    limits: tuple[float, float],
+    ax: Any = None,
+    figsize: Size = None,
+    **style: Any,
+) -> Figure:
+    """A panel for each frame, on one colour scale. NaN is left blank."""
+    count = len(frames)
+    height, width = (
+        max(sizes) for sizes in zip(*(f.shape for f in frames.values()), strict=True)
+    )
+    size = tuple(float(np.clip(1.4 + 0.24 * n, 2.4, 13)) for n in (width, height))
+    columns = min(count, max(int(13 // size[0]), 1))
+    size = (size[0] + 1.2 / columns, size[1])
+    panels = Panels(-(-count // columns), columns, ax, figsize, count=count, size=size)
+    look = {"cmap": "RdBu_r" if limits[0] < 0 else "Blues", "aspect": "auto", **style}
+    font = float(np.clip(520 / max(height, width), 4, 9))
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        image = panel.imshow(
+            frame.to_numpy(float), vmin=limits[0], vmax=limits[1], **look
+        )
+        for axis, labels, turn in [
+            (panel.xaxis, frame.columns, 90),
+            (panel.yaxis, frame.index, 0),
+        ]:
+            step = -(-len(labels) // 130)
+            texts = list(map(for_plot, labels[::step]))
+            axis.set_ticks(
+                range(0, len(labels), step), texts, rotation=turn, fontsize=font
+            )
+            axis.set_label_text(labels.name or "")
+        panel.set_title(for_plot(heading), fontsize="medium")
+        panel.spines[:].set_visible(True)
+    panels.figure.colorbar(image, ax=panels.axes, label=scale_label, shrink=0.8)
+    return panels.finish(title)
+
+
+def dots(
+    frames: Mapping[str, pd.DataFrame],
+    title: str,
+    x_label: str,
+    reference: float,
+    ax: Any = None,
+    figsize: Size = None,
+) -> Figure:
+    """A panel for each frame: a row of dots for each of its rows, one a column."""
+    height = 0.9 + 0.24 * max(len(frame) for frame in frames.values())
+    columns = min(len(frames), 4)
+    panels = Panels(
+        -(-len(frames) // columns),
+        columns,
+        ax,
+        figsize,
+        {"sharey": True},
+        len(frames),
+        (3.4, height),
+    )
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        for place, (label, series) in enumerate(frame.items()):
+            marker = "osD^vP"[place % 6]
+            name(
+                panel.plot(series.to_numpy(), range(len(frame)), marker, markersize=5)[
+                    0
+                ],
+                str(label),
+            )
+        panel.axvline(reference, **ZERO_LINE)
+        panel.set_yticks(range(len(frame)), list(map(for_plot, frame.index)))
+        panel.set_ylim(len(frame) - 0.5, -0.5)
+        panel.grid(axis="y", color="0.92")
+        panel.set_title(for_plot(heading), fontsize="medium")
+    panels.label_bottom(for_plot(x_label))
+    return panels.finish(title)
