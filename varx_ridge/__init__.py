@@ -32,7 +32,13 @@ from varx_ridge.estimation.penalties import (
     Uniform,
 )
 from varx_ridge.estimation.splitters import Folds, Holdout, Rolling
+from varx_ridge.evaluation.backtest import backtest
+from varx_ridge.evaluation.comparison import compare
+from varx_ridge.evaluation.rolling import rolling_connectedness
+from varx_ridge.models.lasso import LassoVARX
+from varx_ridge.models.lasso_results import LassoVARXResults
 from varx_ridge.models.local_projections import LocalProjections
+from varx_ridge.models.online import OnlineLassoVARX
 from varx_ridge.models.ridge import RidgeVARX
 from varx_ridge.models.ridge_results import RidgeVARXResults
 
@@ -53,9 +59,12 @@ __all__ = [
     "Impact",
     "InputError",
     "Instrument",
+    "LassoVARX",
+    "LassoVARXResults",
     "LocalProjections",
     "LongRun",
     "Minnesota",
+    "OnlineLassoVARX",
     "OutlierWarning",
     "OverfitWarning",
     "RidgeVARX",
@@ -70,4 +79,7 @@ __all__ = [
     "Uniform",
     "VARXWarning",
     "adf_precheck",
+    "backtest",
+    "compare",
+    "rolling_connectedness",
 ]

@@ -206,4 +206,5 @@ def _johansen_rank(levels: Array, regression: str) -> int | None:
     from statsmodels.tsa.vector_ar.vecm import select_coint_rank  # slow to import
 
     order = {"n": -1, "c": 0}.get(regression, 1)
-    return int(select_coint_rank(levels, order, 2).rank)
+    # Full rank would mean that no series has the unit root that ADF found in each.
+    return min(int(select_coint_rank(levels, order, 2).rank), levels.shape[1] - 1)

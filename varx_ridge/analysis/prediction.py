@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varx_ridge._checks import Array, Indices
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecast import Forecast
+from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
 
 
@@ -19,15 +21,25 @@ def predict(fitted: Fitted, start: Any, end: Any, exog: Any) -> pd.DataFrame:
     if last < first:
         raise InputError(f"end={end!r} comes before the start.")
     values = np.full_like(sample.endog, np.nan)
-    values[design.rows] = design.x @ fitted.estimate.params
-    for k, transform in enumerate(sample.endog_transforms):
-        if transform.name != "none":
-            for row in design.rows[(design.rows >= first) & (design.rows <= last)]:
-                values[row, k] = transform.restore(
-                    values[[row], k], sample.endog[:row, k]
-                )[0]
+    wanted = (design.rows >= first) & (design.rows <= last)
+    rows = design.rows[wanted]
+    values[rows] = in_original_units(
+        sample, rows, design.x[wanted] @ fitted.estimate.params
+    )
     if last >= total:
         steps = last + 1 - total
         values = np.vstack([values, Forecast(fitted, steps, exog).predicted_mean])
         calendar = calendar.extended(steps)
     return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
+
+
+def in_original_units(sample: Sample, rows: Indices, predictions: Array) -> Array:
+    """One-step predictions (rows, K), each restored from the data before its row."""
+    values = predictions.copy()
+    for k, transform in enumerate(sample.endog_transforms):
+        if transform.name != "none":
+            for place, row in enumerate(rows):
+                values[place, k] = transform.restore(
+                    values[[place], k], sample.endog[:row, k]
+                )[0]
+    return values

@@ -181,7 +181,7 @@ def _fit_line(fit: pd.Series, nobs: int, centred: bool) -> str:
         parts.append(
             f"F({df}) = {number(fit['fvalue'], 3)} (p = {fit['f_pvalue']:.3f})"
         )
-    return "; ".join(parts)
+    return "; ".join(parts[:3]) + "\n" + "; ".join(parts[3:])
 
 
 def _notes(fitted: Fitted) -> list[str]:

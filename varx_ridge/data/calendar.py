@@ -84,7 +84,7 @@ class Calendar:
         if 6.9 < days < 7.1:
             return 52, np.minimum(np.asarray(stamps.isocalendar().week, int), 52) - 1
         if 0.95 < days < 1.05:
-            weekdays = np.asarray(stamps.weekday)
+            weekdays = np.asarray(stamps.day_of_week)
             open_days = np.unique(weekdays)
             return len(open_days), np.searchsorted(open_days, weekdays)
         if days < 0.95:
@@ -269,7 +269,7 @@ def _infer_calendar(index: pd.DatetimeIndex) -> Calendar:
             return trading
         step = offsets.Day(days)
         if days % 7 == 0:
-            step = offsets.Week(days // 7, weekday=clock[0].weekday())
+            step = offsets.Week(days // 7, weekday=clock[0].day_of_week)
         _require_mostly_present(index, int(day_gaps.sum()) // days)
         return _on_grid(index, step) or build_calendar(clock.to_period("D"))
     gaps = np.diff(index.as_unit("ns").asi8)
@@ -296,7 +296,7 @@ def _monthly_steps(months: int, first: int) -> list[Any]:
 
 def _trading_calendar(index: pd.DatetimeIndex) -> Calendar | None:
     """The calendar of daily data that skip every weekend, or None."""
-    is_open = np.bincount(index.weekday, minlength=7) > 0
+    is_open = np.bincount(index.day_of_week, minlength=7) > 0
     if is_open.sum() not in (5, 6) or index[-1] - index[0] < pd.Timedelta(days=7):
         return None
     step = offsets.BDay()

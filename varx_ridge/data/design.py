@@ -94,10 +94,12 @@ def build_layout(
     return layout
 
 
-def build_design(sample: Sample, layout: Layout, excluded: Mask) -> Design:
-    """The regression rows: those that touch no missing value."""
+def build_design(
+    sample: Sample, layout: Layout, excluded: Mask, first: int = 0
+) -> Design:
+    """The regression rows from position `first` on: those that touch no missing value."""
     endog, exog = sample.transformed
-    reach, total = layout.reach, len(endog)
+    reach, total = max(layout.reach, first), len(endog)
     has_endog = ~np.isnan(endog).any(axis=1)
     has_exog = ~np.isnan(exog).any(axis=1)
     usable = has_endog[reach:].copy()
@@ -105,7 +107,7 @@ def build_design(sample: Sample, layout: Layout, excluded: Mask) -> Design:
         for lag in lags:
             usable &= present[reach - lag : total - lag]
     rows = np.flatnonzero(usable) + reach
-    if len(rows) < layout.n_trend + 2:
+    if not first and len(rows) < layout.n_trend + 2:
         raise InputError(
             f"Too few rows: {len(rows)} of {total} are left after lags, transforms "
             f"and gaps, and {layout.n_trend + 2} are needed. Use fewer lags "

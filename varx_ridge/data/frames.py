@@ -107,14 +107,13 @@ def align_rows(block: Block, index: pd.Index, name: str) -> Array:
 
 
 def is_positional(block: Block, index: pd.Index) -> bool:
-    """Whether a block's rows carry no dates: an array, or pandas' default index."""
+    """Whether a block's rows carry no dates: an array, or mere row numbers."""
     if block.index is None:
         return True
+    if index.dtype.kind != "i":
+        return bool(block.index.dtype.kind == "i")
     default = block.index.equals(pd.RangeIndex(len(block.index)))
-    numbered = index.dtype.kind == "i"
-    return default and not (
-        numbered and (index[0] == 0 or index[-1] < len(block.index))
-    )
+    return bool(default and index[0] != 0 and index[-1] >= len(block.index))
 
 
 def _frame_values(frame: pd.DataFrame, name: str) -> Array:

@@ -128,10 +128,11 @@ class Estimate:
         design, given = self.design, self.weighting.given
         given = np.ones(len(weights)) if given is None else given
         screen = given * screening_weights(weights / np.where(given > 0, given, 1.0))
-        assert self.shrinkage is not None
-        fit = RidgeSolution(reduce_rows(design.x, design.y, screen), self.shrinkage)
-        resid = design.y - design.x @ fit.params
-        resid *= np.sqrt(self.nobs / np.maximum(self.nobs - fit.df, 1e-12))
+        resid = self.resid * self.inflation
+        if self.shrinkage is not None:
+            fit = RidgeSolution(reduce_rows(design.x, design.y, screen), self.shrinkage)
+            resid = design.y - design.x @ fit.params
+            resid *= np.sqrt(self.nobs / np.maximum(self.nobs - fit.df, 1e-12))
         scale = np.sqrt(weights @ resid**2 / weights.sum())
         return gaussian_consistent_covariance(resid, given, scale)
 

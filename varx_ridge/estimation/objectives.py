@@ -43,7 +43,15 @@ class Problem:
         """The number of unpenalised coefficients in each equation."""
         return np.asarray((self.shape.base == 0).sum(axis=0), float)
 
-    def solve(self, lam: float, values: Array | None = None) -> RidgeSolution:
+    @property
+    def mean_weight(self) -> float:
+        return (
+            1.0
+            if self.weights is None
+            else float(self.weights[self.weights > 0].mean())
+        )
+
+    def solve(self, lam: float | Array, values: Array | None = None) -> RidgeSolution:
         return RidgeSolution(self.data, self.shape.at(lam, values), self.form)
 
     def along(self, values: Array | None = None) -> Callable[[float], Fit]:
@@ -61,8 +69,7 @@ class Problem:
         x = self.design.x[-2000:] * np.sqrt(
             len(self.design.x) / min(len(self.design.x), 2000)
         )
-        share = 1.0 if self.weights is None else self.weights.mean()
-        inverse = share / np.where(unit.penalised, unit.strength, np.inf)
+        inverse = self.mean_weight / np.where(unit.penalised, unit.strength, np.inf)
         has_free = (unit.strength == 0).any()
         spread = ((x - has_free * x.mean(axis=0)) ** 2).sum(axis=0)[:, None] * inverse
         # For trending series, changes show the weakest direction better than levels.

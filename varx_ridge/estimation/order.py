@@ -19,9 +19,7 @@ def largest_order(rows: int, neqs: int, others: int, comfortable: bool) -> int:
     order = 0
     while True:
         nobs = rows - order - 1
-        floor = (
-            criteria.residual_df_floor(nobs, neqs, others)[0] if comfortable else neqs
-        )
+        floor = max(nobs / 4, 2 * neqs + 10) if comfortable else neqs
         if nobs - others - (order + 1) * neqs < floor:
             return order
         order += 1

@@ -14,7 +14,11 @@ from varx_ridge.data.design import Design
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError, listing
-from varx_ridge.estimation.scales import regressor_scales, standard_deviations
+from varx_ridge.estimation.scales import (
+    innovation_scales,
+    regressor_scales,
+    standard_deviations,
+)
 from varx_ridge.solvers.ridge import Shrinkage
 
 
@@ -50,7 +54,7 @@ class Shape:
             [sparse.csr_array(1.0 * row.reshape(1, -1)) for row in rows]
         )
 
-    def at(self, lam: float, values: Array | None = None) -> Shrinkage:
+    def at(self, lam: float | Array, values: Array | None = None) -> Shrinkage:
         excluded = np.isinf(self.base)
         strength = lam * np.where(excluded, 0.0, self.base)
         if self.knobs:
@@ -110,6 +114,10 @@ class Penalty:
         """Weights (m, 1) or (m, K) with every open knob at zero, and those knobs."""
         raise NotImplementedError
 
+    def _response_scales(self, design: Design, rows: Array | None) -> Array:
+        """What each response is divided by. Ridge does not depend on it."""
+        return np.ones(design.layout.neqs)
+
     def _settle(
         self, tuned: dict[str, float], layout: Layout
     ) -> tuple[float, "Penalty"]:
@@ -143,6 +151,9 @@ class Standardized(Penalty):
         variance = standard_deviations(design.x, rows) ** 2
         constant = variance <= (1e-13 * design.x[0]) ** 2
         return np.where(constant, 1.0, variance)[:, None], []
+
+    def _response_scales(self, design: Design, rows: Array | None) -> Array:
+        return np.maximum(standard_deviations(design.y, rows), 1e-150)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -318,6 +329,9 @@ class Minnesota(Penalty):
             factors = np.broadcast_to(self.cross, layout.neqs)
             weights *= np.where(is_cross, factors[series % layout.neqs], 1.0)
         return weights, knobs
+
+    def _response_scales(self, design: Design, rows: Array | None) -> Array:
+        return np.maximum(innovation_scales(design, rows), 1e-150)
 
     def _settle(self, tuned: dict[str, float], layout: Layout) -> tuple[float, Penalty]:
         found: dict[str, Any] = {

@@ -64,6 +64,15 @@ def default_penalty(lam: float | str | Splits) -> str:
     return "uniform" if plain else "minnesota"
 
 
+def settled_penalty(design: Design, penalty: Penalty, weights: Array | None) -> Penalty:
+    """The penalty, with whatever it leaves open tuned by evidence."""
+    if not build_shape(penalty, design, weights).knobs:
+        return penalty
+    return estimate_ridge(
+        design, RidgeSettings("evidence", penalty, weights=weights)
+    ).penalty
+
+
 def objective_for(problem: Problem, settings: RidgeSettings) -> Objective:
     if isinstance(settings.lam, Splits):
         return Validation(problem, settings.lam, settings.n_jobs, settings.progress)

@@ -31,13 +31,18 @@ def search(objective: Objective, start: Optimum | None = None) -> Optimum:
     if start is None and objective.label == "evidence" and problem.penalty._scale_free:
         # The evidence is smooth, and peaks near a prior that explains a share of
         # the variance; a line search first would cost as much as the rest.
-        scale = 1.0 if problem.weights is None else problem.weights.mean()
-        start = Optimum(scale * max(problem.design.layout.size, 10), values)
+        start = Optimum(
+            problem.mean_weight * max(problem.design.layout.size, 10), values
+        )
     start = start or _line_search(objective, values, coarse=True)
     bounds = (np.log(low), np.log(high) + 8)
     lam, values = _descend(objective, start, bounds)
     if not objective.has_gradient:
-        return _line_search(objective, values)
+        found = _line_search(objective, values)
+        if abs(np.log(found.lam / lam)) > 0.1:
+            # The line search found another valley, where the knobs may differ too.
+            found = _line_search(objective, _descend(objective, found, bounds)[1])
+        return found
     if (problem.solve(lam, values).df - problem.free).max() < _NOTHING_LEFT:
         return Optimum(lam, values, "upper")
     return Optimum(lam, values, "lower" if lam <= low * 1.01 else None)

@@ -47,6 +47,8 @@ class Specification:
 class VARXModel(TimeSeriesModel):  # type: ignore[misc]
     """The constructor and the methods that do not depend on the estimator."""
 
+    _updates = False  # whether a backtest must carry one fit through all origins
+
     def __init__(
         self,
         endog: Any,
@@ -87,6 +89,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         design = build_design(sample, layout, layout.restrictions(spec.exclude))
         _check_variation(design, sample, is_window)
         self._sample, self._spec, self._formula = sample, spec, formula
+        self._is_window = is_window
         self._design = design.without_idle() if is_window else design
         # Bare arrays keep the base class from judging dates that are already checked.
         exog = sample.exog if sample.exog_names else None
@@ -246,7 +249,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
                     for name, row in zip(layout.names, mask.T, strict=True)
                 },
             )
-        return self._assemble(self._sample, spec, self._formula)
+        return self._assemble(self._sample, spec, self._formula, self._is_window)
 
     def _for_fit(
         self: Model,
@@ -271,6 +274,22 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             formula = formula.with_data(formula.data[formula.data.index.isin(index)])
             sample = self._through(formula, sample.missing)
         return self._assemble(sample, self._spec, formula, is_window=True)
+
+    def _fit_after(self, previous: Any, options: dict[str, Any]) -> tuple[Any, Any]:
+        """A backtest's results for this window, and what to hand to the next one."""
+        if previous is None:
+            results = self.fit(**options)
+            return results, results
+        settled = {"lam": previous.lam, "penalty": previous.penalty}
+        if options.get("ic") is not None:
+            settled |= {"ic": None, "maxlags": previous.k_ar}
+        return self.fit(**(options | settled)), previous
+
+    def _weights_by_date(self, weights: Any) -> pd.Series:
+        """Weights that any window of the data can find its rows in."""
+        return pd.Series(
+            self._weights(weights), self._sample.calendar.index[self._design.rows]
+        )
 
     def _through(self, formula: Formula, missing: str) -> Sample:
         endog = formula.endog(formula.data)[self._sample.columns]

@@ -22,8 +22,8 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import best_sigma_shrinkage
 from varx_ridge.estimation.penalties import Penalty, reordered
 from varx_ridge.estimation.reorder import reorder_estimate
+from varx_ridge.models.results_diagnostics import DiagnosticResults
 from varx_ridge.models.results_process import ProcessResults
-from varx_ridge.models.results_residuals import ResidualResults
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 Results = TypeVar("Results", bound="VARXResults")
 
 
-class VARXResults(ProcessResults, ResidualResults):
+class VARXResults(ProcessResults, DiagnosticResults):
     """What ridge and lasso results share."""
 
     def forecast(

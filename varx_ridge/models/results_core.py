@@ -13,9 +13,10 @@ from varx_ridge.analysis.statistics import equation_statistics, likelihood_stati
 from varx_ridge.analysis.tuning import TuningCurve
 from varx_ridge.errors import SingularCovarianceWarning, warn
 from varx_ridge.estimation.penalties import Penalty
+from varx_ridge.models.labelling import Labelling
 
 
-class CoreResults:
+class CoreResults(Labelling):
     """Every member is a fresh copy, so a result cannot be changed through it."""
 
     def __init__(
@@ -254,27 +255,3 @@ class CoreResults:
 
     def _statistic(self, name: str) -> Any:
         return self._by_equation(equation_statistics(self._estimate)[name].to_numpy())
-
-    def _label(self, values: Array, index: Any, columns: Any = None) -> Any:
-        if not self._fitted.sample.labelled:
-            return values.copy()
-        if columns is None:
-            return pd.Series(values, index.copy(), copy=True)
-        return pd.DataFrame(values, index.copy(), columns.copy(), copy=True)
-
-    def _like_params(self, values: Array) -> Any:
-        return self._label(values, self._layout.columns, self._fitted.sample.columns)
-
-    def _by_equation(self, values: Array) -> Any:
-        return self._label(values, self._fitted.sample.columns)
-
-    def _square(self, values: Array) -> Any:
-        return self._label(
-            values, self._fitted.sample.columns, self._fitted.sample.columns
-        )
-
-    def _by_row(self, values: Array) -> Any:
-        sample = self._fitted.sample
-        return self._label(
-            values, sample.calendar.index[self._fitted.design.rows], sample.columns
-        )

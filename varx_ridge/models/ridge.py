@@ -14,7 +14,7 @@ from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.objectives import CRITERIA, Problem
-from varx_ridge.estimation.penalties import as_penalty, build_shape
+from varx_ridge.estimation.penalties import as_penalty
 from varx_ridge.estimation.ridge import (
     SOLVERS,
     RidgeSettings,
@@ -22,9 +22,10 @@ from varx_ridge.estimation.ridge import (
     estimate_ridge,
     naming_collinear,
     objective_for,
+    settled_penalty,
 )
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.diagnostics import warn_of_trouble
+from varx_ridge.models.fit_warnings import warn_of_trouble
 from varx_ridge.models.ridge_results import RidgeVARXResults
 
 
@@ -156,11 +157,7 @@ class RidgeVARX(VARXModel):
         weights : Series or array, optional
         """
         design, rows = self._design, self._weights(weights)
-        shape = as_penalty(penalty, "uniform")
-        if build_shape(shape, design, rows).knobs:
-            shape = estimate_ridge(
-                design, RidgeSettings("evidence", shape, weights=rows)
-            ).penalty
+        shape = settled_penalty(design, as_penalty(penalty, "uniform"), rows)
         problem = Problem(design, shape, rows)
         if np.ndim(lams) == 0:
             low, high = problem.lam_range()

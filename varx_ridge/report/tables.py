@@ -58,7 +58,7 @@ class Table(SimpleTable):  # type: ignore[misc]
             lines += [line(self.header[0]), "-" * total]
         lines += map(line, self.body)
         if self.footer:
-            lines += ["-" * total, *textwrap.wrap(self.footer, total)]
+            lines += ["-" * total, *self._footer_lines(total)]
         return "\n".join([*lines, "=" * total])
 
     def as_html(self, **_: Any) -> str:
@@ -78,7 +78,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         if self.footer:
             lines.append(
                 f'<tfoot><tr><td colspan="{len(self.body[0])}" style="text-align:left">'
-                f"{html.escape(self.footer)}</td></tr></tfoot>"
+                f"{'<br>'.join(map(html.escape, self.footer.splitlines()))}</td></tr></tfoot>"
             )
         return "\n".join([*lines, "</table>"])
 
@@ -104,15 +104,21 @@ class Table(SimpleTable):  # type: ignore[misc]
                 lines += [*rows(self.header), r"\hline"]
             lines += [*rows(self.body[start : start + _LATEX_ROWS_A_PAGE]), r"\hline"]
             if start + _LATEX_ROWS_A_PAGE >= len(self.body):
-                lines += [across(for_latex(x)) for x in textwrap.wrap(self.footer, 66)]
+                lines += [across(for_latex(x)) for x in self._footer_lines(WIDTH)]
             lines.append(r"\end{tabular}")
             if center:
                 lines = [r"\begin{center}\small", *lines, r"\end{center}"]
             pieces.append("\n".join(lines))
         return "\n".join(pieces)
 
+    def _footer_lines(self, width: int) -> list[str]:
+        parts = self.footer.splitlines()
+        return [line for part in parts for line in textwrap.wrap(part, width)]
+
     def as_csv(self, **_: Any) -> str:
-        title, footer = ([[text]] if text else [] for text in (self.title, self.footer))
+        title, footer = (
+            [[line] for line in text.splitlines()] for text in (self.title, self.footer)
+        )
         return _csv([*title, *self.header, *self.body, *footer])
 
 

@@ -1,4 +1,4 @@
-"""Results: what the residuals show. Under weights, these are the weighted ones."""
+"""Results: correlograms and hypothesis tests, on weighted residuals unless noted."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from varx_ridge._checks import Array, choice, integer
+from varx_ridge.analysis.fitted import locate_series
 from varx_ridge.analysis.hypotheses import (
     CausalityTest,
     HypothesisTest,
@@ -16,7 +17,9 @@ from varx_ridge.analysis.hypotheses import (
 )
 from varx_ridge.analysis.statistics import correlations
 from varx_ridge.errors import InputError
+from varx_ridge.estimation.ridge import naming_collinear
 from varx_ridge.inference import hypothesis_tests as tests
+from varx_ridge.inference.covariance import build_covariance
 from varx_ridge.models.results_core import CoreResults
 from varx_ridge.report.plots import correlograms
 
@@ -24,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class ResidualResults(CoreResults):
+class DiagnosticResults(CoreResults):
     def resid_acov(self, nlags: int = 1) -> Array:
         """Autocovariances (nlags + 1, K, K) of the residuals."""
         weights = np.sqrt(self._estimate.unit_weights)[:, None]
@@ -187,6 +190,78 @@ class ResidualResults(CoreResults):
             "ARCH-LM test",
             f"H_0: no conditional heteroskedasticity up to lag {nlags}",
         )
+
+    def test_causality(
+        self,
+        caused: Any,
+        causing: Any = None,
+        kind: str = "f",
+        signif: float = 0.05,
+        *,
+        method: str = "refit",
+    ) -> HypothesisTest:
+        """Test that some series do not Granger-cause others.
+
+        Parameters
+        ----------
+        caused : name or list of names
+        causing : name or list of names, optional
+            By default all other endogenous series. Exog may be named too.
+        kind : {"f", "wald"}
+        signif : float
+        method : {"refit", "shrunken"}
+            "refit" frees the tested coefficients and penalises the others lightly,
+            so that the test holds its level. "shrunken" tests `params` against
+            `cov_params` as they are, and does not. At lam=0 the two agree.
+        """
+        fitted, sample = self._fitted, self._fitted.sample
+        equations = fitted.locate(caused, "caused")
+        labels = [*sample.columns, *sample.exog_columns]
+        sources = (
+            self._others(equations)
+            if causing is None
+            else locate_series(causing, labels, "causing")
+        )
+        columns = np.flatnonzero(np.isin(self._layout.series, sources))
+        if not len(columns):
+            raise InputError(
+                "Granger causality cannot be tested in a model without lags."
+            )
+        refit = (
+            choice(method, "method", ("refit", "shrunken")) == "refit"
+            and self._estimate.is_penalised
+        )
+        if refit:
+            with naming_collinear(self._estimate.design):
+                freed = tests.with_free(fitted.reference, columns, equations)
+            cov_type = (
+                "bias-aware" if fitted.cov_type == "sandwich" else fitted.cov_type
+            )
+            covariance = build_covariance(freed, cov_type, fitted.cov_kwds)
+        elif self._estimate.shrinkage is None:
+            raise InputError(
+                "The lasso has no covariance of its own. Use method='refit'."
+            )
+        else:
+            covariance = fitted.covariance
+        statistic, count = tests.wald_zero(covariance, columns, equations)
+        df: Any = count
+        if choice(str(kind).lower(), "kind", ("f", "wald")) == "f":
+            residual = (covariance.estimate.nobs - covariance.estimate.edf).sum()
+            statistic, df = (
+                statistic / count,
+                (count, int(residual) if residual.is_integer() else float(residual)),
+            )
+        test = CausalityTest(
+            self._named(sources),
+            self._named(equations),
+            *verdict(statistic, df, signif),
+            method=kind,
+        )
+        test.note = (
+            "From a refit that leaves the tested coefficients unpenalised." * refit
+        )
+        return test
 
     def test_inst_causality(self, causing: Any, signif: float = 0.05) -> HypothesisTest:
         """Test that the residuals of `causing` are uncorrelated with all others."""

@@ -1,0 +1,58 @@
+"""What the benchmarks share: their command line, data and parallel loop."""
+
+import argparse
+import os
+import warnings
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+
+from varx_ridge import VARXWarning
+
+OUTPUT = Path(__file__).parent / "output"
+SHARED = Path(os.environ.get("VARX_RIDGE_SHARED", Path(__file__).parents[2] / "shared"))
+
+
+def arguments(description, parts, samples=None):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}")
+    parser.add_argument("--samples", type=int, default=samples)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"unknown parts: {', '.join(unknown)}")
+    options.parts = options.parts or list(parts)
+    OUTPUT.mkdir(exist_ok=True)
+    return options
+
+
+def shared_file(name):
+    path = SHARED / name
+    if not path.exists():
+        raise SystemExit(f"{path} is missing. Point VARX_RIDGE_SHARED at the data.")
+    return path
+
+
+def quietly(work, *args):
+    """Simulations meet every warning sooner or later, and count what comes of it."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", VARXWarning)
+        return work(*args)
+
+
+def in_parallel(work, tasks):
+    calls = (joblib.delayed(quietly)(work, *task) for task in tasks)
+    return joblib.Parallel(-1)(calls)
+
+
+def show(title, table, digits=3):
+    table = pd.DataFrame(table)
+    print(f"\n{title}\n{table.round(digits).to_string()}", flush=True)
+
+
+def macro_series():
+    data = sm.datasets.macrodata.load_pandas().data
+    growth = 100 * np.log(data[["realgdp", "realcons", "realinv"]]).diff()
+    return growth.join(data[["infl", "unemp", "tbilrate"]]).iloc[1:]

@@ -1,0 +1,92 @@
+"""Simulations and textbook formulas, written without the package's help."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+SHARED = Path(os.environ.get("VARX_RIDGE_SHARED", Path(__file__).parents[2] / "shared"))
+A1 = np.array([[0.5, 0.1, 0.0], [0.2, 0.4, -0.1], [0.0, 0.3, 0.3]])
+IMPACT = np.array([[1.0, 0.0, 0.0], [0.5, 1.0, 0.0], [-0.3, 0.4, 0.8]])
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        assert not os.environ.get("VARX_RIDGE_REQUIRE_SHARED"), f"{name} is missing"
+        pytest.skip(f"{name} is third-party material that is not distributed")
+    return SHARED / name
+
+
+def r_vars(key):
+    path = Path(__file__).parent / "reference" / "vars_macrodata.json"
+    return json.loads(path.read_text())[key]
+
+
+def close(actual, expected, tolerance=1e-8):
+    """Equal in shape, and in value relative to the largest expected one."""
+    actual, expected = np.asarray(actual), np.asarray(expected)
+    assert actual.shape == expected.shape
+    scale = np.abs(expected).max(initial=0)
+    np.testing.assert_allclose(
+        actual, expected, tolerance, tolerance * scale * 1e-2, equal_nan=False
+    )
+
+
+def simulate(seed, rows=200, coefs=A1, impact=IMPACT, shocks=None):
+    rng = np.random.default_rng(seed)
+    if shocks is None:
+        shocks = rng.standard_normal((rows, len(impact)))
+    y = np.vstack([rng.standard_normal((50, len(impact))), shocks]) @ impact.T
+    for t in range(1, len(y)):
+        y[t] += coefs @ y[t - 1]
+    return y[50:]
+
+
+def panel(seed, rows, count):
+    """Many correlated autoregressions."""
+    impact = np.linalg.cholesky(0.3 + 0.7 * np.eye(count))
+    return simulate(seed, rows, 0.5 * np.eye(count), impact)
+
+
+def dated(values, freq="Q", start="1980-01"):
+    index = pd.period_range(start, periods=len(values), freq=freq)
+    return pd.DataFrame(values, index, list("abcdefgh")[: values.shape[1]])
+
+
+def lagged(y, lags):
+    """Regressors with a constant, and responses."""
+    y = np.asarray(y)
+    columns = [y[lags - lag : len(y) - lag] for lag in range(1, lags + 1)]
+    return np.hstack([np.ones((len(y) - lags, 1)), *columns]), y[lags:]
+
+
+def slow_ridge(x, y, strength, center=0.0):
+    """Params and each equation's (G + L)^-1, with zeros where strength is infinite."""
+    strength = np.broadcast_to(
+        np.reshape(strength, (x.shape[1], -1)), (x.shape[1], y.shape[1])
+    )
+    center = center + np.zeros(strength.shape)
+    inverses = np.zeros((y.shape[1], x.shape[1], x.shape[1]))
+    for i, penalty in enumerate(strength.T):
+        kept = np.flatnonzero(np.isfinite(penalty))
+        inverses[i][np.ix_(kept, kept)] = np.linalg.inv(
+            x[:, kept].T @ x[:, kept] + np.diag(penalty[kept])
+        )
+    steps = np.einsum("iab,bi->ai", inverses, x.T @ (y - x @ center))
+    return center + steps, inverses
+
+
+def minnesota_strengths(y, lags, lam, own, decay):
+    x, target = lagged(y, lags)
+    count = target.shape[1]
+    strength = np.zeros((x.shape[1], count))
+    for j in range(count):
+        columns = 1 + j + count * np.arange(lags)
+        rss = np.linalg.lstsq(x[:, [0, *columns]], target[:, j], rcond=None)[1][0]
+        for lag, column in enumerate(columns, 1):
+            strength[column] = lam * lag**decay * rss / (len(x) - lags - 1)
+            strength[column, j] *= own
+    return strength

@@ -1,0 +1,251 @@
+"""Pseudo-out-of-sample forecasts from a moving origin."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from varx_ridge._checks import (
+    Array,
+    as_list,
+    choice,
+    fraction,
+    integer,
+    is_integer,
+    is_number,
+)
+from varx_ridge._parallel import run_tasks
+from varx_ridge.errors import InputError, VARXWarning, warn
+from varx_ridge.evaluation.baselines import BASELINES
+from varx_ridge.evaluation.scores import BacktestResults
+from varx_ridge.models.base import VARXModel
+
+Caught = list[tuple[type[VARXWarning], str]]
+
+
+def backtest(
+    model: VARXModel,
+    *,
+    start: Any = None,
+    end: Any = None,
+    steps: int = 1,
+    window: int | None = None,
+    retune: bool | int = True,
+    future_exog: str = "realised",
+    baselines: Sequence[str] = ("mean", "random_walk", "ar"),
+    alpha: float | None = 0.05,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+    **fit_options: Any,
+) -> BacktestResults:
+    """Forecast from every origin, using only the data up to it.
+
+    Parameters
+    ----------
+    model : RidgeVARX, LassoVARX or OnlineLassoVARX
+    start, end : date, int or float, optional
+        The first and last periods to forecast: dates, positions, or shares of the
+        data. The default is the last third.
+    steps : int
+        The longest horizon.
+    window : int, optional
+        Fit to this many periods before each origin. The default is all of them.
+    retune : bool or int
+        Choose the penalty again at every origin, at only the first (False), or at
+        every so many. Coefficients are estimated again at all.
+    future_exog : {"realised", "last"}
+        Take future exog as it turned out, or hold it at its last value.
+    baselines : list of str
+        Some of "mean", "random_walk", "ar" (own lags by least squares), "varx"
+        (least squares), "varx_aic" and "varx_bic" (with its endog and exog lag
+        orders chosen, up to the model's).
+    alpha : float or None
+        The level of the intervals whose coverage is counted.
+    n_jobs, progress : optional
+        joblib's workers, and whether to show a bar.
+    **fit_options
+        Passed to ``model.fit``, such as `lam`, `penalty` or `robust`.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from varx_ridge import RidgeVARX
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> model = RidgeVARX(data[["infl", "unemp", "tbilrate"]], lags=4)
+    >>> backtest(model, start=190, steps=2).ratio("ar").shape
+    (2, 3)
+    """
+    if not isinstance(model, VARXModel):
+        raise InputError(
+            "backtest takes a model that is not yet fitted, such as RidgeVARX(data)."
+        )
+    sample = model._sample
+    total = len(sample.endog)
+    first = 2 * total // 3 if start is None else period(model, start, "start")
+    last = total - 1 if end is None else min(period(model, end, "end"), total - 1)
+    if not 0 < first <= last:
+        raise InputError(
+            f"start must come after the first period, {sample.calendar.label(0)}, and no "
+            f"later than {sample.calendar.label(last)}."
+        )
+    if window is not None and integer(window, "window", 2) > first:
+        raise InputError(
+            f"window={window} is longer than the {first} periods before start."
+        )
+    if fit_options.get("weights") is not None:
+        fit_options["weights"] = model._weights_by_date(fit_options["weights"])
+    plan = _Plan(
+        model,
+        integer(steps, "steps", 1),
+        last,
+        window,
+        choice(future_exog, "future_exog", ("realised", "last")),
+        [choice(name, "A baseline", BASELINES) for name in as_list(baselines or ())],
+        None if alpha is None else fraction(alpha, "alpha"),
+        fit_options,
+    )
+    targets = range(first, last + 1)
+    every = (
+        len(targets)
+        if retune is False
+        else 1
+        if retune is True
+        else integer(retune, "retune", 1)
+    )
+    if model._updates:
+        every = len(targets)
+    blocks = [targets[i : i + every] for i in range(0, len(targets), every)]
+    done = list(run_tasks(_run_block, plan, blocks, n_jobs, progress, "Origins"))
+    origins = [origin for block, _ in done for origin in block]
+    report_warnings(
+        [caught for _, block in done for caught in block], len(origins), "origins"
+    )
+    forecasts = np.array([forecast for forecast, _ in origins])
+    return BacktestResults(
+        type(model).__name__,
+        sample,
+        np.array(targets),
+        forecasts,
+        plan.baselines,
+        [lam for _, lam in origins],
+        plan.alpha,
+        plan.future_exog if sample.exog_names else None,
+        window,
+    )
+
+
+def period(model: VARXModel, key: Any, name: str) -> int:
+    if is_number(key) and not is_integer(key):
+        return round(fraction(key, name) * model.n_totobs)
+    return model._sample.calendar.position(key, name)
+
+
+@contextmanager
+def collecting(caught: Caught, date: str) -> Iterator[None]:
+    """Keep one fit's warnings for a single report, and date its errors."""
+    with warnings.catch_warnings(record=True) as log:
+        warnings.simplefilter("always", VARXWarning)
+        try:
+            yield
+        except InputError as error:
+            raise type(error)(f"With the data up to {date}: {error}") from None
+    for entry in log:
+        if issubclass(entry.category, VARXWarning):
+            caught.append(
+                (
+                    entry.category,
+                    f"the first with the data up to {date}: {entry.message}",
+                )
+            )
+        else:
+            warnings.warn_explicit(
+                entry.message, entry.category, entry.filename, entry.lineno
+            )
+
+
+def report_warnings(caught: Caught, total: int, unit: str) -> None:
+    counts = Counter(category for category, _ in caught)
+    for category, count in counts.items():
+        message = next(text for kind, text in caught if kind is category)
+        warn(f"At {count} of {total} {unit}, {message}", category)
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    model: VARXModel
+    steps: int
+    last: int
+    window: int | None
+    future_exog: str
+    baselines: list[str]
+    alpha: float | None
+    fit_options: dict[str, Any]
+
+
+def _run_block(plan: _Plan, targets: range) -> tuple[list[tuple[Array, Any]], Caught]:
+    """Forecasts from origins that share the penalty tuned at the first of them.
+
+    Each origin gives (mean, lower, upper, *baselines) by step and series, and its lam.
+    """
+    whole, previous = plan.model._sample, None
+    found: list[tuple[Array, Any]] = []
+    caught: Caught = []
+    for target in targets:
+        with collecting(caught, whole.calendar.label(target - 1)):
+            model = plan.model._window(target - (plan.window or target), target)
+            results, previous = model._fit_after(previous, plan.fit_options)
+            exog, raw, steps = _future_exog(plan, model, target)
+            values = np.full((3 + len(plan.baselines), plan.steps, model.neqs), np.nan)
+            if steps:
+                forecast = results.get_forecast(steps, exog)
+                values[0, :steps] = forecast.predicted_mean
+                if plan.alpha is not None:
+                    values[1:3, :steps] = np.split(
+                        np.asarray(forecast.conf_int(plan.alpha)), 2, axis=1
+                    )
+                layout = model._design.layout
+                for place, name in enumerate(plan.baselines, 3):
+                    values[place, :steps] = BASELINES[name](
+                        model._sample, layout, steps, raw
+                    )
+        found.append((values, results.lam))
+    return found, caught
+
+
+def _future_exog(plan: _Plan, window: VARXModel, target: int) -> tuple[Any, Array, int]:
+    """Exog as the model takes it and as an array, and the steps that can be forecast."""
+    whole, formula = plan.model._sample, plan.model._formula
+    steps = min(plan.steps, plan.last + 1 - target)
+    if not whole.exog_names:
+        return None, np.empty((steps, 0)), steps
+    rows = (
+        np.arange(target, target + steps)
+        if plan.future_exog == "realised"
+        else np.full(steps, target - 1)
+    )
+    # No forecast can pass a period whose exog is missing.
+    reach = window._design.layout.reach + max(
+        each.order for each in window._sample.exog_transforms
+    )
+    first_lag = min(window._design.layout.exog_lags)
+    if (
+        np.isnan(whole.exog[max(target - reach, 0) : target]).any()
+        or np.isnan(whole.endog[target - 1]).all()
+    ):
+        steps = 0
+    elif (gaps := np.isnan(whole.exog[rows]).any(axis=1)).any():
+        steps = min(int(gaps.argmax()) + first_lag, steps)
+    rows = rows[:steps]
+    if formula is None or not steps:
+        return whole.exog[rows], whole.exog[rows], steps
+    frame = formula.data.reindex(whole.calendar.index[rows]).set_axis(
+        window._sample.calendar.future(steps)
+    )
+    assert window._formula is not None
+    return frame, window._formula.future_exog(frame).to_numpy(), steps

@@ -1,0 +1,123 @@
+"""Simple forecasts that a model should beat."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from varx_ridge._checks import Array
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecast import Forecast
+from varx_ridge.data.design import Design, build_design
+from varx_ridge.data.layout import Layout
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import InputError
+from varx_ridge.estimation import criteria
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties import Uniform
+
+# Each maps the model's window and layout, the steps and future exog to forecasts.
+Baseline = Callable[[Sample, Layout, int, Array], Array]
+
+
+def _mean(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
+    """The mean of each transformed series."""
+    design = _design(sample, _plain(layout, ()))
+    return _forecast(sample, design, design.y.mean(axis=0)[None], steps, exog)
+
+
+def _random_walk(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
+    """Each series' last value, in its original units."""
+    last = [series[~np.isnan(series)][-1] for series in sample.endog.T]
+    return np.tile(last, (steps, 1))
+
+
+def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
+    """Least squares on a constant and the series' own lags, those of the model."""
+    design = _design(sample, _plain(layout, layout.lags))
+    params = np.zeros(design.excluded.shape)
+    for i, own in enumerate(design.layout.own):
+        columns = np.append(0, own)
+        params[columns, i] = _least_squares(design.x[:, columns], design.y[:, [i]])[
+            :, 0
+        ]
+    return _forecast(sample, design, params, steps, exog)
+
+
+def _varx(
+    criterion: str | None, sample: Sample, layout: Layout, steps: int, exog: Array
+) -> Array:
+    """Least squares, at the model's lags or at the best orders up to them."""
+    layout = replace(layout, shifts=())
+    if criterion is not None:
+        layout = _best_orders(_design(sample, layout), criterion)
+    design = _design(sample, layout)
+    if layout.size >= len(design.y):
+        raise InputError(
+            f"The least-squares baseline has {layout.size} regressors and only "
+            f"{len(design.y)} rows. Use 'varx_bic', or other baselines."
+        )
+    return _forecast(sample, design, _least_squares(design.x, design.y), steps, exog)
+
+
+BASELINES: dict[str, Baseline] = {
+    "mean": _mean,
+    "random_walk": _random_walk,
+    "ar": _autoregression,
+    "varx": partial(_varx, None),
+    "varx_aic": partial(_varx, "aic"),
+    "varx_bic": partial(_varx, "bic"),
+}
+
+
+def _best_orders(design: Design, criterion: str) -> Layout:
+    """The numbers of endog and exog lags that minimise a criterion on common rows."""
+    layout, rows = design.layout, len(design.y)
+    floor, diagonal = criteria.residual_df_floor(rows, layout.neqs, layout.n_trend)
+    best = (np.inf, replace(layout, lags=(), exog_lags=()))
+    for exog_order in range(len(layout.exog_lags) + 1):
+        known = replace(layout, exog_lags=layout.exog_lags[:exog_order])
+        columns = np.r_[: known.first_lag, layout.first_lag : layout.size]
+        # One QR holds the residuals of every leading set of columns.
+        upper = np.linalg.qr(np.hstack([design.x[:, columns], design.y]), mode="r")
+        for order in range(len(layout.lags) + 1):
+            option = replace(known, lags=layout.lags[:order])
+            if rows - option.size < floor:
+                break
+            resid = upper[option.size :, len(columns) :]
+            log_det = criteria.log_determinant(resid.T @ resid / rows, diagonal)
+            df = np.full(layout.neqs, float(option.size))
+            score = criteria.information_criteria(log_det, df, rows)[criterion]
+            best = min(best, (score, option), key=lambda pair: pair[0])
+    return best[1]
+
+
+def _plain(layout: Layout, lags: tuple[int, ...]) -> Layout:
+    return replace(layout, lags=lags, exog_lags=(), trend="c", period=0, shifts=())
+
+
+def _design(sample: Sample, layout: Layout) -> Design:
+    return build_design(sample, layout, layout.restrictions(None))
+
+
+def _least_squares(x: Array, y: Array) -> Array:
+    """The shortest solution, so that a dummy which is still zero does no harm."""
+    norms = np.maximum(np.linalg.norm(x, axis=0), 1e-300)[:, None]
+    return np.linalg.lstsq(x / norms.T, y, rcond=None)[0] / np.where(
+        norms > 1e-300, norms, np.inf
+    )
+
+
+def _forecast(
+    sample: Sample, design: Design, params: Array, steps: int, exog: Array
+) -> Array:
+    edf = (params != 0).sum(axis=0).astype(float)
+    fitted = Fitted(
+        sample, Estimate(design, params, 0.0, Uniform(), None, known_edf=edf)
+    )
+    return np.asarray(
+        Forecast(
+            fitted, steps, exog if design.layout.exog_lags else None
+        ).predicted_mean
+    )

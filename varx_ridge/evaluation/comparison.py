@@ -1,0 +1,198 @@
+"""Several backtests side by side, with tests of equal accuracy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from varx_ridge._checks import Array, as_list, choice
+from varx_ridge.errors import InputError
+from varx_ridge.evaluation.scores import BacktestResults, ratio_dots
+from varx_ridge.report.tables import Report, frame_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KEYS = ["series", "horizon", "origin"]
+
+
+class Comparison:
+    """The results of `compare`.
+
+    Attributes
+    ----------
+    benchmark : str
+    """
+
+    def __init__(self, frame: pd.DataFrame, benchmark: str, notes: list[str]) -> None:
+        self._frame, self.benchmark, self._notes = frame, benchmark, notes
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model, series and horizon.
+
+        `dm` is negative where the model beats the benchmark, with a two-sided
+        p-value. `cw`, for nested models, is positive there, with a one-sided one.
+        """
+        return self._frame.copy()
+
+    def summary(self) -> Report:
+        """The comparison as a table."""
+        table = self._frame.set_index(["series", "horizon", "model"]).drop(
+            columns=["mae", "count"]
+        )
+        table = table.rename(
+            columns={"dm": "DM", "dm_pvalue": "DM p", "cw": "CW", "cw_pvalue": "CW p"}
+        )
+        return Report(
+            frame_tables(
+                table.round({"DM p": 3, "CW p": 3}),
+                f"Forecasts against {self.benchmark}",
+            ),
+            self._notes,
+        )
+
+    def plot(self, **options: Any) -> Figure:
+        """Each model's RMSE over the benchmark's. Takes `ax` and `figsize`."""
+        names = list(self._frame["series"].unique())
+        others = self._frame[self._frame["model"] != self.benchmark]
+        tables = {
+            str(model): part.pivot(index="horizon", columns="series", values="ratio")[
+                names
+            ]
+            for model, part in others.groupby("model", sort=False)
+        }
+        return ratio_dots(
+            tables, names, f"RMSE relative to {self.benchmark}", **options
+        )
+
+
+def compare(
+    *backtests: Any, benchmark: str | None = None, nested: Any = False
+) -> Comparison:
+    """Compare backtests on the forecasts that they all made.
+
+    Parameters
+    ----------
+    *backtests
+        A dict of `backtest` results by name, a list of them, or the results themselves.
+    benchmark : str, optional
+        One of the names, or a baseline of the first backtest. The default is the
+        first backtest.
+    nested : bool or list of str
+        The models that nest the benchmark, or True for all. They get Clark and West's
+        test too, since Diebold and Mariano's is too timid for them.
+    """
+    runs = _named(backtests)
+    frames = {name: run.to_frame().set_index(_KEYS) for name, run in runs.items()}
+    first = next(iter(runs))
+    benchmark = choice(
+        first if benchmark is None else benchmark,
+        "benchmark",
+        [*runs, *runs[first].baselines],
+    )
+    errors = {name: frame["error"] for name, frame in frames.items()}
+    if benchmark not in errors:
+        errors = {
+            benchmark: frames[first]["actual"] - frames[first][benchmark],
+            **errors,
+        }
+    if len(errors) < 2:
+        raise InputError(
+            "compare needs two backtests, or one and a baseline as benchmark."
+        )
+    table = pd.concat(errors, axis=1, join="inner").dropna()
+    if table.empty:
+        raise InputError(
+            "The backtests share no series and origins. Run them on the same dates."
+        )
+    outcomes = np.array([frame.loc[table.index, "actual"] for frame in frames.values()])
+    if not np.allclose(outcomes, outcomes[0], rtol=1e-9, atol=0):
+        raise InputError(
+            "The backtests forecast different numbers under the same names. Use the same data."
+        )
+    larger = (
+        list(errors)
+        if nested is True
+        else [choice(x, "nested", errors) for x in as_list(nested or ())]
+    )
+    rows = []
+    order = {name: place for place, name in enumerate(runs[first]._sample.names)}
+    groups = sorted(
+        table.groupby(_KEYS[:2]), key=lambda pair: (order[pair[0][0]], pair[0][1])
+    )
+    for (series, horizon), part in groups:
+        base = part[benchmark].to_numpy()
+        for name in errors:
+            own = part[name].to_numpy()
+            rmse = float(np.sqrt(np.mean(own**2)))
+            row = {
+                "model": name,
+                "series": series,
+                "horizon": horizon,
+                "count": len(own),
+                "rmse": rmse,
+            }
+            row |= {
+                "mae": np.abs(own).mean(),
+                "ratio": rmse / np.sqrt(np.mean(base**2)),
+            }
+            row["dm"], row["dm_pvalue"] = diebold_mariano(own**2 - base**2, horizon)
+            if name in larger:
+                row["cw"], row["cw_pvalue"] = clark_west(base, own, horizon)
+            rows.append(row)
+    notes = [
+        "DM is Diebold and Mariano's test of equal squared errors with Harvey, Leybourne and "
+        "Newbold's correction. It is negative where the model beats the benchmark."
+    ]
+    if larger:
+        notes.append(
+            "CW is Clark and West's one-sided test that the larger model is better."
+        )
+    if len({run.future_exog for run in runs.values()} - {None}) > 1:
+        notes.append(
+            "The backtests treat future exog differently: some take it as realised."
+        )
+    return Comparison(pd.DataFrame(rows), benchmark, notes)
+
+
+def diebold_mariano(loss_difference: Array, horizon: int) -> tuple[float, float]:
+    """The statistic with Harvey's small-sample factor, and its p-value from t."""
+    count = len(loss_difference)
+    factor = (count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count
+    statistic = _studentised_mean(loss_difference, horizon) * np.sqrt(max(factor, 0))
+    return float(statistic), float(2 * special.stdtr(count - 1, -abs(statistic)))
+
+
+def clark_west(small: Array, large: Array, horizon: int) -> tuple[float, float]:
+    """The gain in squared error, adjusted for the larger model's estimation noise."""
+    statistic = _studentised_mean(small**2 - large**2 + (small - large) ** 2, horizon)
+    return statistic, float(special.ndtr(-statistic))
+
+
+def _studentised_mean(values: Array, horizon: int) -> float:
+    """The mean over its error, for values that are a moving average of order h - 1."""
+    count, centred = len(values), values - values.mean()
+    if count <= horizon or not centred.any():
+        return np.nan
+    terms = (
+        np.array([centred[lag:] @ centred[: count - lag] for lag in range(horizon)])
+        / count
+    )
+    variance = 2 * terms.sum() - terms[0]
+    if variance <= 0:
+        # Bartlett's weights cannot give a negative variance.
+        variance = 2 * terms @ (1 - np.arange(horizon) / horizon) - terms[0]
+    return float(values.mean() / np.sqrt(variance / count))
+
+
+def _named(backtests: tuple[Any, ...]) -> dict[str, BacktestResults]:
+    given = backtests[0] if len(backtests) == 1 else backtests
+    if not isinstance(given, Mapping):
+        given = {f"model {place}": run for place, run in enumerate(as_list(given), 1)}
+    if not given or not all(isinstance(run, BacktestResults) for run in given.values()):
+        raise InputError("compare takes results of backtest, best as a dict by name.")
+    return {str(name): run for name, run in given.items()}
