@@ -204,6 +204,26 @@ def test_estimation_error_is_the_delta_method(penalty, tolerance):
         ]
     )
     extra = np.diag(slopes.T @ results.cov_params() @ slopes).reshape(4, 3)
+    # The second-order term: dB' (z - its forecast) acts as one more innovation.
+    phi, plain = results.ma_rep(3), results.model.fit(lam=10, penalty=penalty)
+    theta = np.concatenate([np.zeros((2, 3, 3)), results.orth_ma_rep(3)])
+    spread = np.cumsum(
+        [
+            x @ x.T
+            for x in (
+                np.vstack([np.zeros(3), theta[t + 1], theta[t]]) for t in range(4)
+            )
+        ],
+        axis=0,
+    )
+    whole, noise = (
+        np.array([np.tensordot(spread, fit.cov_params(i)) for i in range(3)]).T
+        for fit in (results, plain)
+    )
+    second = np.minimum(whole, 4 * (whole - noise))
+    extra = extra + [
+        sum(phi[h - j] ** 2 @ second[j] for j in range(h + 1)) for h in range(4)
+    ]
     total = results.get_forecast(4).se_mean ** 2
     close(total - np.diagonal(results.mse(4), axis1=1, axis2=2), extra, tolerance)
 

@@ -9,6 +9,7 @@ from varx_ridge.analysis.identification import (
     SignRestrictions,
 )
 from varx_ridge.analysis.precheck import adf_precheck
+from varx_ridge.data.reading.series import read_fred, read_series
 from varx_ridge.errors import (
     ConvergenceWarning,
     DataWarning,
@@ -41,6 +42,7 @@ from varx_ridge.models.local_projections import LocalProjections
 from varx_ridge.models.online import OnlineLassoVARX
 from varx_ridge.models.ridge import RidgeVARX
 from varx_ridge.models.ridge_results import RidgeVARXResults
+from varx_ridge.models.storage.loading import load
 
 __version__ = "0.1.0"
 
@@ -81,5 +83,8 @@ __all__ = [
     "adf_precheck",
     "backtest",
     "compare",
+    "load",
+    "read_fred",
+    "read_series",
     "rolling_connectedness",
 ]

@@ -1,7 +1,7 @@
 """An estimate together with its labels: what every analysis starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -62,8 +62,11 @@ class Fitted:
 
     @cached_property
     def forecast_covariance(self) -> Covariance:
-        is_ridge = self.estimate.shrinkage is not None
-        return BiasAware(self.estimate if is_ridge else self.tuned)
+        if self.estimate.shrinkage is not None:
+            return BiasAware(self.estimate)
+        return BiasAware(
+            replace(self.tuned, sigma_shrinkage=self.estimate.sigma_shrinkage)
+        )
 
     def bootstrap(
         self, scheme: str, block_length: int | None = None, burn: int = 0

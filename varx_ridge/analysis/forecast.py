@@ -16,6 +16,7 @@ from varx_ridge.data.calendar import date_label
 from varx_ridge.data.future import build_future
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError, listing
+from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.paths import EstimationError, FuturePath
 from varx_ridge.report.band_plots import fan_chart
 from varx_ridge.report.tables import Report, frame_tables
@@ -53,18 +54,7 @@ class Forecast:
             sample, layout, steps, exog, given, fitted.formula
         )
         self.dates, self.names = future.calendar.index[-steps:], list(sample.names)
-        start = future.rows[0]
-        history = sample.transformed[0][:start]
-        x = future.regressors(layout, history, np.zeros_like(future.given))
-        self._path = FuturePath(
-            estimate.coefs,
-            estimate.sigma,
-            x[:, : layout.first_lag] @ estimate.params[: layout.first_lag],
-            history,
-            sample.endog[:start],
-            sample.endog_transforms,
-            future.given,
-        )
+        self._path = self._path_under(estimate)
         with np.errstate(over="ignore", invalid="ignore"):
             self._mean = self._path.original
         if not np.isfinite(self._mean).all():
@@ -233,13 +223,34 @@ class Forecast:
 
     @cached_property
     def _level_stderr(self) -> Array:
-        path, error = self._path, None
-        if self._estimation_error:
-            x = self._future.regressors(
-                self._fitted.estimate.layout, path.history, path.transformed
-            )
-            error = EstimationError(self._fitted.forecast_covariance, x)
-        return np.sqrt(path.level_variances(error))
+        if not self._estimation_error:
+            return np.sqrt(self._path.level_variances())
+        covariance, path = self._fitted.forecast_covariance, self._path
+        if covariance.estimate is not self._fitted.estimate:
+            # A lasso forecast errs as the tuned ridge one does, plus their distance.
+            path = self._path_under(covariance.estimate)
+        x = self._future.regressors(
+            covariance.estimate.layout, path.history, path.transformed
+        )
+        distance = path.levels(path.original) - path.levels(self._mean)
+        return np.sqrt(
+            path.level_variances(EstimationError(covariance, x)) + distance**2
+        )
+
+    def _path_under(self, estimate: Estimate) -> FuturePath:
+        sample, future, layout = self._sample, self._future, estimate.layout
+        start, known = future.rows[0], slice(layout.first_lag)
+        history = sample.transformed[0][:start]
+        x = future.regressors(layout, history, np.zeros_like(future.given))
+        return FuturePath(
+            estimate.coefs,
+            estimate.sigma,
+            x[:, known] @ estimate.params[known],
+            history,
+            sample.endog[:start],
+            sample.endog_transforms,
+            future.given,
+        )
 
     @property
     def _in_logs(self) -> np.ndarray:

@@ -19,14 +19,16 @@ _KEEP_MISSING = patsy.NAAction(NA_types=[])
 class Formula:
     """A formula with the data and the variables that it refers to."""
 
-    def __init__(self, text: str, data: Any, namespace: Any) -> None:
+    def __init__(
+        self, text: str, data: Any, namespace: Any, learnt_rows: int | None = None
+    ) -> None:
         self.text = text
         words = {word for node in self.nodes(text) for word in _words(node)}
         frame = pd.DataFrame(data)
         frame = frame.loc[:, [label in words for label in frame.columns]].copy()
         # Sorted, so that terms such as x.diff() look backward in time.
         self.data = frame.set_axis(as_time_index(frame.index, "data")).sort_index()
-        self.learnt_rows = len(self.data)  # those that centring and knots rest on
+        self.learnt_rows = learnt_rows or len(self.data)  # for centring and knots
         self.namespace = {
             word: namespace[word]
             for word in words

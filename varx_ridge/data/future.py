@@ -142,6 +142,12 @@ def _extended_exog(
         and not isinstance(exog, pd.Series)
     ):
         exog = np.atleast_2d(exog)
+    elif (
+        isinstance(exog, pd.DataFrame)
+        and sample.exog_named
+        and sample.exog_columns.isin(exog.columns).all()
+    ):
+        exog = exog.loc[:, exog.columns.isin(sample.exog_columns)]  # others may be text
     block = as_block(exog, "exog")
     if not sample.exog_named:
         block = Block(block.values, block.columns, block.index, named=False)

@@ -25,8 +25,8 @@ def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
         estimate,
         design=replace(
             design,
-            x=design.x[:, columns],
-            y=design.y[:, order],
+            x=design.x.take(columns, axis=1),
+            y=design.y.take(order, axis=1),
             layout=replace(layout, names=tuple(layout.names[i] for i in order)),
             excluded=design.excluded[both],
         ),

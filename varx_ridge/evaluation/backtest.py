@@ -19,6 +19,7 @@ from varx_ridge._checks import (
     integer,
     is_integer,
     is_number,
+    require_memory,
 )
 from varx_ridge._parallel import run_tasks
 from varx_ridge.errors import InputError, VARXWarning, warn
@@ -111,6 +112,8 @@ def backtest(
         fit_options,
     )
     targets = range(first, last + 1)
+    size = len(targets) * steps * model.neqs * (4.0 + len(plan.baselines))
+    require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
     every = (
         len(targets)
         if retune is False

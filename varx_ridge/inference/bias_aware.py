@@ -1,7 +1,7 @@
 """The default draws: a lightly penalised posterior, moved against small-sample bias.
 
 Bands around a shrunken estimate miss the truth by its bias. These draws come from a
-reference fit whose penalty is much lighter than the one that forecasts best, so that
+reference fit whose penalty is lighter than the one that forecasts best, so that
 little bias is left, and what is left is drawn from the prior.
 """
 
@@ -22,9 +22,9 @@ from varx_ridge.solvers.regression import weighted
 from varx_ridge.solvers.ridge import Shrinkage
 
 # Chosen by simulation; benchmarks/coverage.py measures them on other designs too.
-LIGHTENING = 8.0
-VARIANCE_FLOOR = 3.0
-BIAS_SHARE = 0.5
+_LIGHTENING = 2.0
+_VARIANCE_FLOOR = 2.0
+_BIAS_SHARE = 0.5
 _LEAST_RESIDUAL_SHARE = 0.4
 
 
@@ -50,7 +50,7 @@ def evidence_fit(estimate: Estimate) -> Estimate:
 
 
 def reference_fit(estimate: Estimate, tuned: Estimate | None = None) -> Estimate:
-    """A fit with 1 / L* = 8 / L + 3 / (n s_j^2), L the evidence-tuned penalty.
+    """A fit with 1 / L* = 2 / L + 2 / (n s_j^2), L the evidence-tuned penalty.
 
     A penalty set by hand says nothing of how large coefficients are, so L is tuned
     whatever the estimate's was. Only unpenalised coefficients stay as they are.
@@ -62,10 +62,10 @@ def reference_fit(estimate: Estimate, tuned: Estimate | None = None) -> Estimate
     layout, nobs = tuned.layout, tuned.nobs
     strength = tuned.shrinkage.strength
     scales = regressor_scales(tuned.design, tuned.weighting.rows)[:, None]
-    floor = VARIANCE_FLOOR / (nobs * tuned.mean_weight * scales**2)
+    floor = _VARIANCE_FLOOR / (nobs * tuned.mean_weight * scales**2)
     floor[: layout.n_deterministic] = 0
     variance = 1 / np.where(tuned.shrinkage.penalised, strength, 1.0)
-    extra = (LIGHTENING - 1) * variance + floor
+    extra = (_LIGHTENING - 1) * variance + floor
     # Wide data would be interpolated, leaving nothing to estimate Sigma from.
     for share in 0.25 ** np.arange(7):
         lighter = np.where(
@@ -95,7 +95,9 @@ class BiasAwareSampler:
         self.layout, self.solution = reference.layout, reference.solution
         neqs = self.layout.neqs
         self.spread = prior_spread(reference).T[:, None, :]
-        self.center = reference.params + BIAS_SHARE * small_sample_correction(reference)
+        self.center = reference.params + _BIAS_SHARE * small_sample_correction(
+            reference
+        )
         # With many series, a diagonal prior supplies the rows that Sigma lacks.
         dof = reference.nobs - reference.edf.mean()
         self.dof = max(dof, 1.5 * neqs)

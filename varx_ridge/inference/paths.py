@@ -12,10 +12,14 @@ from scipy import linalg
 
 from varx_ridge import process
 from varx_ridge._checks import Array, require_memory
+from varx_ridge.data.design import fill_lags
 from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance import Covariance
 from varx_ridge.inference.draws import SINGULAR
+
+_MOST_PROBES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +41,12 @@ class FuturePath:
         fixed = ~np.isnan(self.given.T)
         if not fixed.any():
             return path
-        target = self._levels(self.given).T[fixed]
+        target = self.levels(self.given).T[fixed]
         shocks = np.zeros(self.drive.size)
         # One step is exact unless a condition is on a compounded growth rate.
         for _ in range(30):
             loadings, gain = self._conditions(path)
-            miss = target - self._levels(self.restore(path)).T[fixed]
+            miss = target - self.levels(self.restore(path)).T[fixed]
             shocks, previous = (miss + loadings @ shocks) @ gain, shocks
             drive = self.drive + shocks.reshape(self.drive.shape)
             path = process.forecast(self.coefs, drive, self.history)
@@ -82,18 +86,14 @@ class FuturePath:
     def _phi(self) -> Array:
         return process.responses(self.coefs, len(self.drive) - 1)
 
-    def _levels(self, values: Array) -> Array:
+    def levels(self, values: Array) -> Array:
         columns = zip(self.transforms, values.T, strict=True)
         return np.column_stack([each.level(series) for each, series in columns])
 
     def _loadings(self, series: int, path: Array) -> Array:
         """How one series' levels (h,) move with the innovations (h, K)."""
         steps, neqs = self.drive.shape
-        require_memory(
-            6.0 * steps**2 * neqs,
-            f"Intervals for {steps:,} steps",
-            "Ask for fewer steps.",
-        )
+        require_interval_memory(steps, neqs)
         back = np.arange(steps)[:, None] - np.arange(steps)
         loadings = self._phi[back, series] * (back >= 0)[:, :, None]
         transform = self.transforms[series]
@@ -134,22 +134,33 @@ class EstimationError:
 
     Across equations their noise is taken to be as correlated as the innovations,
     which is exact when the equations share a penalty.
+
+    Future shocks move z too, which adds a second-order term. Least squares needs
+    none, since the noise in its estimated dynamics already widens the intervals; so
+    the term is phased in with the bias of shrinkage.
     """
 
     def __init__(self, covariance: Covariance, regressors: Array) -> None:
-        self.sigma = covariance.coupling
-        equations = [0] if covariance.shared else range(covariance.neqs)
-        products = np.array(
-            [
-                [root @ root.T for root in covariance.roots(i, regressors)]
-                for i in equations
-            ]
+        steps, self.sigma = len(regressors), covariance.coupling
+        require_interval_memory(steps, covariance.neqs)
+        vectors = np.vstack(
+            [regressors, _regressor_surprises(covariance.estimate, steps)]
         )
-        values, vectors = np.linalg.eigh(products[:, 0])
+        noises, biases = [], []
+        for i in [0] if covariance.shared else range(covariance.neqs):
+            noise, bias = covariance.roots(i, vectors)
+            of_noise, of_bias = (
+                (root[steps:] ** 2).reshape(steps, -1).sum(axis=1).cumsum()
+                for root in (noise, bias)
+            )
+            second = np.minimum(self.sigma[i, i] * of_noise + of_bias, 4 * of_bias)
+            noises.append(noise[:steps] @ noise[:steps].T)
+            biases.append(bias[:steps] @ bias[:steps].T + np.diag(second))
+        values, bases = np.linalg.eigh(np.array(noises))
         self.noise = (
-            vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.swapaxes(1, 2)
+            bases * np.sqrt(np.maximum(values, 0))[:, None] @ bases.swapaxes(1, 2)
         )
-        self.bias = products[:, 1]
+        self.bias = np.array(biases)
 
     def variances(self, loadings: Array) -> Array:
         by_equation = loadings.transpose(2, 0, 1)
@@ -157,6 +168,32 @@ class EstimationError:
         return np.asarray(
             noise + ((by_equation @ self.bias) * by_equation).sum(axis=(0, 2))
         )
+
+
+def require_interval_memory(steps: int, neqs: int) -> None:
+    require_memory(
+        6.0 * steps**2 * neqs, f"Intervals for {steps:,} steps", "Ask for fewer steps."
+    )
+
+
+def _regressor_surprises(estimate: Estimate, steps: int) -> Array:
+    """How the regressors move 0, 1, ... periods after each shock, (steps x shocks, m).
+
+    Many shocks are pooled into a few, which keeps their total variance.
+    """
+    layout, neqs = estimate.layout, estimate.layout.neqs
+    scale = np.sqrt(np.diagonal(estimate.sigma))
+    values, bases = np.linalg.eigh(estimate.sigma / scale / scale[:, None])
+    root = scale[:, None] * bases * np.sqrt(np.maximum(values, 0))
+    count = min(neqs, _MOST_PROBES)
+    impact = root @ (np.arange(neqs)[:, None] % count == np.arange(count))
+    theta = process.responses(estimate.coefs, steps - 1, impact).transpose(2, 0, 1)
+    padded = np.concatenate([np.zeros((count, layout.k_ar, neqs)), theta], axis=1)
+    x = np.zeros((count, steps, layout.size))
+    fill_lags(
+        x[..., layout.first_lag :], padded, layout.lags, np.arange(steps) + layout.k_ar
+    )
+    return x.swapaxes(0, 1).reshape(-1, layout.size)
 
 
 def _quadratic(loadings: Array, sigma: Array) -> Array:

@@ -12,7 +12,14 @@ import pandas as pd
 import patsy
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
-from varx_ridge._checks import Array, choice, integer, is_number, non_negative
+from varx_ridge._checks import (
+    Array,
+    choice,
+    integer,
+    is_number,
+    non_negative,
+    require_memory,
+)
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.order import LagOrder
 from varx_ridge.analysis.precheck import Precheck
@@ -305,6 +312,11 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         if isinstance(lam, str):
             return choice(lam, "lam, unless it is a number or a splitter,", criteria)
         return non_negative(lam, "lam")
+
+    def _path_length(self, lams: Any) -> int:
+        size = 3.0 * integer(lams, "lams", 2) * self._design.excluded.size
+        require_memory(size, "The path", "Use fewer lams.")
+        return int(lams)
 
     def _weights(self, weights: Any) -> Array | None:
         """Users' weights on the regression rows."""

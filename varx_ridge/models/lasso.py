@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array, choice, fraction, integer, non_negative
+from varx_ridge._checks import Array, choice, fraction, non_negative
 from varx_ridge.analysis.fitted import locate_series
 from varx_ridge.analysis.tuning import CoefficientPath
 from varx_ridge.data.design import Design
@@ -154,7 +154,7 @@ class LassoVARX(VARXModel):
                 if non_negative(depth, "depth") <= 1:
                     raise InputError(f"depth must be above 1; got {depth}.")
                 grid = sparse.lam_max().max() * np.geomspace(
-                    1, 1 / depth, integer(lams, "lams", 2)
+                    1, 1 / depth, self._path_length(lams)
                 )
             else:
                 grid = np.sort([non_negative(lam, "Each of lams") for lam in lams])[

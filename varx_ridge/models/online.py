@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -35,6 +36,7 @@ from varx_ridge.estimation.splitters import Splits
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.lasso import LassoVARX, lasso_settings
 from varx_ridge.models.lasso_results import LassoVARXResults
+from varx_ridge.models.storage.saving import save_online
 from varx_ridge.report.plots import lines
 
 if TYPE_CHECKING:
@@ -194,7 +196,7 @@ class OnlineLasso:
     def history(self) -> pd.DataFrame:
         """A row for each update and series: lam, the forecast made with it, the error."""
         sample, neqs = self._sample, len(self._state.lam)
-        log = np.vstack([np.empty((0, 1 + 2 * neqs)), *self._log])
+        log = self._whole_log
         rows = log[:, 0].astype(int)
         forecasts = in_original_units(sample, rows, log[:, 1 : 1 + neqs])
         index = pd.MultiIndex.from_product(
@@ -241,6 +243,22 @@ class OnlineLasso:
     def forecast(self, steps: int = 1, exog: Any = None) -> Any:
         """A short form of ``results.forecast(steps, exog)``."""
         return self.results.forecast(steps, exog=exog)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the state and its history to one file, for `varx_ridge.load`."""
+        save_online(
+            path,
+            self.model,
+            self._sample,
+            self._formula,
+            self._state,
+            self._penalty,
+            self._whole_log,
+        )
+
+    @property
+    def _whole_log(self) -> Array:
+        return np.vstack([np.empty((0, 1 + 2 * len(self._state.lam))), *self._log])
 
     def plot(self, series: Any = None, **options: Any) -> Figure:
         """Each series' lam, and its forecasts beside the outcomes. Takes `ax`, `figsize`."""

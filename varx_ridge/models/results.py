@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -24,6 +25,7 @@ from varx_ridge.estimation.penalties import Penalty, reordered
 from varx_ridge.estimation.reorder import reorder_estimate
 from varx_ridge.models.results_diagnostics import DiagnosticResults
 from varx_ridge.models.results_process import ProcessResults
+from varx_ridge.models.storage.saving import save_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -265,7 +267,7 @@ class VARXResults(ProcessResults, DiagnosticResults):
         )
         sample = replace(
             sample,
-            endog=sample.endog[:, positions],
+            endog=sample.endog.take(positions, axis=1),
             columns=sample.columns[positions],
             requests=requests,
         )
@@ -294,6 +296,10 @@ class VARXResults(ProcessResults, DiagnosticResults):
             self._specified,
             estimate=replace(self._estimate, sigma_shrinkage=float(share)),
         )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the fit and its data to one file, for `varx_ridge.load`."""
+        save_results(path, self._specified, self._fitted, self._options)
 
     def _derived(self: Results, model: Any, **changes: Any) -> Results:
         return type(self)(model, model, replace(self._fitted, **changes), self._options)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import Array, choice, integer, non_negative, require_memory
+from varx_ridge._checks import Array, choice, non_negative, require_memory
 from varx_ridge.analysis.tuning import CoefficientPath
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
@@ -162,7 +162,7 @@ class RidgeVARX(VARXModel):
         if np.ndim(lams) == 0:
             low, high = problem.lam_range()
             grid = np.geomspace(
-                low * 1e3, max(high / 1e2, low * 1e3), integer(lams, "lams", 2)
+                low * 1e3, max(high / 1e2, low * 1e3), self._path_length(lams)
             )
         else:
             grid = np.array([non_negative(lam, "Each of lams") for lam in lams])

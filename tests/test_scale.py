@@ -1,0 +1,186 @@
+"""Workers, progress bars, imports and size limits."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import joblib
+import numpy as np
+import pytest
+
+import varx_ridge as vr
+from tests.helpers import close, simulate
+from varx_ridge._parallel import run_tasks
+
+on_linux = pytest.mark.skipif(
+    sys.platform != "linux", reason="uses Linux's limits and signals"
+)
+
+
+def python(code, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        **options,
+    )
+
+
+def all_jobs(n_jobs):
+    model = vr.RidgeVARX(simulate(0, 90), lags=2)
+    return [
+        vr.backtest(model, start=82, steps=2, n_jobs=n_jobs).rmse,
+        model.fit(lam=1)
+        .irf(3)
+        .conf_int(method="bootstrap", repl=600, rng=1, n_jobs=n_jobs),
+        model.fit(lam=vr.Folds(4), penalty="standardized", n_jobs=n_jobs).params,
+        vr.rolling_connectedness(model, 84, n_jobs=n_jobs).total,
+    ]
+
+
+class DiesOnce(vr.RidgeVARX):
+    """Kills the cluster's worker that first reaches one of the later origins."""
+
+    def fit(self, *, mark, **options):
+        from distributed import get_worker
+
+        if self.n_totobs >= 80 and not mark.exists():
+            get_worker()  # raises anywhere else
+            mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return super().fit(**options)
+
+
+class CountsPickles:
+    count = 0
+
+    def __reduce__(self):
+        CountsPickles.count += 1
+        return int, (7,)
+
+
+@on_linux
+@pytest.mark.filterwarnings("default")
+def test_a_dask_cluster_gives_the_serial_results(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        distributed.Client(**options) as client,
+        joblib.parallel_config("dask", n_jobs=2),
+    ):
+        for parallel, serial in zip(all_jobs(None), all_jobs(1), strict=True):
+            close(parallel, serial, 1e-12)
+        assert list(run_tasks(pow, CountsPickles(), range(40), 2)) == [
+            7**i for i in range(40)
+        ]
+        assert CountsPickles.count <= 3
+        before = set(client.run(os.getpid).values())
+        survived = vr.backtest(
+            DiesOnce(simulate(0, 90)), start=70, mark=tmp_path / "mark", n_jobs=2
+        )
+        assert (tmp_path / "mark").exists()
+        assert set(client.run(os.getpid).values()) != before
+    close(
+        survived.rmse, vr.backtest(vr.RidgeVARX(simulate(0, 90)), start=70).rmse, 1e-12
+    )
+
+
+def test_progress_is_quiet_when_piped(capsys):
+    model = vr.RidgeVARX(simulate(0, 60))
+    vr.backtest(model, lam=1)
+    assert not capsys.readouterr().err
+    vr.backtest(model, lam=1, progress=True)
+    assert "20/20" in capsys.readouterr().err
+
+
+@on_linux
+def test_ctrl_c_stops_the_workers():
+    code = """
+import numpy as np, varx_ridge as vr
+model = vr.RidgeVARX(np.random.default_rng(0).normal(size=(20000, 5)), lags=4)
+try:
+    vr.backtest(model, lam=1, n_jobs=2, progress=True)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(
+        [sys.executable, "-c", code], start_new_session=True, **pipes
+    ) as process:
+        try:
+            while b"it/s" not in process.stderr.read1().replace(b"?it/s", b""):
+                assert process.poll() is None
+                time.sleep(0.1)
+            process.send_signal(signal.SIGINT)
+            # The pipes close only when the workers, which share them, have gone too.
+            printed, errors = process.communicate(timeout=60)
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+    assert printed == b"stopped\n"
+    assert b"Traceback" not in errors
+
+
+def test_a_ridge_fit_loads_no_compiler_and_no_plotting():
+    code = """
+import sys, numpy as np, varx_ridge as vr
+y = np.random.default_rng(0).normal(size=(80, 2)).cumsum(axis=0)
+vr.RidgeVARX(y).fit().irf(2).conf_int(repl=10)
+print([name for name in ("numba", "matplotlib.pyplot", "sklearn", "dask") if name in sys.modules])
+"""
+    assert python(code).stdout == "[]\n"
+
+
+@on_linux
+def test_huge_requests_are_refused_under_a_memory_cap(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(10**10)  # sparse, so it takes no disk
+    code = """
+import resource, numpy as np, varx_ridge as vr
+noise = np.random.default_rng(0).normal(size=(300, 200))
+wide, small = vr.RidgeVARX(noise, lags=4).fit(lam=1e4), vr.RidgeVARX(noise[:, :3]).fit(lam=1)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 400_000_000,) * 2)
+for request in [
+    wide.cov_params,
+    wide.cov_sigma,
+    lambda: wide.irf(20).conf_int(),
+    lambda: small.irf(10).conf_int(repl=10**9),
+    lambda: small.irf(10).errband_mc(repl=10**9),
+    lambda: small.irf(10**9).irfs,
+    lambda: small.irf(10**5).stderr(),
+    lambda: small.fevd(10**9),
+    lambda: small.forecast(10**9),
+    lambda: small.get_forecast(10**5).se_mean,
+    lambda: small.simulate_var(10**10),
+    lambda: small.model.path(10**9),
+    lambda: vr.backtest(small.model, steps=10**9),
+    lambda: vr.read_series("huge.csv"),
+]:
+    try:
+        request()
+        print("allowed")
+    except vr.TooLargeError as error:
+        print("GB, and the limit is 2 GB" in str(error))
+"""
+    done = python(code, cwd=tmp_path)
+    assert done.stdout.split() == ["True"] * 14, done.stderr
+
+
+def test_long_samples_are_reduced_in_blocks():
+    y = np.random.default_rng(0).normal(size=(45_000, 2)).cumsum(axis=0) + 1e4
+    results = vr.RidgeVARX(y, lags=2).fit(lam=0, weights=np.linspace(1, 2, 45_000))
+    root = np.sqrt(results.weights)[:, None]
+    close(
+        results.params,
+        np.linalg.lstsq(results.endog_lagged * root, y[2:] * root, rcond=None)[0],
+        1e-7,
+    )

@@ -1,0 +1,156 @@
+"""The dates of a table's rows."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge.data.calendar import as_time_index, build_calendar
+from varx_ridge.data.dates import match_date, parse_dates
+from varx_ridge.data.reading.table import DATE_HEADING, Table
+from varx_ridge.errors import FileFormatError, InputError
+
+_PARTS = {
+    "quarter": re.compile(r"q|qtr|quarter|quartal|trimestre"),
+    "month": re.compile(r"m|mo|mon|mth|mnth|month|monat|mois|mes"),
+    "day": re.compile(r"d|day|tag"),
+    "hour": re.compile(r"h|hr|hour|time"),
+}
+_KINDS = {"Y": "year", "A": "year", "Q": "quarter", "M": "month"}
+
+
+def date_texts(table: Table, date: Any) -> tuple[list[str], list[int]]:
+    """Each row's date as text, and the columns that it came from."""
+    assert table.date_column is not None
+    used, texts = [table.date_column], table.column(table.date_column)
+    listed = table.find(date, "date")[1:] if date is not None else []
+    if listed or len(set(texts)) < len(texts):
+        for _ in range(3):
+            step = _finer_part(table, texts, used, listed)
+            if step is None:
+                break
+            used.append(step[0])
+            texts = step[1]
+    if unused := set(listed) - set(used):
+        raise FileFormatError(
+            f"date: {table.names[unused.pop()]!r} is not a quarter, month, day or hour."
+        )
+    return texts, used
+
+
+def _finer_part(
+    table: Table, texts: list[str], used: list[int], listed: list[int]
+) -> tuple[int, list[str]] | None:
+    """A column that divides these dates further, and the dates joined with it."""
+    found = match_date(texts[0])
+    kind = "" if found is None else found[0]
+    options = []
+    for place in listed or range(len(table.names)):
+        cells, name = table.column(place), table.names[place].lower()
+        if place in used or not all(cells):
+            continue
+        numeric = all(cell.isdigit() for cell in cells)
+        part = next((key for key, form in _PARTS.items() if form.fullmatch(name)), None)
+        if (
+            kind == "year"
+            and numeric
+            and (part in ("quarter", "month") or listed or name == "period")
+        ):
+            mark = {"quarter": "Q", "month": "M"}.get(part or "", ":")
+            joined = [f"{a}{mark}{b}" for a, b in zip(texts, cells, strict=True)]
+        elif kind in ("month", "part") and numeric and (part == "day" or listed):
+            months = parse_dates(texts, freq="M")
+            joined = [
+                f"{a}-{b}" for a, b in zip(months.astype(str), cells, strict=True)
+            ]
+        elif kind in ("day", "either") and numeric and (part == "hour" or listed):
+            joined = [
+                f"{re.split('[T ]00:00', a)[0]} {b}:00"
+                for a, b in zip(texts, cells, strict=True)
+            ]
+        elif not numeric:
+            joined = [
+                f"{a.removesuffix('T00:00:00')} {b}"
+                for a, b in zip(texts, cells, strict=True)
+            ]
+        else:
+            continue
+        if match_date(joined[0]) and match_date(joined[-1]):
+            options.append((place, joined))
+    return max(options, key=lambda option: len(set(option[1])), default=None)
+
+
+def one_frequency(texts: list[str], freq: str | None) -> np.ndarray:
+    """Which rows to keep where annual, quarterly and monthly ones are stacked."""
+    kind_of = {text: (match_date(text) or ("",))[0] for text in set(texts)}
+    kinds = np.array([kind_of[text] for text in texts])
+    stacked = [code for code in "YQM" if _KINDS[code] in kinds]
+    if len(stacked) < 2:
+        return np.ones(len(texts), bool)
+    wanted = _KINDS.get((freq or " ")[0].upper())
+    if wanted not in kinds:
+        words = " and ".join(
+            {"Y": "annual", "Q": "quarterly", "M": "monthly"}[code] for code in stacked
+        )
+        raise FileFormatError(
+            f"It stacks {words} rows. Choose with {' or '.join(f'freq={code!r}' for code in stacked)}."
+        )
+    return np.asarray(kinds == wanted)
+
+
+def numbered_dates(
+    table: Table, values: dict[int, np.ndarray]
+) -> tuple[int, pd.Index] | None:
+    """A date column of fractional years, or of Excel's day numbers."""
+    for place, numbers in values.items():
+        if (
+            not DATE_HEADING.fullmatch(table.names[place].lower())
+            or np.isnan(numbers).any()
+        ):
+            continue
+        if numbers.min() > 1600 and numbers.max() < 2200:
+            return place, as_time_index(pd.Index(numbers), table.names[place])
+        if numbers.min() > 3000 and numbers.max() < 80_000:
+            return place, pd.to_datetime(numbers, unit="D", origin="1899-12-30").round(
+                "s"
+            )
+    return None
+
+
+def as_periods(index: pd.Index, freq: str | None) -> pd.Index:
+    """Ascending time stamps as periods, where they have a frequency."""
+    if (
+        not isinstance(index, pd.DatetimeIndex)
+        or index.tz is not None
+        or len(index) < 2
+    ):
+        return index
+    if freq is not None:
+        try:
+            return as_time_index(index.to_period(freq.replace("A", "Y")), "The file")
+        except ValueError as error:
+            raise FileFormatError(
+                f"freq={freq!r} does not fit the dates: {error}"
+            ) from None
+    try:
+        calendar = build_calendar(index)
+    except InputError:
+        return index
+    if isinstance(calendar.index, pd.PeriodIndex):
+        return index.to_period(calendar.index.freq)
+    shortest = (index[1:] - index[:-1]).min()
+    if shortest.days >= 25:
+        months = np.gcd.reduce(np.diff(index.year * 12 + index.month))
+        if months and (np.diff(index.year * 12 + index.month) > 0).all():
+            return index.to_period(
+                "Y" if months % 12 == 0 else "Q" if months % 3 == 0 else "M"
+            )
+    code = calendar.step.freqstr
+    regular = code in ("D", "h", "min") or code.startswith("W-")
+    exact = code != "h" or not index.minute.any()
+    return (
+        index.to_period(code)
+        if regular and exact and len(index) > 0.9 * len(calendar.index)
+        else index
+    )

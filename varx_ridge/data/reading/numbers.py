@@ -1,0 +1,106 @@
+"""Numbers and missing marks as people write them."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from varx_ridge._checks import Array
+from varx_ridge.errors import FileFormatError
+
+MISSING_MARKS = frozenset(
+    ["", ".", "..", "...", "…", "-", "--", "---", "–", "—", ":", "?", "x", "na", "n/a", "n.a.", "n.a",
+     "nan", "nd", "n.d.", "null", "none", "missing", "<na>", "#n/a", "#na", "#n/a n/a", "#nv", "#value!",
+     "#div/0!", "#num!", "#ref!", "#null!", "(na)", "(d)", "(x)", "\\n"]
+)  # fmt: skip
+_SPACING = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
+_PLAIN = re.compile(r"-?\d+(\.\d+)?")
+_DECORATED = re.compile(
+    r"'?(?P<open>\()?(?P<sign>[-+])? ?[$€£¥]? ?(?P<later_sign>-)?"
+    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?P<power>e[-+]?\d+)?"
+    r" ?[%$€£¥]?(?(open)\))(?P<last_sign>-)?(?: ?(?:\*+|\([a-z]\)|\[[a-z]\])| [bcdefpruz]{1,2})?",
+    re.IGNORECASE,
+)
+_GROUPED = {
+    ".": re.compile(r"(?:[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}|\d*)(?:\.\d*)?"),
+    ",": re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?"),
+}
+_SENTINEL = re.compile(
+    r"-9{2,}(\.9+)?|9{3,}(\.9+)?|-?123456789|-(7777+|8888+)|-?1e\+(20|30|99)"
+)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING_MARKS or (cell[:2] == ": " and len(cell) < 5)
+
+
+def is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell) or _marks(cell))
+
+
+def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
+    """The mark under which all cells are numbers, if they can tell."""
+    only: dict[str, str] = {}
+    doubtful: dict[str, str] = {}
+    for cell in cells:
+        marks = _marks(cell)
+        if len(marks) == 1:
+            only.setdefault(marks, cell)
+        elif marks and ("," in cell or "." in cell):
+            doubtful.setdefault("," if "," in cell else ".", cell)
+    if len(only) == 2:
+        raise FileFormatError(
+            f"The numbers mix decimal points and commas, as in {only['.']!r} and "
+            f"{only[',']!r}. Correct the file."
+        )
+    if only:
+        return next(iter(only))
+    usual = "," if separator == ";" else "."
+    if set(doubtful) <= {usual}:
+        return usual
+    example = next(cell for mark, cell in doubtful.items() if mark != usual)
+    raise FileFormatError(
+        f"In numbers such as {example!r} the mark may be a decimal one or separate "
+        "thousands. Pass decimal='.' or decimal=','."
+    )
+
+
+def parse_number(cell: str, decimal: str) -> float | None:
+    """The value, NaN for a missing mark, or None if the cell is neither."""
+    if decimal == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
+    if is_missing(cell):
+        return np.nan
+    if decimal not in _marks(cell):
+        return None
+    found = _DECORATED.fullmatch(cell.translate(_SPACING))
+    assert found is not None
+    digits = re.sub(rf"[^\d{decimal}]", "", found["digits"]).replace(",", ".")
+    negative = found["open"] or "-" in (
+        found["sign"],
+        found["later_sign"],
+        found["last_sign"],
+    )
+    return float(digits + (found["power"] or "")) * (-1 if negative else 1)
+
+
+def likely_sentinels(values: Array) -> list[str]:
+    """Values such as -999 that lie far outside all the others."""
+    distinct = np.unique(values[~np.isnan(values)])
+    found = []
+    for end, rest in [(distinct[:1], distinct[1:]), (distinct[-1:], distinct[:-1])]:
+        if len(rest) and _SENTINEL.fullmatch(text := f"{end[0]:.12g}"):
+            if np.abs(rest - end[0]).min() > max(np.ptp(rest) / 2, 0.05 * abs(end[0])):
+                found.append(text)
+    return found
+
+
+def _marks(cell: str) -> str:
+    """The decimal marks under which the cell is a number."""
+    found = _DECORATED.fullmatch(cell.translate(_SPACING)) if len(cell) < 400 else None
+    if found is None:
+        return ""
+    digits = found["digits"].replace(" ", "").replace("'", "")
+    return "".join(mark for mark, form in _GROUPED.items() if form.fullmatch(digits))

@@ -1,0 +1,387 @@
+"""The public readers."""
+
+import os
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import Array, as_list, choice, require_memory
+from varx_ridge.data.calendar import date_label
+from varx_ridge.data.dates import parse_dates
+from varx_ridge.data.reading.cells import read_cells
+from varx_ridge.data.reading.index import (
+    as_periods,
+    date_texts,
+    numbered_dates,
+    one_frequency,
+)
+from varx_ridge.data.reading.numbers import (
+    decimal_mark,
+    is_missing,
+    is_number,
+    likely_sentinels,
+    parse_number,
+)
+from varx_ridge.data.reading.table import Table, find_table
+from varx_ridge.data.transforms import TransformCodes, find_transform
+from varx_ridge.errors import (
+    DataWarning,
+    FileFormatError,
+    InputError,
+    TooLargeError,
+    listing,
+    warn,
+)
+
+_ANNOTATION = re.compile(
+    r".*(flags?|status|notes?|comments?|footnote.*)", re.IGNORECASE
+)
+
+
+def read_series(
+    path: str | os.PathLike[str],
+    *,
+    date: Any = None,
+    series: Any = None,
+    value: Any = None,
+    freq: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    na_values: Any = (),
+    header: int | None = None,
+    sep: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> pd.DataFrame:
+    """Read time series from a CSV, TSV, text, Excel or Stata file.
+
+    The layout is detected. Where it is ambiguous, the error names the argument that
+    settles it.
+
+    Parameters
+    ----------
+    path : str or Path
+    date : str or list of str, optional
+        The column of dates, or the columns that they are split over, coarsest first.
+    series : str or list of str, optional
+        In a long table, or one with dates across, the columns that name the series.
+    value : str or list of str, optional
+        The columns of numbers to read. The default is all of them.
+    freq : str, optional
+        "Y", "Q" or "M": which rows to take from a file that stacks frequencies, and
+        how to read dates such as 1957:01.
+    dayfirst : bool, optional
+        How to read dates such as 01/02/2024.
+    decimal : {".", ","}, optional
+    na_values : list, optional
+        More texts or numbers that mean a missing value.
+    header : int, optional
+        The line that holds the names, counted from 1.
+    sep, encoding, sheet : optional
+
+    Returns
+    -------
+    DataFrame
+        Floats, oldest first, on a PeriodIndex; on a DatetimeIndex where the dates are
+        irregular or have a time zone; on row numbers if the file has no dates.
+    """
+    if decimal is not None:
+        choice(decimal, "decimal", (".", ","))
+    return _read(
+        Path(path),
+        date,
+        series,
+        value,
+        freq,
+        dayfirst,
+        decimal,
+        as_list(na_values),
+        header,
+        sep,
+        encoding,
+        sheet,
+    )[0]
+
+
+def read_fred(path: str | os.PathLike[str], transform: bool = True) -> pd.DataFrame:
+    """Read a FRED-MD or FRED-QD file of any vintage.
+
+    With `transform`, each series is transformed by its code, and its first rows are
+    NaN. Without it the series stay as published, and ``frame.attrs["transform"]``
+    holds the codes, to pass as the `transform` of a model of any of them.
+    """
+    frame, table = _read(Path(path))
+    row = next(
+        (row for row in table.above if row[0].lower().startswith("transform")), None
+    )
+    if row is None:
+        raise FileFormatError(
+            f"{path}: there is no row of transformation codes. Use read_series."
+        )
+    codes = TransformCodes()
+    for name in frame:
+        code = parse_number(row[table.names.index(name)], ".")
+        if code not in range(1, 8):
+            raise FileFormatError(
+                f"{path}: the transformation code of {name} is not one of 1 to 7."
+            )
+        codes[name] = int(code or 0)
+    if not transform:
+        frame.attrs["transform"] = codes
+        return frame
+    # Differences must not reach across a period that the file lacks.
+    whole = frame.reindex(pd.period_range(frame.index[0], frame.index[-1], name="date"))
+    columns = {}
+    for name, values in whole.items():
+        rule = find_transform(codes[name])
+        if (
+            undefined := values <= 0
+            if rule.base == "log"
+            else (values == 0) & bool(rule.base)
+        ).any():
+            dates = listing(values.index[undefined], 3)
+            warn(
+                f"Code {codes[name]} is undefined for {name} at {dates}, which is left missing.",
+                DataWarning,
+            )
+        columns[name] = rule.apply(values.mask(undefined).to_numpy())
+    return pd.DataFrame(columns, whole.index)
+
+
+def _read(
+    path: Path,
+    date: Any = None,
+    series: Any = None,
+    value: Any = None,
+    freq: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    na_values: Any = (),
+    header: int | None = None,
+    sep: str | None = None,
+    encoding: str | None = None,
+    sheet: Any = None,
+) -> tuple[pd.DataFrame, Table]:
+    try:
+        cells = read_cells(path, sep, encoding, sheet)
+        table = find_table(cells, date, header)
+        texts, taken = (
+            ([], []) if table.date_column is None else date_texts(table, date)
+        )
+        naming = [] if series is None else table.find(series, "series")
+        rest = [j for j in range(len(table.names)) if j not in taken + naming]
+        wanted = rest if value is None else table.find(value, "value")
+        values = _numbers(
+            table,
+            wanted,
+            "." if cells.typed and not decimal else decimal,
+            cells.separator,
+            na_values,
+            value is not None,
+        )
+        labels = [
+            j for j in rest if j not in values and not _is_numeric(table.column(j))
+        ]
+        if texts:
+            kept = one_frequency(texts, freq)
+            codes, distinct = pd.factorize(np.array(texts, object)[kept])
+            index = parse_dates(list(distinct), dayfirst, freq)[codes]
+        else:
+            kept, index = (
+                np.ones(len(table.rows), bool),
+                _without_date_column(table, values, labels, cells.start),
+            )
+        frame = _frame(table, values, index, kept, naming, labels)
+        frame.index = as_periods(frame.index, freq).rename(
+            None if isinstance(index, pd.RangeIndex) else "date"
+        )
+    except TooLargeError:
+        raise
+    except InputError as error:
+        raise FileFormatError(f"{path}: {error}") from None
+    _warn_of_doubts(frame, cells.guessed_encoding)
+    return frame, table
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    filled = [cell for cell in cells[:: len(cells) // 500 + 1] if not is_missing(cell)]
+    return 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def _numbers(
+    table: Table,
+    columns: list[int],
+    decimal: str | None,
+    separator: str | None,
+    na_values: list[Any],
+    chosen: bool,
+) -> dict[int, Array]:
+    marks = {str(mark).strip() for mark in na_values}
+    numeric = {}
+    for j in columns:
+        cells = ["" if cell in marks else cell for cell in table.column(j)]
+        is_blank = all(map(is_missing, cells))
+        if chosen or (
+            _is_numeric(cells)
+            and not (
+                is_blank
+                and (not table.names[j] or _ANNOTATION.fullmatch(table.names[j]))
+            )
+        ):
+            numeric[j] = cells
+    decimal = decimal or decimal_mark(
+        dict.fromkeys(cell for cells in numeric.values() for cell in cells), separator
+    )
+    values = {}
+    for j, cells in numeric.items():
+        parsed = [parse_number(cell, decimal) for cell in cells]
+        if wrong := [
+            i
+            for i, number in enumerate(parsed)
+            if number is None or abs(number) == np.inf
+        ]:
+            raise FileFormatError(
+                f"Line {table.lines[wrong[0]]} has {cells[wrong[0]]!r} in {table.names[j] or f'column {j + 1}'}, "
+                "which is not a number. If it marks a missing value, list it in na_values."
+            )
+        values[j] = np.array(parsed, float)
+        values[j][
+            np.isin(
+                values[j],
+                [float(mark) for mark in marks if re.fullmatch(r"-?\d+\.?\d*", mark)],
+            )
+        ] = np.nan
+    if not values:
+        raise FileFormatError("It has no column of numbers.")
+    return values
+
+
+def _without_date_column(
+    table: Table, values: dict[int, Array], labels: list[int], start: str | None
+) -> pd.Index:
+    if start is not None:
+        first = parse_dates([start])
+        return pd.period_range(first[0], periods=len(table.rows))
+    if len(values) > 1 and (found := numbered_dates(table, values)):
+        del values[found[0]]
+        return found[1]
+    if labels:
+        example = next(filter(None, table.column(labels[0])), "")
+        raise FileFormatError(
+            f"No column holds dates, and {example!r} is neither a date nor a number. Write dates "
+            "as 1960Q1, 1960-01 or 1960-01-31; if this is a whole line, pass sep=."
+        )
+    return pd.RangeIndex(len(table.rows))
+
+
+def _frame(
+    table: Table,
+    values: dict[int, Array],
+    index: pd.Index,
+    kept: np.ndarray,
+    naming: list[int],
+    labels: list[int],
+) -> pd.DataFrame:
+    first = next(iter(values))
+    if (
+        not table.names[first]
+        and len(values) > 1
+        and any(table.names)
+        and (np.diff(values[first]) == 1).all()
+    ):
+        del values[first]  # the row numbers that pandas and R write
+    names = [table.names[j] or f"y{place}" for place, j in enumerate(values, 1)]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise FileFormatError(
+            f"Two columns are named {listing(twice)}. Rename one, or pass header=."
+        )
+    frame = pd.DataFrame(np.column_stack(list(values.values()))[kept], index, names)
+    text = {j: np.array(table.column(j), object)[kept] for j in naming or labels}
+    if not naming:
+        text = {
+            j: cells
+            for j, cells in text.items()
+            if not _ANNOTATION.fullmatch(table.names[j])
+        }
+        varying = {j: cells for j, cells in text.items() if len(set(cells)) > 1}
+        if index.is_unique:
+            if names == ["value"] and text:
+                return frame.set_axis(
+                    [next(iter(text.values()))[0].strip() or "value"], axis=1
+                ).sort_index()
+            if varying:
+                warn(
+                    f"Text columns were left out: {listing(table.names[j] for j in varying)}.",
+                    DataWarning,
+                )
+            return frame.sort_index()
+        naming = _naming_column(table, index, varying)
+    keys = pd.Index(
+        ["_".join(parts) for parts in zip(*(text[j] for j in naming), strict=True)]
+    )
+    pairs = pd.MultiIndex.from_arrays([index, keys])
+    if pairs.has_duplicates:
+        when, key = pairs[pairs.duplicated()][0]
+        raise FileFormatError(
+            f"{key} has two rows for {date_label(when)}. List more columns in series=."
+        )
+    require_memory(
+        2.0 * index.nunique() * keys.nunique() * len(names),
+        "The table",
+        "Keep fewer series.",
+    )
+    measures = [name for name in names if frame[name].nunique() > 1] or names
+    wide = frame.set_axis(pairs).unstack().sort_index()
+    columns = {
+        key if len(measures) == 1 else f"{key}_{name}": wide[name, key]
+        for name in measures
+        for key in keys.unique()
+    }
+    return pd.DataFrame(columns)
+
+
+def _naming_column(
+    table: Table, index: pd.Index, varying: dict[int, np.ndarray]
+) -> list[int]:
+    """The text column that tells apart the rows of one date, if only one way does."""
+    able = [
+        j
+        for j, cells in varying.items()
+        if pd.MultiIndex.from_arrays([index, cells]).is_unique
+    ]
+    if able and all(
+        (pd.factorize(varying[j])[0] == pd.factorize(varying[able[0]])[0]).all()
+        for j in able
+    ):
+        return able[:1]
+    twice = date_label(index[index.duplicated()][0])
+    if not varying:
+        raise FileFormatError(
+            f"{twice} has two rows. Delete one or, in a long table, name the series' column in series=."
+        )
+    raise FileFormatError(
+        f"{twice} has several rows, and it is unclear which column names the series. "
+        f"Pass series= with one or more of {listing((table.names[j] for j in varying), 12)}."
+    )
+
+
+def _warn_of_doubts(frame: pd.DataFrame, guessed_encoding: str | None) -> None:
+    codes: dict[str, list[str]] = {}
+    for name, column in frame.items():
+        for code in likely_sentinels(column.to_numpy()):
+            codes.setdefault(code, []).append(name)
+    for code, names in codes.items():
+        warn(
+            f"{code} in {listing(names)} looks like a code for missing values, but was read "
+            f"as a number. If it is a code, pass na_values=[{code}].",
+            DataWarning,
+        )
+    if guessed_encoding and (names := [name for name in frame if not name.isascii()]):
+        warn(
+            f"The encoding was guessed as {guessed_encoding}, which gives {listing(names)}. If that is wrong, pass encoding=.",
+            DataWarning,
+        )

@@ -1,0 +1,1 @@
+"""Saving and loading. docs/file_format.rst describes the format."""

@@ -1,0 +1,191 @@
+"""The values that a saved file may hold, as JSON. Decoding builds only these types."""
+
+import datetime
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.penalties import (
+    ByLag,
+    Custom,
+    Minnesota,
+    Standardized,
+    Uniform,
+)
+from varx_ridge.estimation.splitters import Folds, Holdout, Rolling
+
+_SETTINGS = {
+    kind.__name__: kind
+    for kind in (
+        Uniform,
+        Standardized,
+        ByLag,
+        Minnesota,
+        Custom,
+        Folds,
+        Holdout,
+        Rolling,
+    )
+}
+
+
+class UnsavableError(InputError):
+    """A value is of a type that the format does not hold."""
+
+
+def encode(value: Any, arrays: list[np.ndarray]) -> Any:
+    """JSON for a value. Its arrays are appended to `arrays`, and referred to by number."""
+    if isinstance(value, np.generic) and value.dtype.kind in "fiubU":
+        value = value.item()
+    if (
+        value is None
+        or isinstance(value, bool | int | str)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
+        return value
+    if isinstance(value, list | range):
+        return [encode(item, arrays) for item in value]
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        arrays.append(value)
+        return {"$array": len(arrays) - 1}
+    if isinstance(value, Mapping) and all(
+        isinstance(key, str) and key[:1] != "$" for key in value
+    ):
+        return {key: encode(item, arrays) for key, item in value.items()}
+    tag, parts = _parts(value)
+    return {f"${tag}": encode(parts, arrays)}
+
+
+def decode(value: Any, arrays: list[np.ndarray]) -> Any:
+    if isinstance(value, list):
+        return [decode(item, arrays) for item in value]
+    if not isinstance(value, dict):
+        return value
+    tag = next(iter(value), "")
+    if tag == "$array":
+        return arrays[value[tag]]
+    if tag.startswith("$"):
+        return _BUILDERS[tag[1:]](*decode(value[tag], arrays))
+    return {key: decode(item, arrays) for key, item in value.items()}
+
+
+def _parts(value: Any) -> tuple[str, list[Any]]:
+    match value:
+        case float():
+            return "float", [repr(value)]
+        case tuple():
+            return "tuple", list(value)
+        case Mapping():
+            return "dict", [list(pair) for pair in value.items()]
+        case np.ndarray():
+            return "objects", value.tolist()
+        case pd.DataFrame():
+            columns = [_column(column) for _, column in value.items()]
+            return "frame", [value.index, value.columns, columns]
+        case pd.Series():
+            return "series", [value.index, value.name, _column(value)]
+        case pd.Categorical():
+            return "categorical", [value.codes, value.categories, bool(value.ordered)]
+        case pd.Index():
+            return _index_parts(value)
+        case pd.Period():
+            return "period", [value.ordinal, value.freqstr]
+        case datetime.date() | np.datetime64():
+            return "timestamp", [pd.Timestamp(value).isoformat()]
+        case pd.offsets.CustomBusinessDay():
+            return "business_days", [
+                value.n,
+                value.weekmask,
+                [str(day) for day in value.holidays],
+            ]
+        case pd.offsets.BaseOffset() if type(value) is pd.DateOffset:
+            return "date_offset", [value.n, value.kwds]
+        case pd.offsets.BaseOffset():
+            return "offset", [value.freqstr]
+    if _SETTINGS.get(type(value).__name__) is type(value):
+        return "setting", [
+            type(value).__name__,
+            {spec.name: getattr(value, spec.name) for spec in fields(value)},
+        ]
+    raise UnsavableError(
+        f"A {type(value).__name__} cannot be saved. Use plain text, numbers or dates as labels."
+    )
+
+
+def _column(series: pd.Series) -> Any:
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        return series.array
+    if series.dtype.kind == "M":
+        return pd.DatetimeIndex(series)
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind != "O":
+        return series.to_numpy()
+    if series.dtype.kind in "fiu":
+        return series.to_numpy(float, na_value=np.nan)
+    return series.to_numpy(object, na_value=None)
+
+
+def _index_parts(index: pd.Index) -> tuple[str, list[Any]]:
+    if isinstance(index, pd.RangeIndex):
+        return "range_index", [index.start, index.stop, index.step, index.name]
+    if isinstance(index, pd.PeriodIndex):
+        return "period_index", [index.asi8, index.freqstr, index.name]
+    if isinstance(index, pd.DatetimeIndex):
+        zone = (
+            None
+            if index.tz is None
+            else getattr(index.tz, "key", None)
+            or getattr(index.tz, "zone", None)
+            or index[:1].strftime("%z")[0]
+        )
+        return "datetime_index", [index.asi8, index.unit, zone, index.freq, index.name]
+    if isinstance(index, pd.MultiIndex):
+        return "multi_index", [list(index), list(index.names)]
+    return "index", [list(index), index.name]
+
+
+def _datetime_index(
+    ticks: np.ndarray, unit: str, zone: str | None, freq: Any, name: Any
+) -> pd.DatetimeIndex:
+    index = pd.DatetimeIndex(ticks.astype(f"datetime64[{unit}]"), name=name)
+    if zone is not None:
+        fixed = zone[0] in "+-"
+        index = index.tz_localize("UTC").tz_convert(
+            datetime.datetime.strptime(zone, "%z").tzinfo if fixed else zone
+        )
+    return pd.DatetimeIndex(index, freq=freq)
+
+
+_BUILDERS: dict[str, Callable[..., Any]] = {
+    "float": float,
+    "tuple": lambda *items: items,
+    "dict": lambda *pairs: dict(pairs),
+    "objects": lambda *items: np.array(items, object),
+    "frame": lambda index, names, columns: pd.DataFrame(
+        dict(enumerate(columns)), index
+    ).set_axis(names, axis=1),
+    "series": lambda index, name, values: pd.Series(values, index, name=name),
+    "categorical": pd.Categorical.from_codes,
+    "range_index": lambda start, stop, step, name: pd.RangeIndex(
+        start, stop, step, name=name
+    ),
+    "period_index": lambda ordinals, freq, name: pd.PeriodIndex.from_ordinals(
+        ordinals, freq=freq, name=name
+    ),
+    "datetime_index": _datetime_index,
+    "multi_index": lambda labels, names: pd.MultiIndex.from_tuples(labels, names=names),
+    "index": lambda labels, name: pd.Index(labels, name=name, tupleize_cols=False),
+    "period": lambda ordinal, freq: pd.Period(ordinal=ordinal, freq=freq),
+    "timestamp": pd.Timestamp,
+    "business_days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
+        n, weekmask=weekmask, holidays=holidays
+    ),
+    "date_offset": lambda n, parts: pd.DateOffset(n, **parts),
+    "offset": to_offset,
+    "setting": lambda name, arguments: _SETTINGS[name](**arguments),
+}
