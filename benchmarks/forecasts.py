@@ -7,10 +7,11 @@ import varx_ridge as vr
 from benchmarks.common import arguments, quietly, shared_file, show
 
 SMALL = "GDPC1 CPIAUCSL FEDFUNDS PCECC96 GPDIC1 HOANBS COMPRNFB"
-MEDIUM = f"""{SMALL} INDPRO PAYEMS UNRATE CUMFNS HOUST PCECTPI GDPCTPI PPIACO M2REAL BUSLOANSx
-    GS10 BAA10YM EXUSUKx"""
-LARGE = f"""{MEDIUM} DPIC96 PRFIx GCEC1 EXPGSC1 IMPGSC1 CE16OV AWHMAN CES0600000008 OPHNFB ULCNFB
-    OILPRICEx TB3MS GS1 GS5 M1REAL CONSUMERx EXJPUSx EXCAUSx CMRMTSPLx CLAIMSx"""
+MEDIUM = f"""{SMALL} INDPRO PAYEMS UNRATE CUMFNS HOUST PCECTPI GDPCTPI PPIACO M2REAL
+    BUSLOANSx GS10 BAA10YM EXUSUKx"""
+LARGE = f"""{MEDIUM} DPIC96 PRFIx GCEC1 EXPGSC1 IMPGSC1 CE16OV AWHMAN CES0600000008
+    OPHNFB ULCNFB OILPRICEx TB3MS GS1 GS5 M1REAL CONSUMERx EXJPUSx EXCAUSx CMRMTSPLx
+    CLAIMSx"""
 RIDGE = {
     "fit()": ({}, {}),
     "robust": ({}, {"robust": True}),
@@ -18,6 +19,13 @@ RIDGE = {
         {"moving_mean": True},
         {"robust": "volatility", "penalty": vr.Minnesota(cross=None)},
     ),
+}
+
+
+SPARSE = {
+    "lasso": {},
+    "own-other": {"structure": "own-other"},
+    "own-other, own=1": {"structure": "own-other", "penalty": "standardized"},
 }
 
 
@@ -33,7 +41,7 @@ def contest_panels():
 
 
 def other_panels():
-    """The first three were looked at while the methods were chosen; the rest were not."""
+    """The methods were chosen with an eye on the first three, but not the rest."""
     path = shared_file("data/fred_qd.csv")
     quarterly = (
         vr.read_fred(path)["1960Q1":"2019Q4"].dropna(axis=1).drop(columns=LARGE.split())
@@ -95,8 +103,8 @@ def peers():
     )
     table = {}
     for key, (data, start) in contest_panels().items():
-        found = run(vr.RidgeVARX(data, lags=4), start, 1, lam=0)
-        table[key] = {"least squares": score(found, 1)}
+        found = run(vr.RidgeVARX(data, lags=4), start, 1, lam=1e9)
+        table[key] = {}
         ar = (found.rmse / found.ratio("ar")).loc[1] ** 2
         for peer, rows in stored[stored["panel"] == key].groupby("peer"):
             forecasts = rows.pivot(index="date", columns="series", values="forecast")
@@ -108,13 +116,12 @@ def peers():
 def lasso():
     """Rolling validation is slow to repeat, so lam is chosen every eighth origin."""
     table = {}
-    for key, (data, start) in list(contest_panels().items())[:3]:
+    panels = [*list(contest_panels().items())[:3], ("QD b", other_panels()["QD b"])]
+    for key, (data, start) in panels:
         model = vr.LassoVARX(data, lags=4)
         table[key] = {
-            structure or "lasso": score(
-                run(model, start, 1, structure=structure, retune=8), 1
-            )
-            for structure in (None, "own-other")
+            name: score(run(model, start, 1, retune=8, **options), 1)
+            for name, options in SPARSE.items()
         }
     show("Sparse models, one step ahead", table)
 

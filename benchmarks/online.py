@@ -19,7 +19,7 @@ PAPER = {
 
 
 def simulated(number, rows=250):
-    """A sparse AR-X(12, 12) with 10 drivers. The paper shows its own only as a picture."""
+    """A sparse AR-X(12, 12) with 10 drivers. The paper only pictures its own."""
     fixed, rng = np.random.default_rng(0), np.random.default_rng([1, number])
     exog_coefs = fixed.normal(0, 0.45, (10, 12)) * (fixed.random((10, 12)) < 0.12)
     x = rng.standard_normal((rows + 200, 10))

@@ -70,7 +70,9 @@ def report(name, ours, mine, theirs, required, goal):
         else "MISSED"
     )
     print(
-        f"{name:34}{1e3 * mine:10.1f}{1e3 * theirs:10.1f}{theirs / mine:9.2f}{required:9.3g}{goal:6.3g}{peak:8.1f}  {verdict}",
+        f"{name:34}{1e3 * mine:10.1f}{1e3 * theirs:10.1f}{theirs / mine:9.2f}"
+        f"{required:9.3g}{goal:6.3g}{peak:8.1f}  "
+        f"{verdict}",
         flush=True,
     )
 
@@ -357,7 +359,8 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", vr.VARXWarning)
     chosen = arguments(__doc__, by_name).parts
     print(
-        f"{'':34}{'ours, ms':>10}{'peer, ms':>10}{'ratio':>9}{'required':>9}{'goal':>6}{'MB':>8}"
+        f"{'':34}{'ours, ms':>10}{'peer, ms':>10}{'ratio':>9}"
+        f"{'required':>9}{'goal':>6}{'MB':>8}"
     )
     for name in chosen:
         for case in PARTS[by_name[name]]:

@@ -30,9 +30,9 @@ def plain(endog):
 
 def test_attributes(pair):
     ours, theirs = pair
-    names = """params bse stderr tvalues coefs coefs_exog intercept sigma_u sigma_u_mle resid
-    fittedvalues resid_corr aic bic hqic fpe llf nobs neqs k_ar k_trend k_exog df_model
-    df_resid n_totobs detomega endog_lagged endog"""
+    names = """params bse stderr tvalues coefs coefs_exog intercept sigma_u sigma_u_mle
+    resid fittedvalues resid_corr aic bic hqic fpe llf nobs neqs k_ar k_trend k_exog
+    df_model df_resid n_totobs detomega endog_lagged endog"""
     for name in names.split():
         close(getattr(ours, name), getattr(theirs, name))
         assert hasattr(getattr(ours, name), "index") == hasattr(
@@ -53,7 +53,8 @@ def test_methods(pair):
             1.0 * np.asarray(getattr(ours, name)()),
             1.0 * np.asarray(getattr(theirs, name)()),
         )
-    for name in "ma_rep orth_ma_rep mse forecast_cov acf acorr resid_acov resid_acorr sample_acorr".split():
+    names = "ma_rep orth_ma_rep mse forecast_cov acf acorr resid_acov resid_acorr"
+    for name in [*names.split(), "sample_acorr"]:
         close(getattr(ours, name)(7), getattr(theirs, name)(7))
     for key, matrix in theirs.to_vecm().items():
         close(ours.to_vecm()[key], matrix)

@@ -134,7 +134,7 @@ def test_a_ridge_fit_loads_no_compiler_and_no_plotting():
 import sys, numpy as np, varx_ridge as vr
 y = np.random.default_rng(0).normal(size=(80, 2)).cumsum(axis=0)
 vr.RidgeVARX(y).fit().irf(2).conf_int(repl=10)
-print([name for name in ("numba", "matplotlib.pyplot", "sklearn", "dask") if name in sys.modules])
+print(sorted({"numba", "matplotlib.pyplot", "sklearn", "dask"} & set(sys.modules)))
 """
     assert python(code).stdout == "[]\n"
 
@@ -146,7 +146,8 @@ def test_huge_requests_are_refused_under_a_memory_cap(tmp_path):
     code = """
 import resource, numpy as np, varx_ridge as vr
 noise = np.random.default_rng(0).normal(size=(300, 200))
-wide, small = vr.RidgeVARX(noise, lags=4).fit(lam=1e4), vr.RidgeVARX(noise[:, :3]).fit(lam=1)
+wide = vr.RidgeVARX(noise, lags=4).fit(lam=1e4)
+small = vr.RidgeVARX(noise[:, :3]).fit(lam=1)
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 400_000_000,) * 2)
 for request in [

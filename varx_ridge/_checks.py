@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from varx_ridge.errors import InputError, TooLargeError, listing
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Seed = int | np.random.Generator | np.random.RandomState | None

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
@@ -50,6 +50,11 @@ def one_blas_thread() -> Iterator[None]:
         yield
 
 
+def threads_for(matrix: Any) -> AbstractContextManager[None]:
+    """One BLAS thread, unless the matrix is large enough for more to pay."""
+    return one_blas_thread() if min(matrix.shape) < 500 else nullcontext()
+
+
 @cache
 def _controller() -> Any:
     from threadpoolctl import ThreadpoolController
@@ -74,7 +79,7 @@ def _through_joblib(
         # As a task, not scattered: the scheduler can restore it if a worker dies.
         shared = client.submit(_unbox, _Box(shared), pure=False)
     pool = joblib.Parallel(n_jobs, return_as="generator")
-    return pool(joblib.delayed(_in_worker)(work, shared, task) for task in tasks)  # type: ignore[no-any-return]
+    return pool(joblib.delayed(_in_worker)(work, shared, task) for task in tasks)
 
 
 class _Box:

@@ -37,7 +37,10 @@ def propagate(
     for t in range(steps):
         skip = max(order - t, 0) * neqs if history is None else 0
         past = flat[..., t * neqs + skip : (t + order) * neqs, :]
-        out[..., order + t, :, :] += wide[..., skip:] @ past
+        if t < given:
+            out[..., order + t, :, :] += wide[..., skip:] @ past
+        else:
+            np.matmul(wide[..., skip:], past, out=out[..., order + t, :, :])
     return out[..., order:, :, :]
 
 
@@ -75,7 +78,7 @@ def companion(coefs: Array) -> Array:
     order, neqs = coefs.shape[-3:-1]
     size = order * neqs
     require_memory(float(size) ** 2, "The companion matrix", "Use fewer lags.")
-    matrix = np.zeros((*coefs.shape[:-3], size, size))
+    matrix = np.zeros((*coefs.shape[:-3], size, size), coefs.dtype)
     if order:
         top = np.moveaxis(coefs, -3, -2)
         matrix[..., :neqs, :] = top.reshape(*coefs.shape[:-3], neqs, size)
@@ -94,16 +97,14 @@ def spectral_radius(coefs: Array) -> Array:
 def is_explosive(coefs: Array, scale: Array) -> bool:
     """Whether a root lies outside the unit circle; `scale` (K,) sizes the series.
 
-    Eigenvalues cost more than the fit. A generic start holds some of every mode,
-    so a path that dies out shows stability without them.
+    Eigenvalues cost more than the fit. Any power of the companion matrix with a
+    norm below one shows stability without them.
     """
-    order, neqs = coefs.shape[:2]
-    start = np.sin(np.arange(1.0, order * neqs + 1) ** 2).reshape(order, neqs, 1)
-    state, rest = start * scale[:, None], np.zeros((0, neqs, 1))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for _ in range(order * neqs // 24):
-            state = propagate(coefs, rest, state, max(order, 48))[-order:]
-            if (np.abs(state[..., 0]) <= 1e-6 * scale).all():
+    power = companion((coefs * (scale / scale[:, None])).astype(np.float32))
+    with np.errstate(all="ignore"):
+        for squarings in range(12):
+            power = power @ power
+            if squarings > 1 and np.vdot(power, power) < 0.25:
                 return False
     return bool(spectral_radius(coefs) > 1 + _UNIT_ROOT_TOLERANCE)
 

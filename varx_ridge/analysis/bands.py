@@ -175,7 +175,9 @@ def _bootstrap(
     _require_ridge(quantity.fitted, "The bootstrap")
     sampler = quantity.fitted.bootstrap(scheme, block_length)
     if bias_correct:
-        first_stage = np.random.default_rng([seeded(request.rng).integers(2**63), 1])
+        first_stage = np.random.default_rng(
+            [int(seeded(request.rng).integers(2**63)), 1]
+        )
         sampler = sampler.bias_corrected(first_stage, request.n_jobs)
     draws = quantity.draws(sampler, request)
     label = "bias-corrected " * bias_correct + f"{scheme} bootstrap"

@@ -85,7 +85,7 @@ class Connectedness:
             table = pd.concat(
                 [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
             )
-        note = f"Total connectedness: {self.total:.1f}%. Shocks: {self._shocks.description}."
+        note = f"Total: {self.total:.1f}%. Shocks: {self._shocks.description}."
         return Report(frame_tables(table, title, decimals=1, most=7), [note])
 
     def plot(self, **options: Any) -> Figure:

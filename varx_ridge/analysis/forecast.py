@@ -59,7 +59,8 @@ class Forecast:
             self._mean = self._path.original
         if not np.isfinite(self._mean).all():
             raise InputError(
-                f"The forecast overflows within {steps} steps, as the process is explosive."
+                f"The forecast overflows within {steps} steps, as the process is "
+                "explosive."
             )
 
     @property

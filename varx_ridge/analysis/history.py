@@ -56,7 +56,7 @@ class HistoricalDecomposition:
 
     @property
     def contributions(self) -> Array:
-        """An array (date, series, component) that sums to the data over its last axis."""
+        """An array (date, series, component) whose components sum to the data."""
         return self._contributions.copy()
 
     @property
@@ -87,7 +87,7 @@ class HistoricalDecomposition:
         response: Any = None,
         **options: Any,
     ) -> pd.DataFrame:
-        """A row for each date, series and component; given `alpha`, shocks with bands."""
+        """A row for each date, series and component; with `alpha`, shocks' bands."""
         if alpha is not None or impulse is not None:
             return self._quantity(impulse, response).frame(alpha, **options)
         rows = self._fitted.locate(response, "response")

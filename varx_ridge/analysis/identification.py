@@ -183,7 +183,8 @@ class Instrument(Identification):
         rows = ~np.isnan(values) & (weights > 0)
         if rows.sum() < 10 or not np.ptp(values[rows]):
             raise InputError(
-                f"instrument must vary over at least 10 rows of the sample; it has {rows.sum()}."
+                "instrument must vary over at least 10 rows of the sample; it has "
+                f"{rows.sum()}."
             )
         (target,) = fitted.locate([self.target], "target")
         proxy = impacts.Proxy(
@@ -355,8 +356,8 @@ def with_unit_impact(shocks: Shocks, unit: Any, fitted: Fitted) -> Shocks:
     for shock, row in series.items():
         if abs(point[row, shock]) <= 1e-12 * np.sqrt(fitted.estimate.sigma[row, row]):
             raise InputError(
-                f"The shock {shocks.names[shock]} has no impact on {fitted.names[row]}, "
-                "so it cannot be scaled to it."
+                f"The shock {shocks.names[shock]} has no impact on "
+                f"{fitted.names[row]}, so it cannot be scaled to it."
             )
     rows = {fitted.names[row] for row in series.values()}
     note = f"unit impact on {rows.pop()}" if len(rows) == 1 else "unit impact"

@@ -72,7 +72,7 @@ class Multipliers:
         response: Any = None,
         **options: Any,
     ) -> Ends:
-        """Lower and upper ends shaped like `effects`; see `ImpulseResponses.conf_int`."""
+        """Lower and upper ends like `effects`; see `ImpulseResponses.conf_int`."""
         return self._quantity(cum, impulse, response).conf_int(alpha, **options)
 
     def long_run(self, alpha: Any = 0.05, **options: Any) -> pd.DataFrame:

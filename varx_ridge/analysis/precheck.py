@@ -120,10 +120,10 @@ class Precheck:
             "transform",
         ]
         notes = [
-            f"ADF has {_TERMS[self._regression]}, and a unit root as its null. Each series is "
-            f"differenced until it rejects at {100 * self._alpha:g}%. The final p and KPSS, "
-            "whose null is stationarity, are for that difference. Logs are never advised: "
-            "take them first for series that grow."
+            f"ADF has {_TERMS[self._regression]}, and a unit root as its null. Each "
+            f"series is differenced until it rejects at {100 * self._alpha:g}%. The "
+            "final p and KPSS, whose null is stationarity, are for that difference. "
+            "Logs are never advised: take them first for series that grow."
         ]
         doubts = {
             "KPSS rejects stationarity where ADF does not find a unit root, for {}. "
@@ -131,21 +131,22 @@ class Precheck:
                 frame["stationary"] & (frame["kpss_pvalue"] < self._alpha)
             ],
             "A unit root is still not rejected for {}.": names[~frame["stationary"]],
-            "Only the longest stretch without gaps was tested for {}.": self._interrupted,
+            "{}: tested on the longest stretch without gaps.": self._interrupted,
         }
         notes += [
             text.format(listing(found)) for text, found in doubts.items() if len(found)
         ]
         if self.cointegration_rank:
             notes.append(
-                f"Johansen's test finds cointegration of rank {self.cointegration_rank} among "
-                f"{listing(names[frame['order'] == 1])}. Differencing discards it: consider "
-                "a model in levels, or statsmodels' VECM."
+                "Johansen's test finds cointegration of rank "
+                f"{self.cointegration_rank} among "
+                f"{listing(names[frame['order'] == 1])}. Differencing discards it: "
+                "consider a model in levels, or statsmodels' VECM."
             )
         return Report([Table(rows, header, "Unit-root pre-check")], notes)
 
     def plot(self, **options: Any) -> Figure:
-        """Each series after the advised differencing. Takes `ax`, `figsize`, styling."""
+        """Each series, differenced as advised. Takes `ax`, `figsize`, styling."""
         series = zip(
             self._sample.unit_names, self._values.T, self._frame["order"], strict=True
         )

@@ -116,14 +116,17 @@ class ProjectedResponses:
         **options: Any,
     ) -> Figure:
         """The plot of `ImpulseResponses.plot`, whose figure can be passed as `ax`."""
-        look = {"label": "Local projections"} | take_plot_options(options)
+        look: dict[str, Any] = {"label": "Local projections"} | take_plot_options(
+            options
+        )
         if options:
             raise InputError(f"plot does not take {listing(options)}.")
         levels = (signif if alpha is None else alpha) if plot_stderr else None
         frame = self.to_frame(
             orth, cum=cum, alpha=levels, impulse=impulse, response=response
         )
-        title = f"{'Cumulative' if cum else 'Impulse'} responses ({'Cholesky' if orth else 'unit innovations'})"
+        shocks = "Cholesky" if orth else "unit innovations"
+        title = f"{'Cumulative' if cum else 'Impulse'} responses ({shocks})"
         return response_grid(
             frame, title, captions=self._sample.captions(self._levels), **look
         )

@@ -108,7 +108,7 @@ class ImpulseResponses:
         return np.array(self._orth.impact(Draws.of(self._fitted.estimate), None)[0])
 
     def stderr(self, orth: bool = False, *, sigma_cov: str = "gaussian") -> Array:
-        """Delta-method standard errors under the fit's `cov_type`, shaped like `irfs`."""
+        """Delta-method standard errors under the fit's `cov_type`, like `irfs`."""
         return self._quantity(orth).stderr(sigma_cov=sigma_cov)
 
     def cum_effect_stderr(

@@ -57,7 +57,8 @@ def build_summary(
         )
         tables += frame_tables(overview, "Equations")
         notes.append(
-            f"For coefficients, choose equations: summary(equations={fitted.names[:2]})."
+            "For coefficients, choose equations: "
+            f"summary(equations={fitted.names[:2]})."
         )
         chosen = []
     for i in chosen:
@@ -74,8 +75,9 @@ def build_summary(
         )
     if diagonal:
         notes.append(
-            "The residual covariance is singular, so the log likelihood and the criteria "
-            "use its diagonal. shrink_sigma() gives a covariance of full rank."
+            "The residual covariance is singular, so the log likelihood and the "
+            "criteria use its diagonal. shrink_sigma() gives a covariance of full "
+            "rank."
         )
     return Report(tables, notes + _notes(fitted))
 
@@ -191,7 +193,8 @@ def _notes(fitted: Fitted) -> list[str]:
         notes.append(f"Penalty: {estimate.penalty!r}.")
     if tuning and tuning.edge:
         notes.append(
-            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its range."
+            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its "
+            "range."
         )
     if tuning and tuning.note:
         notes.append(tuning.note)

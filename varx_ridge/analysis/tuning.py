@@ -45,7 +45,7 @@ class TuningCurve:
         self.criterion, self.edge, self.lam = tuning.criterion, tuning.edge, lam
 
     def to_frame(self) -> pd.DataFrame:
-        """Score and mean effective df along lam, with the rest of the penalty as tuned."""
+        """Score and mean effective df along lam, at the tuned shape."""
         curve = self._tuning.curve
         chosen = np.isclose(curve.lams[:, None], np.ravel(self.lam), atol=0).any(axis=1)
         return pd.DataFrame(

@@ -64,7 +64,7 @@ class VarianceDecomposition:
         response: Any = None,
         **options: Any,
     ) -> Ends:
-        """Lower and upper ends shaped like `decomp`; see `ImpulseResponses.conf_int`."""
+        """Lower and upper ends like `decomp`; see `ImpulseResponses.conf_int`."""
         lower, upper = self._quantity(impulse, response).conf_int(alpha, **options)
         return lower.swapaxes(0, 1), upper.swapaxes(0, 1)
 

@@ -10,7 +10,7 @@ from varx_ridge.estimation.penalties import PENALTIES
 
 _EXAMPLES = """examples:
   varx-ridge --demo
-  varx-ridge macro.csv --endog gdp infl --exog oil --lags 4 --lam 10 --steps 8 --out results
+  varx-ridge macro.csv --endog gdp infl --exog oil --lags 4 --lam 10 --steps 8 --out out
   varx-ridge macro.xlsx --transform gdp=logdiff rate=diff --robust --out results
   varx-ridge fred_md.csv --endog INDPRO UNRATE --transform fred --missing drop --lags 12
 

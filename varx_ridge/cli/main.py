@@ -17,6 +17,7 @@ from varx_ridge.data.reading.series import read_fred, read_series
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError, VARXWarning, listing
 from varx_ridge.models.ridge import RidgeVARX
+from varx_ridge.report.tables import Report
 
 
 def main(words: list[str] | None = None) -> int:
@@ -79,7 +80,8 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
         future = future.ffill()
         if held.any():
             notes.append(
-                f"In the forecasts, {listing(held.index[held])} is held at its last value."
+                f"In the forecasts, {listing(held.index[held])} is held at its last "
+                "value."
             )
     forecast = results.get_forecast(options.steps, future)
     summaries = {
@@ -88,7 +90,9 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
         "Forecasts": forecast.summary(),
     }
     if exog_names and held.any():
-        summaries["Forecasts"].extra_txt += "\n" + notes[-1]
+        summaries["Forecasts"] = Report(
+            summaries["Forecasts"].tables, [*forecast.notes, notes[-1]]
+        )
     print(*summaries.values(), sep="\n\n")
     if options.out is not None:
         source = "statsmodels' macrodata" if options.demo else Path(options.file).name

@@ -15,9 +15,11 @@ from varx_ridge.report.tables import Report, frame_csv
 
 _MOST_PLOTTED = 6
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #222; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
+body { font: 15px/1.45 system-ui, sans-serif; color: #222;
+  max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
-table { border-collapse: collapse; margin: 1.2rem 0; min-width: 60%; font-variant-numeric: tabular-nums; border-block: 2px solid #444; }
+table { border-collapse: collapse; margin: 1.2rem 0; min-width: 60%;
+  font-variant-numeric: tabular-nums; border-block: 2px solid #444; }
 caption { font-weight: 600; text-align: left; padding-bottom: .3rem; }
 th, td { padding: .12rem .7rem; }
 th { border-bottom: 1px solid #444; }

@@ -97,11 +97,12 @@ def build_layout(
 def build_design(
     sample: Sample, layout: Layout, excluded: Mask, first: int = 0
 ) -> Design:
-    """The regression rows from position `first` on: those that touch no missing value."""
+    """The rows from position `first` on that touch no missing value."""
     endog, exog = sample.transformed
     reach, total = max(layout.reach, first), len(endog)
-    has_endog = ~np.isnan(endog).any(axis=1)
-    has_exog = ~np.isnan(exog).any(axis=1)
+    has_endog, has_exog = (
+        ~np.isnan(part @ np.ones(part.shape[1])) for part in (endog, exog)
+    )
     usable = has_endog[reach:].copy()
     for present, lags in [(has_endog, layout.lags), (has_exog, layout.exog_lags)]:
         for lag in lags:

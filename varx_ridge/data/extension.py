@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varx_ridge._checks import Array
 from varx_ridge.data.calendar import (
     Calendar,
     as_time_index,
@@ -41,11 +42,12 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
         ).sort_values()
         if dates[0] <= calendar.index[-1]:
             raise InputError(
-                f"New rows must come after {calendar.label(-1)}, but they start at {date_label(dates[0])}."
+                f"New rows must come after {calendar.label(-1)}, but they start at "
+                f"{date_label(dates[0])}."
             )
         calendar = _through(calendar, dates)
         values = align_rows(new, calendar.index[total:], "endog")
-    drivers = np.empty((len(values), 0))
+    drivers: Array = np.empty((len(values), 0))
     if exog is not None:
         block = _rows(exog, "exog", sample.exog_columns)
         block = select_columns(
@@ -96,7 +98,8 @@ def with_history(sample: Sample, layout: Layout, history: Any) -> Sample:
             last = matching(block.index, sample.calendar.index, "y").max()
             if last not in sample.calendar.index:
                 raise InputError(
-                    f"y ends at {date_label(last)}, outside the sample. Use append() for later data."
+                    f"y ends at {date_label(last)}, outside the sample. Use append() "
+                    "for later data."
                 )
             sample = sample[: sample.calendar.index.get_loc(last) + 1]
     recent = values[max(len(values) - needed, 0) :]

@@ -6,10 +6,12 @@ from collections.abc import Collection
 from varx_ridge.data.formula import Formula
 
 SAFE_FUNCTIONS = frozenset(
-    "C I Q abs bs cc center cr scale standardize Diff Helmert Poly Sum Treatment".split()
+    """C I Q abs bs cc center cr scale standardize
+    Diff Helmert Poly Sum Treatment""".split()
 )
 SAFE_NUMPY = frozenset(
-    "abs clip cos exp expm1 log log10 log1p log2 maximum minimum pi sign sin sqrt square tanh where".split()
+    """abs clip cos exp expm1 log log10 log1p log2 maximum minimum sign sin sqrt
+    square tanh where""".split()
 )
 SAFE_METHODS = frozenset(["diff", "pct_change", "shift"])
 _ARITHMETIC = (

@@ -1,7 +1,9 @@
 """Whatever users pass as series, turned into checked floats with labels."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,12 @@ def series_name(label: Any) -> str:
     return "_".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
+@lru_cache(maxsize=32)
+def numbered_columns(prefix: str, count: int) -> pd.Index:
+    """Cached, since pandas takes longer over an index of text than a small fit does."""
+    return pd.Index([f"{prefix}{i + 1}" for i in range(count)])
+
+
 def as_block(data: Any, name: str, prefix: str = "y") -> Block:
     """Read a frame, series, dict, list or array."""
     dated = isinstance(data, pd.DataFrame | pd.Series)
@@ -44,12 +52,12 @@ def as_block(data: Any, name: str, prefix: str = "y") -> Block:
         values = _array_values(data, name)
     if named:
         columns = data.columns
-        names = pd.Index([series_name(label) for label in columns])
-        if names.has_duplicates:
-            twice = listing(names[names.duplicated()].unique())
+        counts = Counter(map(series_name, columns.tolist()))
+        if len(counts) < len(columns):
+            twice = listing(name for name, count in counts.items() if count > 1)
             raise InputError(f"{name} has duplicate names: {twice}. Rename them.")
     else:
-        columns = pd.Index([f"{prefix}{i + 1}" for i in range(values.shape[1])])
+        columns = numbered_columns(prefix, values.shape[1]).copy()
     if np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0]
         date = date_label(data.index[row]) if dated else f"row {row}"
@@ -117,6 +125,9 @@ def is_positional(block: Block, index: pd.Index) -> bool:
 
 
 def _frame_values(frame: pd.DataFrame, name: str) -> Array:
+    whole = frame.to_numpy()
+    if whole.dtype.kind in "fiub":
+        return np.array(whole, dtype=float, order="C")
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind in "fiub":
             continue
@@ -129,8 +140,6 @@ def _frame_values(frame: pd.DataFrame, name: str) -> Array:
                 f"{example!r}). Convert or drop it; dates belong in the index, and "
                 "categories in a formula."
             )
-    if all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in frame.dtypes):
-        return np.array(frame.to_numpy(), dtype=float, order="C")
     columns = [
         column.to_numpy(dtype=float, na_value=np.nan) for _, column in frame.items()
     ]
@@ -141,7 +150,9 @@ def _array_values(data: Any, name: str) -> Array:
     try:
         if np.iscomplexobj(data):
             raise TypeError("it is complex")
-        values = np.ma.filled(np.ma.array(data, dtype=float, copy=True), np.nan)
+        values: Array = np.array(data, dtype=float)
+        if np.ma.isMaskedArray(data):
+            values[np.ma.getmaskarray(data)] = np.nan
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a table of real numbers: {error}") from None
     if values.ndim not in (1, 2):

@@ -112,8 +112,8 @@ def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> A
     outside = ~own.isin(dates) & ~np.isnan(block.values).all(axis=1)
     if outside.any():
         raise InputError(
-            f"given has values at {listing(map(date_label, own[outside]), 3)}, outside the "
-            f"forecast from {date_label(dates[0])} to {date_label(dates[-1])}."
+            f"given has values at {listing(map(date_label, own[outside]), 3)}, outside "
+            f"the forecast from {date_label(dates[0])} to {date_label(dates[-1])}."
         )
     return align_rows(block, dates, "given")
 

@@ -14,7 +14,13 @@ from varx_ridge.data.calendar import (
     build_calendar,
     date_label,
 )
-from varx_ridge.data.frames import Block, align_rows, as_block, series_name
+from varx_ridge.data.frames import (
+    Block,
+    align_rows,
+    as_block,
+    numbered_columns,
+    series_name,
+)
 from varx_ridge.data.transforms import (
     BY_NAME,
     DIFFERENCES,
@@ -41,11 +47,11 @@ class Sample:
 
     @cached_property
     def names(self) -> list[str]:
-        return [series_name(label) for label in self.columns]
+        return [series_name(label) for label in self.columns.tolist()]
 
     @cached_property
     def exog_names(self) -> list[str]:
-        return [series_name(label) for label in self.exog_columns]
+        return [series_name(label) for label in self.exog_columns.tolist()]
 
     @cached_property
     def transforms(self) -> list[Transform]:
@@ -129,7 +135,9 @@ def build_sample(
         raise InputError(f"dates has {len(index)} entries, but endog has {rows} rows.")
     index = as_time_index(index, "endog", freq)
     drivers = _exog_block(exog, main, index, by_position=dates is not None)
-    values = np.hstack([main.values, drivers.values])
+    values = (
+        np.hstack([main.values, drivers.values]) if drivers.values.size else main.values
+    )
     if not index.is_monotonic_increasing:
         order = index.argsort()
         index, values = index[order], values[order]
@@ -139,7 +147,9 @@ def build_sample(
             replace(main, values=values, index=index), calendar.index, "endog"
         )
     values.flags.writeable = False
-    requests = transform_requests(transform, list(main.columns), list(drivers.columns))
+    requests = transform_requests(
+        transform, main.columns.tolist(), drivers.columns.tolist()
+    )
     sample = Sample(
         values[:, :neqs],
         values[:, neqs:],
@@ -159,9 +169,9 @@ def build_sample(
 
 
 def apply_missing_policy(sample: Sample) -> Sample:
-    absent = np.isnan(np.hstack([sample.endog, sample.exog]))
-    if not absent.any():
+    if not (np.isnan(sample.endog).any() or np.isnan(sample.exog).any()):
         return sample
+    absent = np.isnan(np.hstack([sample.endog, sample.exog]))
     names = np.array(sample.names + sample.exog_names)
     if (empty := absent.all(axis=0)).any():
         raise InputError(f"{listing(names[empty])} has no values at all. Leave it out.")
@@ -205,7 +215,7 @@ def _advised(values: Array, name: str) -> Transform:
 def _exog_block(exog: Any, endog: Block, index: pd.Index, by_position: bool) -> Block:
     """Exog on the rows of endog."""
     if exog is None:
-        return Block(np.empty((len(index), 0)), pd.Index([]), None, False)
+        return Block(np.empty((len(index), 0)), numbered_columns("x", 0), None, False)
     block = as_block(exog, "exog", prefix="x")
     if block.index is not None and endog.index is not None:
         if block.index.equals(endog.index):
@@ -224,7 +234,7 @@ def _missing_message(sample: Sample, absent: np.ndarray, names: np.ndarray) -> s
     def dates(rows: np.ndarray) -> str:
         return listing(map(date_label, sample.calendar.index[rows]), 3)
 
-    blank = absent.all(axis=1)
+    blank = np.asarray(absent.all(axis=1))
     partial = absent & ~blank[:, None]
     places = [f"every series at {dates(blank)}"] if blank.any() else []
     places += [

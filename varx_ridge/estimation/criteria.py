@@ -76,7 +76,8 @@ def generalised_cv(fit: Fit) -> float:
 def leave_one_out(fit: Fit) -> float:
     """Exact, as u_t / (1 - h_t). A row with a free dummy of its own counts as zero."""
     slack = 1 - fit.leverage
-    errors = fit.resid / np.where(slack > 1e-10, slack, np.inf)
+    errors = fit.resid
+    errors *= 1 / np.where(slack > 1e-10, slack, np.inf)
     return mean_log(np.einsum("nk,nk->k", errors, errors) / fit.data.nobs)
 
 

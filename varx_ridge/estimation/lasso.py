@@ -29,7 +29,7 @@ _SPLITS_PER_TASK = 16
 class LassoSettings:
     lam: Any  # a number, one for each equation, a criterion, or Splits
     penalty: Penalty
-    sparsity: Sparsity = Sparsity()
+    sparsity: Sparsity
     by_equation: bool = False
     one_se: bool = False
     weights: Array | None = None

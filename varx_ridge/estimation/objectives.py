@@ -160,7 +160,7 @@ class ValidationRows:
 
     def errors(self, params: Array) -> Array:
         """Forecast errors (..., rows, K) of params (..., m, K), times root weights."""
-        errors = self.design.y[self.rows] - self.design.x[self.rows] @ params
+        errors: Array = self.design.y[self.rows] - self.design.x[self.rows] @ params
         if self.horizon > 1:
             # One-step residuals, run through the model, add up to the h-step error.
             coefs = self.design.layout.coefs(params)
@@ -246,7 +246,7 @@ def _training_problem(whole: Problem, split: Split) -> Problem:
         shape=Shape(
             problem.shape.base, problem.shape.center, whole.shape.own, whole.shape.knobs
         ),
-        data=Regression(data.x, data.y, data.remainder, data.x, data.y, None),
+        data=Regression(data.x, data.y, data.x, data.y, None, data.y[:0]),
     )
     return slim
 

@@ -56,14 +56,14 @@ class OnlineState:
         )
 
     def update(self, x: Array, y: Array) -> tuple[Array, Array]:
-        """Take one row. Returns the forecast of y, and the lam that it was made with."""
+        """Take one row. Returns the forecast of y, and the lam behind it."""
         from varx_ridge.solvers.homotopy import with_row  # numba is slow to import
 
         row = (x - self.x_mean) / self.x_scale
         target = (y - x @ self.center - self.y_mean) / self.y_scale
         errors, old = self.coefs @ row - target, self.lam
         self.lam = self._next_lam(row, target, errors)
-        for k in np.flatnonzero(self.lam != old):
+        for k in np.flatnonzero(self.lam != old).tolist():
             self._follow(k, np.zeros(len(row)), old[k])
         # A row that the solution fits exactly leaves it optimal. From there, the
         # response moves to its true value: the curve that RecLasso's weight traces.
@@ -96,7 +96,8 @@ class OnlineState:
         """Find one equation's active set and inverse from its coefficients."""
         from varx_ridge.solvers.homotopy import with_column
 
-        active, inverse = np.empty(0, np.intp), np.empty((0, 0))
+        active: Indices = np.empty(0, np.intp)
+        inverse: Array = np.empty((0, 0))
         free = self.l1[k] == 0
         for column in [
             *np.flatnonzero(free),
@@ -213,18 +214,32 @@ def start_online(
     steps = params - shape.center
     steps[0] += x_mean @ steps - y_mean
     l1 = l1_weights(problem) / x_scale / y_scale[:, None]
-    grid, squares = np.empty(0), np.empty((0, 0, neqs))
+    grid: Array = np.empty(0)
+    squares: Array = np.empty((0, 0, neqs))
     if rule == "rolling":
         assert scores is not None
         assert scores.squares is not None
         grid, squares = scores.lams, scores.squares
     state = OnlineState(
-        rule, rate, x_mean, x_scale, y_mean, y_scale, shape.center,
-        np.ascontiguousarray(l1), x.T @ x, np.ascontiguousarray(y.T @ x), (y**2).sum(axis=0), lam.astype(float),
-        np.ascontiguousarray(steps.T * x_scale / y_scale[:, None]),
-        grid, np.zeros((neqs, len(grid), size)), squares,
-        [np.empty(0, np.intp)] * neqs, [np.empty((0, 0))] * neqs,
-    )  # fmt: skip
+        rule=rule,
+        rate=rate,
+        x_mean=x_mean,
+        x_scale=x_scale,
+        y_mean=y_mean,
+        y_scale=y_scale,
+        center=shape.center,
+        l1=np.ascontiguousarray(l1),
+        gram=x.T @ x,
+        cross=np.ascontiguousarray(y.T @ x),
+        total=(y**2).sum(axis=0),
+        lam=lam.astype(float),
+        coefs=np.ascontiguousarray(steps.T * x_scale / y_scale[:, None]),
+        grid=grid,
+        grid_coefs=np.zeros((neqs, len(grid), size)),
+        squares=squares,
+        active=[np.empty(0, np.intp)] * neqs,
+        inverses=[np.empty((0, 0))] * neqs,
+    )
     for k in range(neqs):
         state.refactor(k)
     if rule == "rolling":

@@ -143,14 +143,25 @@ class Standardized(Penalty):
 
     They have ddof 1, and run over the regression rows. Takes `center`, `free` and
     `penalize_trend`, as `Penalty` describes.
+
+    Parameters
+    ----------
+    own : float
+        A factor for each series' own lags.
     """
 
+    own: float = field(default=1.0, kw_only=True)
     _scale_free = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        non_negative(self.own, "own")
 
     def _weights(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
         variance = standard_deviations(design.x, rows) ** 2
         constant = variance <= (1e-13 * design.x[0]) ** 2
-        return np.where(constant, 1.0, variance)[:, None], []
+        weights = np.where(constant, 1.0, variance)[:, None]
+        return weights * np.where(design.layout.is_own, self.own, 1.0), []
 
     def _response_scales(self, design: Design, rows: Array | None) -> Array:
         return np.maximum(standard_deviations(design.y, rows), 1e-150)

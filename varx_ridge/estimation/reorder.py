@@ -12,7 +12,7 @@ from varx_ridge.estimation.penalties import reordered
 def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
     layout, design, shrinkage = estimate.layout, estimate.design, estimate.shrinkage
     columns = np.append(np.arange(layout.first_lag), layout.own[order].T).astype(int)
-    both = np.ix_(columns, order)
+    both = np.ix_(columns, np.array(order))
 
     def by_equation(values: Any) -> Any:
         return values[..., order] if np.ndim(values) else values

@@ -1,14 +1,14 @@
 """The ridge estimator: tune, reweight, solve."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from varx_ridge._checks import Array
-from varx_ridge._parallel import one_blas_thread
+from varx_ridge._parallel import threads_for
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.criteria import PRICES
@@ -25,7 +25,6 @@ from varx_ridge.solvers.regression import weighted
 
 SOLVERS = ("auto", "direct", "woodbury", "cg")
 _ROBUST_PASSES = 4
-_THREADS_PAY_FROM = 500  # rows and regressors
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +43,7 @@ class RidgeSettings:
 
 
 def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
-    small = min(design.x.shape) < _THREADS_PAY_FROM
-    with naming_collinear(design), one_blas_thread() if small else nullcontext():
+    with naming_collinear(design), threads_for(design.x):
         problem = Problem(design, settings.penalty, settings.weights, settings.form)
         tuning = None
         lam = settings.lam

@@ -76,18 +76,27 @@ def extreme_rows(design: Design) -> Indices:
     known = design.x[
         :, : layout.first_lag if layout.first_lag < rows / 2 else layout.n_trend
     ]
-    both = np.hstack([design.y, design.x[:, layout.own[:, :1].ravel()]])
     known = known / np.maximum(np.abs(known).max(axis=0), 1e-300)
-    both -= known @ np.linalg.lstsq(known.T @ known, known.T @ both, rcond=1e-13)[0]
-    resid, lagged = both[:, : layout.neqs], both[:, layout.neqs :]
+    solver = np.linalg.pinv(known.T @ known, 1e-13, hermitian=True)
+
+    def surprise(series: Array) -> Array:
+        fitted = np.dot(known, solver @ (known.T @ series))
+        return np.subtract(series, fitted, out=fitted)
+
+    resid = surprise(design.y)
     if layout.lags:
-        slope = (resid * lagged).sum(axis=0) / ((lagged**2).sum(axis=0) + 1e-300)
-        resid -= slope * lagged
-    squares = resid**2
+        lagged = surprise(design.x[:, layout.first_lag :][:, : layout.neqs])
+        lagged *= np.einsum("nk,nk->k", resid, lagged) / (
+            np.einsum("nk,nk->k", lagged, lagged) + 1e-300
+        )
+        resid -= lagged
+    squares = np.square(resid, out=resid)
     # The largest few are left out of the scale, or they would mask themselves.
     kept = rows - max(rows // 50, 1)
-    usual = np.partition(squares, kept - 1, axis=0)[:kept].mean(axis=0)
-    size = (squares / np.where(usual > 0, usual, np.inf)).mean(axis=1)
+    ordered = squares.T.copy()
+    ordered.partition(kept - 1)
+    usual = ordered[:, :kept].mean(axis=1)
+    size = squares @ (1 / np.where(usual > 0, usual, np.inf)) / layout.neqs
     # A few series stray further by chance than the mean of many does.
     return np.flatnonzero(size > _EXTREME_SIZE**2 * (1 + 2 / layout.neqs))
 

@@ -222,8 +222,8 @@ class SparseProblem:
                 steps[:, place] = moved.T[block.equations]
             return np.zeros(1)
         from varx_ridge.solvers.coordinate_descent import (  # numba is slow to import
+            jump,
             lasso_path,
-            polish,
         )
 
         # The Gram matrix costs as much as m passes through the residuals.
@@ -244,7 +244,7 @@ class SparseProblem:
             tolerance,
         )
         for (k, place), lam in np.ndenumerate(lams) if exact else ():
-            polish(
+            jump(
                 table,
                 is_gram,
                 block.cross[k],

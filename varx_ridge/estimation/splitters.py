@@ -110,7 +110,7 @@ class Rolling:
             targets = targets[2 * len(targets) // 3 :]
         else:
             targets = targets[positions[targets] >= bound(self.start, "start")]
-        for target in targets:
+        for target in targets.tolist():
             first = max(target - self.horizon + 1, 0)
             if first == 0 or positions[target] - positions[first] < self.horizon:
                 oldest = max(first - (self.window or first), 0)

@@ -92,8 +92,8 @@ def backtest(
     last = total - 1 if end is None else min(period(model, end, "end"), total - 1)
     if not 0 < first <= last:
         raise InputError(
-            f"start must come after the first period, {sample.calendar.label(0)}, and no "
-            f"later than {sample.calendar.label(last)}."
+            f"start must come after the first period, {sample.calendar.label(0)}, and "
+            f"no later than {sample.calendar.label(last)}."
         )
     if window is not None and integer(window, "window", 2) > first:
         raise InputError(
@@ -222,7 +222,7 @@ def _run_block(plan: _Plan, targets: range) -> tuple[list[tuple[Array, Any]], Ca
 
 
 def _future_exog(plan: _Plan, window: VARXModel, target: int) -> tuple[Any, Array, int]:
-    """Exog as the model takes it and as an array, and the steps that can be forecast."""
+    """Exog as the model takes it and as an array, and the steps it allows."""
     whole, formula = plan.model._sample, plan.model._formula
     steps = min(plan.steps, plan.last + 1 - target)
     if not whole.exog_names:

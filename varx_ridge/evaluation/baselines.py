@@ -80,7 +80,8 @@ def _best_orders(design: Design, criterion: str) -> Layout:
         known = replace(layout, exog_lags=layout.exog_lags[:exog_order])
         columns = np.r_[: known.first_lag, layout.first_lag : layout.size]
         # One QR holds the residuals of every leading set of columns.
-        upper = np.linalg.qr(np.hstack([design.x[:, columns], design.y]), mode="r")
+        both = np.hstack([design.x[:, columns], design.y])
+        upper = np.asarray(np.linalg.qr(both, mode="r"))
         for order in range(len(layout.lags) + 1):
             option = replace(known, lags=layout.lags[:order])
             if rows - option.size < floor:

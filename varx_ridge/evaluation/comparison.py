@@ -112,7 +112,8 @@ def compare(
     outcomes = np.array([frame.loc[table.index, "actual"] for frame in frames.values()])
     if not np.allclose(outcomes, outcomes[0], rtol=1e-9, atol=0):
         raise InputError(
-            "The backtests forecast different numbers under the same names. Use the same data."
+            "The backtests forecast different numbers under the same names. Use the "
+            "same data."
         )
     larger = (
         list(errors)
@@ -145,8 +146,9 @@ def compare(
                 row["cw"], row["cw_pvalue"] = clark_west(base, own, horizon)
             rows.append(row)
     notes = [
-        "DM is Diebold and Mariano's test of equal squared errors with Harvey, Leybourne and "
-        "Newbold's correction. It is negative where the model beats the benchmark."
+        "DM is Diebold and Mariano's test of equal squared errors with Harvey, "
+        "Leybourne and Newbold's correction. It is negative where the model beats the "
+        "benchmark."
     ]
     if larger:
         notes.append(

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EXOG_NOTES = {
-    "realised": "Future exog is taken as realised, so the forecasts are conditional on it.",
+    "realised": (
+        "Future exog is taken as realised, so the forecasts are conditional on it."
+    ),
     "last": "Future exog is held at its last value.",
 }
 
@@ -182,7 +184,7 @@ class BacktestResults:
         return lines(frames, f"Forecasts at horizon {horizon}", **options)
 
     def plot_ratios(self, **options: Any) -> Figure:
-        """The RMSE over each baseline's, by series and horizon. Takes `ax`, `figsize`."""
+        """RMSE over each baseline's by horizon. Takes `ax`, `figsize`."""
         if not self.baselines:
             raise InputError("The backtest ran without baselines.")
         return ratio_dots(

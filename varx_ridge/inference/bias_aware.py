@@ -172,7 +172,8 @@ def small_sample_correction(fit: Estimate) -> Array:
     score = np.zeros_like(fit.params)
     # In stretches, so that hundreds of series need little memory.
     padded = np.append(terms, np.zeros(layout.k_ar))
-    state, drive = np.zeros((layout.k_ar, layout.neqs, layout.neqs)), fit.sigma[None]
+    state: Array = np.zeros((layout.k_ar, layout.neqs, layout.neqs))
+    drive = fit.sigma[None]
     for stretch in np.array_split(horizons, max(len(horizons) // 20, 1)):
         paths = process.propagate(coefs, drive, state, len(stretch))
         state, drive = np.concatenate([state, paths])[-layout.k_ar :], drive[:0]

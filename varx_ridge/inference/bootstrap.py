@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from varx_ridge import process
 from varx_ridge._checks import Array, Seed, choice, integer
@@ -137,9 +138,14 @@ class Bootstrap:
         shrinkage, weights = self.estimate.shrinkage, self.estimate.weighting.rows
         assert shrinkage is not None
         if self._batchable:
-            normal = x.swapaxes(1, 2) @ x
+            normal, cross = x.swapaxes(1, 2) @ x, y.swapaxes(1, 2) @ x
             np.einsum("rii->ri", normal)[:] += shrinkage.strength[:, 0]
-            return np.linalg.solve(normal, x.swapaxes(1, 2) @ y)
+            solved = [
+                lapack.dposv(a.T, b.T, lower=1, overwrite_a=1, overwrite_b=1)
+                for a, b in zip(normal, cross, strict=True)
+            ]
+            if not any(failed for *_, failed in solved):
+                return np.array([params for _, params, _ in solved])
         fits = (
             RidgeSolution(reduce_rows(*pair, weights), shrinkage)
             for pair in zip(x, y, strict=True)

@@ -104,7 +104,7 @@ def _cholesky_column_root(
         return np.asarray(impact * np.sqrt(share / estimate.nobs))
     structural = np.linalg.solve(impact, estimate.counted_resid.T).T
     products = structural * structural[:, [shock]] * share
-    root = np.linalg.qr(products - products.mean(axis=0), mode="r")
+    root = np.asarray(np.linalg.qr(products - products.mean(axis=0), mode="r"))
     return np.asarray(impact @ root.T / estimate.nobs)
 
 

@@ -17,7 +17,7 @@ Test = tuple[float, int]
 
 def autocovariances(series: Array, nlags: int) -> Array:
     """Sample autocovariances (nlags + 1, K, K), divided by n. NaN rows are gaps."""
-    present = ~np.isnan(series).any(axis=1)
+    present = ~np.isnan(series.sum(axis=1))
     centred = np.where(present[:, None], series - series[present].mean(axis=0), 0.0)
     if nlags >= len(series):
         raise InputError(f"nlags={nlags} must be below the {len(series)} rows.")
@@ -93,12 +93,14 @@ def wald_zero(
 ) -> Test:
     """The Wald test that some equations' coefficients on some columns are zero."""
     estimate = covariance.estimate
-    open_ones = ~estimate.design.excluded[np.ix_(columns, equations)].T.ravel()
+    open_ones = ~estimate.design.excluded[
+        np.ix_(columns, np.array(equations))
+    ].T.ravel()
     if not open_ones.any():
         raise InputError("Every tested coefficient is fixed at zero by `exclude`.")
     joint = covariance.joint(equations, np.eye(covariance.size)[columns])
     joint = joint.reshape(len(open_ones), -1)[np.ix_(open_ones, open_ones)]
-    values = estimate.params[np.ix_(columns, equations)].T.ravel()[open_ones]
+    values = estimate.params[np.ix_(columns, np.array(equations))].T.ravel()[open_ones]
     return _wald(values, joint), len(values)
 
 
@@ -107,7 +109,10 @@ def with_free(
 ) -> Estimate:
     """The fit in which the tested coefficients are not shrunk."""
     assert estimate.shrinkage is not None
-    strength, tested = estimate.shrinkage.strength.copy(), np.ix_(columns, equations)
+    strength, tested = (
+        estimate.shrinkage.strength.copy(),
+        np.ix_(columns, np.array(equations)),
+    )
     strength[tested] = np.where(estimate.design.excluded[tested], np.inf, 0.0)
     if (strength == 0).sum(axis=0).max() > estimate.nobs / 2:
         raise InputError(

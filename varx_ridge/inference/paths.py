@@ -113,7 +113,7 @@ class FuturePath:
         loadings = np.concatenate(
             [
                 self._loadings(k, path)[fixed[:, k]]
-                for k in np.flatnonzero(fixed.any(axis=0))
+                for k in np.flatnonzero(fixed.any(axis=0)).tolist()
             ]
         )
         flat = loadings.reshape(len(loadings), -1)

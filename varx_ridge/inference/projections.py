@@ -53,7 +53,8 @@ def project(
         rows = np.flatnonzero(~np.isnan(outcome).any(axis=0))
         if len(rows) <= first.edf.max() + neqs + 2:
             raise InputError(
-                f"Only {len(rows)} rows are left at horizon {horizon}. Ask for fewer periods."
+                f"Only {len(rows)} rows are left at horizon {horizon}. Ask for fewer "
+                "periods."
             )
         part = design.take(rows)
         present = estimate_ridge(part, RidgeSettings(first.lam, first.penalty))

@@ -12,21 +12,25 @@ Ends = tuple[Array, Array]
 def percentile_bands(
     draws: Array, alphas: Sequence[float], simultaneous: bool
 ) -> list[Ends]:
-    """Equal-tailed bands. `draws` is sorted in place.
+    """Equal-tailed bands. `draws` is reordered in place.
 
     A simultaneous band is the narrowest pointwise one that holds 1 - alpha of the
     paths at every horizon, the quantile form of sup-t.
     """
     count = draws.shape[-1]
-    depth = _path_depth(draws) if simultaneous else None
+    places = [max(alpha / 2 * (count + 1) - 1, 0.0) for alpha in alphas]
+    if not simultaneous:
+        return [
+            (_select(draws, place), _select(draws, count - 1 - place))
+            for place in places
+        ]
+    depth = _path_depth(draws)
     draws.sort(axis=-1)
     bands = []
-    for alpha in alphas:
-        place = np.full(draws.shape[1:-1], max(alpha / 2 * (count + 1) - 1, 0.0))
-        if depth is not None:
-            place = np.minimum(
-                place, np.quantile(depth, alpha, axis=-1, method="lower")
-            )
+    for alpha, pointwise in zip(alphas, places, strict=True):
+        place = np.minimum(
+            pointwise, np.quantile(depth, alpha, axis=-1, method="lower")
+        )
         bands.append((_at(draws, place), _at(draws, count - 1 - place)))
     return bands
 
@@ -50,6 +54,18 @@ def _path_depth(draws: Array) -> Array:
             depth, np.where(varies, np.minimum(rank, count - 1 - rank), count)
         )
     return np.asarray(depth, float)
+
+
+def _select(draws: Array, place: float) -> Array:
+    """One interpolated order statistic, at a fraction of the cost of sorting."""
+    below = min(int(place), draws.shape[-1] - 2)
+    if 2 * below < draws.shape[-1]:
+        draws.partition(below + 1, axis=-1)
+        low, high = draws[..., : below + 1].max(axis=-1), draws[..., below + 1]
+    else:
+        draws.partition(below, axis=-1)
+        low, high = draws[..., below], draws[..., below + 1 :].min(axis=-1)
+    return low + (place - below) * (high - low)
 
 
 def _at(ordered: Array, place: Array) -> Array:

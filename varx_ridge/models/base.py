@@ -128,7 +128,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         eval_env: int = 0,
         **options: Any,
     ) -> Model:
-        """Build a model from a patsy formula such as ``"gdp + infl ~ oil + C(regime)"``.
+        """A model from a patsy formula, such as ``"gdp + infl ~ oil + C(regime)"``.
 
         The left side lists endog and the right side exog; ``- 1`` sets ``trend="n"``.
         The formula's transforms and categories are applied again to future exog.
@@ -160,7 +160,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         return model
 
     def adf_precheck(self, **options: Any) -> Precheck:
-        """`varx_ridge.adf_precheck` of endog as the model sees it, after any transform."""
+        """`varx_ridge.adf_precheck` of endog, after any transform."""
         return Precheck(self._sample, **options)
 
     def select_order(
@@ -224,8 +224,8 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         )
         return predict(model._fitted(estimate), start, end, exog).to_numpy()
 
-    def _estimator(self, **options: Any) -> Callable[[Design], Estimate]:
-        """The function that fits a design on this model's rows, given `fit`'s options."""
+    def _estimator(self, *args: Any, **options: Any) -> Callable[[Design], Estimate]:
+        """What fits a design on this model's rows, given `fit`'s options."""
         raise NotImplementedError
 
     def _fitted(self, estimate: Estimate, *covariance: Any) -> Fitted:
@@ -326,7 +326,8 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         if (wrong := ~(values >= 0)).any() or not values.any():
             date = self._sample.calendar.label(self._design.rows[wrong.argmax()])
             raise InputError(
-                f"weights must be non-negative, and not all zero; got {values[wrong.argmax()]:g} at {date}."
+                "weights must be non-negative, and not all zero; got "
+                f"{values[wrong.argmax()]:g} at {date}."
             )
         return values
 
@@ -336,12 +337,15 @@ def _check_variation(design: Design, sample: Sample, is_window: bool) -> None:
     if flat.any():
         raise InputError(
             f"{listing(np.array(sample.unit_names)[flat])} is constant from "
-            f"{sample.calendar.label(design.rows[0])} to {sample.calendar.label(design.rows[-1])}, "
-            "so there is nothing to explain. Drop it from endog."
+            f"{sample.calendar.label(design.rows[0])} to "
+            f"{sample.calendar.label(design.rows[-1])}, so there is nothing to "
+            "explain. Drop it from endog."
         )
     layout = design.layout
+    if is_window or not layout.exog_names:
+        return
     idle = design.idle() & (layout.series >= layout.neqs)
-    if is_window or not idle.any():
+    if not idle.any():
         return
     columns = np.array(layout.columns)
     if (level := idle & (design.x[0] != 0)).any():
@@ -350,6 +354,7 @@ def _check_variation(design: Design, sample: Sample, is_window: bool) -> None:
             "already. Drop it from exog, or pass trend='n'."
         )
     warn(
-        f"{listing(columns[idle])} is zero in every row, so its effect cannot be estimated.",
+        f"{listing(columns[idle])} is zero in every row, so its effect cannot be "
+        "estimated.",
         DataWarning,
     )

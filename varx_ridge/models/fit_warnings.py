@@ -3,6 +3,7 @@
 import numpy as np
 
 from varx_ridge import process
+from varx_ridge._parallel import threads_for
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import (
@@ -24,16 +25,26 @@ _LARGEST_TO_FACTOR = 3000
 
 def warn_of_trouble(fitted: Fitted) -> None:
     estimate = fitted.estimate
-    _edge(estimate)
-    _overfit(estimate)
-    _units(estimate)
-    if process.is_explosive(estimate.coefs, standard_deviations(estimate.design.y)):
+    with threads_for(estimate.design.x):
+        _edge(estimate)
+        _overfit(estimate)
+        _units(estimate)
+        _explosive(estimate)
+        _outliers(fitted)
+
+
+def _explosive(estimate: Estimate) -> None:
+    if process.is_explosive(estimate.coefs, np.ptp(estimate.design.y, axis=0)):
         warn(
             f"The estimate is explosive: its largest root is "
             f"{float(process.spectral_radius(estimate.coefs)):.4f}, so forecasts and "
             "responses grow without bound. See adf_precheck and transform=.",
             ExplosiveWarning,
         )
+
+
+def _outliers(fitted: Fitted) -> None:
+    estimate = fitted.estimate
     if not estimate.weighting.robust:
         rows = extreme_rows(estimate.design)
         rows = rows[estimate.unit_weights[rows] > 0.2]
@@ -50,12 +61,15 @@ def _edge(estimate: Estimate) -> None:
     if tuning is None or tuning.edge is None:
         return
     meaning = {
-        "lower": "It would go on falling: try lam='evidence' or validation, or lam=0 if rows are ample.",
+        "lower": (
+            "It would go on falling: try lam='evidence' or validation, or lam=0 if "
+            "rows are ample."
+        ),
         "upper": "The penalised regressors show no predictive power.",
     }
     warn(
-        f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of the search. "
-        + meaning[tuning.edge],
+        f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of the "
+        "search. " + meaning[tuning.edge],
         TuningWarning,
     )
 
@@ -69,9 +83,10 @@ def _overfit(estimate: Estimate) -> None:
         return
     if estimate.edf.max() > most:
         warn(
-            f"The fit uses {estimate.edf.max():.1f} effective degrees of freedom on {nobs} "
-            "rows and nearly interpolates them, so sigma_u, errors and intervals may be far "
-            "too small. Raise lam, or call fit() to have it chosen.",
+            f"The fit uses {estimate.edf.max():.1f} effective degrees of freedom on "
+            f"{nobs} rows and nearly interpolates them, so sigma_u, errors and "
+            "intervals may be far too small. Raise lam, or call fit() to have it "
+            "chosen.",
             OverfitWarning,
         )
 
@@ -84,13 +99,17 @@ def _units(estimate: Estimate) -> None:
         or not estimate.lam
     ):
         return
+    # Two values a distance d apart already make a sum of squares of d^2 / 2.
+    strength, x = shrinkage.strength.min(axis=1), estimate.design.x
+    clear = np.ptp(x[:20], axis=0) ** 2 * estimate.mean_weight > 0.03 * strength
+    if clear[layout.n_deterministic :].all():
+        return
     # Each series' least shrunk column, as if it were the only regressor.
     signal = (
         standard_deviations(estimate.design.x) ** 2
         * estimate.nobs
         * estimate.mean_weight
     )
-    strength = shrinkage.strength.min(axis=1)
     counted = (
         (layout.series >= 0) & (strength > 0) & np.isfinite(strength) & (signal > 0)
     )
@@ -103,8 +122,9 @@ def _units(estimate: Estimate) -> None:
     if erased.any() and (kept.max() > 0.5 or mild):
         names = np.array(layout.names + layout.exog_names)[erased]
         warn(
-            f"lam={estimate.lam:.4g} all but erases the coefficients on {listing(names)}, "
-            "only because their values are small. Use penalty='standardized' or "
-            "'minnesota', rescale them, or list them in the penalty's free=.",
+            f"lam={estimate.lam:.4g} all but erases the coefficients on "
+            f"{listing(names)}, only because their values are small. Use "
+            "penalty='standardized' or 'minnesota', rescale them, or list them in "
+            "the penalty's free=.",
             ScaleWarning,
         )

@@ -24,7 +24,7 @@ from varx_ridge.estimation.lasso import (
     solve_path,
     sparse_problem,
 )
-from varx_ridge.estimation.penalties import as_penalty
+from varx_ridge.estimation.penalties import Standardized, as_penalty
 from varx_ridge.estimation.ridge import RidgeSettings, estimate_ridge, naming_collinear
 from varx_ridge.estimation.sparse_problem import SparseProblem, Sparsity
 from varx_ridge.estimation.splitters import Rolling, Splits
@@ -78,8 +78,9 @@ class LassoVARX(VARXModel):
             splitter. The default is ``Rolling()``.
         penalty : str or Penalty, optional
             A change of units for the coefficients. The default is uniform for a
-            given lam and standardized for a chosen one. What it leaves open is
-            tuned by the ridge evidence.
+            given lam and standardized for a chosen one; with "own-other", that is
+            ``Standardized(own=1 / (K - 1))``. What it leaves open is tuned by the
+            ridge evidence.
         l1_ratio : float
             1 is the lasso, 0 ridge, and between them the elastic net.
         structure : str, optional
@@ -209,11 +210,13 @@ def lasso_settings(
         and not l1_ratio
     ):
         raise InputError("A structure needs l1_ratio above 0.")
+    is_chosen = isinstance(lam, str | Splits)
+    if penalty is None and is_chosen and structure == "own-other":
+        # A norm over K - 1 other series lets each in cheaply; this evens it out.
+        penalty = Standardized(own=1 / max(model.neqs - 1, 1))
     return LassoSettings(
         lam,
-        as_penalty(
-            penalty, "standardized" if isinstance(lam, str | Splits) else "uniform"
-        ),
+        as_penalty(penalty, "standardized" if is_chosen else "uniform"),
         Sparsity(float(l1_ratio), structure, bool(relax)),
         bool(by_equation),
         bool(one_se),

@@ -59,8 +59,8 @@ class LassoVARXResults(VARXResults):
     def summary(self, *, equations: Any = None) -> Report:
         """The selected coefficients as a statsmodels ``Summary``, without errors."""
         notes = [
-            "The lasso has no standard errors, and a zero is not evidence of no effect. "
-            "debiased() gives errors and intervals."
+            "The lasso has no standard errors, and a zero is not evidence of no "
+            "effect. debiased() gives errors and intervals."
         ]
         chosen = {"l1_ratio": 1.0, "structure": None, "relax": False}
         settings = [
@@ -149,8 +149,8 @@ class DebiasedLasso(CoefficientErrors):
             z_table, self._fitted, *self._estimates(), fraction(alpha, "alpha")
         )
         notes = [
-            "Coefficients are debiased; the measures of fit are the lasso's. Errors assume "
-            "homoskedasticity, and with many regressors a sparse truth."
+            "Coefficients are debiased; the measures of fit are the lasso's. Errors "
+            "assume homoskedasticity, and with many regressors a sparse truth."
         ]
         return build_summary(
             self._fitted,

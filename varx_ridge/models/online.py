@@ -89,7 +89,8 @@ class OnlineLassoVARX(VARXModel):
             settings.lam, Splits
         ):
             raise InputError(
-                "rule='rolling' needs validation errors. Leave lam out, or give a splitter."
+                "rule='rolling' needs validation errors. Leave lam out, or give a "
+                "splitter."
             )
         if self._spec.moving_mean:
             raise InputError("The online lasso does not take moving_mean.")
@@ -194,7 +195,7 @@ class OnlineLasso:
 
     @property
     def history(self) -> pd.DataFrame:
-        """A row for each update and series: lam, the forecast made with it, the error."""
+        """A row for each update and series: lam, forecast, outcome and error."""
         sample, neqs = self._sample, len(self._state.lam)
         log = self._whole_log
         rows = log[:, 0].astype(int)
@@ -261,7 +262,7 @@ class OnlineLasso:
         return np.vstack([np.empty((0, 1 + 2 * len(self._state.lam))), *self._log])
 
     def plot(self, series: Any = None, **options: Any) -> Figure:
-        """Each series' lam, and its forecasts beside the outcomes. Takes `ax`, `figsize`."""
+        """Each series' lam, forecasts and outcomes. Takes `ax`, `figsize`."""
         history, frames = self.history.set_index("date"), {}
         if history.empty:
             raise InputError("There is nothing to plot before the first update.")

@@ -122,7 +122,7 @@ class VARXResults(ProcessResults, DiagnosticResults):
         )
 
     def predict(self, start: Any = None, end: Any = None, exog: Any = None) -> Any:
-        """One-step predictions and, past the sample's end, forecasts, in original units.
+        """One-step predictions and, past the end, forecasts, in original units.
 
         `start` and `end` are dates or positions, and both are included. Periods that
         are not regression rows are NaN.
@@ -187,7 +187,7 @@ class VARXResults(ProcessResults, DiagnosticResults):
         identification: Any = None,
         levels: bool = False,
     ) -> VarianceDecomposition:
-        """The forecast error variance decomposition. The arguments are those of `irf`."""
+        """The forecast error variance decomposition. Arguments are as in `irf`."""
         shocks = identify(self._fitted, identification, var_decomp, var_order)
         return VarianceDecomposition(self._fitted, periods, shocks, bool(levels))
 

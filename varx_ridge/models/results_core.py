@@ -172,7 +172,7 @@ class CoreResults(Labelling):
 
     @property
     def sigma_u(self) -> Any:
-        """The residual covariance (K, K), divided by the residual degrees of freedom."""
+        """The residual covariance (K, K), divided by the residual df."""
         return self._square(self._estimate.sigma)
 
     @property

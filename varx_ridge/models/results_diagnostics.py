@@ -156,9 +156,7 @@ class DiagnosticResults(CoreResults):
                 f"nlags must exceed the model's {self.k_ar} lags; got {nlags}."
             )
         columns = np.isin(self._layout.series, chosen)
-        used = round(
-            float(estimate.df_by_coefficient[np.ix_(columns, chosen)].sum()), 8
-        )
+        used = round(float(estimate.df_by_coefficient[columns][:, chosen].sum()), 8)
         df = len(chosen) ** 2 * nlags - (int(used) if used.is_integer() else used)
         return WhitenessTest(
             *verdict(tests.portmanteau(resid, nlags, adjusted), df, signif),

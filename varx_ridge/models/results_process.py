@@ -32,7 +32,7 @@ class ProcessResults(CoreResults):
         return np.asarray(roots[np.argsort(np.abs(roots))[::-1]])
 
     def is_stable(self, verbose: bool = False) -> bool:
-        """Whether every eigenvalue lies inside the unit circle; `verbose` prints them."""
+        """Whether all eigenvalues are inside the unit circle; `verbose` lists them."""
         moduli = np.abs(process.eigenvalues(self._estimate.coefs))
         if verbose:
             print("Moduli of the eigenvalues", *moduli, sep="\n")
@@ -52,7 +52,7 @@ class ProcessResults(CoreResults):
         return process.long_run(self._estimate.coefs)
 
     def mean(self) -> Array:
-        """The process's mean (K,), with exog at its sample mean and seasons averaged."""
+        """The process's mean (K,), averaged over the seasons and the sample's exog."""
         layout, estimate = self._layout, self._estimate
         if "t" in layout.trend:
             raise InputError("A process with a time trend has no fixed mean.")
@@ -173,7 +173,7 @@ class ProcessResults(CoreResults):
         return series[0] if nsimulations is None else series
 
     def plot(self, series: Any = None, **options: Any) -> Figure:
-        """Plot the series as modelled. Takes `ax`, `figsize` and styling for the lines."""
+        """Plot the series as modelled. Takes `ax`, `figsize` and styling."""
         sample = self._fitted.sample
         frames = {
             sample.unit_names[k]: pd.DataFrame(

@@ -14,9 +14,11 @@ from varx_ridge.models.results_errors import CoefficientErrors
 from varx_ridge.report.tables import Report
 
 _CAUTIONS = {
-    "bias-aware": "Standard errors include the bias that the penalty's prior leads one to "
-    "expect. They hold on average over coefficients, not for each one.",
-    "ols": "Standard errors are those of least squares, and ignore the bias of shrinkage.",
+    "bias-aware": "Standard errors include the bias that the penalty's prior "
+    "leads one to expect. They hold on average over coefficients, not for each one.",
+    "ols": (
+        "Standard errors are those of least squares, and ignore the bias of shrinkage."
+    ),
 }
 _SHRINKAGE_CAUTION = (
     "Under shrinkage z, p and F test the shrunken coefficients, not the true ones, and "

@@ -109,7 +109,9 @@ def correlograms(
     **style: Any,
 ) -> Figure:
     """Correlations (lags, rows, columns) from lag 1, within bounds for white noise."""
-    panels = Panels(*values.shape[1:], ax, figsize, {"sharey": True}, size=(3.0, 1.8))
+    panels = Panels(
+        values.shape[1], values.shape[2], ax, figsize, {"sharey": True}, size=(3.0, 1.8)
+    )
     lags = np.arange(1, len(values) + 1)
     series = values.reshape(len(values), -1).T
     for panel, heading, heights in zip(panels.axes, headings, series, strict=True):
@@ -131,7 +133,7 @@ def along_lam(
     figsize: Size = None,
     **style: Any,
 ) -> Figure:
-    """A panel for each frame indexed by lam. The largest lines get colour and a name."""
+    """A panel for each frame indexed by lam. The largest lines are named."""
     panels = Panels.wrapped(len(frames), ax, figsize, size=(4.8, 2.8))
     sizes = pd.concat(
         [f.abs().mean() / (f.abs().mean().max() or 1) for f in frames.values()]

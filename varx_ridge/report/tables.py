@@ -76,9 +76,10 @@ class Table(SimpleTable):  # type: ignore[misc]
         lines += [row(cells, "th") for cells in self.header]
         lines += [row(cells, "td") for cells in self.body]
         if self.footer:
+            footer = "<br>".join(map(html.escape, self.footer.splitlines()))
             lines.append(
                 f'<tfoot><tr><td colspan="{len(self.body[0])}" style="text-align:left">'
-                f"{'<br>'.join(map(html.escape, self.footer.splitlines()))}</td></tr></tfoot>"
+                f"{footer}</td></tr></tfoot>"
             )
         return "\n".join([*lines, "</table>"])
 

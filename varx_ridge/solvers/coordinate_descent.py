@@ -52,8 +52,9 @@ def lasso_path(
 
 @njit(cache=True)
 def _extrapolate(coefs: Array, lams: Array, step: int) -> None:
-    """Start on the line through the last two solutions, as the path is piecewise linear."""
-    coefs[step] = coefs[step - 1]
+    """The path is piecewise linear, so start in line with the last two solutions."""
+    for j in range(coefs.shape[1]):
+        coefs[step, j] = coefs[step - 1, j]
     if step > 1 and lams[step - 2] > lams[step - 1] > lams[step]:
         ratio = (lams[step] - lams[step - 1]) / (lams[step - 1] - lams[step - 2])
         for j in range(coefs.shape[1]):
@@ -96,10 +97,11 @@ def _solve(
                 total * tolerance,
                 total * gap,
             )
-            b[working] = part
+            for i, j in enumerate(working):
+                b[j] = part[i]
         if spent > 15 + len(working) // 8:
             # Sweeps crawl on correlated columns; by now a direct solve costs no more.
-            _jump(table, is_gram, cross, l1, l2, b)
+            jump(table, is_gram, cross, l1, l2, b)
             spent = 0
     return gap
 
@@ -113,7 +115,18 @@ def _correlations(table: Array, is_gram: bool, cross: Array, b: Array) -> Array:
             row, value = table[j], b[j]
             for i in range(len(product)):
                 product[i] += value * row[i]
-    return cross - (product if is_gram else table @ product)
+    slope = np.empty(len(b))
+    for j in range(len(b)):
+        slope[j] = cross[j] - (product[j] if is_gram else _dot(table[j], product))
+    return slope
+
+
+@njit(cache=True, fastmath=_FLAGS)
+def _dot(one: Array, other: Array) -> float:
+    total = 0.0
+    for i in range(len(one)):
+        total += one[i] * other[i]
+    return total
 
 
 @njit(cache=True, fastmath=_FLAGS)
@@ -137,24 +150,32 @@ def _duality_gap(
 @njit(cache=True)
 def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
     """The active columns, and the worst of those that want to enter."""
-    excess = np.abs(slope) / l1
-    cutoff, room = 1.0, max(np.count_nonzero(b), 10)
-    entering = excess[(b == 0) & (excess > 1)]
-    if len(entering) > room:
-        cutoff = np.partition(entering, len(entering) - room)[len(entering) - room]
-    return np.flatnonzero((b != 0) | (excess >= cutoff))
+    active, cutoff = 0, 1.0
+    for j in range(len(b)):
+        active += b[j] != 0
+    chosen = np.empty(len(b), np.intp)
+    for _ in range(8):
+        count, worst = 0, 1.0
+        for j in range(len(b)):
+            excess = abs(slope[j]) / l1[j]
+            if b[j] != 0 or excess >= cutoff:
+                chosen[count] = j
+                count += 1
+            if b[j] == 0:
+                worst = max(worst, excess)
+        if count <= 2 * active + 10:
+            break
+        cutoff = (cutoff + worst) / 2
+    return chosen[:count]
 
 
 @njit(cache=True)
 def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
-    if not is_gram:
-        rows = table[columns]
-        return rows @ rows.T
     block = np.empty((len(columns), len(columns)))
     for i in range(len(columns)):
         row = table[columns[i]]
         for j in range(len(columns)):
-            block[i, j] = row[columns[j]]
+            block[i, j] = row[columns[j]] if is_gram else _dot(row, table[columns[j]])
     return block
 
 
@@ -196,35 +217,50 @@ def _descend(
 
 
 @njit(cache=True)
-def _jump(
+def jump(
     table: Array, is_gram: bool, cross: Array, l1: Array, l2: Array, b: Array
 ) -> None:
-    """Move to the exact solution for the present signs, dropping any that would flip."""
+    """Move to the exact solution for the present signs, dropping any that flip."""
     for _ in range(8):
-        active = np.flatnonzero(b)
-        if not len(active):
-            return
-        system, now = _block(table, is_gram, active), b[active]
-        for i in range(len(active)):
-            system[i, i] += l2[active[i]]
-        gradient = cross[active] - l1[active] * np.sign(now) - system @ now
-        for i in range(len(active)):
-            # The jitter keeps collinear columns solvable; later steps undo its bias.
-            system[i, i] *= 1 + 1e-12
-        step = np.linalg.solve(system, gradient)
+        active = _working_set(l1, b, np.zeros(len(b)))
+        system, step = _block(table, is_gram, active), np.empty(len(active))
+        for i, j in enumerate(active):
+            system[i, i] += l2[j]
+            step[i] = cross[j] - l1[j] * np.sign(b[j])
+            for k, other in enumerate(active):
+                step[i] -= system[i, k] * b[other]
+        _solve_in_place(system, step)
         length, blocked = 1.0, -1
-        for i in range(len(active)):
-            if (now[i] + length * step[i]) * now[i] < 0:
-                length, blocked = -now[i] / step[i], i
-        b[active] = now + length * step
+        for i, j in enumerate(active):
+            if (b[j] + length * step[i]) * b[j] < 0:
+                length, blocked = -b[j] / step[i], i
+        for i, j in enumerate(active):
+            b[j] += length * step[i]
         if blocked < 0:
             return
         b[active[blocked]] = 0.0
 
 
-@njit(cache=True)
-def polish(
-    table: Array, is_gram: bool, cross: Array, l1: Array, l2: Array, b: Array
-) -> None:
-    """Take a converged solution to machine precision."""
-    _jump(table, is_gram, cross, l1, l2, b)
+@njit(cache=True, fastmath=_FLAGS)
+def _solve_in_place(system: Array, vector: Array) -> None:
+    """Cholesky's method. numba is very slow to compile a call to LAPACK's."""
+    size = len(vector)
+    for i in range(size):
+        row, diagonal = system[i], system[i, i]
+        for j in range(i + 1):
+            other, value = system[j], row[j]
+            for k in range(j):
+                value -= row[k] * other[k]
+            # The floor keeps collinear columns solvable; a sign then blocks the step.
+            row[j] = (
+                value / other[j]
+                if j < i
+                else np.sqrt(max(value, 1e-12 * diagonal) + 1e-300)
+            )
+        for k in range(i):
+            vector[i] -= row[k] * vector[k]
+        vector[i] /= row[i]
+    for i in range(size - 1, -1, -1):
+        vector[i] /= system[i, i]
+        for k in range(i):
+            vector[k] -= system[i, k] * vector[i]

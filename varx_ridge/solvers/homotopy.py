@@ -122,8 +122,5 @@ def _settle(
     slope = cross - b[active] @ rows
     slack = 1e-11 * (np.abs(cross).max() + 1e-300)
     stationary = (np.abs(slope[active] - target) <= slack).all()
-    return (
-        stationary
-        and (np.abs(slope) <= limit + slack).all()
-        and (b[active] * target >= 0).all()
-    )
+    feasible = (np.abs(slope) <= limit + slack).all()
+    return bool(stationary and feasible and (b[active] * target >= 0).all())

@@ -55,7 +55,7 @@ def free_basis(x: Array, free: Indices) -> tuple[Array, Array]:
 
 def _direct(x: Array, strength: Array) -> tuple[Array, float]:
     normal = x.T @ x
-    normal[np.diag_indices_from(normal)] += strength
+    normal.flat[:: len(normal) + 1] += strength
     if (upper := safe_cholesky(normal)) is not None:
         inverse = invert_triangle(upper)
         matrix = inverse @ (inverse.T @ x.T)

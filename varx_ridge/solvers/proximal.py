@@ -54,7 +54,8 @@ def group_path(
     curvature, gaps = _norm(direction) + 1e-300, np.empty(len(lams))
     for step in range(len(lams)):
         if step and not is_warm:
-            coefs[step] = coefs[step - 1]
+            for i in range(len(cross)):
+                coefs[step, i] = coefs[step - 1, i]
         l1, l2 = lams[step] * ratio, lams[step] * (1 - ratio)
         gaps[step], curvature = _solve(
             gram,

@@ -1,7 +1,9 @@
 """A weighted regression, reduced to no more rows than it has regressors."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -20,10 +22,22 @@ class Regression:
 
     x: Array  # (r, m), r = min(n, m)
     y: Array  # (r, K)
-    remainder: Array  # (K, K): the part of y'Wy that no coefficients can explain
     full_x: Array  # (n, m), unweighted
     full_y: Array
     weights: Array | None
+    rest: Array | None = None  # rows whose cross-product is `remainder`, or else
+    inverse: Array | None = None  # x^-1, where x is well conditioned
+
+    @cached_property
+    def remainder(self) -> Array:
+        """The part (K, K) of y'Wy that no coefficients can explain."""
+        rest = self.rest
+        if rest is None:
+            assert self.inverse is not None
+            rest = weighted(
+                self.full_y - self.full_x @ (self.inverse @ self.y), self.weights
+            )
+        return rest.T @ rest
 
     @property
     def nobs(self) -> int:
@@ -40,6 +54,8 @@ class Regression:
         """Q (n, r) such that the weighted regressors are Q x."""
         if len(self.full_x) == len(self.x):
             return np.eye(len(self.x))
+        if self.inverse is not None:
+            return weighted(self.full_x @ self.inverse, self.weights)
         norms = np.linalg.norm(self.x, axis=0)
         norms[norms == 0] = 1.0
         inverse = linalg.pinv(self.x / norms) / norms[:, None]
@@ -54,33 +70,31 @@ def reduce_rows(x: Array, y: Array, weights: Array | None = None) -> Regression:
     """Replace x by the triangle of its QR decomposition, if that is smaller."""
     (rows, size), neqs = x.shape, y.shape[1]
     if rows <= size:
-        small = weighted(x, weights), weighted(y, weights), np.zeros((neqs, neqs))
-        return Regression(*small, x, y, weights)
+        return Regression(
+            weighted(x, weights), weighted(y, weights), x, y, weights, y[:0]
+        )
 
-    def blocks(data: Array) -> "map[Array]":
+    def blocks(data: Array) -> Iterator[Array]:
         def block(start: int) -> Array:
             part = slice(start, start + _BLOCK_ROWS)
             return weighted(data[part], None if weights is None else weights[part])
 
         return map(block, range(0, rows, _BLOCK_ROWS))
 
-    gram, cross = np.zeros((size, size)), np.zeros((size, neqs))
+    gram: Any = 0.0
+    cross: Any = 0.0
     for left, right in zip(blocks(x), blocks(y), strict=True):
-        gram += left.T @ left
-        cross += left.T @ right
+        gram, cross = gram + left.T @ left, cross + left.T @ right
     if (upper := safe_cholesky(gram)) is not None:
         inverse = invert_triangle(upper)
-        rotated = inverse.T @ cross
-        resid = weighted(y - x @ (inverse @ rotated), weights)
-        return Regression(upper, rotated, resid.T @ resid, x, y, weights)
+        return Regression(upper, inverse.T @ cross, x, y, weights, inverse=inverse)
     # Trending levels or collinear columns: factor the data, not their square.
     upper = np.empty((0, size + neqs))
     for left, right in zip(blocks(x), blocks(y), strict=True):
-        upper = np.linalg.qr(np.vstack([upper, np.hstack([left, right])]), mode="r")
-    rest = upper[size:, size:]
-    return Regression(
-        upper[:size, :size], upper[:size, size:], rest.T @ rest, x, y, weights
-    )
+        stacked = np.vstack([upper, np.hstack([left, right])])
+        upper = np.asarray(np.linalg.qr(stacked, mode="r"))
+    small_x, small_y = upper[:size, :size], upper[:size, size:]
+    return Regression(small_x, small_y, x, y, weights, upper[size:, size:])
 
 
 def safe_cholesky(matrix: Array) -> Array | None:
@@ -90,12 +104,15 @@ def safe_cholesky(matrix: Array) -> Array | None:
         return None
     if not len(scale):
         return matrix
-    unit = matrix / scale / scale[:, None]
-    upper, failed = lapack.dpotrf(unit)
-    if failed or lapack.dpocon(upper, np.abs(unit).sum(axis=0).max())[0] < _MIN_RCOND:
+    unit = matrix * (1 / scale)
+    unit *= (1 / scale)[:, None]
+    norm = lapack.dlange("1", unit.T)
+    # LAPACK's lower form is the faster one; its transpose is R, row by row.
+    lower, failed = lapack.dpotrf(unit.T, lower=1, overwrite_a=1)
+    if failed or lapack.dpocon(lower, norm, uplo="L")[0] < _MIN_RCOND:
         return None
-    return np.asarray(upper * scale)
+    return np.multiply(lower.T, scale, out=lower.T)
 
 
 def invert_triangle(upper: Array) -> Array:
-    return np.asarray(lapack.dtrtri(upper)[0]) if len(upper) else upper
+    return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper

@@ -45,10 +45,19 @@ class _Group:
     """
 
     def __init__(
-        self, x: Array, common: Array, own: Indices, own_strength: Array, form: str
+        self,
+        data: Regression,
+        common: Array,
+        own: Indices,
+        own_strength: Array,
+        form: str,
     ) -> None:
+        x = data.x
         self.x, self.own = x, own
-        self.matrix, log_det = influence(x, common, form)
+        if data.inverse is not None and form == "auto" and not common.any():
+            self.matrix, log_det = data.inverse, 2 * np.log(np.diagonal(x)).sum()
+        else:
+            self.matrix, log_det = influence(x, common, form)
         self.log_det = np.full(len(own), log_det)
         self.corrected = bool((common[own] != own_strength).any())
         if not self.corrected:
@@ -157,7 +166,7 @@ class RidgeSolution:
         for equations, common in _share(shrinkage):
             own = shrinkage.own[equations]
             own_strength = shrinkage.strength[own, equations[:, None]]
-            group = _Group(data.x, common, own, own_strength, form)
+            group = _Group(data, common, own, own_strength, form)
             self._groups.append((equations, group))
 
     def apply(self, rhs: Array) -> Array:

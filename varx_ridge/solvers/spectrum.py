@@ -89,7 +89,8 @@ class SpectralSolution:
     @property
     def resid(self) -> Array:
         left, _, _, base = self.spectrum.rows
-        return base - left @ (self.kept[:, None] * self.spectrum.rotated)
+        resid = left @ (self.kept[:, None] * self.spectrum.rotated)
+        return np.subtract(base, resid, out=resid)
 
     @property
     def leverage(self) -> Array:

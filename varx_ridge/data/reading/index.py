@@ -94,7 +94,8 @@ def one_frequency(texts: list[str], freq: str | None) -> np.ndarray:
             {"Y": "annual", "Q": "quarterly", "M": "monthly"}[code] for code in stacked
         )
         raise FileFormatError(
-            f"It stacks {words} rows. Choose with {' or '.join(f'freq={code!r}' for code in stacked)}."
+            f"It stacks {words} rows. Choose with "
+            f"{' or '.join(f'freq={code!r}' for code in stacked)}."
         )
     return np.asarray(kinds == wanted)
 

@@ -9,18 +9,18 @@ from varx_ridge._checks import Array
 from varx_ridge.errors import FileFormatError
 
 MISSING_MARKS = frozenset(
-    ["", ".", "..", "...", "…", "-", "--", "---", "–", "—", ":", "?", "x", "na", "n/a", "n.a.", "n.a",
-     "nan", "nd", "n.d.", "null", "none", "missing", "<na>", "#n/a", "#na", "#n/a n/a", "#nv", "#value!",
-     "#div/0!", "#num!", "#ref!", "#null!", "(na)", "(d)", "(x)", "\\n"]
-)  # fmt: skip
+    r""". .. ... … - -- --- – — : ? x na n/a n.a. n.a nan nd n.d. null none missing <na>
+    #n/a #na #nv #value! #div/0! #num! #ref! #null! (na) (d) (x) \n""".split()
+) | {"", "#n/a n/a"}
 _SPACING = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _DECORATED = re.compile(
     r"'?(?P<open>\()?(?P<sign>[-+])? ?[$€£¥]? ?(?P<later_sign>-)?"
-    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)(?P<power>e[-+]?\d+)?"
-    r" ?[%$€£¥]?(?(open)\))(?P<last_sign>-)?(?: ?(?:\*+|\([a-z]\)|\[[a-z]\])| [bcdefpruz]{1,2})?",
+    r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)"
+    r"(?P<power>e[-+]?\d+)? ?[%$€£¥]?(?(open)\))(?P<last_sign>-)?"
+    r"(?: ?(?:\*+|\([a-z]\)|\[[a-z]\])| [bcdefpruz]{1,2})?",
     re.IGNORECASE,
 )
 _GROUPED = {
@@ -91,9 +91,10 @@ def likely_sentinels(values: Array) -> list[str]:
     distinct = np.unique(values[~np.isnan(values)])
     found = []
     for end, rest in [(distinct[:1], distinct[1:]), (distinct[-1:], distinct[:-1])]:
-        if len(rest) and _SENTINEL.fullmatch(text := f"{end[0]:.12g}"):
-            if np.abs(rest - end[0]).min() > max(np.ptp(rest) / 2, 0.05 * abs(end[0])):
-                found.append(text)
+        if not len(rest) or not _SENTINEL.fullmatch(text := f"{end[0]:.12g}"):
+            continue
+        if np.abs(rest - end[0]).min() > max(np.ptp(rest) / 2, 0.05 * abs(end[0])):
+            found.append(text)
     return found
 
 

@@ -145,7 +145,8 @@ def read_fred(path: str | os.PathLike[str], transform: bool = True) -> pd.DataFr
         ).any():
             dates = listing(values.index[undefined], 3)
             warn(
-                f"Code {codes[name]} is undefined for {name} at {dates}, which is left missing.",
+                f"Code {codes[name]} is undefined for {name} at {dates}, which is "
+                "left missing.",
                 DataWarning,
             )
         columns[name] = rule.apply(values.mask(undefined).to_numpy())
@@ -245,8 +246,9 @@ def _numbers(
             if number is None or abs(number) == np.inf
         ]:
             raise FileFormatError(
-                f"Line {table.lines[wrong[0]]} has {cells[wrong[0]]!r} in {table.names[j] or f'column {j + 1}'}, "
-                "which is not a number. If it marks a missing value, list it in na_values."
+                f"Line {table.lines[wrong[0]]} has {cells[wrong[0]]!r} in "
+                f"{table.names[j] or f'column {j + 1}'}, which is not a number. If it "
+                "marks a missing value, list it in na_values."
             )
         values[j] = np.array(parsed, float)
         values[j][
@@ -272,8 +274,9 @@ def _without_date_column(
     if labels:
         example = next(filter(None, table.column(labels[0])), "")
         raise FileFormatError(
-            f"No column holds dates, and {example!r} is neither a date nor a number. Write dates "
-            "as 1960Q1, 1960-01 or 1960-01-31; if this is a whole line, pass sep=."
+            f"No column holds dates, and {example!r} is neither a date nor a number. "
+            "Write dates as 1960Q1, 1960-01 or 1960-01-31; if this is a whole line, "
+            "pass sep=."
         )
     return pd.RangeIndex(len(table.rows))
 
@@ -315,7 +318,8 @@ def _frame(
                 ).sort_index()
             if varying:
                 warn(
-                    f"Text columns were left out: {listing(table.names[j] for j in varying)}.",
+                    "Text columns were left out: "
+                    f"{listing(table.names[j] for j in varying)}.",
                     DataWarning,
                 )
             return frame.sort_index()
@@ -361,11 +365,13 @@ def _naming_column(
     twice = date_label(index[index.duplicated()][0])
     if not varying:
         raise FileFormatError(
-            f"{twice} has two rows. Delete one or, in a long table, name the series' column in series=."
+            f"{twice} has two rows. Delete one or, in a long table, name the series' "
+            "column in series=."
         )
     raise FileFormatError(
         f"{twice} has several rows, and it is unclear which column names the series. "
-        f"Pass series= with one or more of {listing((table.names[j] for j in varying), 12)}."
+        "Pass series= with one or more of "
+        f"{listing((table.names[j] for j in varying), 12)}."
     )
 
 
@@ -376,12 +382,13 @@ def _warn_of_doubts(frame: pd.DataFrame, guessed_encoding: str | None) -> None:
             codes.setdefault(code, []).append(name)
     for code, names in codes.items():
         warn(
-            f"{code} in {listing(names)} looks like a code for missing values, but was read "
-            f"as a number. If it is a code, pass na_values=[{code}].",
+            f"{code} in {listing(names)} looks like a code for missing values, but "
+            f"was read as a number. If it is a code, pass na_values=[{code}].",
             DataWarning,
         )
     if guessed_encoding and (names := [name for name in frame if not name.isascii()]):
         warn(
-            f"The encoding was guessed as {guessed_encoding}, which gives {listing(names)}. If that is wrong, pass encoding=.",
+            f"The encoding was guessed as {guessed_encoding}, which gives "
+            f"{listing(names)}. If that is wrong, pass encoding=.",
             DataWarning,
         )

@@ -14,7 +14,8 @@ from varx_ridge.data.reading.numbers import is_missing, is_number
 from varx_ridge.errors import DataWarning, FileFormatError, listing, warn
 
 DATE_HEADING = re.compile(
-    r"(.*[ _]|sas)?(date|dates|datum|fecha)|time|time[ _]?(period|stamp)|datetime|period|year|jahr|yr|quarter|qtr|month|day|obs"
+    r"(.*[ _]|sas)?(date|dates|datum|fecha)|time|time[ _]?(period|stamp)|datetime"
+    r"|period|year|jahr|yr|quarter|qtr|month|day|obs"
 )
 _NAME_HEADING = re.compile(r"cdid|series[ _]?(id|code)|mnemonic|code")
 _NOT_NAMES = re.compile(
@@ -38,7 +39,8 @@ class Table:
         for name in as_list(wanted):
             if str(name) not in self.names:
                 raise FileFormatError(
-                    f"{argument}: there is no column {name!r}, only {listing(self.names, 12)}."
+                    f"{argument}: there is no column {name!r}, only "
+                    f"{listing(self.names, 12)}."
                 )
         return [self.names.index(str(name)) for name in as_list(wanted)]
 
@@ -137,7 +139,8 @@ def _with_continuations(
         rows[i][column].isdigit() and len(rows[i][column]) == 4 for i in body
     ):
         return body
-    known, filled = set(body), []
+    known = set(body)
+    filled: list[int] = []
     for i in range(body[0], len(rows)):
         if (
             i not in known
@@ -159,7 +162,8 @@ def _header_row(
     if header is not None:
         if header not in cells.lines[: body[0]]:
             raise FileFormatError(
-                f"header={header!r} is not a line above the data, which start at line {cells.lines[body[0]]}."
+                f"header={header!r} is not a line above the data, which start at line "
+                f"{cells.lines[body[0]]}."
             )
         return cells.lines.index(header)
     rows = cells.rows
@@ -212,13 +216,15 @@ def _names(cells: Cells, top: int | None, body: list[int]) -> list[str]:
     for i in body if not cells.typed else ():
         if any(map(is_number, cells.rows[i][cells.widths[top] :])):
             raise FileFormatError(
-                f"Line {cells.lines[i]} has more cells than the header. If commas are both "
-                "the separator and part of a number, save the file with another separator."
+                f"Line {cells.lines[i]} has more cells than the header. If commas are "
+                "both the separator and part of a number, save the file with another "
+                "separator."
             )
         if cells.separator == " " and cells.widths[i] < cells.widths[top]:
             raise FileFormatError(
-                f"Line {cells.lines[i]} has fewer cells than the header, and spaces do not "
-                "show which are absent. Mark missing values, and quote names with spaces."
+                f"Line {cells.lines[i]} has fewer cells than the header, and spaces do "
+                "not show which are absent. Mark missing values, and quote names with "
+                "spaces."
             )
     return names
 
@@ -245,18 +251,21 @@ def _check_other_rows(
         ):
             if not _SUMMARY.fullmatch(label.lower()):
                 raise FileFormatError(
-                    f"Line {cells.lines[i]} has numbers, but {label!r} is not a date. Correct or delete it."
+                    f"Line {cells.lines[i]} has numbers, but {label!r} is not a date. "
+                    "Correct or delete it."
                 )
         elif i > body[-1] and not _SUMMARY.fullmatch(label.lower()):
             warn(
-                f"Line {cells.lines[i]} ({label!r}) has numbers but no date, and was left out.",
+                f"Line {cells.lines[i]} ({label!r}) has numbers but no date, and was "
+                "left out.",
                 DataWarning,
             )
 
 
 def _melted(cells: Cells) -> Table | None:
     """A table with a row for each series and a column for each period, in long form."""
-    for top, row in enumerate(cells.rows[:60]):
+    for top in range(min(len(cells.rows), 60)):
+        row = cells.rows[top]
         dated = [j for j, cell in enumerate(row) if match_date(cell)]
         if len(dated) > 2 and dated[0] and _could_be_dates(row[dated[0] :], False):
             break
@@ -273,7 +282,7 @@ def _melted(cells: Cells) -> Table | None:
     ]
     rows, lines = [], []
     for each, line in zip(cells.rows[top + 1 :], cells.lines[top + 1 :], strict=True):
-        # A footnote fills only the first cell; a series without values has other labels.
+        # A footnote fills one cell; a series without values has all its labels.
         if any(each[j] for j in dated) or (
             len(labels) > 1 and all(each[j] for j in labels)
         ):

@@ -20,7 +20,7 @@ _JSON_COST = 3  # floats of memory that a byte of JSON may come to
 
 
 def write_archive(path: Path, content: Any, arrays: list[np.ndarray]) -> None:
-    """Write beside the target and rename, so that a failure leaves the old file whole."""
+    """Write beside the target and rename, so a failure leaves the old file whole."""
     if not path.parent.is_dir():
         raise FileNotFoundError(
             f"There is no folder {path.parent} to save {path.name} in."
@@ -59,8 +59,8 @@ def read_archive(path: Path) -> tuple[Any, list[np.ndarray]]:
             raise ValueError("it is of another kind")
         if manifest["version"] > VERSION:
             raise FileFormatError(
-                f"{path} has format {manifest['version']}, from a newer release; this one "
-                f"reads up to {VERSION}. Upgrade varx_ridge."
+                f"{path} has format {manifest['version']}, from a newer release; this "
+                f"one reads up to {VERSION}. Upgrade varx_ridge."
             )
         count = len(archive.namelist()) - 1
         return manifest["content"], [

@@ -40,7 +40,7 @@ class UnsavableError(InputError):
 
 
 def encode(value: Any, arrays: list[np.ndarray]) -> Any:
-    """JSON for a value. Its arrays are appended to `arrays`, and referred to by number."""
+    """JSON for a value. Its arrays go to `arrays`, and are referred to by number."""
     if isinstance(value, np.generic) and value.dtype.kind in "fiubU":
         value = value.item()
     if (
@@ -114,7 +114,8 @@ def _parts(value: Any) -> tuple[str, list[Any]]:
             {spec.name: getattr(value, spec.name) for spec in fields(value)},
         ]
     raise UnsavableError(
-        f"A {type(value).__name__} cannot be saved. Use plain text, numbers or dates as labels."
+        f"A {type(value).__name__} cannot be saved. Use plain text, numbers or dates "
+        "as labels."
     )
 
 
