@@ -203,6 +203,17 @@ def test_exog_is_aligned_by_date(endog, exog, levels):
     )
 
 
+def test_undated_weights_are_refused_for_data_that_were_reordered(endog):
+    weights = pd.Series(np.linspace(1, 2, len(endog)), endog.index)
+    model = RidgeVARX(endog[::-1])
+    close(
+        model.fit(weights=weights[::-1]).params,
+        RidgeVARX(endog).fit(weights=weights.to_numpy()).params,
+    )
+    with pytest.raises(InputError, match="give weights dates"):
+        model.fit(weights=weights.to_numpy())
+
+
 def test_results_never_change(endog):
     model = RidgeVARX(endog, lags=2)
     first = model.fit(lam=1)

@@ -198,6 +198,20 @@ def test_the_path_starts_where_everything_is_zero(endog, structure):
     close(path.params[7], model.fit(lam=path.lams[7], **options).params, 1e-5)
 
 
+def test_own_other_evens_out_the_many_other_series(endog):
+    results = LassoVARX(endog, lags=2).fit(lam="bic", structure="own-other")
+    assert results.penalty == vr.Standardized(own=1 / 3)
+    x, _ = lagged(endog, 2)
+    weights = x.var(axis=0, ddof=1)[:, None] * np.where(
+        np.r_[[[0] * 4], np.eye(4), np.eye(4)], 1 / 3, 1
+    )
+    ridge = RidgeVARX(endog, lags=2)
+    close(
+        ridge.fit(lam=9, penalty=results.penalty).params,
+        ridge.fit(lam=9, penalty=vr.Custom(weights)).params,
+    )
+
+
 def test_hierarchy_finds_each_equations_order():
     rng = np.random.default_rng(0)
     y = rng.normal(size=(1500, 2))

@@ -72,6 +72,7 @@ VARIANTS = {
     + PLAIN
     + "\nSource: a bureau, 2024\n",
     "units row": PLAIN.replace("rate\n", "rate\nUnits,bn,%\n"),
+    "full-width": PLAIN.replace("-0.5", "－０．５"),
     "newest first": EXPECTED[::-1].to_csv(),
     **{
         f"missing {mark}": EXPECTED.to_csv(na_rep=mark)

@@ -126,6 +126,8 @@ def on_regression_rows(series: Any, name: str, sample: Sample, design: Design) -
         raise InputError(f"{name} must be a single series.")
     if not is_positional(block, index):
         return align_rows(block, index, name)[design.rows, 0]
+    if not sample.came_sorted:
+        raise InputError(f"The data were not oldest first, so give {name} dates.")
     if len(block.values) == len(design.rows):
         return block.values[:, 0]
     if len(block.values) == len(index):

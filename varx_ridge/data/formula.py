@@ -27,7 +27,9 @@ class Formula:
         frame = pd.DataFrame(data)
         frame = frame.loc[:, [label in words for label in frame.columns]].copy()
         # Sorted, so that terms such as x.diff() look backward in time.
-        self.data = frame.set_axis(as_time_index(frame.index, "data")).sort_index()
+        frame = frame.set_axis(as_time_index(frame.index, "data"))
+        self.data = frame.sort_index()
+        self.came_sorted = bool(frame.index.is_monotonic_increasing)
         self.learnt_rows = learnt_rows or len(self.data)  # for centring and knots
         self.namespace = {
             word: namespace[word]

@@ -44,6 +44,7 @@ class Sample:
     missing: str
     labelled: bool  # whether results are pandas objects
     exog_named: bool  # whether future exog can be matched by name
+    came_sorted: bool = True  # if not, a further array's order is anyone's guess
 
     @cached_property
     def names(self) -> list[str]:
@@ -138,7 +139,8 @@ def build_sample(
     values = (
         np.hstack([main.values, drivers.values]) if drivers.values.size else main.values
     )
-    if not index.is_monotonic_increasing:
+    came_sorted = bool(index.is_monotonic_increasing)
+    if not came_sorted:
         order = index.argsort()
         index, values = index[order], values[order]
     calendar = build_calendar(index, freq)
@@ -160,6 +162,7 @@ def build_sample(
         missing,
         labelled,
         drivers.named,
+        came_sorted,
     )
     if shared := set(sample.names) & set(sample.exog_names):
         raise InputError(

@@ -1,7 +1,7 @@
 """What a search minimises: a criterion, or the error on validation rows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -240,7 +240,9 @@ def _training_problem(whole: Problem, split: Split) -> Problem:
     train = split[0]
     weights = None if whole.weights is None else whole.weights[train]
     problem = Problem(whole.design.take(train), whole.penalty, weights, whole.form)
-    slim = Problem(whole.design, whole.penalty, None, whole.form)
+    design = whole.design
+    rowless = replace(design, x=design.x[:0], y=design.y[:0], rows=design.rows[:0])
+    slim = Problem(rowless, whole.penalty, None, whole.form)
     data = problem.data
     vars(slim).update(
         shape=Shape(

@@ -157,6 +157,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             )
         model = cls(parsed.endog(parsed.data), parsed.exog(parsed.data), **options)
         model._formula = parsed
+        model._sample = replace(model._sample, came_sorted=parsed.came_sorted)
         return model
 
     def adf_precheck(self, **options: Any) -> Precheck:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -108,7 +109,7 @@ class LassoVARX(VARXModel):
             "by_equation": by_equation,
             "one_se": one_se,
             "robust": robust,
-            "weights": weights,
+            "weights": copy.deepcopy(weights),
             "tol": tol,
             "n_jobs": n_jobs,
             "progress": progress,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -118,7 +119,7 @@ class RidgeVARX(VARXModel):
             "lam": lam,
             "penalty": penalty,
             "robust": robust,
-            "weights": weights,
+            "weights": copy.deepcopy(weights),
             "solver": solver,
             "n_jobs": n_jobs,
             "progress": progress,

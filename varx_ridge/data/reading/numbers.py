@@ -15,6 +15,7 @@ MISSING_MARKS = frozenset(
 _SPACING = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
+_SPACING |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _DECORATED = re.compile(
     r"'?(?P<open>\()?(?P<sign>[-+])? ?[$€£¥]? ?(?P<later_sign>-)?"

@@ -109,6 +109,7 @@ def _sample(data: dict[str, Any]) -> Sample:
         data["missing"],
         data["labelled"],
         data["exog_named"],
+        data["came_sorted"],
     )
     vars(sample)["transforms"] = [BY_NAME[name] for name in data["transforms"]]
     return sample

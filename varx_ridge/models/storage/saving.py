@@ -116,6 +116,7 @@ def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[st
             "missing": sample.missing,
             "labelled": sample.labelled,
             "exog_named": sample.exog_named,
+            "came_sorted": sample.came_sorted,
         },
         "model": {
             "lags": list(layout.lags),
