@@ -57,6 +57,8 @@ def test_no_lags_is_a_regression(endog, exog):
         results.params, np.linalg.lstsq(np.c_[np.ones(202), exog], endog, rcond=None)[0]
     )
     assert not results.irf(3).irfs[1:].any()
+    for model in (RidgeVARX, vr.LassoVARX):
+        assert model(endog, lags=0).fit(lam="aic").tuning.edge is None
     assert results.get_forecast(2, [[5, 2], [5, 2]]).se_mean.shape == (2, 4)
     assert "Lags:" in str(results.summary())
     assert results.irf(2).conf_int(orth=True)[0].shape == (3, 4, 4)

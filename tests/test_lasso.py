@@ -250,7 +250,7 @@ def test_choices_of_lam():
         chosen = model.fit(lam=name)
         expected = (
             np.linalg.slogdet(chosen.sigma_u_mle)[1]
-            + price * chosen.selected.sum(axis=None).sum() / 87
+            + price * chosen.selected.to_numpy().sum() / 87
         )
         assert chosen.tuning.to_frame()["score"].min() == pytest.approx(
             expected, abs=1e-5

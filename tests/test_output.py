@@ -173,11 +173,17 @@ def test_plots_show_the_numbers_on_the_axes_given(endog):
         "ax": axes,
     }
     assert (
-        irf.plot(**chosen, alpha=[0.05, 0.32], plot_params={"color": "red"}) is figure
+        irf.plot(
+            **chosen,
+            alpha=[0.05, 0.32],
+            plot_params={"color": "red"},
+            subplot_params={"fontsize": 7},
+        )
+        is figure
     )
     line = axes[0].lines[0]
     close(line.get_ydata(), irf.orth_irfs[:, 2, 3])
-    assert line.get_color() == "red"
+    assert (line.get_color(), axes[0].title.get_fontsize()) == ("red", 7)
     heights = axes[0].collections[0].get_paths()[0].vertices[:, 1]
     close(
         [heights.min(), heights.max()],

@@ -284,8 +284,8 @@ def _infer_calendar(index: pd.DatetimeIndex) -> Calendar:
 def _monthly_steps(months: int, first: int) -> list[Any]:
     named: dict[int, list[Any]] = {
         3: [
-            offsets.QuarterBegin(startingMonth=first),
-            offsets.QuarterEnd(startingMonth=first),
+            offsets.QuarterBegin(startingMonth=(first - 1) % 3 + 1),
+            offsets.QuarterEnd(startingMonth=(first - 1) % 3 + 10),
         ],
         12: [offsets.YearBegin(month=first), offsets.YearEnd(month=first)],
     }

@@ -32,6 +32,11 @@ def adf_sequence(
     """ADF tests of the series and its differences, up to the first that rejects."""
     from statsmodels.tsa.stattools import adfuller  # slow to import
 
+    if len(values) < 3 or np.ptp(np.diff(values)) <= 1e-12 * np.abs(values).max():
+        raise InputError(
+            f"{name} is constant, an exact trend or too short, so ADF cannot test it. "
+            "Leave it out."
+        )
     tests = []
     for order in range(max_diff + 1):
         series = np.diff(values, order)

@@ -149,6 +149,8 @@ def choose(scores: Scores, settings: LassoSettings) -> tuple[Any, Tuning]:
         if (best == 0).all()
         else None
     )
+    if (scores.df == scores.df[0]).all() and (table == table[0]).all():
+        edge = None  # nothing is penalised
     if settings.one_se:
         if scores.squares is None:
             raise InputError(

@@ -12,7 +12,8 @@ from varx_ridge._parallel import run_tasks
 from varx_ridge.data.design import Design
 from varx_ridge.estimation import criteria
 from varx_ridge.estimation.criteria import Fit
-from varx_ridge.estimation.penalties import Penalty, Shape, build_shape
+from varx_ridge.estimation.penalties import Penalty, build_shape
+from varx_ridge.estimation.shapes import Shape
 from varx_ridge.estimation.splitters import Split, Splits
 from varx_ridge.solvers.regression import Regression, reduce_rows
 from varx_ridge.solvers.ridge import RidgeSolution

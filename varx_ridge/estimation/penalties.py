@@ -2,66 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
 from varx_ridge._checks import Array, as_list, choice, integer, non_negative
 from varx_ridge.data.design import Design
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError, listing
+from varx_ridge.estimation.coefficient_tables import (
+    center_matrix,
+    checked_copy,
+    like_params,
+)
 from varx_ridge.estimation.scales import (
     innovation_scales,
     regressor_scales,
     standard_deviations,
 )
-from varx_ridge.solvers.ridge import Shrinkage
-
-
-@dataclass(frozen=True, eq=False)
-class Knob:
-    """A number to tune. The log of each weight moves by `feature` times it."""
-
-    name: str
-    feature: np.ndarray  # (m, 1) or (m, K)
-    start: float
-    bounds: tuple[float, float]
-    spread: float = np.inf  # standard deviation of its prior around `start`
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """A penalty laid over one design, with the knobs that are still open."""
-
-    base: Array  # (m, K): 0 free, inf excluded
-    center: Array  # (m, K)
-    own: np.ndarray
-    knobs: list[Knob]
-
-    @property
-    def start(self) -> Array:
-        return np.array([knob.start for knob in self.knobs])
-
-    @cached_property
-    def features(self) -> sparse.csr_array:
-        """All features as rows, (knobs, m K)."""
-        rows = [np.broadcast_to(knob.feature, self.base.shape) for knob in self.knobs]
-        return sparse.vstack(
-            [sparse.csr_array(1.0 * row.reshape(1, -1)) for row in rows]
-        )
-
-    def at(self, lam: float | Array, values: Array | None = None) -> Shrinkage:
-        excluded = np.isinf(self.base)
-        strength = lam * np.where(excluded, 0.0, self.base)
-        if self.knobs:
-            values = self.start if values is None else values
-            strength *= np.exp(values @ self.features).reshape(strength.shape)
-        strength[excluded] = np.inf
-        return Shrinkage(strength, self.center, self.own)
+from varx_ridge.estimation.shapes import Knob, Shape
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,7 +51,7 @@ class Penalty:
         if isinstance(self.center, str):
             choice(self.center, "center", ["random_walk"])
         else:
-            object.__setattr__(self, "center", _own_copy(self.center, "center"))
+            object.__setattr__(self, "center", checked_copy(self.center, "center"))
 
     def __repr__(self) -> str:
         settings = [
@@ -189,13 +149,13 @@ class Custom(Penalty):
                 for name, weight in self.weights.items()
             }
         else:
-            own = _own_copy(self.weights, "weights", least=0)
+            own = checked_copy(self.weights, "weights", least=0)
         object.__setattr__(self, "weights", own)
 
     def _weights(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
         layout = design.layout
         if not isinstance(self.weights, dict):
-            return _like_params(self.weights, layout, "weights", fill=1.0), []
+            return like_params(self.weights, layout, "weights", fill=1.0), []
         weights = np.ones((layout.size, 1))
         # Whole series first, so that a single lag's weight overrides its series'.
         for name in sorted(
@@ -300,7 +260,7 @@ class Minnesota(Penalty):
             if getattr(self, name) is not None:
                 non_negative(getattr(self, name), name)
         if self.cross is not None:
-            own = _own_copy(np.asarray(self.cross), "cross", least=0)
+            own = checked_copy(np.asarray(self.cross), "cross", least=0)
             object.__setattr__(self, "cross", own)
 
     def _weights(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
@@ -381,92 +341,8 @@ def build_shape(penalty: Penalty, design: Design, rows: Array | None = None) -> 
         base[: layout.n_trend] = 0
     base[layout.find(penalty.free, "free")] = 0
     base[design.excluded] = np.inf
-    center = np.where(design.excluded, 0.0, _center(penalty.center, layout))
+    center = np.where(design.excluded, 0.0, center_matrix(penalty.center, layout))
     return Shape(base, center, layout.own, knobs)
-
-
-def reordered(penalty: Penalty, layout: Layout, order: list[int]) -> Penalty:
-    """The penalty for the same model with its series in another order."""
-
-    def labelled(table: Array) -> pd.DataFrame:
-        full = np.broadcast_to(table, (layout.size, layout.neqs))
-        return pd.DataFrame(full, layout.columns, list(layout.names))
-
-    changes: dict[str, Any] = {}
-    if np.ndim(penalty.center):
-        changes["center"] = labelled(_center(penalty.center, layout))
-    if isinstance(penalty, Custom) and not isinstance(penalty.weights, dict):
-        changes["weights"] = labelled(
-            _like_params(penalty.weights, layout, "weights", 1.0)
-        )
-    if isinstance(penalty, Minnesota) and np.ndim(penalty.cross):
-        changes["cross"] = penalty.cross[order]
-    return replace(penalty, **changes)
-
-
-def _center(center: Any, layout: Layout) -> Array:
-    matrix = np.zeros((layout.size, layout.neqs))
-    if isinstance(center, str):
-        if 1 not in layout.lags:
-            raise InputError("center='random_walk' needs the first lag in the model.")
-        matrix[layout.own[:, 0], np.arange(layout.neqs)] = 1
-    elif np.ndim(center) == 0:
-        if center != 0:
-            raise InputError("center must be 0, 'random_walk' or an array.")
-    elif np.shape(center) == (layout.k_ar, layout.neqs, layout.neqs):
-        used = center[np.array(layout.lags) - 1]
-        matrix[layout.first_lag :] = used.swapaxes(1, 2).reshape(-1, layout.neqs)
-    else:
-        matrix[:] = _like_params(center, layout, "center", fill=0.0)
-    return matrix
-
-
-def _like_params(values: Any, layout: Layout, name: str, fill: float) -> Array:
-    """A user's table as (m, 1) or (m, K), with `fill` for omitted trend terms."""
-    skipped = layout.n_deterministic
-    if isinstance(values, pd.Series | pd.DataFrame):
-        values = values.rename(index=series_name)
-        unknown = set(values.index) - set(layout.columns)
-        absent = set(layout.columns[skipped:]) - set(values.index)
-        if isinstance(values, pd.DataFrame):
-            values = values.rename(columns=series_name)
-            absent |= set(layout.names) - set(values.columns)
-        if unknown or absent:
-            raise InputError(
-                f"{name} must be labelled like params, but "
-                f"{listing(sorted(unknown | absent))} is in only one of them."
-            )
-        values = values.reindex(layout.columns, fill_value=fill)
-        values = values if values.ndim == 1 else values[list(layout.names)]
-    table = np.asarray(values, float)
-    table = table[:, None] if table.ndim == 1 else table
-    rows = (layout.size, layout.size - skipped)
-    if (
-        table.ndim != 2
-        or len(table) not in rows
-        or table.shape[1] not in (1, layout.neqs)
-    ):
-        raise InputError(
-            f"{name} has shape {np.shape(values)}, but params has "
-            f"{(layout.size, layout.neqs)}: {listing(layout.columns)}."
-        )
-    top = np.full((layout.size - len(table), table.shape[1]), fill)
-    return np.vstack([top, table])
-
-
-def _own_copy(values: Any, name: str, least: float = -np.inf) -> Any:
-    """A checked copy, so that the caller's later edits do not reach a result."""
-    try:
-        numbers = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers; got {values!r}.") from None
-    if not (np.isfinite(numbers) & (numbers >= least)).all():
-        kind = "finite and non-negative" if least == 0 else "finite"
-        raise InputError(f"{name} must be {kind}.")
-    if isinstance(values, pd.Series | pd.DataFrame):
-        return values.astype(float).copy()
-    numbers.flags.writeable = False
-    return numbers if numbers.ndim else float(numbers)
 
 
 def _same(one: Any, other: Any) -> bool:

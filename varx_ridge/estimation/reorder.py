@@ -4,9 +4,32 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from varx_ridge._checks import Array
+from varx_ridge.data.layout import Layout
+from varx_ridge.estimation.coefficient_tables import center_matrix, like_params
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import reordered
+from varx_ridge.estimation.penalties import Custom, Minnesota, Penalty
+
+
+def reordered(penalty: Penalty, layout: Layout, order: list[int]) -> Penalty:
+    """The penalty for the same model with its series in another order."""
+
+    def labelled(table: Array) -> pd.DataFrame:
+        full = np.broadcast_to(table, (layout.size, layout.neqs))
+        return pd.DataFrame(full, layout.columns, list(layout.names))
+
+    changes: dict[str, Any] = {}
+    if np.ndim(penalty.center):
+        changes["center"] = labelled(center_matrix(penalty.center, layout))
+    if isinstance(penalty, Custom) and not isinstance(penalty.weights, dict):
+        changes["weights"] = labelled(
+            like_params(penalty.weights, layout, "weights", 1.0)
+        )
+    if isinstance(penalty, Minnesota) and np.ndim(penalty.cross):
+        changes["cross"] = penalty.cross[order]
+    return replace(penalty, **changes)
 
 
 def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:

@@ -81,7 +81,8 @@ def log_grid(low: float, high: float, per_decade: float = _POINTS_PER_DECADE) ->
 def _line_search(objective: Objective, values: Array, coarse: bool = False) -> Optimum:
     low, high = admissible_range(objective, values)
     if low == high:
-        return Optimum(low, values, "upper" if objective.floor else None)
+        squeezed = objective.floor and objective.problem.shape.at(1.0).penalised.any()
+        return Optimum(low, values, "upper" if squeezed else None)
     score = objective.along(values)
     grid = log_grid(low, high, 1 if coarse else _POINTS_PER_DECADE)
     scores = np.array([score(lam) for lam in grid])
@@ -133,6 +134,8 @@ def _descend(
         return float(value), np.append(size * slope.sum(), by_knob) / stretch
 
     bounds = np.array([lam_bounds, *(knob.bounds for knob in shape.knobs)])
+    # Validation scores are much flatter than the evidence.
+    tolerance = 1e-3 if objective.label == "evidence" else 1e-4
     first = np.clip(np.append(np.log(start.lam), start.values), *bounds.T)
     found = optimize.minimize(
         evaluate,
@@ -140,7 +143,7 @@ def _descend(
         jac=objective.has_gradient or None,
         method="L-BFGS-B",
         bounds=bounds * stretch[:, None],
-        options={"ftol": 1e-7, "gtol": 1e-3, "eps": 1e-5, "maxiter": 200},
+        options={"ftol": 1e-7, "gtol": tolerance, "eps": 1e-5, "maxiter": 200},
     )
     point = found.x / stretch
     return float(np.exp(point[0])), point[1:]

@@ -21,8 +21,8 @@ from varx_ridge.analysis.variance import VarianceDecomposition
 from varx_ridge.data.extension import appended, with_history
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import best_sigma_shrinkage
-from varx_ridge.estimation.penalties import Penalty, reordered
-from varx_ridge.estimation.reorder import reorder_estimate
+from varx_ridge.estimation.penalties import Penalty
+from varx_ridge.estimation.reorder import reorder_estimate, reordered
 from varx_ridge.models.results_diagnostics import DiagnosticResults
 from varx_ridge.models.results_process import ProcessResults
 from varx_ridge.models.storage.saving import save_results

@@ -158,11 +158,17 @@ class DiagnosticResults(CoreResults):
         columns = np.isin(self._layout.series, chosen)
         used = round(float(estimate.df_by_coefficient[columns][:, chosen].sum()), 8)
         df = len(chosen) ** 2 * nlags - (int(used) if used.is_integer() else used)
-        return WhitenessTest(
+        test = WhitenessTest(
             *verdict(tests.portmanteau(resid, nlags, adjusted), df, signif),
             nlags,
             adjusted,
         )
+        if estimate.is_penalised:
+            test.note = (
+                "Under shrinkage the p-value is rough: too small where the penalty "
+                "leaves dynamics unfitted, and too large with many series."
+            )
+        return test
 
     def test_normality(
         self, signif: float = 0.05, *, equations: Any = None

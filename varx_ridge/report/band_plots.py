@@ -28,6 +28,9 @@ def response_grid(
 ) -> Figure:
     """A panel for each pair in a frame whose columns start: x, response, impulse."""
     x_name, row_name, column_name = frame.columns[:3]
+    # As in statsmodels, "fontsize" is that of the panels' titles.
+    subplot_params = dict(subplot_params or {})
+    fontsize = subplot_params.pop("fontsize", "medium")
     rows, columns = frame[row_name].nunique(), frame[column_name].nunique()
     if min(rows, columns) == 1 and max(rows, columns) > 3:
         panels = Panels.wrapped(rows * columns, ax, figsize, subplot_params, (3.6, 2.2))
@@ -40,7 +43,7 @@ def response_grid(
         if is_first:
             panel.axhline(0, **ZERO_LINE)
         shown = (captions or {}).get(response, response)
-        panel.set_title(for_plot(f"{impulse} → {shown}"), fontsize="medium", wrap=True)
+        panel.set_title(for_plot(f"{impulse} → {shown}"), fontsize=fontsize, wrap=True)
         panel.margins(x=0)
     if x_name == "horizon":
         panels.label_bottom("Horizon")
