@@ -151,6 +151,38 @@ def test_small_sample_correction_is_kendalls():
     )
 
 
+def test_impact_bands_are_the_exact_chi_squared_intervals():
+    irf = RidgeVARX(panel(0, 30, 6), lags=0).fit(lam=0).irf(0)
+    ends = np.array(irf.conf_int(0.1, orth=True, repl=20_000))[:, 0]
+    exact = np.diag(irf.P) * np.sqrt(
+        29 / stats.chi2.ppf([[0.95], [0.05]], 29 - np.arange(6))
+    )
+    close(np.diagonal(ends, axis1=1, axis2=2), exact, 0.01)
+
+
+def test_default_draws_remove_half_the_autoregressive_bias():
+    irf = RidgeVARX(simulate(0, 60, np.array([[0.5]]), np.eye(1))).fit(lam=0).irf(1)
+    shift = np.mean(irf.conf_int(repl=50_000), axis=0)[1, 0, 0] - irf.irfs[1, 0, 0]
+    assert shift == pytest.approx((1 + 3 * irf.irfs[1, 0, 0]) / 59 / 2, rel=0.3)
+
+
+def test_bootstrap_variances_allow_for_degrees_of_freedom():
+    exog = np.random.default_rng(1).normal(size=(40, 15))
+    irf = RidgeVARX(simulate(0, 40)[:, 0], exog, lags=0).fit(lam=0).irf(0)
+    ends = np.ravel(irf.errband_mc(orth=True, repl=4000, signif=0.2))
+    close(ends, irf.P[0, 0] * np.sqrt(stats.chi2.ppf([0.1, 0.9], 24) / 24), 0.02)
+
+
+def test_projection_errors_on_impact_are_those_of_the_cholesky_factor():
+    y = simulate(0, 3000)
+    expected = RidgeVARX(y).fit(lam=0).irf(0).stderr(True, sigma_cov="fourth-moment")
+    close(
+        vr.LocalProjections(y).fit(0, cov_type="lag-augmented").stderr(True),
+        expected,
+        1e-6,
+    )
+
+
 def test_kilians_correction_moves_a_persistent_root_up():
     irf = RidgeVARX(simulate(0, 60, np.array([[0.8]]), np.eye(1))).fit(lam=0).irf(1)
     plain, corrected = (

@@ -289,6 +289,15 @@ def test_no_ridge_style_errors(endog):
     )
 
 
+def test_intervals_add_the_distance_to_the_tuned_ridge_forecast(endog):
+    lasso = LassoVARX(endog, lags=2).fit(lam=200).get_forecast(3)
+    ridge = RidgeVARX(endog, lags=2).fit().get_forecast(3)
+    close(
+        lasso.se_mean**2,
+        ridge.se_mean**2 + (lasso.predicted_mean - ridge.predicted_mean) ** 2,
+    )
+
+
 def test_debiased_intervals_cover_with_more_regressors_than_rows():
     inside = []
     truth = np.r_[0, 1, -1, 0.5, np.zeros(117)]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 import varx_ridge as vr
 from tests.helpers import A1, close, dated, shared, simulate
@@ -172,6 +173,18 @@ def test_an_instrument_recovers_the_impact_column():
         results.irf(
             2, identification=vr.Instrument(instrumented(0, 200_000, 500)[1], "y2")
         )
+
+
+def test_the_robust_first_stage_is_whites():
+    results, instrument = instrumented(0, 150)
+    irf = results.irf(0, identification=vr.Instrument(instrument, "y2"))
+    stage = sm.OLS(
+        results.resid[:, 1], np.c_[np.ones(149), instrument[1:]], missing="drop"
+    )
+    close(
+        irf.diagnostics["robust_first_stage_f"],
+        stage.fit(cov_type="HC1").tvalues[1] ** 2,
+    )
 
 
 def test_instrument_bands_allow_for_its_noise():

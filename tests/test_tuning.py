@@ -141,6 +141,13 @@ def test_tuned_shapes_are_local_minima_and_reproduce(endog, lam):
         assert again.tuning is None
 
 
+def test_scores_hold_on_ill_conditioned_levels(levels):
+    model = RidgeVARX(levels[["realgdp", "cpi", "unemp"]] + 1e4, lags=2)
+    (x, y), path = lagged(model.endog, 2), model.path([0.0], criterion="gcv")
+    rss = np.linalg.lstsq(x, y, rcond=None)[1]
+    close(path.scores, [np.log(rss * 201 / (201 - 7) ** 2).mean()], 1e-7)
+
+
 def test_default_shapes(endog):
     model = RidgeVARX(endog, lags=2)
     assert isinstance(model.fit(lam="aic").penalty, vr.Uniform)

@@ -20,7 +20,7 @@ from varx_ridge._checks import (
 from varx_ridge.analysis.fitted import Fitted, locate_series
 from varx_ridge.data.design import on_regression_rows
 from varx_ridge.data.frames import as_block, series_name
-from varx_ridge.errors import IdentificationWarning, InputError, warn
+from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
 from varx_ridge.inference import shocks as impacts
 from varx_ridge.inference.draws import Draws, seeded
 
@@ -362,7 +362,7 @@ def with_unit_impact(shocks: Shocks, unit: Any, fitted: Fitted) -> Shocks:
     rows = {fitted.names[row] for row in series.values()}
     note = f"unit impact on {rows.pop()}" if len(rows) == 1 else "unit impact"
     if len(series) < len(shocks.names):
-        note += " for " + ", ".join(shocks.names[shock] for shock in series)
+        note += f", {listing(shocks.names[shock] for shock in series)} shock only"
     impact = _UnitImpact(shocks.impact, series)
     return replace(
         shocks,

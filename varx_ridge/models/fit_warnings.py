@@ -61,10 +61,7 @@ def _edge(estimate: Estimate) -> None:
     if tuning is None or tuning.edge is None:
         return
     meaning = {
-        "lower": (
-            "It would go on falling: try lam='evidence' or validation, or lam=0 if "
-            "rows are ample."
-        ),
+        "lower": "Try another way of choosing it, or lam=0 if rows are ample.",
         "upper": "The penalised regressors show no predictive power.",
     }
     warn(

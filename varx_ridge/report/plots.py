@@ -43,7 +43,7 @@ def lines(
             if 1 < frame.shape[1] <= _MOST_IN_LEGEND:
                 name(line, str(label))
         panel.set_title(for_plot(heading), fontsize="medium")
-        if heading in log:
+        if heading in log and frame.max(axis=None) > 10 * frame.min(axis=None):
             panel.set_yscale("log")
         tidy_x_axis(panel, x)
     return panels.finish(title)
