@@ -14,5 +14,5 @@ paths <- function() {
   })
 }
 fits <- paths()
-cat(min(replicate(3, system.time(paths())[["elapsed"]])))
+cat(system.time(paths())[["elapsed"]])
 writeBin(unlist(lapply(fits, function(fit) as.vector(as.matrix(fit$beta)))), file.path(given[1], "coefs"))

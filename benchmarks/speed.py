@@ -272,11 +272,9 @@ def lasso(size):
     times = {}
     for name, peer in peers.items():
         # Each peer gets the loosest of these tolerances that reaches the same gap.
-        for tolerance in (
-            np.geomspace(1e-5, 1e-9, 9) if name != "scikit-learn" else [GAP]
-        ):
+        for tolerance in [1e-5, 1e-6, 1e-7, 1e-8] if name != "scikit-learn" else [GAP]:
             times[name], coefs = peer(x, y, lams, tolerance)
-            if worst_gap(x, y, lams, coefs) <= GAP * 1.001 or times[name] > 3 * min(
+            if worst_gap(x, y, lams, coefs) <= GAP * 1.001 or times[name] > min(
                 times.values()
             ):
                 break

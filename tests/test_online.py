@@ -60,13 +60,13 @@ def test_derivatives_and_steps_match_finite_differences():
     first, second = (high - low) / 2e-3, (high - 2 * middle + low) / 1e-6
     state = OnlineLassoVARX(y[:80], lags=2).fit(lam=6)._state
     row = (x[-1] - state.x_mean) / state.x_scale
-    slope, *found = state.derivatives(
+    found = state.derivatives(
         1, row, (x[-1] @ state.params - y[80])[1] / state.y_scale[1]
     )
     close(found, [first, second], 1e-4)
     for rule, step in [
         ("gradient", first),
-        ("newton", first / max(abs(second), 2 * slope**2)),
+        ("newton", first / (1 + 0.2 * max(second, 0))),
     ]:
         online = (
             OnlineLassoVARX(y[:80], lags=2)

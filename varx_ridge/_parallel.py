@@ -46,8 +46,16 @@ def run_tasks(
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """For many small factorisations, which threads only slow down."""
-    with _controller().limit(limits=1, user_api="blas"):
+    # threadpoolctl's own context manager costs a tenth of a small fit.
+    libraries = _blas_libraries()
+    counts = [library.num_threads for library in libraries]
+    try:
+        for library in libraries:
+            library.set_num_threads(1)
         yield
+    finally:
+        for library, count in zip(libraries, counts, strict=True):
+            library.set_num_threads(count)
 
 
 def threads_for(matrix: Any) -> AbstractContextManager[None]:
@@ -56,10 +64,10 @@ def threads_for(matrix: Any) -> AbstractContextManager[None]:
 
 
 @cache
-def _controller() -> Any:
+def _blas_libraries() -> Any:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 def _through_joblib(

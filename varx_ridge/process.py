@@ -101,9 +101,10 @@ def is_explosive(coefs: Array, scale: Array) -> bool:
     norm below one shows stability without them.
     """
     power = companion((coefs * (scale / scale[:, None])).astype(np.float32))
+    spare = np.empty_like(power)
     with np.errstate(all="ignore"):
         for squarings in range(12):
-            power = power @ power
+            power, spare = np.matmul(power, power, out=spare), power
             if squarings > 1 and np.vdot(power, power) < 0.25:
                 return False
     return bool(spectral_radius(coefs) > 1 + _UNIT_ROOT_TOLERANCE)

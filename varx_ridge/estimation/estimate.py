@@ -15,7 +15,7 @@ from varx_ridge.estimation.robust import (
     screening_weights,
 )
 from varx_ridge.estimation.tuning import Tuning
-from varx_ridge.solvers.regression import Regression, reduce_rows
+from varx_ridge.solvers.regression import Regression, reduce_rows, weighted
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 
 
@@ -115,12 +115,12 @@ class Estimate:
 
     def _sample_sigma(self) -> Array:
         """u_i'u_j / sqrt((n - df_i)(n - df_j)), allowing for weights."""
-        resid, weights = self.resid * self.inflation, self.weighting.rows
-        if weights is None:
-            return resid.T @ resid / self.nobs
-        if self.weighting.robust:
+        weights = self.weighting.rows
+        if weights is not None and self.weighting.robust:
             return self._robust_sigma(weights)
-        return np.asarray((resid.T * weights) @ resid / weights.sum())
+        resid = weighted(self.resid, weights)
+        scale = self.inflation / np.sqrt(self.nobs * self.mean_weight)
+        return resid.T @ resid * np.outer(scale, scale)
 
     def _robust_sigma(self, weights: Array) -> Array:
         # A robust fit clings to the rows that it fits well, so its own residuals

@@ -83,14 +83,12 @@ class OnlineState:
             )
         return y + errors * self.y_scale, old
 
-    def derivatives(
-        self, k: int, row: Array, error: float
-    ) -> tuple[float, float, float]:
-        """The forecast's slope in ln lam, and the squared error's first two."""
+    def derivatives(self, k: int, row: Array, error: float) -> tuple[float, float]:
+        """The first two derivatives of the squared error in ln lam."""
         active = self.active[k]
         pull = self.l1[k, active] * np.sign(self.coefs[k, active])
         slope = float(-self.lam[k] * row[active] @ self.inverses[k] @ pull)
-        return slope, 2 * error * slope, 2 * slope * (slope + error)
+        return 2 * error * slope, 2 * slope * (slope + error)
 
     def refactor(self, k: int) -> None:
         """Find one equation's active set and inverse from its coefficients."""
@@ -120,16 +118,17 @@ class OnlineState:
             return self.grid[self.squares.sum(axis=0).argmin(axis=0)]
         lam = self.lam.copy()
         for k, error in enumerate(errors):
-            slope, first, second = self.derivatives(k, row, error)
+            first, second = self.derivatives(k, row, error)
             if not self.l1[k, self.active[k]].any():
                 # With nothing active the error is flat in lam. Stay within reach.
                 pull = np.abs(self.cross[k] - self.gram @ self.coefs[k])
                 entry = (pull / np.where(self.l1[k] > 0, self.l1[k], np.inf)).max()
                 lam[k] = min(lam[k], 0.999 * entry) if entry > 0 else lam[k]
-            elif slope:
-                # The second derivative may be negative or tiny; Gauss-Newton's is not.
-                bend = max(abs(second), 2 * slope**2) if self.rule == "newton" else 1.0
-                step = -self.rate * first / bend
+            else:
+                # One row's curvature may be negative or tiny, so Newton's step is
+                # damped in the manner of Levenberg: the Hessian gains 1 / rate.
+                bend = max(second, 0.0) if self.rule == "newton" else 0.0
+                step = -self.rate * first / (1 + self.rate * bend)
                 lam[k] *= np.exp(min(max(step, -_LONGEST_STEP), _LONGEST_STEP))
         return lam
 

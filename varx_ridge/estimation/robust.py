@@ -77,7 +77,9 @@ def extreme_rows(design: Design) -> Indices:
         :, : layout.first_lag if layout.first_lag < rows / 2 else layout.n_trend
     ]
     known = known / np.maximum(np.abs(known).max(axis=0), 1e-300)
-    solver = np.linalg.pinv(known.T @ known, 1e-13, hermitian=True)
+    gram = known.T @ known
+    # The jitter lets collinear exog through.
+    solver = np.linalg.inv(gram + 1e-11 * np.diag(np.diagonal(gram) + 1))
 
     def surprise(series: Array) -> Array:
         fitted = np.dot(known, solver @ (known.T @ series))
@@ -93,12 +95,15 @@ def extreme_rows(design: Design) -> Indices:
     squares = np.square(resid, out=resid)
     # The largest few are left out of the scale, or they would mask themselves.
     kept = rows - max(rows // 50, 1)
+    # A few series stray further by chance than the mean of many does.
+    limit = _EXTREME_SIZE**2 * (layout.neqs + 2)
+    least = (squares.sum(axis=0) - (rows - kept) * squares.max(axis=0)) / kept
+    if (least > 0).all() and (squares @ (1 / least)).max() <= limit:
+        return np.array([], int)  # the usual case, settled without sorting
     ordered = squares.T.copy()
     ordered.partition(kept - 1)
     usual = ordered[:, :kept].mean(axis=1)
-    size = squares @ (1 / np.where(usual > 0, usual, np.inf)) / layout.neqs
-    # A few series stray further by chance than the mean of many does.
-    return np.flatnonzero(size > _EXTREME_SIZE**2 * (1 + 2 / layout.neqs))
+    return np.flatnonzero(squares @ (1 / np.where(usual > 0, usual, np.inf)) > limit)
 
 
 def _smooth(values: Array, memory: float) -> Array:

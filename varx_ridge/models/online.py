@@ -80,7 +80,7 @@ class OnlineLassoVARX(VARXModel):
             relative to the series' variance; by a safeguarded Newton step; not at
             all; or to the best of the starting grid over a moving window.
         rate : float
-            The factor on gradient and Newton steps in ln lam.
+            The factor on gradient steps in ln lam. Newton's Hessian gains 1 / rate.
         penalty : str or Penalty, optional
             As in `LassoVARX.fit`. Its scales are frozen at the start.
         """

@@ -1,9 +1,9 @@
 """A weighted regression, reduced to no more rows than it has regressors."""
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy import linalg
@@ -81,11 +81,10 @@ def reduce_rows(x: Array, y: Array, weights: Array | None = None) -> Regression:
 
         return map(block, range(0, rows, _BLOCK_ROWS))
 
-    gram: Any = 0.0
-    cross: Any = 0.0
-    for left, right in zip(blocks(x), blocks(y), strict=True):
-        gram, cross = gram + left.T @ left, cross + left.T @ right
+    gram = reduce(operator.iadd, (left.T @ left for left in blocks(x)))
     if (upper := safe_cholesky(gram)) is not None:
+        pairs = zip(blocks(x), blocks(y), strict=True)
+        cross = reduce(operator.iadd, (left.T @ right for left, right in pairs))
         inverse = invert_triangle(upper)
         return Regression(upper, inverse.T @ cross, x, y, weights, inverse=inverse)
     # Trending levels or collinear columns: factor the data, not their square.
