@@ -254,7 +254,10 @@ def test_criteria_survive_more_series_than_rows():
     assert "sum of log variances" in str(results.summary()).replace("\n   ", "")
     with pytest.raises(vr.InputError, match="shrink_sigma"):
         _ = results.irf(2).orth_irfs
+    with pytest.warns(vr.SingularCovarianceWarning, match="shrink_sigma"):
+        noisy = results.connectedness().total
     shrunk = results.shrink_sigma()
+    assert shrunk.connectedness().total < noisy
     close(np.diag(shrunk.sigma_u), np.diag(results.sigma_u))
     close(shrunk.fevd(3).decomp.sum(axis=2), np.ones((45, 3)))
 

@@ -20,9 +20,16 @@ from varx_ridge._checks import (
 from varx_ridge.analysis.fitted import Fitted, locate_series
 from varx_ridge.data.design import on_regression_rows
 from varx_ridge.data.frames import as_block, series_name
-from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
+from varx_ridge.errors import (
+    IdentificationWarning,
+    InputError,
+    SingularCovarianceWarning,
+    listing,
+    warn,
+)
+from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.inference import shocks as impacts
-from varx_ridge.inference.draws import Draws, seeded
+from varx_ridge.inference.draws import SINGULAR, Draws, seeded
 
 _WEAK_F = 10.0
 
@@ -95,6 +102,8 @@ class Generalized(Identification):
     """Pesaran and Shin's shocks, which need no ordering and are correlated."""
 
     def _bind(self, fitted: Fitted) -> Shocks:
+        if is_singular(fitted.estimate.sigma):
+            warn(SINGULAR, SingularCovarianceWarning)
         own = list(range(len(fitted.names)))
         return Shocks(
             fitted.names,
