@@ -77,16 +77,6 @@ def oil():
     return fitted(pd.read_csv(shared_file("data/kilian_oil.csv"), index_col=0), 12, 300)
 
 
-def canada():
-    return fitted(
-        pd.read_csv(shared_file("data/canada.csv"), index_col=0).diff()[1:], 2, 80
-    )
-
-
-def monetary():
-    return fitted(pd.read_csv(shared_file("data/jorda_rules.csv"), index_col=0), 4, 190)
-
-
 def near_unit_root():
     coefs = np.array([[[0.98, 0, 0], [0.3, 0.6, 0], [0, 0.2, 0.9]]])
     return Process(coefs, np.linalg.cholesky(0.3 + 0.7 * np.eye(3)), 100, 4)

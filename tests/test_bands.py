@@ -183,6 +183,12 @@ def test_projection_errors_on_impact_are_those_of_the_cholesky_factor():
     )
 
 
+def test_cumulative_errband_sums_the_draws():
+    irf = RidgeVARX(simulate(0)).fit(lam=0).irf(1)
+    summed = np.array(irf.cum_errband_mc(repl=50))
+    close(summed[:, 1], np.array(irf.errband_mc(repl=50))[:, 1] + np.eye(3))
+
+
 def test_kilians_correction_moves_a_persistent_root_up():
     irf = RidgeVARX(simulate(0, 60, np.array([[0.8]]), np.eye(1))).fit(lam=0).irf(1)
     plain, corrected = (
