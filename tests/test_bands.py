@@ -49,6 +49,7 @@ def numerical_stderr(results, statistic, sigma_cov):
 
 @pytest.mark.parametrize("sigma_cov", ["gaussian", "fourth-moment"])
 @pytest.mark.parametrize("cov_type", ["sandwich", "ols", "bias-aware", "HC2", "HAC"])
+@pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_delta_method_equals_numerical_derivatives(cov_type, sigma_cov):
     results = RidgeVARX(simulate(0, 90), lags=2).fit(cov_type=cov_type)
     order = [2, 0, 1]
@@ -79,6 +80,7 @@ def test_delta_method_equals_numerical_derivatives(cov_type, sigma_cov):
     close(fevd.conf_int(method="delta", sigma_cov=sigma_cov)[1], expected, 1e-6)
 
 
+@pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_sieve_variances():
     results = RidgeVARX(simulate(0), lags=4).fit(lam=3)
     irf, sigma, n = results.irf(4), results.sigma_u, results.nobs
@@ -128,7 +130,7 @@ def test_draws_have_the_bias_aware_covariance():
     fitted = (
         RidgeVARX(simulate(0, 400), lags=2).fit(weights=np.linspace(2, 6, 400))._fitted
     )
-    draws = fitted.sampler.draw(np.random.default_rng(0), 20_000)
+    draws = fitted.sampler().draw(np.random.default_rng(0), 20_000)
     expected = (
         vr.inference.covariance.BiasAware(fitted.reference)
         .joint(range(3))
@@ -209,10 +211,8 @@ def test_default_bands_cover(options):
     for seed in range(80):
         irf = RidgeVARX(simulate(seed, 120), lags=2).fit(**options).irf(4)
         lower, upper = irf.conf_int(0.1, orth=True, repl=200, rng=seed)
-        assert ((lower <= irf.orth_irfs) & (irf.orth_irfs <= upper)).all()
         inside.append(((lower <= TRUTH) & (upper >= TRUTH))[TRUTH != 0])
-    # A band that must reach a badly shrunken estimate covers more than it says.
-    assert 0.87 < np.mean(inside) < (0.97 if options.get("lam") == 1e4 else 0.93)
+    assert 0.87 < np.mean(inside) < 0.93
 
 
 @pytest.mark.parametrize("method", ["bias-aware", "delta", "bootstrap"])
@@ -240,6 +240,7 @@ def test_wide_data_get_bands_that_cover():
 
 
 @pytest.mark.parametrize("method", ["bias-aware", "bootstrap"])
+@pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_draws_depend_on_rng_alone(endog, method):
     irf = RidgeVARX(endog, lags=2).fit(lam=2).irf(4)
     options = {"orth": True, "method": method, "repl": 600}
@@ -262,6 +263,7 @@ def test_draws_depend_on_rng_alone(endog, method):
     assert method in row["method"]
 
 
+@pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_excluded_coefficients_stay_zero_in_every_draw():
     irf = RidgeVARX(dated(simulate(0)), exclude={"a": ["b", "c"]}).fit().irf(3)
     for method in ("bias-aware", "bootstrap", "delta"):

@@ -275,8 +275,8 @@ def test_no_ridge_style_errors(endog):
         _ = results.bse
     with pytest.raises(vr.InputError, match="not valid for the lasso"):
         results.irf(2).stderr()
-    lower, upper = results.irf(2).conf_int(repl=50)
-    assert ((lower <= results.irf(2).irfs) & (results.irf(2).irfs <= upper)).all()
+    ridge = vr.RidgeVARX(endog, lags=2).fit(lam="inference", robust=True)
+    close(results.irf(2).conf_int(repl=50), ridge.irf(2).conf_int(repl=50))
     assert (
         results.get_forecast(2)
         .se_mean.gt(results.get_forecast(2, estimation_error=False).se_mean)

@@ -215,6 +215,7 @@ def test_r_sandwich_errors(endog, key, options):
         close(np.roll(bse[name], -1), list(errors.values()))
 
 
+@pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_r_vars_lag_order_and_long_run(plain):
     table = (
         plain[0].model.select_order(8).to_frame().loc[1:, ["aic", "hqic", "bic", "fpe"]]

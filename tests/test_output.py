@@ -127,7 +127,8 @@ PLOTS = {
     "acorr": lambda r: r.plot_acorr(series=[0, 2]),
     "pacf": lambda r: r.plot_acf_pacf(series=[0, 2]),
     "forecast": lambda r: r.plot_forecast(3, exog=np.zeros(3)),
-    "irf": lambda r: r.irf(4).plot_cum_effects(impulse=2, stderr_type="asym"),
+    "irf": lambda r: r.irf(4).plot_cum_effects(impulse=2, repl=20),
+    "spillovers": lambda r: r.connectedness().plot(alpha=0.1, repl=20),
     "fevd": lambda r: r.fevd(4).plot(response=0),
     "fevd bands": lambda r: r.fevd(4).plot(response=0, alpha=0.1, repl=20),
     "multipliers": lambda r: r.multipliers(4).plot(repl=20),
@@ -181,8 +182,10 @@ def test_plots_show_the_numbers_on_the_axes_given(endog):
         )
         is figure
     )
-    line = axes[0].lines[0]
-    close(line.get_ydata(), irf.orth_irfs[:, 2, 3])
+    line, estimate = axes[0].lines[:2]
+    close(line.get_ydata(), irf.to_frame(True, impulse=3, response=2)["median"])
+    close(estimate.get_ydata(), irf.orth_irfs[:, 2, 3])
+    assert 'lam="inference"' in axes[0].get_legend().get_title().get_text()
     assert (line.get_color(), axes[0].title.get_fontsize()) == ("red", 7)
     heights = axes[0].collections[0].get_paths()[0].vertices[:, 1]
     close(

@@ -267,4 +267,5 @@ def test_lag_order_survives_short_samples():
     assert model.select_order().bic <= 1
     with pytest.warns(vr.DataWarning, match="only 5 lags"):
         assert np.isfinite(model.select_order(12).to_frame()).all(axis=None)
-    assert model.fit(lam=10, maxlags=6, ic="bic").k_ar <= 1
+    with pytest.warns(vr.DataWarning, match="short of 6"):
+        assert model.fit(lam=10, maxlags=6, ic="bic").k_ar <= 1

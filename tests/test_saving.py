@@ -43,10 +43,20 @@ FITS = {
     ).fit(robust="volatility", penalty=vr.Minnesota(cross=None, free="c"), maxlags=2),
     "derived": lambda: (
         RidgeVARX(DATA[:-2], trend="ct", moving_mean=True)
-        .fit(lam=2, penalty=vr.Custom({"a": 3}), weights=np.arange(58.0))
+        .fit(
+            lam=3e3,
+            penalty=vr.Custom({"a": 0.01}, free=["b", "c"]),
+            weights=np.arange(58.0),
+        )
         .append(DATA[-2:])
         .reorder(["c", "a", "b"])
         .shrink_sigma(0.3)
+    ),
+    "inference": lambda: RidgeVARX(DATA, exclude={"a": "b"}).fit(
+        lam="inference", robust=True, maxlags=3, ic="aic"
+    ),
+    "inverse variances": lambda: RidgeVARX(DATA).fit(
+        lam=0, weights=np.arange(60.0), cov_type="ols"
     ),
     "formula": lambda: RidgeVARX.from_formula(FORMULA, KINDS).fit(
         lam=vr.Rolling(pd.Period("1990Q1"))
@@ -117,6 +127,16 @@ def test_files_of_every_released_format_open(path):
     close(forecast.predicted_mean, expected["forecast"])
     close(forecast.se_mean, expected["se"], 1e-4)
     assert [str(date) for date in forecast.dates] == expected["dates"]
+
+
+def test_format_1_keeps_what_its_weights_and_sigma_meant():
+    loaded = vr.load(SAVED / "weighted_1.varx")
+    assert "inverse variances" in " ".join(loaded.summary().notes)
+    weights = np.r_[np.ones(60), 2.0]
+    longer = loaded.append(
+        loaded.endog[-1:], loaded.exog[-1:], True, {"weights": weights}
+    )
+    assert "shrunk by 25%" in " ".join(longer.summary().notes)
 
 
 def rewritten(path, change):

@@ -14,6 +14,7 @@ from varx_ridge.analysis.identification import (
 from varx_ridge.analysis.precheck import adf_precheck
 from varx_ridge.errors import (
     ConvergenceWarning,
+    CoverageWarning,
     DataWarning,
     ExplosiveWarning,
     FileFormatError,
@@ -69,6 +70,7 @@ __all__ = [
     "ByLag",
     "Cholesky",
     "ConvergenceWarning",
+    "CoverageWarning",
     "Custom",
     "DataWarning",
     "ExplosiveWarning",

@@ -2,7 +2,9 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parent)
@@ -26,6 +28,10 @@ class VARXWarning(UserWarning):
 
 class ConvergenceWarning(VARXWarning):
     """An iterative solver stopped short of its tolerance."""
+
+
+class CoverageWarning(VARXWarning):
+    """A band or test will not hold its level here. The message names one that will."""
 
 
 class DataWarning(VARXWarning):
@@ -60,8 +66,26 @@ class TuningWarning(VARXWarning):
     """The search for a penalty ended at the edge of its range."""
 
 
+Caught = list[tuple[type[VARXWarning], str]]
+_held: ContextVar[Caught | None] = ContextVar("held_warnings", default=None)
+
+
+@contextmanager
+def holding_warnings() -> Iterator[Caught]:
+    """Collect this thread's calls of `warn`; `catch_warnings` is not thread-safe."""
+    caught: Caught = []
+    token = _held.set(caught)
+    try:
+        yield caught
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str, category: type[VARXWarning]) -> None:
     """Warn, pointing at the nearest line outside this package."""
+    if (caught := _held.get()) is not None:
+        caught.append((category, message))
+        return
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

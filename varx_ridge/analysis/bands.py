@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,18 +19,31 @@ from varx_ridge._checks import (
     integer,
     require_memory,
 )
+from varx_ridge.analysis.cautions import (
+    median_notes,
+    warn_of_bootstrap,
+    warn_of_delta,
+    warn_of_noisy_shares,
+    warn_of_uncorrected_shares,
+)
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.bias_aware import Ordering
 from varx_ridge.inference.covariance import Covariance, Sieve, build_covariance
 from varx_ridge.inference.delta import SIGMA_COVARIANCES, Linearisation
 from varx_ridge.inference.draws import Draws, Sampler, Statistic, seeded, simulate
 from varx_ridge.inference.quantiles import (
     Ends,
+    median_of_sorted,
     pointwise_bands,
     simultaneous_bands,
     sup_t,
     tail_length,
 )
+from varx_ridge.inference.rehearsal import Distortion, Rehearsal, moments
+
+_DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS = 8, 50
+_MOST_KEPT_FOR_MEDIANS = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,18 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
+class Bands:
+    method: str
+    ends: dict[float, Ends]  # by alpha
+    median: Array | None = None
+
+    def mapped(self, change: Callable[[Array], Array]) -> "Bands":
+        ends = {alpha: (change(a), change(b)) for alpha, (a, b) in self.ends.items()}
+        median = None if self.median is None else change(self.median)
+        return Bands(self.method, ends, median)
+
+
+@dataclass(frozen=True, eq=False)
 class Quantity:
     """Numbers (horizon, response, impulse) that are a function of the parameters."""
 
@@ -54,8 +79,15 @@ class Quantity:
     axes: Sequence[pd.Index]
     reach: float  # the longest horizon involved; inf if there is none
     smooth: bool = True  # whether it depends on the parameters alone, and smoothly
-    limits: tuple[float, float] = (-np.inf, np.inf)
+    limits: tuple[float | Array, float | Array] = (-np.inf, np.inf)
     closed_form: Callable[[Covariance, str], Array] | None = None  # delta variances
+    ordering: Ordering | None = None
+    squared: bool = False  # whether it is made of squares, which noise inflates
+
+    @property
+    def is_rehearsed(self) -> bool:
+        """Shocks that are themselves drawn have no one truth to rehearse on."""
+        return self.squared and self.smooth
 
     @cached_property
     def point(self) -> Array:
@@ -66,13 +98,23 @@ class Quantity:
     ) -> Array:
         return self._simulate(sampler, request, statistic)[0]
 
-    def percentiles(self, sampler: Sampler, request: Request) -> list[Ends]:
+    def percentiles(
+        self, method: str, sampler: Sampler, request: Request, median: bool = False
+    ) -> Bands:
+        repl = integer(request.repl, "repl", 2)
+        affordable = max(_MOST_KEPT_FOR_MEDIANS // self.point.size, 50)
+        keep_all = request.simultaneous or (median and repl <= affordable)
+        tail = None if keep_all else tail_length(request.alphas, repl)
+        draws, count = self._simulate(sampler, request, None, tail)
         if request.simultaneous:
-            return simultaneous_bands(self.draws(sampler, request), request.alphas)
-        tail = tail_length(request.alphas, integer(request.repl, "repl", 2))
-        return pointwise_bands(
-            *self._simulate(sampler, request, None, tail), request.alphas
-        )
+            ends = simultaneous_bands(draws, request.alphas)
+        else:
+            ends = pointwise_bands(draws, count, request.alphas)
+        if median and not keep_all:
+            draws = self.draws(sampler, replace(request, repl=affordable))
+            draws.sort(axis=-1)
+        middle = median_of_sorted(draws) if median else None
+        return Bands(method, dict(zip(request.alphas, ends, strict=True)), middle)
 
     def _simulate(
         self,
@@ -92,9 +134,7 @@ class Quantity:
             tail,
         )
 
-    def stderr(
-        self, covariance: Covariance | None = None, sigma_cov: str = "gaussian"
-    ) -> Array:
+    def require_delta(self, sigma_cov: str) -> None:
         choice(sigma_cov, "sigma_cov", SIGMA_COVARIANCES)
         if not self.smooth:
             raise InputError(
@@ -102,6 +142,11 @@ class Quantity:
                 "instrument. Use conf_int with method='bias-aware' or 'bootstrap'."
             )
         _require_ridge(self.fitted, "The delta method")
+
+    def stderr(
+        self, covariance: Covariance | None = None, sigma_cov: str = "gaussian"
+    ) -> Array:
+        self.require_delta(sigma_cov)
         covariance, cells = covariance or self.fitted.covariance, self.point.size
         if self.closed_form is not None:
             return np.sqrt(self.closed_form(covariance, sigma_cov))
@@ -110,38 +155,44 @@ class Quantity:
         )
 
     def bands(
-        self, alpha: Any, method: str | None = None, **options: Any
-    ) -> tuple[str, dict[float, Ends]]:
-        """A description, and the ends of the band at each level in `alpha`."""
+        self, alpha: Any, median: bool, /, method: str | None = None, **options: Any
+    ) -> Bands:
+        """The band at each level in `alpha`, and perhaps the median of its draws."""
         method = choice("bias-aware" if method is None else method, "method", METHODS)
         shared = {
             k: options.pop(k) for k in list(options) if k in Request.__annotations__
         }
-        own = list(inspect.signature(METHODS[method]).parameters)[2:]
+        own = list(inspect.signature(METHODS[method]).parameters)[3:]
         if unknown := set(options) - set(own):
             raise InputError(
                 f"method={method!r} does not take {listing(sorted(unknown))}. It takes "
                 f"{listing([*list(Request.__annotations__)[1:], *own], 12)}."
             )
         request = Request(significance_levels(alpha), **shared)
-        label, ends = METHODS[method](self, request, **options)
-        if np.isfinite(self.limits).any():
-            ends = [
-                (np.clip(a, *self.limits), np.clip(b, *self.limits)) for a, b in ends
-            ]
-        return describe(label, request.simultaneous), dict(
-            zip(request.alphas, ends, strict=True)
+        bands = METHODS[method](self, request, median, **options)
+        if np.isfinite(self.limits[0]).any():
+            bands = bands.mapped(lambda values: np.clip(values, *self.limits))
+        return replace(
+            bands, method=bands.method + ", simultaneous" * request.simultaneous
         )
 
     def conf_int(self, alpha: float, **options: Any) -> Ends:
-        return self.bands(fraction(alpha, "alpha"), **options)[1][alpha]
+        return self.bands(fraction(alpha, "alpha"), False, **options).ends[alpha]
 
     def frame(self, alpha: Any, **options: Any) -> pd.DataFrame:
+        """With the draws' median, wherever the band does not rest on the estimate."""
         require_memory(
             8.0 * self.point.size, "The frame", "Choose an impulse or a response."
         )
-        bands = ("", {}) if alpha is None else self.bands(alpha, **options)
-        return long_frame(self.axes, self.point, *bands)
+        if alpha is None:
+            return long_frame(self.axes, self.point)
+        median = self.is_rehearsed or not self.fitted.is_centred
+        frame = long_frame(self.axes, self.point, self.bands(alpha, median, **options))
+        if "median" in frame:
+            frame.attrs["notes"] = median_notes(
+                self.fitted.is_centred, self.is_rehearsed
+            )
+        return frame
 
 
 def significance_levels(alpha: Any) -> list[float]:
@@ -151,15 +202,10 @@ def significance_levels(alpha: Any) -> list[float]:
     return list(dict.fromkeys(alphas))
 
 
-def describe(method: str, simultaneous: bool) -> str:
-    return f"{method}, simultaneous" if simultaneous else method
-
-
 def long_frame(
     axes: Sequence[pd.Index],
     values: Array,
-    method: str = "",
-    bands: dict[float, Ends] | None = None,
+    bands: Bands | None = None,
 ) -> pd.DataFrame:
     """A row for each cell and level, ordered by response, impulse and horizon."""
 
@@ -169,54 +215,76 @@ def long_frame(
     index = pd.MultiIndex.from_product([*axes[1:], axes[0]])
     frame = index.to_frame(index=False)[[axis.name for axis in axes]]
     frame["value"] = flat(values)
+    if bands is None:
+        return frame
+    median = {} if bands.median is None else {"median": flat(bands.median)}
     levels = [
         frame.assign(
-            lower=flat(lower), upper=flat(upper), level=1 - alpha, method=method
+            lower=flat(lower),
+            upper=flat(upper),
+            level=1 - alpha,
+            method=bands.method,
+            **median,
         )
-        for alpha, (lower, upper) in (bands or {}).items()
+        for alpha, (lower, upper) in bands.ends.items()
     ]
-    return pd.concat(levels, ignore_index=True) if levels else frame
+    return pd.concat(levels, ignore_index=True)
 
 
 def critical_value(alpha: float) -> float:
     return float(-special.ndtri(alpha / 2))
 
 
-def _bias_aware(quantity: Quantity, request: Request) -> tuple[str, list[Ends]]:
-    bands, point = (
-        quantity.percentiles(quantity.fitted.sampler, request),
-        quantity.point,
+def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
+    sampler = quantity.fitted.sampler(quantity.ordering)
+    bands = quantity.percentiles("bias-aware", sampler, request, median)
+    if not quantity.is_rehearsed:
+        if quantity.squared:
+            warn_of_uncorrected_shares(quantity.fitted)
+        return bands
+    found, _ = simulate(
+        Rehearsal(sampler, quantity.fitted.realistic),
+        partial(moments, quantity.statistic),
+        (4, *quantity.point.shape),
+        max(request.repl // _DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS),
+        _second_stream(request.rng),
+        request.n_jobs,
+        request.progress,
     )
-    return "bias-aware", [
-        (np.minimum(a, point), np.maximum(b, point)) for a, b in bands
-    ]
+    distortion = Distortion.of(found)
+    warn_of_noisy_shares(quantity.fitted, distortion.usual_slope)
+    return bands.mapped(distortion.undone)
+
+
+def _second_stream(rng: Seed) -> np.random.Generator:
+    return np.random.default_rng([int(seeded(rng).integers(2**63)), 1])
 
 
 def _bootstrap(
     quantity: Quantity,
     request: Request,
+    median: bool,
     scheme: str = "residual",
     block_length: int | None = None,
     bias_correct: bool = False,
-) -> tuple[str, list[Ends]]:
+) -> Bands:
     _require_ridge(quantity.fitted, "The bootstrap")
     sampler = quantity.fitted.bootstrap(scheme, block_length)
+    warn_of_bootstrap(quantity.fitted, sampler, quantity.squared, bias_correct)
     if bias_correct:
-        first_stage = np.random.default_rng(
-            [int(seeded(request.rng).integers(2**63)), 1]
-        )
-        sampler = sampler.bias_corrected(first_stage, request.n_jobs)
+        sampler = sampler.bias_corrected(_second_stream(request.rng), request.n_jobs)
     label = "bias-corrected " * bias_correct + f"{scheme} bootstrap"
-    return label, quantity.percentiles(sampler, request)
+    return quantity.percentiles(label, sampler, request)
 
 
 def _delta(
     quantity: Quantity,
     request: Request,
+    median: bool,
     cov_type: str | None = None,
     cov_kwds: Any = None,
     sigma_cov: str = "gaussian",
-) -> tuple[str, list[Ends]]:
+) -> Bands:
     fitted = quantity.fitted
     _require_ridge(fitted, "The delta method")
     covariance = fitted.covariance
@@ -226,12 +294,12 @@ def _delta(
         )
     extra = "" if sigma_cov == "gaussian" else f", {sigma_cov}"
     label = f"delta ({cov_type or fitted.cov_type}{extra})"
-    return label, _normal_bands(quantity, request, covariance, sigma_cov)
+    return _normal_bands(label, quantity, request, covariance, sigma_cov)
 
 
 def _sieve(
-    quantity: Quantity, request: Request, sigma_cov: str = "gaussian"
-) -> tuple[str, list[Ends]]:
+    quantity: Quantity, request: Request, median: bool, sigma_cov: str = "gaussian"
+) -> Bands:
     estimate = quantity.fitted.estimate
     if quantity.reach > estimate.layout.k_ar:
         raise InputError(
@@ -239,12 +307,18 @@ def _sieve(
             f"{estimate.layout.k_ar}. Fit more lags, shorten the horizon, or use "
             "another method."
         )
-    return "sieve", _normal_bands(quantity, request, Sieve(estimate), sigma_cov)
+    return _normal_bands("sieve", quantity, request, Sieve(estimate), sigma_cov)
 
 
 def _normal_bands(
-    quantity: Quantity, request: Request, covariance: Covariance, sigma_cov: str
-) -> list[Ends]:
+    method: str,
+    quantity: Quantity,
+    request: Request,
+    covariance: Covariance,
+    sigma_cov: str,
+) -> Bands:
+    quantity.require_delta(sigma_cov)
+    warn_of_delta(quantity.fitted, method.split()[0], quantity.squared)
     stderr = quantity.stderr(covariance, sigma_cov)
     multiples: list[Any] = [critical_value(alpha) for alpha in request.alphas]
     if request.simultaneous:
@@ -254,9 +328,10 @@ def _normal_bands(
             np.maximum(sup_t(changes, stderr, alpha), pointwise)
             for alpha, pointwise in zip(request.alphas, multiples, strict=True)
         ]
-    return [
+    ends = [
         (quantity.point - z * stderr, quantity.point + z * stderr) for z in multiples
     ]
+    return Bands(method, dict(zip(request.alphas, ends, strict=True)))
 
 
 def _require_ridge(fitted: Fitted, what: str) -> None:
@@ -267,7 +342,7 @@ def _require_ridge(fitted: Fitted, what: str) -> None:
         )
 
 
-METHODS: dict[str, Callable[..., tuple[str, list[Ends]]]] = {
+METHODS: dict[str, Callable[..., Bands]] = {
     "bias-aware": _bias_aware,
     "delta": _delta,
     "sieve": _sieve,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +16,17 @@ from varx_ridge.analysis.identification import Shocks, standardised
 from varx_ridge.analysis.variance import variance_shares
 from varx_ridge.errors import InputError
 from varx_ridge.inference.draws import Draws
+from varx_ridge.report.band_plots import interval_rows
 from varx_ridge.report.plots import heat_maps
 from varx_ridge.report.tables import Report, frame_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_NOISE = (
+    "Noise inflates these shares and shrinkage lowers them. conf_int() gives a "
+    "median and a band that allow for both."
+)
 
 
 class Connectedness:
@@ -57,7 +64,7 @@ class Connectedness:
         """A row for each cell of `table`, with bands if `alpha` is given."""
         return self._pairs().frame(alpha, **options).drop(columns="horizon")
 
-    def conf_int(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
+    def conf_int(self, alpha: Any = 0.05, **options: Any) -> pd.DataFrame:
         """To, from and net by series with bands; the series "total" is their mean.
 
         `options` are those of `ImpulseResponses.conf_int`.
@@ -69,7 +76,12 @@ class Connectedness:
             pd.Index(["to", "from", "net"], name="direction"),
         ]
         statistic = partial(_summary_measures, self._shocks, self.periods)
-        quantity = Quantity(self._fitted, statistic, axes, pairs.reach, pairs.smooth)
+        count = len(self._fitted.names)
+        limits = (
+            np.array([0, 0, -100]),
+            np.array([100 * (count - 1), 100, 100 * (count - 1)]),
+        )
+        quantity = replace(pairs, statistic=statistic, axes=axes, limits=limits)
         return quantity.frame(alpha, **options).drop(columns="horizon")
 
     def summary(self) -> Report:
@@ -86,10 +98,16 @@ class Connectedness:
                 [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
             )
         note = f"Total: {self.total:.1f}%. Shocks: {self._shocks.description}."
-        return Report(frame_tables(table, title, decimals=1, most=7), [note])
+        return Report(frame_tables(table, title, decimals=1, most=7), [note, _NOISE])
 
-    def plot(self, **options: Any) -> Figure:
-        """A heat map of `table` without its diagonal. Takes `ax`, `figsize`, `cmap`."""
+    def plot(self, *, alpha: Any = None, **options: Any) -> Figure:
+        """A heat map of `table` or, given `alpha`, to, from and net with their bands.
+
+        Both take `ax` and `figsize`. The map takes `cmap`; the bands take `color` and
+        the options of `conf_int`.
+        """
+        if alpha is not None:
+            return self._plot_bands(alpha, options)
         values = np.where(np.eye(len(self.table)), np.nan, self.table.to_numpy())
         names = pd.Index(self._fitted.names)
         frame = pd.DataFrame(
@@ -99,6 +117,29 @@ class Connectedness:
         return heat_maps(
             {"": frame}, title, "Percent of variance", (0, np.nanmax(values)), **options
         )
+
+    def _plot_bands(self, alpha: Any, options: dict[str, Any]) -> Figure:
+        look = {
+            key: options.pop(key)
+            for key in ("ax", "figsize", "color")
+            if key in options
+        }
+        frame = self.conf_int(alpha, **options)
+        # By place, since a series may itself be called "total".
+        is_total = np.arange(len(frame)) // 3 % (len(self.net) + 1) == len(self.net)
+        total = frame[is_total].iloc[0]
+        title = (
+            f"Connectedness at horizon {self.periods}: total "
+            f"{total.get('median', total['value']):.1f}% ({total['level']:.0%} band "
+            f"{total['lower']:.1f} to {total['upper']:.1f})"
+        )
+        headings = {"to": "To others", "from": "From others", "net": "Net"}
+        frames = {
+            heading: frame[~is_total & (frame["direction"] == direction)]
+            for direction, heading in headings.items()
+        }
+        notes = frame.attrs.get("notes", ())
+        return interval_rows(frames, title, "Percent of variance", notes, **look)
 
     def _pairs(self) -> Quantity:
         names = pd.Index(self._fitted.names)
@@ -115,6 +156,8 @@ class Connectedness:
             self.periods - 1,
             self._shocks.smooth,
             (0, 100),
+            ordering=self._shocks.ordering,
+            squared=True,
         )
 
 

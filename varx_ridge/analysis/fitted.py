@@ -8,19 +8,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varx_ridge import process
 from varx_ridge._checks import Array, locate
 from varx_ridge.data.design import Design, build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import series_name
+from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.data.sample import Sample
+from varx_ridge.errors import CoverageWarning, ExplosiveWarning, warn
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.reference import evidence_fit, lightened
+from varx_ridge.estimation.ridge import solving
+from varx_ridge.estimation.robust import screening_weights
+from varx_ridge.estimation.weighting import Weighting
 from varx_ridge.inference.bias_aware import (
     BiasAwareSampler,
-    evidence_fit,
-    reference_fit,
+    Ordering,
+    small_sample_correction,
 )
 from varx_ridge.inference.bootstrap import Bootstrap
 from varx_ridge.inference.covariance import BiasAware, Covariance, build_covariance
+from varx_ridge.solvers.regression import weighted
+
+# The 5% point of Dickey and Fuller's n (1 - root) is about 8, 14 and 21 with no
+# deterministic term, a constant, and a trend too.
+_NEAR_UNIT_ROOT, _FOR_EACH_TERM = 8.0, 6.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +59,53 @@ class Fitted:
     @cached_property
     def tuned(self) -> Estimate:
         """The evidence-tuned ridge fit, which says how large coefficients are."""
-        return (
-            evidence_fit(self.estimate) if self.estimate.is_penalised else self.estimate
-        )
+        return evidence_fit(self.estimate)
+
+    @cached_property
+    def realistic(self) -> Estimate:
+        """`tuned` without its milder weights, under which noise passes for signal."""
+        estimate, weighting = self.estimate, self.estimate.weighting
+        if weighting.rows is None or weighting.inverse_variances:
+            return self.tuned
+        weights = screening_weights(weighting.rows)
+        even = Weighting(weights, rows=weights)
+        return evidence_fit(replace(estimate, weighting=even, tuning=None))
 
     @cached_property
     def reference(self) -> Estimate:
         """The lightly penalised fit on which bands and tests rest."""
-        return reference_fit(self.estimate, self.tuned)
+        estimate = self.estimate
+        if estimate.is_penalised and not estimate.is_for_inference:
+            robust = estimate.weighting.robust
+            return lightened(evidence_fit(estimate, True) if robust else self.tuned)
+        return (
+            replace(estimate, sigma_shrinkage=0.0)
+            if estimate.sigma_shrinkage
+            else estimate
+        )
+
+    @property
+    def is_centred(self) -> bool:
+        """Whether the default bands rest on the estimate itself."""
+        estimate = self.estimate
+        own = estimate.is_for_inference or not estimate.is_penalised
+        return own and not estimate.sigma_shrinkage
+
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether statsmodels could have made this fit, on the rows that count."""
+        estimate, weights = self.estimate, self.estimate.weighting.rows
+        even = weights is None or not np.ptp(weights[weights > 0])
+        return even and not (estimate.is_penalised or estimate.layout.shifts)
 
     @cached_property
-    def sampler(self) -> BiasAwareSampler:
-        return BiasAwareSampler(self.reference, self.estimate.sigma_shrinkage)
+    def _correction(self) -> Array:
+        with solving(self.estimate.design):
+            return small_sample_correction(self.reference)
+
+    def sampler(self, ordering: Ordering | None = None) -> BiasAwareSampler:
+        with solving(self.estimate.design):
+            return BiasAwareSampler(self.reference, self._correction, ordering)
 
     @cached_property
     def forecast_covariance(self) -> Covariance:
@@ -68,16 +115,49 @@ class Fitted:
             replace(self.tuned, sigma_shrinkage=self.estimate.sigma_shrinkage)
         )
 
+    @cached_property
+    def history(self) -> Array:
+        """The transformed series (k_ar, K) before the first regression row."""
+        first = self.estimate.design.rows[0]
+        rows = self.sample.transformed[0][first - self.estimate.layout.k_ar : first]
+        # With a list of lags, rows that the first regression skips may be missing.
+        return np.where(np.isnan(rows), self.estimate.design.y.mean(axis=0), rows)
+
     def bootstrap(
         self, scheme: str, block_length: int | None = None, burn: int = 0
     ) -> Bootstrap:
-        first = self.estimate.design.rows[0]
-        history = self.sample.transformed[0][first - self.estimate.layout.k_ar : first]
-        # With a list of lags, rows that the first regression skips may be missing.
-        history = np.where(
-            np.isnan(history), self.estimate.design.y.mean(axis=0), history
+        return Bootstrap(self.estimate, self.history, scheme, block_length, burn)
+
+    @cached_property
+    def distance_from_unit_root(self) -> float:
+        """Below 1, the data cannot tell a root from one."""
+        fit = self.reference
+        values = process.eigenvalues(fit.coefs)
+        gaps = np.abs(1 - values / np.maximum(np.abs(values), 1))
+        terms = len(TREND_TERMS[fit.layout.trend]) + fit.moving_mean_df
+        limit = _NEAR_UNIT_ROOT + _FOR_EACH_TERM * terms
+        return float(fit.effective_rows * gaps.min(initial=np.inf) / limit)
+
+    def if_stable(self, values: Array, what: str) -> Array:
+        """`values`, or with a warning NaN if the process has no such limit."""
+        radius = float(process.spectral_radius(self.estimate.coefs))
+        if radius < 1:
+            return values
+        warn(
+            f"The estimate has a root of {radius:.4f}, so it has no {what}: the result "
+            "is NaN. Difference the series, or report finite horizons.",
+            ExplosiveWarning,
         )
-        return Bootstrap(self.estimate, history, scheme, block_length, burn)
+        return np.full_like(values, np.nan)
+
+    def warn_near_unit_root(self, subject: str) -> None:
+        if self.distance_from_unit_root < 1:
+            warn(
+                f"{subject} rest on the sum of all responses, which is erratic here: "
+                "the sample cannot tell the largest root from one. Difference the "
+                "persistent series (see adf_precheck), or report finite horizons.",
+                CoverageWarning,
+            )
 
     @property
     def names(self) -> list[str]:
@@ -91,6 +171,11 @@ class Fitted:
     def locate(self, wanted: Any, name: str) -> list[int]:
         """Series by label, by name or by position."""
         return locate_series(wanted, self.sample.columns, name)
+
+    def residual_series(self) -> Array:
+        """The residuals whose plain moments are the fit's, with NaN in the gaps."""
+        estimate = self.estimate
+        return self.with_gaps(weighted(estimate.resid, estimate.fixed_weights))
 
     def with_gaps(self, values: Array) -> Array:
         """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""

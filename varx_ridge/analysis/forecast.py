@@ -183,6 +183,12 @@ class Forecast:
             for column in first.columns.intersection(["mean", "lower", "upper"]):
                 first[column] = np.resize(sample.endog[origin, chosen], len(first))
             frame = pd.concat([first, frame])
+        if not sample.calendar.is_ordered:
+            rows = self._future.calendar.index.get_indexer
+            past, frame = (
+                past.set_axis(rows(past.index)),
+                frame.assign(date=rows(frame["date"])),
+            )
         title = "Forecasts" + " (ragged end filled by conditioning)" * (
             len(self._mean) > len(self.dates)
         )

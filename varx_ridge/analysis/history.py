@@ -174,7 +174,9 @@ class HistoricalDecomposition:
             pd.Index(shocks.names, name="component")[columns],
         ]
         statistic = partial(_shock_contributions, shocks, fitted.design, columns, rows)
-        return Quantity(fitted, statistic, axes, np.inf, shocks.smooth)
+        return Quantity(
+            fitted, statistic, axes, np.inf, shocks.smooth, ordering=shocks.ordering
+        )
 
 
 def _shock_series(

@@ -9,6 +9,8 @@ from statsmodels.tsa.vector_ar import hypothesis_test_results as base
 from varx_ridge._checks import fraction
 from varx_ridge.report.tables import Table, number
 
+Verdict = tuple[float, float, float, Any, float]
+
 
 class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
     """A test's `test_statistic`, `crit_value`, `pvalue`, `df` and `conclusion`."""
@@ -69,9 +71,7 @@ class NormalityTest(HypothesisTest, base.NormalityTestResults):  # type: ignore[
     pass
 
 
-def verdict(
-    statistic: float, df: Any, signif: float
-) -> tuple[float, float, float, Any, float]:
+def verdict(statistic: float, df: Any, signif: float) -> Verdict:
     """Statistic, critical value, p-value, df, level: F for two df, else chi-squared."""
     fraction(signif, "signif")
     if isinstance(df, tuple):

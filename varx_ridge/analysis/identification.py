@@ -29,7 +29,8 @@ from varx_ridge.errors import (
 )
 from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.inference import shocks as impacts
-from varx_ridge.inference.draws import SINGULAR, Draws, seeded
+from varx_ridge.inference.bias_aware import Ordering
+from varx_ridge.inference.draws import SINGULAR, Draws, cholesky, seeded
 
 _WEAK_F = 10.0
 
@@ -46,6 +47,7 @@ class Shocks:
     standardised: bool = True  # whether each is one standard deviation in size
     own_series: list[int] | None = None
     facts: dict[str, float] = field(default_factory=dict)
+    ordering: Ordering | None = None
 
     def locate(self, wanted: Any, fitted: Fitted) -> list[int]:
         by_series = self.names == fitted.names
@@ -79,7 +81,13 @@ class Cholesky(Identification):
         if len(order) < neqs:
             raise InputError(f"The ordering must list all {neqs} series, each once.")
         impact = impacts.Recursive(np.array(order))
-        return Shocks(fitted.names, "Cholesky", impact, own_series=list(range(neqs)))
+        return Shocks(
+            fitted.names,
+            "Cholesky",
+            impact,
+            own_series=list(range(neqs)),
+            ordering=Ordering(tuple(order)),
+        )
 
 
 @dataclass(frozen=True)
@@ -92,8 +100,13 @@ class LongRun(Identification):
                 "Long-run restrictions need a stable process. Difference the series."
             )
         own = list(range(len(fitted.names)))
+        fitted.warn_near_unit_root("Shocks identified in the long run")
         return Shocks(
-            fitted.names, "long-run restrictions", impacts.long_run, own_series=own
+            fitted.names,
+            "long-run restrictions",
+            impacts.long_run,
+            own_series=own,
+            ordering=Ordering(tuple(own), long_run=True),
         )
 
 
@@ -122,8 +135,8 @@ class Impact(Identification):
     ----------
     matrix : array or DataFrame, (K, s)
         A column for each shock. A frame's rows are matched to the series by name.
-        If P P' equals `sigma_u`, bands let P vary with the covariance. Otherwise
-        they take it as known.
+        If P P' equals `sigma_u`, bands let P vary with the covariance, and keep its
+        zeros. Otherwise they take it as known.
     """
 
     matrix: Any
@@ -159,12 +172,30 @@ class Impact(Identification):
         factors = square and np.allclose(
             (matrix @ matrix.T - sigma) / scale / scale[:, None], 0, atol=1e-6
         )
-        if factors:
-            matrix = np.linalg.solve(Draws.of(fitted.estimate).root[0], matrix)
-        impact = impacts.Given(matrix, factors)
-        return Shocks(
-            names, "given impact", impact, standardised=factors, own_series=own
+        shocks = Shocks(
+            names,
+            "given impact",
+            impacts.Known(matrix),
+            standardised=factors,
+            own_series=own,
         )
+        return _as_factor(shocks, matrix, fitted) if factors else shocks
+
+
+def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:
+    """Shocks whose impact is a factor of Sigma: recursive if it is a triangle."""
+    cholesky(fitted.estimate.sigma[None])
+    moves = np.abs(matrix) > impacts.ZERO * np.linalg.norm(matrix, axis=1)[:, None]
+    order, columns = [], np.full(len(matrix), -1)
+    # The next series is one that only a single further shock moves.
+    while (free := moves[:, columns < 0].sum(axis=1) == 1).any():
+        order.append(int(free.argmax()))
+        columns[(moves[order[-1]] & (columns < 0)).argmax()] = order[-1]
+    if len(order) < len(matrix):
+        return replace(shocks, impact=impacts.NearestFactor(matrix))
+    signs = np.sign(matrix[columns, np.arange(len(matrix))])
+    impact = impacts.Rearranged(impacts.Recursive(np.array(order)), columns, signs)
+    return replace(shocks, impact=impact, ordering=Ordering(tuple(order)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,7 +219,7 @@ class Instrument(Identification):
         values = on_regression_rows(
             self.instrument, "instrument", fitted.sample, design
         )
-        weights = fitted.estimate.unit_weights
+        weights = fitted.estimate.fixed_weights
         rows = ~np.isnan(values) & (weights > 0)
         if rows.sum() < 10 or not np.ptp(values[rows]):
             raise InputError(
@@ -197,7 +228,12 @@ class Instrument(Identification):
             )
         (target,) = fitted.locate([self.target], "target")
         proxy = impacts.Proxy(
-            design.x[rows], design.y[rows], values[rows], weights[rows], target
+            design.x[rows],
+            design.y[rows],
+            values[rows],
+            weights[rows],
+            target,
+            float(fitted.estimate.residual_rows.mean()),
         )
         params = fitted.estimate.params
         moment = proxy.covariances(params[None], proxy.weights[None])[0, target]
@@ -309,7 +345,7 @@ class SignRestrictions(Identification):
         return pattern
 
 
-_BY_NAME: dict[str, Callable[[], Identification]] = {
+NAMED_SCHEMES: dict[str, Callable[[], Identification]] = {
     "cholesky": Cholesky,
     "long-run": LongRun,
     "generalized": Generalized,
@@ -331,8 +367,10 @@ def identify(
             else Impact(np.asarray(var_decomp))
         )
     if not isinstance(identification, Identification):
-        identification = _BY_NAME[
-            choice(identification, "identification, unless it is an object,", _BY_NAME)
+        identification = NAMED_SCHEMES[
+            choice(
+                identification, "identification, unless it is an object,", NAMED_SCHEMES
+            )
         ]()
     return identification._bind(fitted)
 
@@ -419,5 +457,7 @@ class _UnitVariance:
         impact = self.inner(draws, rng)
         return np.asarray(
             impact
-            / np.linalg.norm(np.linalg.solve(draws.root, impact), axis=1, keepdims=True)
+            / np.linalg.norm(
+                np.linalg.solve(draws.factor, impact), axis=1, keepdims=True
+            )
         )

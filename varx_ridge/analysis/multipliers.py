@@ -18,7 +18,8 @@ from varx_ridge.analysis.grids import (
     take_plot_options,
     with_units,
 )
-from varx_ridge.errors import InputError
+from varx_ridge.data.transforms import Transform
+from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.delta import accumulate
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.quantiles import Ends
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 class Multipliers:
     """Responses to a unit rise in an exogenous series, from ``results.multipliers``.
 
-    The rise is in the series as the model sees it, after any transform. Arrays are
+    The rise is in the series as the model sees it, after any transform: if that is a
+    difference, a rise for one period is a lasting one in the level. Arrays are
     (periods + 1, response, exog).
 
     Attributes
@@ -77,7 +79,9 @@ class Multipliers:
 
     def long_run(self, alpha: Any = 0.05, **options: Any) -> pd.DataFrame:
         """`lr_effects` with bands, a row for each response and exogenous series."""
-        return self._long_run().frame(alpha, **options).drop(columns="horizon")
+        quantity = self._long_run()
+        self._fitted.warn_near_unit_root("Long-run multipliers")
+        return quantity.frame(alpha, **options).drop(columns="horizon")
 
     def to_frame(
         self,
@@ -103,11 +107,9 @@ class Multipliers:
     ) -> Figure:
         """Plot the multipliers with their bands; see `ImpulseResponses.plot`."""
         look = take_plot_options(options)
-        title = (
-            "Responses to a lasting unit rise"
-            if cum
-            else "Responses to a unit rise for one period"
-        )
+        exog = self._fitted.sample.exog_transforms
+        chosen = locate_series(impulse, self._fitted.sample.exog_columns, "impulse")
+        title = _title({self.exog_names[j]: exog[j] for j in chosen}, cum)
         quantity = self._quantity(cum, impulse, response)
         return plot_quantity(
             quantity,
@@ -140,6 +142,25 @@ class Multipliers:
             raise InputError("The process is not stable, so multipliers have no limit.")
         axes = self._quantity().axes
         return Quantity(self._fitted, _long_run, [axes[0][:1], *axes[1:]], np.inf)
+
+
+def _title(transforms: dict[str, Transform], cum: bool) -> str:
+    """What happens to the exogenous series themselves, whose changes were modelled."""
+    paths = [
+        "a unit rise for one period",
+        "a lasting unit rise",
+        "a further unit rise in every period",
+        "a rise that speeds up by a unit in every period",
+    ]
+    by_path: dict[str, list[str]] = {}
+    for name, each in transforms.items():
+        subject = f"log {name}" if each.base else name
+        by_path.setdefault(paths[each.order + cum], []).append(subject)
+    if len(by_path) == 1 and not any(each.base for each in transforms.values()):
+        return f"Responses to {next(iter(by_path))}"
+    return "Responses to " + "; ".join(
+        f"{path} in {listing(names)}" for path, names in by_path.items()
+    )
 
 
 def _multipliers(

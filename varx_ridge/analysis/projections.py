@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import Array, fraction, require_memory
-from varx_ridge.analysis.bands import critical_value, long_frame, significance_levels
+from varx_ridge.analysis.bands import (
+    Bands,
+    critical_value,
+    long_frame,
+    significance_levels,
+)
+from varx_ridge.analysis.cautions import median_notes
 from varx_ridge.analysis.fitted import locate_series
 from varx_ridge.analysis.grids import response_axes, take_plot_options, with_units
 from varx_ridge.data.design import Design
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError, listing
-from varx_ridge.inference.projections import ProjectionSettings, project
+from varx_ridge.inference.projections import (
+    ProjectionSettings,
+    project,
+    settings_for_bands,
+)
 from varx_ridge.inference.quantiles import Ends
 from varx_ridge.report.band_plots import response_grid
 
@@ -41,7 +52,7 @@ class ProjectedResponses:
             settings,
             levels,
         )
-        self._found: dict[tuple[bool, bool], tuple[Array, Array]] = {}
+        self._found: dict[tuple[bool, bool, bool], tuple[Array, Array]] = {}
         self._projected(False, False)
 
     @property
@@ -65,14 +76,14 @@ class ProjectedResponses:
         return self._projected(True, True)[0]
 
     def stderr(self, orth: bool = False) -> Array:
-        """Standard errors, shaped like `irfs`."""
+        """Standard errors, shaped like `irfs`. They ignore any bias of shrinkage."""
         return self._projected(orth, False)[1]
 
     def conf_int(
         self, alpha: float = 0.05, *, orth: bool = False, cum: bool = False
     ) -> Ends:
         """Lower and upper ends of pointwise bands, each shaped like `irfs`."""
-        values, stderr = self._projected(orth, cum)
+        values, stderr = self._projected(orth, cum, not self._is_centred)
         margin = critical_value(fraction(alpha, "alpha")) * stderr
         return values - margin, values + margin
 
@@ -92,15 +103,22 @@ class ProjectedResponses:
         def chosen(values: Array) -> Array:
             return values[:, rows][:, :, columns]
 
-        bands = {}
-        for each in [] if alpha is None else significance_levels(alpha):
-            lower, upper = self.conf_int(each, orth=orth, cum=cum)
-            bands[each] = chosen(lower), chosen(upper)
+        bands = None
+        if alpha is not None:
+            ends = {
+                each: self.conf_int(each, orth=orth, cum=cum)
+                for each in significance_levels(alpha)
+            }
+            is_hac = self._settings.cov_type == "HAC"
+            middle = None if self._is_centred else self._projected(orth, cum, True)[0]
+            bands = Bands("Newey-West" if is_hac else "lag-augmented", ends, middle)
+            bands = bands.mapped(chosen)
         axes = response_axes(
             range(self.periods + 1), self.names, rows, self.names, columns
         )
-        method = "Newey-West" if self._settings.cov_type == "HAC" else "lag-augmented"
-        frame = long_frame(axes, chosen(self._projected(orth, cum)[0]), method, bands)
+        frame = long_frame(axes, chosen(self._projected(orth, cum)[0]), bands)
+        if "median" in frame:
+            frame.attrs["notes"] = median_notes(is_centred=False, squared=False)
         return with_units(frame, self._sample.captions(self._levels))
 
     def plot(
@@ -131,12 +149,21 @@ class ProjectedResponses:
             frame, title, captions=self._sample.captions(self._levels), **look
         )
 
-    def _projected(self, orth: bool, cum: bool) -> tuple[Array, Array]:
-        if (orth, cum) not in self._found:
+    @cached_property
+    def _band_settings(self) -> ProjectionSettings:
+        return settings_for_bands(self._design, self._settings)
+
+    @property
+    def _is_centred(self) -> bool:
+        return self._band_settings is self._settings
+
+    def _projected(
+        self, orth: bool, cum: bool, lighter: bool = False
+    ) -> tuple[Array, Array]:
+        if (key := (orth, cum, lighter)) not in self._found:
             sums = self._sample.differences * self._levels + cum
             series = self._sample.transformed[0]
-            self._found[orth, cum] = project(
-                self._design, series, self._settings, sums, orth
-            )
-        values, stderr = self._found[orth, cum]
+            settings = self._band_settings if lighter else self._settings
+            self._found[key] = project(self._design, series, settings, sums, orth)
+        values, stderr = self._found[key]
         return np.array(values), np.array(stderr)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from varx_ridge._checks import (
     require_memory,
 )
 from varx_ridge.analysis.bands import Quantity, Request
+from varx_ridge.analysis.cautions import warn_of_bootstrap
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.grids import (
     plot_quantity,
@@ -95,12 +97,12 @@ class ImpulseResponses:
     @property
     def lr_effects(self) -> Array:
         """The limit (K, shocks) of `cum_effects`, in transformed units."""
-        return np.asarray(self._long_run(False).point[0])
+        return self._limit(False, lambda quantity: quantity.point)
 
     @property
     def orth_lr_effects(self) -> Array:
         """The limit (K, shocks) of `orth_cum_effects`, in transformed units."""
-        return np.asarray(self._long_run(True).point[0])
+        return self._limit(True, lambda quantity: quantity.point)
 
     @property
     def P(self) -> Array:  # noqa: N802
@@ -119,7 +121,7 @@ class ImpulseResponses:
 
     def lr_effect_stderr(self, orth: bool = False) -> Array:
         """Delta-method standard errors (K, shocks) of the long-run effects."""
-        return np.asarray(self._long_run(orth).stderr()[0])
+        return self._limit(orth, Quantity.stderr)
 
     def conf_int(
         self,
@@ -180,6 +182,7 @@ class ImpulseResponses:
         if svar or self._fitted.estimate.shrinkage is None:
             raise InputError("errband_mc is for ridge fits without svar. Use conf_int.")
         sampler = self._fitted.bootstrap("gaussian", burn=integer(burn, "burn"))
+        warn_of_bootstrap(self._fitted, sampler)
         request = Request(
             [fraction(signif, "signif")],
             repl,
@@ -212,7 +215,8 @@ class ImpulseResponses:
         """A row for each horizon, response, impulse and level, with its band.
 
         `alpha` is one level, several, or None for no bands. `options` are those of
-        `conf_int`.
+        `conf_int`. "value" is the fit's estimate. Where the default band rests on a
+        lighter fit, "median" is the middle of its draws.
         """
         frame = self._quantity(orth, cum, impulse, response).frame(alpha, **options)
         return with_units(frame, self._fitted.sample.captions(self._levels))
@@ -301,13 +305,14 @@ class ImpulseResponses:
             self.periods,
             shocks.smooth,
             closed_form=closed_form,
+            ordering=shocks.ordering,
         )
 
-    def _long_run(self, orth: bool) -> Quantity:
+    def _limit(self, orth: bool, read: Callable[[Quantity], Array]) -> Array:
         shocks = self._orth if orth else self._plain
-        return Quantity(
-            self._fitted, partial(_long_run, shocks), (), np.inf, shocks.smooth
-        )
+        statistic = partial(_long_run, shocks)
+        quantity = Quantity(self._fitted, statistic, (), np.inf, shocks.smooth)
+        return self._fitted.if_stable(read(quantity)[0], "long-run effects")
 
 
 def _responses(

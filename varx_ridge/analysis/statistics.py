@@ -6,14 +6,19 @@ from scipy import special
 
 from varx_ridge._checks import Array
 from varx_ridge.estimation.criteria import information_criteria, log_determinant
-from varx_ridge.estimation.estimate import Estimate, is_singular
+from varx_ridge.estimation.estimate import Estimate, is_singular, shrink_correlations
 
 
 def likelihood_statistics(estimate: Estimate) -> tuple[dict[str, float], bool]:
     """The criteria and "llf", and whether a singular Sigma gave way to its diagonal."""
-    sigma, nobs = estimate.sigma_mle, estimate.nobs
+    products, nobs = estimate.error_products, estimate.nobs
+    sigma = shrink_correlations(products, estimate.sigma_shrinkage)
     diagonal = is_singular(sigma)
     log_det = log_determinant(sigma, diagonal)
+    if estimate.sigma_shrinkage and not diagonal:  # Sigma is then off the maximum
+        scale = np.sqrt(np.outer(sigma.diagonal(), sigma.diagonal()))
+        misfit = np.linalg.solve(sigma / scale, products / scale).trace()
+        log_det += float(misfit) - len(sigma)
     llf = -nobs / 2 * (len(sigma) * (np.log(2 * np.pi) + 1) + log_det)
     return information_criteria(log_det, estimate.edf, nobs) | {
         "llf": float(llf)
@@ -22,11 +27,12 @@ def likelihood_statistics(estimate: Estimate) -> tuple[dict[str, float], bool]:
 
 def equation_statistics(estimate: Estimate) -> pd.DataFrame:
     """Each equation's fit, with effective df where least squares counts regressors."""
-    layout, y, weights = estimate.layout, estimate.design.y, estimate.unit_weights
+    layout, y, weights = estimate.layout, estimate.design.y, estimate.fixed_weights
     centred = int(layout.n_trend > 0)
     total = weights @ (y - centred * (weights @ y) / weights.sum()) ** 2
     unexplained = weights @ estimate.resid**2 / total
-    df_model, df_resid = estimate.edf - centred, estimate.nobs - estimate.edf
+    df_resid = estimate.residual_rows
+    df_model = estimate.effective_rows - df_resid - centred
     with np.errstate(divide="ignore", invalid="ignore"):
         f = np.where(
             df_model > 1e-6, (1 / unexplained - 1) * df_resid / df_model, np.nan
@@ -35,8 +41,11 @@ def equation_statistics(estimate: Estimate) -> pd.DataFrame:
         "edf": estimate.edf,
         "resid_se": np.sqrt(np.diagonal(estimate.sigma)),
         "rsquared": 1 - unexplained,
-        "rsquared_adj": 1 - unexplained * (estimate.nobs - centred) / df_resid,
+        "rsquared_adj": 1
+        - unexplained * (estimate.nobs - centred) / (estimate.nobs - estimate.edf),
         "fvalue": f,
+        "f_df_model": df_model,
+        "f_df_resid": df_resid,
         "f_pvalue": special.fdtrc(df_model, df_resid, np.maximum(f, 0)),
     }
     return pd.DataFrame(columns, index=list(layout.names))

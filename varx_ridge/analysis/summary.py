@@ -1,6 +1,6 @@
 """The regression summary."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -18,13 +18,13 @@ from varx_ridge.analysis.statistics import (
     normal_pvalues,
     z_ratios,
 )
+from varx_ridge.analysis.summary_notes import fit_notes
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import listing
 from varx_ridge.inference.hypothesis_tests import autocovariances
 from varx_ridge.report.tables import Report, Table, frame_tables, number
 
 _MOST_EQUATIONS = 10
-_WEIGHTED_DOWN = 0.35  # of the median weight
 Cells = tuple[list[str], list[list[str]]]  # a header, and rows
 _STATISTIC_NAMES = {
     "edf": "Effective df",
@@ -42,19 +42,18 @@ def build_summary(
     coefficients: Callable[[int], Cells],
     equations: Any,
     notes: Sequence[str],
+    options: Mapping[str, Any],
 ) -> Report:
     """The header, a table for each chosen equation, and residual correlations."""
     estimate, names = fitted.estimate, fitted.sample.unit_names
     criteria, diagonal = likelihood_statistics(estimate)
     fits = equation_statistics(estimate).set_axis(names)
     if estimate.shrinkage is None:
-        fits = fits.drop(columns=["fvalue", "f_pvalue"])
+        fits = fits.drop(columns="fvalue")
     tables, notes = [_header(fitted, title, cov_label, criteria)], list(notes)
     chosen = fitted.locate(equations, "equations")
     if equations is None and len(chosen) > _MOST_EQUATIONS:
-        overview = fits.drop(columns="f_pvalue", errors="ignore").rename(
-            columns=_STATISTIC_NAMES
-        )
+        overview = fits.filter(list(_STATISTIC_NAMES)).rename(columns=_STATISTIC_NAMES)
         tables += frame_tables(overview, "Equations")
         notes.append(
             "For coefficients, choose equations: "
@@ -63,10 +62,10 @@ def build_summary(
         chosen = []
     for i in chosen:
         header, rows = coefficients(i)
-        footer = _fit_line(fits.iloc[i], estimate.nobs, estimate.layout.n_trend > 0)
+        footer = _fit_line(fits.iloc[i])
         tables.append(Table(rows, header, f"Equation {names[i]}", footer=footer))
     if len(chosen) > 1:
-        matrix = correlations(autocovariances(estimate.counted_resid, 0))[0][
+        matrix = correlations(autocovariances(fitted.residual_series(), 0))[0][
             np.ix_(chosen, chosen)
         ]
         labels = [fitted.names[i] for i in chosen]
@@ -79,7 +78,7 @@ def build_summary(
             "criteria use its diagonal. shrink_sigma() gives a covariance of full "
             "rank."
         )
-    return Report(tables, notes + _notes(fitted))
+    return Report(tables, notes + fit_notes(fitted, options))
 
 
 def z_table(
@@ -171,7 +170,7 @@ def _lags(lags: tuple[int, ...]) -> str:
     return listing(lags) or "none"
 
 
-def _fit_line(fit: pd.Series, nobs: int, centred: bool) -> str:
+def _fit_line(fit: pd.Series) -> str:
     parts = [
         f"Residual s.e. {number(fit['resid_se'])}",
         f"R-squared {fit['rsquared']:.3f}",
@@ -179,57 +178,8 @@ def _fit_line(fit: pd.Series, nobs: int, centred: bool) -> str:
         f"Effective df {fit['edf']:.2f}",
     ]
     if not np.isnan(fit.get("fvalue", np.nan)):
-        df = f"{fit['edf'] - centred:.4g}, {nobs - fit['edf']:.5g}"
+        df = f"{fit['f_df_model']:.4g}, {fit['f_df_resid']:.5g}"
         parts.append(
             f"F({df}) = {number(fit['fvalue'], 3)} (p = {fit['f_pvalue']:.3f})"
         )
     return "; ".join(parts[:3]) + "\n" + "; ".join(parts[3:])
-
-
-def _notes(fitted: Fitted) -> list[str]:
-    estimate, sample = fitted.estimate, fitted.sample
-    tuning, weighting, notes = estimate.tuning, estimate.weighting, []
-    if not repr(estimate.penalty).endswith("()"):
-        notes.append(f"Penalty: {estimate.penalty!r}.")
-    if tuning and tuning.edge:
-        notes.append(
-            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its "
-            "range."
-        )
-    if tuning and tuning.note:
-        notes.append(tuning.note)
-    pairs = zip(sample.names + sample.exog_names, sample.transforms, strict=True)
-    if changed := [
-        f"{name} ({each.name})" for name, each in pairs if each.name != "none"
-    ]:
-        notes.append(
-            f"Coefficients refer to the transformed series: {listing(changed, 10)}."
-        )
-    if fixed := int(estimate.design.excluded.sum()):
-        notes.append(f"Coefficients fixed at zero and not shown: {fixed}.")
-    if skipped := int(np.ptp(estimate.design.rows) + 1 - len(estimate.design.rows)):
-        notes.append(
-            f"Rows inside the sample left out because they touch a gap: {skipped}."
-        )
-    if weighting.rows is not None:
-        weights = estimate.unit_weights
-        low = np.argsort(weights, kind="stable")[
-            : (weights < _WEIGHTED_DOWN * np.median(weights)).sum()
-        ]
-        dates = listing(
-            (f"{date_label(fitted.dates[row])} ({weights[row]:.2f})" for row in low), 8
-        )
-        kind = "Robust row weights" if weighting.robust else "Row weights"
-        notes.append(
-            f"{kind} average 1. "
-            + (f"Weighted down most: {dates}." if dates else "None is far below.")
-        )
-    if estimate.sigma_shrinkage:
-        notes.append(
-            f"Correlations in sigma_u are shrunk by {estimate.sigma_shrinkage:.0%}."
-        )
-    if fitted.appended:
-        notes.append(
-            f"Periods appended since the fit, and not part of it: {fitted.appended}."
-        )
-    return notes

@@ -153,6 +153,8 @@ class VarianceDecomposition:
             self.periods - 1,
             shocks.smooth,
             limits=(0, 1),
+            ordering=shocks.ordering,
+            squared=True,
         )
 
 

@@ -63,7 +63,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     add(
         "--lam",
         type=_number_or_name,
-        help="a number, or aic, bic, hqic, gcv, loo or evidence (default)",
+        help="a number, or aic, bic, hqic, gcv, loo, evidence (default) or inference",
     )
     add("--penalty", choices=PENALTIES)
     add("--robust", action="store_true", help="weight extreme rows down")

@@ -15,21 +15,29 @@ from varx_ridge.errors import InputError, listing
 
 # Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
 _LONGEST_HOLIDAY = pd.Timedelta(days=11)
+_LAST_YEAR = 2200
 _BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """An ascending index with a row for every period, and the step between rows."""
+    """An index with a row for every period, oldest first, and the step between rows."""
 
     index: pd.Index
-    step: Any  # an integer, or a pandas offset
+    step: Any  # an integer or a pandas offset; 0 where labels say nothing of time
+
+    @property
+    def is_ordered(self) -> bool:
+        return not (is_integer(self.step) and self.step == 0)
 
     def __getitem__(self, rows: slice) -> "Calendar":
         return Calendar(self.index[rows], self.step)
 
     def future(self, steps: int) -> pd.Index:
         """The `steps` periods after the last one."""
+        if not self.is_ordered:
+            first = self.index.max() + 1
+            return pd.RangeIndex(first, first + steps, name=self.index.name)
         last = self.index[-1]
         try:
             return _span(self.index, last, self.step, periods=steps + 1)[1:]
@@ -42,6 +50,14 @@ class Calendar:
     def extended(self, steps: int) -> "Calendar":
         return Calendar(self.index.append(self.future(steps)), self.step)
 
+    def with_rows(self, labels: pd.Index | None, count: int) -> "Calendar":
+        """`extended`, but where labels are only names, new ones are kept."""
+        if not self.is_ordered and labels is not None and is_integer_dtype(labels):
+            longer = self.index.append(labels)
+            if longer.is_unique:
+                return Calendar(longer, 0)
+        return self.extended(count)
+
     def position(self, key: Any, name: str) -> int:
         """The row of a date, which may lie after the end.
 
@@ -51,7 +67,7 @@ class Calendar:
         size = len(self.index)
         if is_integer(key):
             numbered = is_integer_dtype(self.index) and self.index[0] > size
-            if numbered and key >= self.index[0]:
+            if numbered and self.is_ordered and key >= self.index[0]:
                 return int((key - self.index[0]) // self.step)
             if key >= -size:
                 return int(key + size if key < 0 else key)
@@ -124,10 +140,28 @@ def as_time_index(index: pd.Index, name: str, freq: Any = None) -> pd.Index:
     return index
 
 
+def tells_time(index: pd.Index) -> bool:
+    """Whether labels are dates, years or numbers like 198001, and not row numbers."""
+    if not is_integer_dtype(index) or not len(index):
+        return not is_integer_dtype(index)
+    low, high = int(index.min()), int(index.max())
+    return any(
+        earliest * scale <= low and high < _LAST_YEAR * scale
+        for earliest, scale in [(1000, 1), (1800, 100), (1800, 10_000)]
+    )
+
+
+def oldest_first(index: pd.Index) -> Indices:
+    """The order of the rows in time. Under row numbers it is the order given."""
+    return index.argsort() if tells_time(index) else np.arange(len(index))
+
+
 def build_calendar(index: pd.Index, freq: Any = None) -> Calendar:
-    """The calendar that spans an ascending index, absent periods included."""
+    """The calendar that spans an index, oldest first, absent periods included."""
     if freq is not None:
         return _with_frequency(index, freq)
+    if not index.is_monotonic_increasing:
+        return Calendar(index, 0)
     if isinstance(index, pd.RangeIndex):
         return Calendar(index, index.step)
     if isinstance(index, pd.DatetimeIndex):

@@ -160,6 +160,18 @@ def on_regression_rows(series: Any, name: str, sample: Sample, design: Design) -
     )
 
 
+def known_regressors(sample: Sample, design: Design) -> Array:
+    """Deterministic terms and exog in every period from the first row to the last.
+
+    Where exog is missing, it is at its mean.
+    """
+    layout, rows = design.layout, np.arange(design.rows[0], design.rows[-1] + 1)
+    terms = deterministic_terms(layout, sample, sample.calendar, rows)
+    endog, exog = sample.transformed
+    x = regressors(replace(layout, lags=()), terms, exog, endog, rows)
+    return np.where(np.isnan(x), design.x[:, : layout.first_lag].mean(axis=0), x)
+
+
 def regressors(
     layout: Layout, terms: Array, exog: Array, endog: Array, rows: Indices
 ) -> Array:

@@ -13,12 +13,13 @@ from varx_ridge.data.calendar import (
     build_calendar,
     date_label,
     matching,
+    tells_time,
 )
 from varx_ridge.data.frames import (
     Block,
     align_rows,
     as_block,
-    is_positional,
+    follows_by_position,
     select_columns,
 )
 from varx_ridge.data.layout import Layout
@@ -34,8 +35,8 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
     if not len(new.values):
         raise InputError("endog has no new rows.")
     total, calendar = len(sample.endog), sample.calendar
-    if is_positional(new, calendar.future(1)):
-        calendar, values = calendar.extended(len(new.values)), new.values
+    if follows_by_position(new, calendar, calendar.future(1)):
+        calendar, values = calendar.with_rows(new.index, len(new.values)), new.values
     else:
         dates = matching(
             as_time_index(new.index, "endog"), calendar.index, "endog"
@@ -55,7 +56,7 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
             sample.exog_columns,
             "exog",
         )
-        if not is_positional(block, calendar.index[total:]):
+        if not follows_by_position(block, calendar, calendar.index[total:]):
             drivers = align_rows(block, calendar.index[total:], "exog")
         elif len(block.values) == len(values):
             drivers = block.values
@@ -72,11 +73,14 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
     return apply_missing_policy(longer)
 
 
-def with_history(sample: Sample, layout: Layout, history: Any) -> Sample:
+def with_history(
+    sample: Sample, layout: Layout, history: Any, exog_looks_back: bool = False
+) -> Sample:
     """The sample as if it ended in `history`, for statsmodels' forecast(y, steps).
 
     Trends, seasonals and lagged exog go on from the history's last date if it has
-    dates, and otherwise from the sample's end.
+    dates, and otherwise from the sample's end. Where past exog matters, a history
+    without dates is looked for among the sample's rows.
     """
     sample = sample.settled()
     block = _rows(history, "y", sample.columns)
@@ -87,21 +91,26 @@ def with_history(sample: Sample, layout: Layout, history: Any) -> Sample:
         block.values,
         layout.k_ar + max(x.order for x in sample.endog_transforms),
     )
-    if isinstance(block.index, pd.PeriodIndex | pd.DatetimeIndex):
-        values = values[block.index.argsort()]
-        timed = (
-            layout.n_deterministic > 1
-            or any(layout.exog_lags)
-            or any(x.order for x in sample.exog_transforms)
-        )
-        if timed and sample.calendar.index.dtype.kind != "i":
-            last = matching(block.index, sample.calendar.index, "y").max()
-            if last not in sample.calendar.index:
+    needs_exog = (
+        exog_looks_back
+        or any(layout.exog_lags)
+        or any(x.order for x in sample.exog_transforms)
+    )
+    index = sample.calendar.index
+    dates = block.index if _is_dated(block.index) else None
+    if dates is not None:
+        values = values[dates.argsort()]
+    if dates is not None and tells_time(index):
+        if needs_exog or layout.n_deterministic > 1:
+            last = matching(dates, index, "y").max()
+            if last not in index:
                 raise InputError(
                     f"y ends at {date_label(last)}, outside the sample. Use append() "
                     "for later data."
                 )
-            sample = sample[: sample.calendar.index.get_loc(last) + 1]
+            sample = sample[: index.get_loc(last) + 1]
+    elif needs_exog:
+        sample = sample[: _end_of(values[-max(needed, 1) :], sample.endog)]
     recent = values[max(len(values) - needed, 0) :]
     if len(recent) < needed or np.isnan(recent).any():
         raise InputError(
@@ -110,6 +119,20 @@ def with_history(sample: Sample, layout: Layout, history: Any) -> Sample:
     endog = sample.endog.copy()
     endog[len(endog) - needed :] = recent
     return replace(sample, endog=endog)
+
+
+def _is_dated(index: pd.Index | None) -> bool:
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return True
+    return index is not None and index.dtype.kind == "i" and tells_time(index)
+
+
+def _end_of(rows: Array, series: Array) -> int:
+    """Where `rows` last end in `series`, or else its length."""
+    for end in np.flatnonzero((series == rows[-1:]).all(axis=1))[::-1] + 1:
+        if np.array_equal(series[:end][-len(rows) :], rows):
+            return int(end)
+    return len(series)
 
 
 def _rows(data: Any, name: str, columns: pd.Index) -> Block:

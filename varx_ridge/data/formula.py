@@ -7,10 +7,11 @@ from functools import cached_property
 from types import ModuleType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import patsy
 
-from varx_ridge.data.calendar import Calendar, as_time_index, matching
+from varx_ridge.data.calendar import Calendar, as_time_index, matching, oldest_first
 from varx_ridge.errors import InputError, listing
 
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
@@ -28,8 +29,8 @@ class Formula:
         frame = frame.loc[:, [label in words for label in frame.columns]].copy()
         # Sorted, so that terms such as x.diff() look backward in time.
         frame = frame.set_axis(as_time_index(frame.index, "data"))
-        self.data = frame.sort_index()
-        self.came_sorted = bool(frame.index.is_monotonic_increasing)
+        self.data = frame.iloc[oldest_first(frame.index)].copy()
+        self.came_sorted = bool(self.data.index.equals(frame.index))
         self.learnt_rows = learnt_rows or len(self.data)  # for centring and knots
         self.namespace = {
             word: namespace[word]
@@ -64,6 +65,26 @@ class Formula:
     def has_intercept(self) -> bool:
         return patsy.INTERCEPT in self._infos[1].terms
 
+    @cached_property
+    def looks_back(self) -> bool:
+        """Whether a row of exog depends on other rows, as x.diff() does."""
+        whole = self.exog(self.data)
+        if whole is None:
+            return False
+        try:
+            thinned = self.exog(self.data.iloc[::2])
+        except InputError:  # a term refers to a column outside the data
+            return True
+        assert thinned is not None
+        return not np.allclose(thinned, whole.iloc[::2], atol=0, equal_nan=True)
+
+    def until(self, dates: pd.Index) -> "Formula":
+        """The same formula, whose next rows follow those at `dates`."""
+        shorter = copy.copy(self)
+        shorter.data = self.data[matching(self.data.index, dates, "data").isin(dates)]
+        vars(shorter)["_infos"] = self._infos
+        return shorter
+
     def endog(self, data: Any) -> pd.DataFrame:
         return self._build(self._infos[0], data, _KEEP_MISSING)
 
@@ -87,6 +108,7 @@ class Formula:
         both = pd.concat([self.data[new.columns], new], ignore_index=True)
         frame = self.exog(both)
         assert frame is not None
+        _require_same_past(self.exog(self.data), frame)
         return frame.iloc[len(self.data) :].set_axis(new.index)
 
     def extended(
@@ -100,21 +122,25 @@ class Formula:
             raise InputError(
                 f"The new rows lack {listing(sorted(absent))}, which the formula uses."
             )
-        if new.index.equals(pd.RangeIndex(len(new))):
+        if not calendar.is_ordered:
+            new = new.set_axis(
+                calendar.with_rows(new.index, len(new)).index[-len(new) :]
+            )
+        elif new.index.equals(pd.RangeIndex(len(new))):
             new = new.set_axis(calendar.future(len(new)))
         new = new.set_axis(
             matching(as_time_index(new.index, "endog"), self.data.index, "endog")
         )
+        new = new.sort_index() if calendar.is_ordered else new
         longer = copy.copy(self)
         known = self.data.select_dtypes("category").dtypes.to_dict()
-        longer.data = pd.concat([self.data, new[self.data.columns].sort_index()])
+        longer.data = pd.concat([self.data, new[self.data.columns]])
         rows, exog = slice(len(self.data), None), self.exog(longer.data)
         longer.data = longer.data.astype(known)
-        return (
-            self.endog(longer.data).iloc[rows],
-            None if exog is None else exog.iloc[rows],
-            longer,
-        )
+        endog = self.endog(longer.data)
+        _require_same_past(self.endog(self.data), endog)
+        _require_same_past(self.exog(self.data), exog)
+        return endog.iloc[rows], None if exog is None else exog.iloc[rows], longer
 
     def with_data(self, data: pd.DataFrame) -> "Formula":
         """The same formula with its centring, scaling and knots learnt anew."""
@@ -176,6 +202,20 @@ class Formula:
             name: importlib.import_module(module)
             for name, module in state["modules"].items()
         }
+
+
+def _require_same_past(before: pd.DataFrame | None, after: pd.DataFrame | None) -> None:
+    """Refuse terms whose old values move when rows are added."""
+    if before is None or after is None:
+        return
+    old, new = before.to_numpy(), after.to_numpy()[: len(before)]
+    moved = (np.abs(new - old) > 1e-10 * before.abs().max().to_numpy()).any(axis=0)
+    if moved.any():
+        raise InputError(
+            f"{listing(before.columns[moved])} depends on the whole sample, so new "
+            "rows change what its coefficient means. Use patsy's stateful center(x) "
+            "or standardize(x), which remember the sample, or write the number in."
+        )
 
 
 def _words(node: ast.AST) -> list[Any]:

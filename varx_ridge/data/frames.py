@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import Array
-from varx_ridge.data.calendar import as_time_index, date_label, matching
+from varx_ridge.data.calendar import Calendar, as_time_index, date_label, matching
 from varx_ridge.errors import InputError, listing
 
 
@@ -122,6 +122,11 @@ def is_positional(block: Block, index: pd.Index) -> bool:
         return bool(block.index.dtype.kind == "i")
     default = block.index.equals(pd.RangeIndex(len(block.index)))
     return bool(default and index[0] != 0 and index[-1] >= len(block.index))
+
+
+def follows_by_position(block: Block, calendar: Calendar, dates: pd.Index) -> bool:
+    """Whether rows that come after a calendar, at `dates`, are taken in their order."""
+    return not calendar.is_ordered or is_positional(block, dates)
 
 
 def _frame_values(frame: pd.DataFrame, name: str) -> Array:

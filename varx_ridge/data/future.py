@@ -14,12 +14,12 @@ from varx_ridge.data.frames import (
     Block,
     align_rows,
     as_block,
-    is_positional,
+    follows_by_position,
     select_columns,
 )
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample, apply_transforms
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import DataWarning, InputError, listing, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,7 @@ def build_future(
         [sample.endog[rows[0] :], _conditions(sample, calendar, steps, given)]
     )
     apply_transforms(known, sample.endog_transforms, sample.names, calendar.index[rows])
+    _check_signs(sample, known, rows[0] - 1)
     drivers = _extended_exog(sample, layout, calendar, steps, exog, formula)
     transformed = apply_transforms(
         drivers, sample.exog_transforms, sample.exog_names, calendar.index
@@ -82,6 +83,20 @@ def _origin(sample: Sample, layout: Layout) -> int:
     )
 
 
+def _check_signs(sample: Sample, known: Array, origin: int) -> None:
+    for k, transform in enumerate(sample.endog_transforms):
+        if (
+            transform.base == "growth"
+            and (known[:, k] * sample.endog[origin, k] < 0).any()
+        ):
+            warn(
+                f"{sample.names[k]} is given a value of the other sign, which is a "
+                "fall of over 100% in its percentage change. Model a series that can "
+                "cross zero with transform='diff'.",
+                DataWarning,
+            )
+
+
 def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> Array:
     values = np.full((steps, len(sample.columns)), np.nan)
     if given is None:
@@ -101,7 +116,7 @@ def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> A
         select_columns(block, sample.columns, "given", partial=True),
         calendar.index[-steps:],
     )
-    if is_positional(block, dates):
+    if follows_by_position(block, calendar, dates):
         if len(block.values) > steps:
             raise InputError(
                 f"given has {len(block.values)} rows, but steps is {steps}."
@@ -155,7 +170,7 @@ def _extended_exog(
         select_columns(block, sample.exog_columns, "exog"),
         calendar.index[-steps:],
     )
-    if not is_positional(block, dates):
+    if not follows_by_position(block, calendar, dates):
         # Dated rows may also complete exog at a ragged end.
         return np.where(
             np.isnan(values), align_rows(block, calendar.index, "exog"), values

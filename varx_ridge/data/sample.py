@@ -13,6 +13,7 @@ from varx_ridge.data.calendar import (
     as_time_index,
     build_calendar,
     date_label,
+    tells_time,
 )
 from varx_ridge.data.frames import (
     Block,
@@ -142,7 +143,7 @@ def build_sample(
     values = (
         np.hstack([main.values, drivers.values]) if drivers.values.size else main.values
     )
-    came_sorted = bool(index.is_monotonic_increasing)
+    came_sorted = bool(index.is_monotonic_increasing) or not tells_time(index)
     if not came_sorted:
         order = index.argsort()
         index, values = index[order], values[order]

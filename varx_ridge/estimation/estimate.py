@@ -1,6 +1,6 @@
 """An estimate: coefficients, residuals and their covariance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,9 @@ from varx_ridge._checks import Array
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
 from varx_ridge.estimation.penalties import Penalty
-from varx_ridge.estimation.robust import (
-    gaussian_consistent_covariance,
-    screening_weights,
-)
+from varx_ridge.estimation.robust import gaussian_consistent_covariance
 from varx_ridge.estimation.tuning import Tuning
+from varx_ridge.estimation.weighting import Weighting, mean_one
 from varx_ridge.solvers.regression import (
     Regression,
     reduce_design,
@@ -23,18 +21,8 @@ from varx_ridge.solvers.regression import (
 )
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 
-
-@dataclass(frozen=True, eq=False)
-class Weighting:
-    """The weights of the regression rows."""
-
-    given: Array | None = None  # (n,), from the user
-    robust: bool | str = False
-    rows: Array | None = None  # (n,), the given times the robust ones
-    equations: Array | None = None  # (n, K), where each equation has its own
-
-    def of(self, equation: int) -> Array | None:
-        return self.rows if self.equations is None else self.equations[:, equation]
+# Losing fewer degrees of freedom than this share to a penalty biases nothing much.
+_NEGLIGIBLE_SHRINKAGE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +32,7 @@ class Estimate:
     lam: Any  # a number, or for the lasso perhaps one for each equation
     penalty: Penalty
     shrinkage: Shrinkage | None  # None unless the estimator is ridge
-    weighting: Weighting = Weighting()
+    weighting: Weighting = field(default_factory=Weighting)
     tuning: Tuning | None = None
     known_edf: Array | None = None
     form: str = "auto"
@@ -67,6 +55,34 @@ class Estimate:
     @property
     def is_penalised(self) -> bool:
         return self.shrinkage is None or bool(self.shrinkage.penalised.any())
+
+    @property
+    def is_shrunk(self) -> bool:
+        """Whether the penalty is strong enough for its bias to matter."""
+        if self.shrinkage is None or not self.is_penalised:
+            return self.is_penalised
+        count = np.isfinite(self.shrinkage.strength).sum(axis=0)
+        return bool((self.edf < (1 - _NEGLIGIBLE_SHRINKAGE) * count).any())
+
+    @property
+    def is_for_inference(self) -> bool:
+        return self.tuning is not None and self.tuning.criterion == "inference"
+
+    @property
+    def effective_rows(self) -> float:
+        return self.weighting.effective_rows(self.nobs)
+
+    @cached_property
+    def share_fitted(self) -> Array:
+        """df / n, (K,), allowing for weights."""
+        return self.weighting.share_fitted(self.edf, self.nobs)
+
+    @property
+    def residual_rows(self) -> Array:
+        """n - df, (K,), allowing for weights."""
+        if not self.weighting.is_uneven:
+            return self.nobs - self.edf
+        return self.effective_rows * (1 - self.share_fitted)
 
     @cached_property
     def coefs(self) -> Array:
@@ -104,6 +120,15 @@ class Estimate:
             [self.solved(i)[0].df_by_coefficient for i in range(self.layout.neqs)]
         )
 
+    @property
+    def moving_mean_df(self) -> float:
+        """The degrees of freedom that the steps of a moving mean take, on average."""
+        layout = self.layout
+        if not layout.shifts:
+            return 0.0
+        steps = self.df_by_coefficient[layout.n_trend : layout.n_deterministic]
+        return float(steps.sum(axis=0).mean())
+
     @cached_property
     def resid(self) -> Array:
         return self.design.y - self.design.x @ self.params
@@ -111,61 +136,101 @@ class Estimate:
     @cached_property
     def inflation(self) -> Array:
         """sqrt(n / (n - df)), (K,): what brings residuals to the errors' size."""
-        return np.sqrt(self.nobs / np.maximum(self.nobs - self.edf, 1e-12))
+        return 1 / np.sqrt(np.maximum(1 - self.share_fitted, 1e-14))
 
     @cached_property
     def sigma(self) -> Array:
-        sigma, share = self._sample_sigma(), self.sigma_shrinkage
-        return (1 - share) * sigma + share * np.diag(np.diagonal(sigma))
+        """The residual covariance as reported, with any shrinkage of correlations."""
+        return shrink_correlations(self.sample_sigma, self.sigma_shrinkage)
 
-    def _sample_sigma(self) -> Array:
+    @cached_property
+    def sample_sigma(self) -> Array:
         """u_i'u_j / sqrt((n - df_i)(n - df_j)), allowing for weights."""
-        weights = self.weighting.rows
-        if weights is not None and self.weighting.robust:
-            return self._robust_sigma(weights)
+        if self.weighting.robust:
+            return self.robust_sigma()
         scale = self.inflation / np.sqrt(self.nobs * self.mean_weight)
         if self.shrinkage is not None:  # ridge reduces the rows in any case
             return self.data.resid_cross(self.params) * np.outer(scale, scale)
-        resid = weighted(self.resid, weights)
+        resid = weighted(self.resid, self.weighting.rows)
         return resid.T @ resid * np.outer(scale, scale)
 
-    def _robust_sigma(self, weights: Array) -> Array:
-        # A robust fit clings to the rows that it fits well, so its own residuals
-        # are too small. These come from a fit that only extreme rows stay out of.
-        design, given = self.design, self.weighting.given
-        given = np.ones(len(weights)) if given is None else given
-        screen = given * screening_weights(weights / np.where(given > 0, given, 1.0))
-        resid = self.resid * self.inflation
-        if self.shrinkage is not None:
-            fit = RidgeSolution(reduce_design(design, screen), self.shrinkage)
-            resid = design.y - design.x @ fit.params
-            resid *= np.sqrt(self.nobs / np.maximum(self.nobs - fit.df, 1e-12))
-        scale = np.sqrt(weights @ resid**2 / weights.sum())
-        return gaussian_consistent_covariance(resid, given, scale)
+    def robust_sigma(self, spread: Array | float = 1.0) -> Array:
+        """`spread` (n,) holds further weights for the rows."""
+        # A robust fit's own residuals are too small on the rows that it favours.
+        errors, weights = self.errors, self.unit_weights
+        scale = np.sqrt(weights @ errors**2 / weights.sum())
+        base = mean_one(self.weighting.given, len(errors)) * spread
+        return gaussian_consistent_covariance(errors, base, scale)
 
     @property
     def sigma_mle(self) -> Array:
         return self.sigma / np.outer(self.inflation, self.inflation)
 
     @property
+    def error_products(self) -> Array:
+        """U'WU / n under the given weights alone: what a Gaussian likelihood sees."""
+        if not self.weighting.robust:
+            return self.sample_sigma / np.outer(self.inflation, self.inflation)
+        resid = weighted(self.resid, mean_one(self.weighting.given, len(self.resid)))
+        return resid.T @ resid / self.nobs
+
+    @property
     def unit_weights(self) -> Array:
         """Row weights (n,) with mean 1 over the rows that count."""
-        weights = self.weighting.rows
-        if weights is None:
-            return np.ones(len(self.design.y))
-        return np.asarray(weights / self.mean_weight)
+        return mean_one(self.weighting.rows, len(self.design.y))
 
     @property
-    def scaled_resid(self) -> Array:
-        """Weighted residuals (n, K), at the size that `sigma` gives the errors."""
-        resid = self.resid * np.sqrt(self.unit_weights)[:, None]
-        size = (resid**2).sum(axis=0) / self.nobs
-        return np.asarray(resid * np.sqrt(np.diagonal(self.sigma) / size))
+    def fixed_weights(self) -> Array:
+        """`Weighting.fixed`, likewise."""
+        return mean_one(self.weighting.fixed, len(self.design.y))
+
+    @cached_property
+    def with_fixed_weights(self) -> "Estimate":
+        """A robust ridge fit made again with weights that may be taken as known."""
+        if not self.weighting.robust or self.shrinkage is None:
+            return self
+        weighting = replace(
+            self.weighting, robust=False, rows=self.weighting.fixed, equations=None
+        )
+        return replace(self, weighting=weighting).under(self.shrinkage)
+
+    def under(self, shrinkage: Shrinkage) -> "Estimate":
+        """The same regression under other strengths, with one weight for each row."""
+        blank = replace(
+            self,
+            shrinkage=shrinkage,
+            weighting=replace(self.weighting, equations=None),
+            tuning=None,
+            known_edf=None,
+            form="auto",
+            sigma_shrinkage=0.0,
+        )
+        vars(blank)["data"] = self.data
+        fit = replace(blank, params=blank.solution.params)
+        vars(fit).update(data=blank.data, solution=blank.solution)
+        return fit
 
     @property
-    def counted_resid(self) -> Array:
-        """`scaled_resid` without the rows of zero weight, (nobs, K)."""
-        return self.scaled_resid[self.unit_weights > 0]
+    def errors(self) -> Array:
+        """Unweighted residuals (n, K) at the errors' size."""
+        fit = self.with_fixed_weights
+        return fit.resid * fit.inflation
+
+    @property
+    def best_sigma_shrinkage(self) -> float:
+        """The share of Schäfer and Strimmer's estimator with a diagonal target."""
+        weights = self.fixed_weights / self.fixed_weights.sum()
+        standard = self.errors / np.sqrt(weights @ self.errors**2)
+        correlation = (standard.T * weights) @ standard
+        spread = (standard.T**2 * weights) @ standard**2 - correlation**2
+        off = ~np.eye(len(correlation), dtype=bool)
+        signal = (correlation[off] ** 2).sum() * (self.effective_rows - 1)
+        return float(np.clip(spread[off].sum() / signal, 0, 1)) if signal else 0.0
+
+
+def shrink_correlations(sigma: Array, share: float) -> Array:
+    """Covariances (..., K, K) with their correlations cut by `share`."""
+    return sigma * np.where(np.eye(sigma.shape[-1]), 1.0, 1 - share) if share else sigma
 
 
 def solve_alone(
@@ -183,14 +248,3 @@ def is_singular(sigma: Array) -> bool:
     if not scale.all():
         return True
     return bool(np.linalg.eigvalsh(sigma / scale / scale[:, None])[0] < 1e-10)
-
-
-def best_sigma_shrinkage(resid: Array) -> float:
-    """The share of Schäfer and Strimmer's estimator with a diagonal target."""
-    rows, neqs = resid.shape
-    standard = resid / np.sqrt((resid**2).mean(axis=0))
-    correlation = standard.T @ standard / rows
-    variance = ((standard**2).T @ standard**2 / rows - correlation**2) / (rows - 1)
-    off = ~np.eye(neqs, dtype=bool)
-    signal = (correlation[off] ** 2).sum()
-    return float(np.clip(variance[off].sum() / signal, 0, 1)) if signal else 0.0

@@ -10,13 +10,14 @@ from varx_ridge._parallel import one_blas_thread, run_tasks
 from varx_ridge.data.design import Design
 from varx_ridge.errors import ConvergenceWarning, InputError, warn
 from varx_ridge.estimation import criteria
-from varx_ridge.estimation.estimate import Estimate, Weighting
+from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.objectives import Problem, ValidationRows
 from varx_ridge.estimation.penalties import Penalty
 from varx_ridge.estimation.ridge import require_rows, settled_penalty, solving
 from varx_ridge.estimation.sparse_problem import SparseProblem, Sparsity
 from varx_ridge.estimation.splitters import Split, Splits
 from varx_ridge.estimation.tuning import Curve, Tuning
+from varx_ridge.estimation.weighting import Weighting
 
 CRITERIA = ("aic", "bic", "hqic", "ebic")
 _POINTS_PER_DECADE = 10

@@ -245,6 +245,9 @@ class Minnesota(Penalty):
         are themselves shrunk toward 1, favour the series that lead the others.
     shift : float, optional
         The factor for the steps of a moving mean.
+    ceiling : float, optional
+        Turns each factor f on a series into ``1 / (1 / f + 1 / ceiling)``, so that no
+        coefficient is shrunk to nothing. ``fit(lam="inference")`` sets it.
     """
 
     own: float | None = None
@@ -252,11 +255,12 @@ class Minnesota(Penalty):
     exog: float | None = None
     cross: Any = field(default=1.0, kw_only=True)
     shift: float | None = field(default=None, kw_only=True)
+    ceiling: float | None = field(default=None, kw_only=True)
     _scale_free = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("own", "decay", "exog", "shift"):
+        for name in ("own", "decay", "exog", "shift", "ceiling"):
             if getattr(self, name) is not None:
                 non_negative(getattr(self, name), name)
         if self.cross is not None:
@@ -269,7 +273,8 @@ class Minnesota(Penalty):
         lag = np.maximum(layout.lag, 1.0)[:, None]
         is_exog = series >= layout.neqs
         is_cross = (series >= 0) & ~is_exog & ~is_own
-        weights = regressor_scales(design, rows)[:, None] ** 2 * np.ones(layout.neqs)
+        variances = regressor_scales(design, rows)[:, None] ** 2
+        weights = variances * np.ones(layout.neqs)
         knobs = []
         # A factor is only tuned where it can be told apart from lam.
         if self.own is not None:
@@ -299,6 +304,13 @@ class Minnesota(Penalty):
                 raise InputError(f"cross must be one number or {layout.neqs} of them.")
             factors = np.broadcast_to(self.cross, layout.neqs)
             weights *= np.where(is_cross, factors[series % layout.neqs], 1.0)
+        if self.ceiling is not None:
+            if knobs or not self.ceiling:
+                raise InputError(
+                    "A ceiling must be positive, and a penalty that has one cannot be "
+                    "tuned. Give own, decay, exog and shift, or use lam='inference'."
+                )
+            weights /= 1 + (series >= 0) * weights / (self.ceiling * variances)
         return weights, knobs
 
     def _response_scales(self, design: Design, rows: Array | None) -> Array:

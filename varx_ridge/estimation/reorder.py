@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array
+from varx_ridge._checks import Array, Indices
 from varx_ridge.data.layout import Layout
 from varx_ridge.estimation.coefficient_tables import center_matrix, like_params
 from varx_ridge.estimation.estimate import Estimate
@@ -32,9 +32,19 @@ def reordered(penalty: Penalty, layout: Layout, order: list[int]) -> Penalty:
     return replace(penalty, **changes)
 
 
+def reordered_lam(lam: Any, order: list[int]) -> Any:
+    """A lam as the user gave it: those in a plain list follow their equations."""
+    is_list = isinstance(lam, list | tuple | np.ndarray) and np.ndim(lam)
+    return [lam[i] for i in order] if is_list else lam
+
+
+def reordered_columns(layout: Layout, order: Indices) -> Indices:
+    return np.append(np.arange(layout.first_lag), layout.own[order].T).astype(int)
+
+
 def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
     layout, design, shrinkage = estimate.layout, estimate.design, estimate.shrinkage
-    columns = np.append(np.arange(layout.first_lag), layout.own[order].T).astype(int)
+    columns = reordered_columns(layout, np.array(order))
     both = np.ix_(columns, np.array(order))
 
     def by_equation(values: Any) -> Any:

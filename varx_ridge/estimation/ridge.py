@@ -12,13 +12,14 @@ from varx_ridge._parallel import threads_for
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.criteria import PRICES
-from varx_ridge.estimation.estimate import Estimate, Weighting, solve_alone
+from varx_ridge.estimation.estimate import Estimate, solve_alone
 from varx_ridge.estimation.objectives import Criterion, Objective, Problem, Validation
 from varx_ridge.estimation.penalties import Penalty, build_shape
 from varx_ridge.estimation.robust import equation_weights, row_weights
 from varx_ridge.estimation.search import Optimum, search, search_knobs
 from varx_ridge.estimation.splitters import Splits
 from varx_ridge.estimation.tuning import Tuning, trace_curve
+from varx_ridge.estimation.weighting import Weighting
 from varx_ridge.solvers.conjugate_gradient import solve_by_cg
 from varx_ridge.solvers.influence import CollinearError
 from varx_ridge.solvers.regression import weighted
@@ -37,6 +38,7 @@ class RidgeSettings:
     solver: str = "auto"
     n_jobs: int | None = None
     progress: bool | None = None
+    inverse_variances: bool = False
 
     @property
     def form(self) -> str:
@@ -175,7 +177,9 @@ def _solve(
     else:
         solution = RidgeSolution(problem.data, shrinkage, problem.form)
         params, cached = solution.params, {"data": problem.data, "solution": solution}
-    weighting = Weighting(settings.weights, settings.robust, weights)
+    weighting = Weighting(
+        settings.weights, settings.robust, weights, None, settings.inverse_variances
+    )
     estimate = Estimate(
         design,
         params,

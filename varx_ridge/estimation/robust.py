@@ -10,6 +10,8 @@ _EQUATION_TAIL_DF = 5.0
 # How much of a row's volatility carries over to its neighbour.
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
 _EXTREME_SIZE = 5.4
+_DOMINANT_SHARE = 0.1
+ROBUST_KINDS = (True, "volatility")
 
 
 def row_weights(
@@ -67,6 +69,8 @@ def screening_weights(weights: Array) -> Array:
 def extreme_rows(design: Design) -> Indices:
     """Rows whose surprises are, across series, many times their usual size.
 
+    They count only if together they make up much of some series' squared surprises.
+    That share is their weight in Sigma and, a period later, their leverage.
     Surprises are measured from trend terms, exog and one own lag, since a wide
     model can fit an extreme row and so hide it.
     """
@@ -103,7 +107,9 @@ def extreme_rows(design: Design) -> Indices:
     ordered = squares.T.copy()
     ordered.partition(kept - 1)
     usual = ordered[:, :kept].mean(axis=1)
-    return np.flatnonzero(squares @ (1 / np.where(usual > 0, usual, np.inf)) > limit)
+    extreme = np.flatnonzero(squares @ (1 / np.where(usual > 0, usual, np.inf)) > limit)
+    dominant = squares[extreme].sum(axis=0) > _DOMINANT_SHARE * squares.sum(axis=0)
+    return extreme if dominant.any() else extreme[:0]
 
 
 def _smooth(values: Array, memory: float) -> Array:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,12 +21,11 @@ from varx_ridge._checks import (
     require_memory,
 )
 from varx_ridge._parallel import run_tasks
-from varx_ridge.errors import InputError, VARXWarning, warn
+from varx_ridge.data.layout import Layout
+from varx_ridge.errors import Caught, InputError, holding_warnings, warn
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.scores import BacktestResults
 from varx_ridge.models.base import VARXModel
-
-Caught = list[tuple[type[VARXWarning], str]]
 
 
 def backtest(
@@ -63,9 +61,9 @@ def backtest(
     future_exog : {"realised", "last"}
         Take future exog as it turned out, or hold it at its last value.
     baselines : list of str
-        Some of "mean", "random_walk", "ar" (own lags by least squares), "varx"
-        (least squares), "varx_aic" and "varx_bic" (with its endog and exog lag
-        orders chosen, up to the model's).
+        Some of "mean", "random_walk", "ar" (the fit's own lags and seasons, by least
+        squares), "varx" (least squares), "varx_aic" and "varx_bic" (with its endog
+        and exog lag orders chosen, up to the fit's).
     alpha : float or None
         The level of the intervals whose coverage is counted.
     n_jobs, progress : optional
@@ -99,8 +97,6 @@ def backtest(
         raise InputError(
             f"window={window} is longer than the {first} periods before start."
         )
-    if fit_options.get("weights") is not None:
-        fit_options["weights"] = model._weights_by_date(fit_options["weights"])
     plan = _Plan(
         model,
         integer(steps, "steps", 1),
@@ -109,7 +105,7 @@ def backtest(
         choice(future_exog, "future_exog", ("realised", "last")),
         [choice(name, "A baseline", BASELINES) for name in as_list(baselines or ())],
         None if alpha is None else fraction(alpha, "alpha"),
-        fit_options,
+        model._for_windows(fit_options),
     )
     targets = range(first, last + 1)
     size = len(targets) * steps * model.neqs * (4.0 + len(plan.baselines))
@@ -152,24 +148,16 @@ def period(model: VARXModel, key: Any, name: str) -> int:
 @contextmanager
 def collecting(caught: Caught, date: str) -> Iterator[None]:
     """Keep one fit's warnings for a single report, and date its errors."""
-    with warnings.catch_warnings(record=True) as log:
-        warnings.simplefilter("always", VARXWarning)
+    with holding_warnings() as held:
         try:
             yield
         except InputError as error:
             raise type(error)(f"With the data up to {date}: {error}") from None
-    for entry in log:
-        if issubclass(entry.category, VARXWarning):
-            caught.append(
-                (
-                    entry.category,
-                    f"the first with the data up to {date}: {entry.message}",
-                )
-            )
-        else:
-            warnings.warn_explicit(
-                entry.message, entry.category, entry.filename, entry.lineno
-            )
+    first = dict(reversed(held))
+    caught += [
+        (category, f"the first with the data up to {date}: {message}")
+        for category, message in first.items()
+    ]
 
 
 def report_warnings(caught: Caught, total: int, unit: str) -> None:
@@ -203,7 +191,7 @@ def _run_block(plan: _Plan, targets: range) -> tuple[list[tuple[Array, Any]], Ca
         with collecting(caught, whole.calendar.label(target - 1)):
             model = plan.model._window(target - (plan.window or target), target)
             results, previous = model._fit_after(previous, plan.fit_options)
-            exog, raw, steps = _future_exog(plan, model, target)
+            exog, raw, steps = _future_exog(plan, model, results._layout, target)
             values = np.full((3 + len(plan.baselines), plan.steps, model.neqs), np.nan)
             if steps:
                 forecast = results.get_forecast(steps, exog)
@@ -212,16 +200,17 @@ def _run_block(plan: _Plan, targets: range) -> tuple[list[tuple[Array, Any]], Ca
                     values[1:3, :steps] = np.split(
                         np.asarray(forecast.conf_int(plan.alpha)), 2, axis=1
                     )
-                layout = model._design.layout
                 for place, name in enumerate(plan.baselines, 3):
                     values[place, :steps] = BASELINES[name](
-                        model._sample, layout, steps, raw
+                        model._sample, results._layout, steps, raw
                     )
         found.append((values, results.lam))
     return found, caught
 
 
-def _future_exog(plan: _Plan, window: VARXModel, target: int) -> tuple[Any, Array, int]:
+def _future_exog(
+    plan: _Plan, window: VARXModel, layout: Layout, target: int
+) -> tuple[Any, Array, int]:
     """Exog as the model takes it and as an array, and the steps it allows."""
     whole, formula = plan.model._sample, plan.model._formula
     steps = min(plan.steps, plan.last + 1 - target)
@@ -233,10 +222,8 @@ def _future_exog(plan: _Plan, window: VARXModel, target: int) -> tuple[Any, Arra
         else np.full(steps, target - 1)
     )
     # No forecast can pass a period whose exog is missing.
-    reach = window._design.layout.reach + max(
-        each.order for each in window._sample.exog_transforms
-    )
-    first_lag = min(window._design.layout.exog_lags)
+    reach = layout.reach + max(each.order for each in window._sample.exog_transforms)
+    first_lag = min(layout.exog_lags)
     if (
         np.isnan(whole.exog[max(target - reach, 0) : target]).any()
         or np.isnan(whole.endog[target - 1]).all()

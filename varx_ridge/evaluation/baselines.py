@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._checks import Array
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecast import Forecast
-from varx_ridge.data.design import Design, build_design
+from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
@@ -23,8 +23,10 @@ Baseline = Callable[[Sample, Layout, int, Array], Array]
 
 def _mean(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
     """The mean of each transformed series."""
-    design = _design(sample, _plain(layout, ()))
-    return _forecast(sample, design, design.y.mean(axis=0)[None], steps, exog)
+    design = _design(sample, replace(_plain(layout), lags=(), period=0))
+    return _forecast(
+        sample, design, np.nanmean(sample.transformed[0], axis=0)[None], steps, exog
+    )
 
 
 def _random_walk(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
@@ -34,14 +36,18 @@ def _random_walk(sample: Sample, layout: Layout, steps: int, exog: Array) -> Arr
 
 
 def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
-    """Least squares on a constant and the series' own lags, those of the model."""
-    design = _design(sample, _plain(layout, layout.lags))
+    """Least squares on a constant, and the model's seasons and own lags."""
+    layout, (endog, known) = _plain(layout), sample.transformed
+    design, rows = _design(sample, layout), np.arange(layout.k_ar, len(endog))
+    terms = deterministic_terms(layout, sample, sample.calendar, rows)
+    every = regressors(layout, terms, known, endog, rows)
     params = np.zeros(design.excluded.shape)
-    for i, own in enumerate(design.layout.own):
-        columns = np.append(0, own)
-        params[columns, i] = _least_squares(design.x[:, columns], design.y[:, [i]])[
-            :, 0
-        ]
+    for i, own in enumerate(layout.own):
+        columns = np.append(np.arange(layout.n_trend), own)
+        x, y = every[:, columns], endog[rows][:, [i]]
+        # Gaps in other series cost this one no rows.
+        whole = ~np.isnan(x.sum(axis=1) + y[:, 0])
+        params[columns, i] = _least_squares(x[whole], y[whole])[:, 0]
     return _forecast(sample, design, params, steps, exog)
 
 
@@ -94,8 +100,8 @@ def _best_orders(design: Design, criterion: str) -> Layout:
     return best[1]
 
 
-def _plain(layout: Layout, lags: tuple[int, ...]) -> Layout:
-    return replace(layout, lags=lags, exog_lags=(), trend="c", period=0, shifts=())
+def _plain(layout: Layout) -> Layout:
+    return replace(layout, exog_lags=(), trend="c", shifts=())
 
 
 def _design(sample: Sample, layout: Layout) -> Design:

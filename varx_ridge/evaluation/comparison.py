@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import fft, special
 
 from varx_ridge._checks import Array, as_list, choice
 from varx_ridge.errors import InputError
@@ -18,6 +18,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _KEYS = ["series", "horizon", "origin"]
+_HEADINGS = {
+    "rmse": "rmse",
+    "ratio": "ratio",
+    "dm": "DM",
+    "dm_pvalue": "DM p",
+    "dm_fixed_b_pvalue": "fixed-b p",
+    "cw": "CW",
+    "cw_pvalue": "CW p",
+    "cw_fixed_b_pvalue": "CW fixed-b p",
+}
 
 
 class Comparison:
@@ -36,23 +46,19 @@ class Comparison:
 
         `dm` is negative where the model beats the benchmark, with a two-sided
         p-value. `cw`, for nested models, is positive there, with a one-sided one.
+        `dm_fixed_b` and `cw_fixed_b` are forms that hold their level with few
+        forecasts; their p-values come from t with `fixed_b_df` degrees of freedom.
         """
         return self._frame.copy()
 
     def summary(self) -> Report:
         """The comparison as a table."""
-        table = self._frame.set_index(["series", "horizon", "model"]).drop(
-            columns=["mae", "count"]
-        )
-        table = table.rename(
-            columns={"dm": "DM", "dm_pvalue": "DM p", "cw": "CW", "cw_pvalue": "CW p"}
-        )
+        table = self._frame.set_index(["series", "horizon", "model"])
+        table = table.filter(list(_HEADINGS))
+        table = table.round({name: 3 for name in table if name.endswith("pvalue")})
+        title = f"Forecasts against {self.benchmark}"
         return Report(
-            frame_tables(
-                table.round({"DM p": 3, "CW p": 3}),
-                f"Forecasts against {self.benchmark}",
-            ),
-            self._notes,
+            frame_tables(table.rename(columns=_HEADINGS), title, most=5), self._notes
         )
 
     def plot(self, **options: Any) -> Figure:
@@ -142,13 +148,24 @@ def compare(
                 "ratio": rmse / np.sqrt(np.mean(base**2)),
             }
             row["dm"], row["dm_pvalue"] = diebold_mariano(own**2 - base**2, horizon)
+            statistic, df = fixed_b(own**2 - base**2, horizon)
+            row |= {
+                "dm_fixed_b": statistic,
+                "dm_fixed_b_pvalue": 2 * special.stdtr(df, -abs(statistic)),
+                "fixed_b_df": df,
+            }
             if name in larger:
                 row["cw"], row["cw_pvalue"] = clark_west(base, own, horizon)
+                statistic, df = fixed_b(_adjusted_gain(base, own), horizon)
+                row["cw_fixed_b"] = statistic
+                row["cw_fixed_b_pvalue"] = special.stdtr(df, -statistic)
             rows.append(row)
     notes = [
         "DM is Diebold and Mariano's test of equal squared errors with Harvey, "
         "Leybourne and Newbold's correction. It is negative where the model beats the "
-        "benchmark."
+        "benchmark.",
+        "With few forecasts several steps ahead, the usual p-value is too small. The "
+        "fixed-b one allows for the noise in the variance, and holds its level.",
     ]
     if larger:
         notes.append(
@@ -170,9 +187,27 @@ def diebold_mariano(loss_difference: Array, horizon: int) -> tuple[float, float]
 
 
 def clark_west(small: Array, large: Array, horizon: int) -> tuple[float, float]:
-    """The gain in squared error, adjusted for the larger model's estimation noise."""
-    statistic = _studentised_mean(small**2 - large**2 + (small - large) ** 2, horizon)
+    statistic = _studentised_mean(_adjusted_gain(small, large), horizon)
     return statistic, float(special.ndtr(-statistic))
+
+
+def fixed_b(values: Array, horizon: int) -> tuple[float, int]:
+    """The mean over an error from a few cosine terms, and the df of its t law.
+
+    Lazarus, Lewis, Stock and Watson (2018) take 0.4 n^(2/3) terms. Overlapping
+    forecasts leave the spectrum flat over no more than about n / h of them.
+    """
+    count = len(values)
+    df = max(min(int(0.4 * count ** (2 / 3)), count // horizon), 1)
+    if count <= horizon or not np.ptp(values):
+        return np.nan, df
+    terms = fft.dct(values, norm="ortho")
+    return float(terms[0] / np.sqrt(np.mean(terms[1 : df + 1] ** 2))), df
+
+
+def _adjusted_gain(small: Array, large: Array) -> Array:
+    """The gain in squared error, adjusted for the larger model's estimation noise."""
+    return small**2 - large**2 + (small - large) ** 2
 
 
 def _studentised_mean(values: Array, horizon: int) -> float:

@@ -11,8 +11,8 @@ from varx_ridge._checks import Array, integer
 from varx_ridge._parallel import run_tasks
 from varx_ridge.analysis.bands import long_frame
 from varx_ridge.analysis.fitted import locate_series
-from varx_ridge.errors import InputError
-from varx_ridge.evaluation.backtest import Caught, collecting, report_warnings
+from varx_ridge.errors import Caught, InputError
+from varx_ridge.evaluation.backtest import collecting, report_warnings
 from varx_ridge.models.base import VARXModel
 from varx_ridge.report.plots import lines
 
@@ -93,9 +93,7 @@ def rolling_connectedness(
             f"window={window} is longer than the data's {len(sample.endog)} periods."
         )
     stops = range(len(sample.endog), window - 1, -integer(step, "step", 1))[::-1]
-    if fit_options.get("weights") is not None:
-        fit_options["weights"] = model._weights_by_date(fit_options["weights"])
-    plan = model, window, periods, identification, fit_options
+    plan = model, window, periods, identification, model._for_windows(fit_options)
     done = list(run_tasks(_one_window, plan, stops, n_jobs, progress, "Windows"))
     report_warnings(
         [each for _, caught in done for each in caught], len(stops), "windows"

@@ -5,152 +5,169 @@ reference fit whose penalty is lighter than the one that forecasts best, so that
 little bias is left, and what is left is drawn from the prior.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._checks import Array
-from varx_ridge.estimation.estimate import Estimate, Weighting
-from varx_ridge.estimation.penalties import Minnesota
-from varx_ridge.estimation.ridge import RidgeSettings, estimate_ridge
-from varx_ridge.estimation.scales import regressor_scales
+from varx_ridge._checks import Array, Indices
+from varx_ridge.estimation.estimate import (
+    Estimate,
+    shrink_correlations,
+)
+from varx_ridge.estimation.reorder import reorder_estimate, reordered_columns
 from varx_ridge.inference.covariance import prior_spread
 from varx_ridge.inference.draws import Draws
-from varx_ridge.solvers.regression import weighted
-from varx_ridge.solvers.ridge import Shrinkage
+from varx_ridge.inference.shocks import long_run_rotation
+from varx_ridge.solvers.regression import triangle_of, weighted
 
-# Chosen by simulation; benchmarks/coverage.py measures them on other designs too.
-_LIGHTENING = 2.0
-_VARIANCE_FLOOR = 2.0
-_BIAS_SHARE = 0.5
-_LEAST_RESIDUAL_SHARE = 0.4
+BIAS_SHARE = 0.5  # chosen by simulation
 
 
-def evidence_fit(estimate: Estimate) -> Estimate:
-    """The evidence-tuned Minnesota fit to the same rows, weights and restrictions."""
-    tuning, penalty = estimate.tuning, estimate.penalty
-    by_evidence = tuning is not None and tuning.criterion == "evidence"
-    if (
-        by_evidence
-        and isinstance(penalty, Minnesota)
-        and estimate.weighting.equations is None
-    ):
-        return estimate
-    shape = Minnesota(
-        center=penalty.center, free=penalty.free, penalize_trend=penalty.penalize_trend
-    )
-    weights = estimate.weighting.rows
-    fit = estimate_ridge(
-        estimate.design, RidgeSettings("evidence", shape, weights=weights)
-    )
-    weighting = Weighting(estimate.weighting.given, estimate.weighting.robust, weights)
-    return replace(fit, weighting=weighting)
+@dataclass(frozen=True)
+class Ordering:
+    """The recursion that a scheme imposes, on impact or in the long run."""
 
-
-def reference_fit(estimate: Estimate, tuned: Estimate | None = None) -> Estimate:
-    """A fit with 1 / L* = 2 / L + 2 / (n s_j^2), L the evidence-tuned penalty.
-
-    A penalty set by hand says nothing of how large coefficients are, so L is tuned
-    whatever the estimate's was. Only unpenalised coefficients stay as they are.
-    """
-    if not estimate.is_penalised:
-        return replace(estimate, weighting=replace(estimate.weighting, equations=None))
-    tuned = tuned or evidence_fit(estimate)
-    assert tuned.shrinkage is not None
-    layout, nobs = tuned.layout, tuned.nobs
-    strength = tuned.shrinkage.strength
-    scales = regressor_scales(tuned.design, tuned.weighting.rows)[:, None]
-    floor = _VARIANCE_FLOOR / (nobs * tuned.mean_weight * scales**2)
-    floor[: layout.n_deterministic] = 0
-    variance = 1 / np.where(tuned.shrinkage.penalised, strength, 1.0)
-    extra = (_LIGHTENING - 1) * variance + floor
-    # Wide data would be interpolated, leaving nothing to estimate Sigma from.
-    for share in 0.25 ** np.arange(7):
-        lighter = np.where(
-            tuned.shrinkage.penalised, 1 / (variance + share * extra), strength
-        )
-        fit = refit(tuned, replace(tuned.shrinkage, strength=lighter))
-        if nobs - fit.edf.mean() >= _LEAST_RESIDUAL_SHARE * nobs:
-            return fit
-    return tuned
-
-
-def refit(estimate: Estimate, shrinkage: Shrinkage) -> Estimate:
-    """The same regression under other strengths."""
-    blank = replace(
-        estimate, shrinkage=shrinkage, tuning=None, known_edf=None, form="auto"
-    )
-    vars(blank)["data"] = estimate.data
-    fit = replace(blank, params=blank.solution.params)
-    vars(fit).update(data=blank.data, solution=blank.solution)
-    return fit
+    series: tuple[int, ...]
+    long_run: bool = False
 
 
 class BiasAwareSampler:
-    """b_i = b*_i + A*_i (Z u_i + sqrt(Sigma_ii) L*_i^(1/2) e_i), with Sigma drawn."""
+    """b_i = b*_i + A*_i (Z u_i + sqrt(Sigma_ii) L*_i^(1/2) e_i), with Sigma drawn.
 
-    def __init__(self, reference: Estimate, sigma_shrinkage: float = 0.0) -> None:
-        self.layout, self.solution = reference.layout, reference.solution
+    All work is done with the series in the scheme's order, or else in one that the
+    data decide, so that the order of the columns changes no draw.
+    """
+
+    def __init__(
+        self, reference: Estimate, correction: Array, ordering: Ordering | None = None
+    ) -> None:
+        self.reference, self.ordering = reference, ordering
+        self.layout = reference.layout
         neqs = self.layout.neqs
-        self.spread = prior_spread(reference).T[:, None, :]
-        self.center = reference.params + _BIAS_SHARE * small_sample_correction(
-            reference
-        )
+        self.order = np.array(ordering.series) if ordering else _own_order(reference)
+        self.columns = reordered_columns(self.layout, self.order)
+        self.in_place = bool((self.order == np.arange(neqs)).all())
+        fit = self.inward(reference)
+        self.correction = correction[np.ix_(self.columns, self.order)].T[:, None]
+        self.center = fit.params.T[:, None] + BIAS_SHARE * self.correction
+        self.errors = CoefficientNoise(fit)
         # With many series, a diagonal prior supplies the rows that Sigma lacks.
-        dof = reference.nobs - reference.edf.mean()
+        dof = float(fit.residual_rows.mean())
         self.dof = max(dof, 1.5 * neqs)
-        sigma = (
-            replace(reference, sigma_shrinkage=0.0).sigma
-            if reference.sigma_shrinkage
-            else reference.sigma
-        )
-        share = max(1 - dof / self.dof, sigma_shrinkage, 1e-9)
-        self.root = np.linalg.cholesky(
-            (1 - share) * sigma + share * np.diag(np.diag(sigma))
-        )
-        data = self.solution.data
-        self.noise_root = None
-        if data.weights is not None:
-            self.noise_root = np.linalg.qr(weighted(data.basis, data.weights), mode="r")
+        share = max(1 - dof / self.dof, 1e-9)
+        self.sigma = shrink_correlations(fit.sample_sigma, share)
+        self.root = self.pivoted(np.linalg.cholesky(self.sigma), fit.coefs)
 
     @cached_property
     def numbers(self) -> int:
         return 4 * self.layout.size * self.layout.neqs + 4 * self.layout.neqs**2
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
-        x, neqs = self.solution.data.x, self.layout.neqs
-        root = self._draw_root(rng, size)
-        noise = np.empty((neqs, size, len(x)))
-        np.matmul(
-            root, rng.standard_normal((size, neqs, len(x))), out=noise.swapaxes(0, 1)
-        )
-        if self.noise_root is not None:
-            noise = noise @ self.noise_root
-        if self.spread.any():
-            truth = rng.standard_normal((neqs, size, self.layout.size))
-            truth *= self.spread
-            truth *= np.linalg.norm(root, axis=2).T[:, :, None]
-            noise -= (truth.reshape(neqs * size, -1) @ x.T).reshape(noise.shape)
-            steps = self.solution.apply(noise)
-            steps += truth
-        else:
-            steps = self.solution.apply(noise)
-        steps += self.center.T[:, None, :]
-        return Draws(self.layout, steps.transpose(1, 2, 0), root=root)
+        return self.around(self.center, self.root[None], rng, size)
 
-    def _draw_root(self, rng: np.random.Generator, size: int) -> Array:
-        """Invert Bartlett's pivot: the estimated factor is the true one times T."""
-        neqs = self.layout.neqs
-        pivot = np.tril(rng.standard_normal((size, neqs, neqs)), -1)
-        diagonal = np.arange(neqs)
-        pivot[:, diagonal, diagonal] = np.sqrt(
-            rng.chisquare(self.dof - diagonal, (size, neqs))
+    def around(
+        self, center: Array, root: Array, rng: np.random.Generator, size: int
+    ) -> Draws:
+        """Draws about coefficients (K, 1 or R, m) and factors (1 or R, K, K).
+
+        The estimated factor of Sigma is the true one times Bartlett's triangle, which
+        is inverted: exactly right for the recursive shocks in that order. Without an
+        order, Sigma is the inverse Wishart under which each series is as if first.
+        """
+        places = np.arange(self.layout.neqs)
+        triangle = bartlett(
+            rng, size, self.dof + (-places if self.ordering else places)
         )
         # The transposed system is upper triangular, so nothing is pivoted.
-        factor = np.linalg.solve(pivot.swapaxes(1, 2), self.root.T[None]).swapaxes(1, 2)
-        return np.asarray(factor * np.sqrt(self.dof))
+        root = np.linalg.solve(triangle.swapaxes(1, 2), root.swapaxes(1, 2))
+        root = root.swapaxes(1, 2) * np.sqrt(self.dof)
+        steps = self.errors.draw(rng, root)
+        steps += center
+        return self.outward(steps, root)
+
+    def pivoted(self, root: Array, coefs: Array) -> Array:
+        """The factor of Sigma whose columns are the scheme's shocks."""
+        if self.ordering and self.ordering.long_run:
+            return root @ long_run_rotation(coefs, root)
+        return root
+
+    def inward(self, estimate: Estimate) -> Estimate:
+        return (
+            estimate
+            if self.in_place
+            else reorder_estimate(estimate, self.order.tolist())
+        )
+
+    def outward(self, coefficients: Array, factor: Array) -> Draws:
+        """Draws in the user's order, from coefficients (K, R, m) in the inner one."""
+        if not self.in_place:
+            rank = np.argsort(self.order)
+            coefficients = coefficients[rank].take(np.argsort(self.columns), axis=2)
+            factor = factor[:, rank]
+        is_lower = self.in_place and not (self.ordering and self.ordering.long_run)
+        params = coefficients.transpose(1, 2, 0)
+        return Draws(self.layout, params, factor=factor, is_lower=is_lower)
+
+
+class CoefficientNoise:
+    """Errors (K, R, m) of one ridge fit, under factors (R, K, K) of Sigma."""
+
+    def __init__(self, fit: Estimate) -> None:
+        self.solution, data = fit.solution, fit.data
+        self.spread = prior_spread(fit).T[:, None, :]
+        self.noise_root = None
+        if data.weights is not None and fit.weighting.inverse_variances:
+            self.noise_root = np.sqrt(fit.mean_weight) * np.eye(len(data.x))
+        elif data.weights is not None:
+            self.noise_root = triangle_of(weighted(data.basis, data.weights))
+
+    def draw(self, rng: np.random.Generator, root: Array) -> Array:
+        """Noise, and the bias for a truth that is drawn from the prior."""
+        noise = self._noise(rng, root)
+        if not self.spread.any():
+            return self.solution.apply(noise)
+        truth = rng.standard_normal((*noise.shape[:2], self.spread.shape[2]))
+        truth *= self.spread
+        truth *= np.linalg.norm(root, axis=2).T[:, :, None]
+        return self._with_bias(noise, truth)
+
+    def of_estimates(
+        self, rng: np.random.Generator, root: Array, truth: Array
+    ) -> Array:
+        pull = self.solution.shrinkage.center.T[:, None] - truth
+        return self._with_bias(self._noise(rng, root), pull)
+
+    def _noise(self, rng: np.random.Generator, root: Array) -> Array:
+        (size, neqs, _), rows = root.shape, len(self.solution.data.x)
+        noise = np.empty((neqs, size, rows))
+        np.matmul(
+            root, rng.standard_normal((size, neqs, rows)), out=noise.swapaxes(0, 1)
+        )
+        return noise if self.noise_root is None else noise @ self.noise_root
+
+    def _with_bias(self, noise: Array, pull: Array) -> Array:
+        """H noise + (I - H x) pull."""
+        x = self.solution.data.x
+        noise -= (pull.reshape(-1, x.shape[1]) @ x.T).reshape(noise.shape)
+        steps = self.solution.apply(noise)
+        steps += pull
+        return steps
+
+
+def bartlett(rng: np.random.Generator, size: int, dof: Array) -> Array:
+    """Lower triangles of normals, with chi variables of `dof` (K,) on the diagonal."""
+    neqs, diagonal = len(dof), np.arange(len(dof))
+    triangle = np.tril(rng.standard_normal((size, neqs, neqs)), -1)
+    triangle[:, diagonal, diagonal] = np.sqrt(rng.chisquare(dof, (size, neqs)))
+    return triangle
+
+
+def _own_order(fit: Estimate) -> Indices:
+    """An order of the series that depends on neither their places nor their units."""
+    y = fit.design.y
+    return np.argsort(np.diff(y, axis=0).var(axis=0) / y.var(axis=0), kind="stable")
 
 
 def small_sample_correction(fit: Estimate) -> Array:
@@ -167,8 +184,12 @@ def small_sample_correction(fit: Estimate) -> Array:
     coefs = fit.coefs / (modulus ** np.arange(1, layout.k_ar + 1))[:, None, None]
     horizons = np.arange(min(nobs, 200))
     traces = ((values / modulus) ** (horizons[:, None] + 1)).real.sum(axis=1)
-    trend_terms = len(layout.trend.strip("n"))
-    terms = (trend_terms + horizons % 2 + traces) * (1 - horizons / nobs) ** 2
+    terms = (horizons % 2 + traces) * (1 - horizons / nobs) ** 2
+    # A moving mean biases as a constant does, within each stretch that it can follow.
+    shifts = fit.moving_mean_df
+    terms += len(layout.trend.strip("n")) * (1 - horizons / nobs) ** 2
+    terms += shifts * np.maximum(1 - horizons * (1 + shifts) / nobs, 0) ** 2
+    terms *= nobs / fit.effective_rows
     score = np.zeros_like(fit.params)
     # In stretches, so that hundreds of series need little memory.
     padded = np.append(terms, np.zeros(layout.k_ar))

@@ -1,16 +1,17 @@
 """Bootstraps: simulate the fitted model, keeping exog and trends, and fit it again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._checks import Array, Seed, choice, integer
+from varx_ridge._checks import Array, Indices, Seed, choice, integer
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.weighting import mean_one
 from varx_ridge.inference.draws import Draws, simulate
 from varx_ridge.inference.refits import Refitter
 
@@ -28,7 +29,7 @@ class Bootstrap:
     bias: Array | None = None
 
     def __post_init__(self) -> None:
-        choice(self.scheme, "scheme", _SCHEMES)
+        choice(self.scheme, "scheme", SCHEMES)
         if self.block_length is not None:
             length = integer(self.block_length, "block_length", 1)
             if self.scheme != "block" or length >= self.estimate.nobs:
@@ -42,10 +43,37 @@ class Bootstrap:
         rows, neqs = self.estimate.resid.shape
         return (3 * (rows + self.burn) + self.estimate.layout.size) * neqs
 
+    @property
+    def block(self) -> int:
+        """How many consecutive errors are drawn together."""
+        if self.scheme != "block":
+            return 1
+        rows = round(self.estimate.effective_rows)
+        return self.block_length or default_block_length(rows)
+
     @cached_property
     def errors(self) -> Array:
-        errors = self.estimate.counted_resid
-        return np.asarray(errors - errors.mean(axis=0))
+        """Errors (n, K) that may trade places: centred under `chances`."""
+        errors = self.estimate.errors * self._precision
+        return np.asarray(errors - self.chances @ errors)
+
+    @cached_property
+    def chances(self) -> Array:
+        """How often each row's error is drawn: as often as it counts in Sigma."""
+        weights = mean_one(self.estimate.weighting.given, len(self.estimate.resid))
+        weights = 1.0 * (weights > 0) if self._has_variances else weights
+        return np.asarray(weights / weights.sum())
+
+    @property
+    def _has_variances(self) -> bool:
+        return self.estimate.weighting.inverse_variances
+
+    @cached_property
+    def _precision(self) -> Array:
+        """Root weights (n, 1) if they are inverse variances, and otherwise ones."""
+        given = self.estimate.weighting.given if self._has_variances else None
+        weights = mean_one(given, len(self.estimate.resid))
+        return np.sqrt(np.where(weights > 0, weights, 1.0))[:, None]
 
     @cached_property
     def _refit(self) -> Refitter:
@@ -63,61 +91,88 @@ class Bootstrap:
 
     def innovations(self, rng: np.random.Generator, rows: int, size: int) -> Array:
         """New errors (rows, K, size)."""
-        return _SCHEMES[self.scheme](self, rng, rows, size)
+        return SCHEMES[self.scheme](self, rng, rows, size)
 
-    def draw(self, rng: np.random.Generator, size: int) -> Draws:
+    def series(self, rng: np.random.Generator, size: int) -> Array:
+        """New samples (size, k_ar + n, K)."""
         layout, design = self.estimate.layout, self.estimate.design
         truth = self.estimate.params if self.truth is None else self.truth
         offset = design.x[:, : layout.first_lag] @ truth[: layout.first_lag]
         offset = np.vstack([np.repeat(offset[:1], self.burn, axis=0), offset])
         drive = self.innovations(rng, len(offset), size)
+        if self._has_variances:
+            drive[self.burn :] /= self._precision[:, :, None]
         drive += offset[:, :, None]
         start = np.repeat(self.history[:, :, None], size, axis=2)
         paths = process.propagate(layout.coefs(truth), drive, start)
         series = np.concatenate([start, paths])[self.burn :]
+        return np.ascontiguousarray(series.transpose(2, 0, 1))
+
+    def draw(self, rng: np.random.Generator, size: int) -> Draws:
+        layout, series = self.estimate.layout, self.series(rng, size)
         # Signs alone leave u u' as it was, so Sigma's uncertainty needs weights.
-        spread = (
-            rng.exponential(size=(size, len(design.y)))
-            if self.scheme == "wild"
-            else None
-        )
-        params, sigma = self._refit(
-            np.ascontiguousarray(series.transpose(2, 0, 1)), spread
-        )
+        spread = None
+        if self.scheme == "wild":
+            spread = rng.exponential(size=(size, len(self.chances)))
+        params, sigma = self._refit(series, spread)
         if self.bias is not None:
             params = _remove_bias(layout, params, self.bias)
         return Draws(layout, params, sigma)
 
+    def regressions(
+        self, rng: np.random.Generator, size: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """The regressors (n, m) and residuals (n, K) of fits to new samples."""
+        return self._refit.regressions(self.series(rng, size))
+
+
+def _pick(rng: np.random.Generator, chances: Array, shape: tuple[int, int]) -> Indices:
+    if np.allclose(chances, chances[0], atol=0):
+        return rng.integers(len(chances), size=shape)
+    return rng.choice(len(chances), shape, p=chances / chances.sum())
+
 
 def _gaussian(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
-    values, vectors = np.linalg.eigh(boot.estimate.sigma)
+    return gaussian_errors(boot.estimate.sample_sigma, rng, rows, size)
+
+
+def gaussian_errors(
+    sigma: Array, rng: np.random.Generator, rows: int, size: int
+) -> Array:
+    """Errors (rows, K, size), even under a singular Sigma."""
+    values, vectors = np.linalg.eigh(sigma)
     root = vectors * np.sqrt(np.maximum(values, 0))
     return np.asarray(root @ rng.standard_normal((rows, len(root), size)))
 
 
 def _residual(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
-    picks = rng.integers(len(boot.errors), size=(rows, size))
+    picks = _pick(rng, boot.chances, (rows, size))
     return boot.errors[picks].swapaxes(1, 2)
 
 
 def _wild(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
     signs = 2.0 * rng.integers(2, size=(rows, 1, size)) - 1
-    return np.asarray(boot.estimate.scaled_resid[:, :, None] * signs)
+    errors = boot.estimate.errors * boot._precision
+    # A row of no weight may be wild indeed, and would stay on as a regressor.
+    return np.asarray((errors * (boot.chances > 0)[:, None])[:, :, None] * signs)
 
 
 def _block(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
     """Moving blocks, centred by their place in the block."""
-    errors = boot.errors
-    length = boot.block_length or default_block_length(len(errors))
+    counted = boot.chances > 0
+    errors, chances = boot.errors[counted], boot.chances[counted]
+    length = boot.block
     windows = np.lib.stride_tricks.sliding_window_view(errors, length, axis=0)
-    starts = rng.integers(len(windows), size=(-(-rows // length), size))
-    blocks = windows[starts] - windows.mean(axis=0)  # (block, draw, K, length)
+    chances = np.lib.stride_tricks.sliding_window_view(chances, length).sum(axis=1)
+    starts = _pick(rng, chances, (-(-rows // length), size))
+    centre = np.average(windows, axis=0, weights=chances)
+    blocks = windows[starts] - centre  # (block, draw, K, length)
     return np.asarray(
         blocks.transpose(0, 3, 2, 1).reshape(-1, errors.shape[1], size)[:rows]
     )
 
 
-_SCHEMES: dict[str, Callable[[Bootstrap, np.random.Generator, int, int], Array]] = {
+SCHEMES: dict[str, Callable[[Bootstrap, np.random.Generator, int, int], Array]] = {
     "residual": _residual,
     "wild": _wild,
     "block": _block,

@@ -29,7 +29,7 @@ class Covariance:
 
     @property
     def coupling(self) -> Array:
-        return self.estimate.sigma
+        return self.estimate.sample_sigma
 
     def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
         """F and B of one equation; B may have no columns."""
@@ -136,7 +136,9 @@ class LeastSquares(Covariance):
             self.solution = replace(estimate, shrinkage=free).solution
 
     def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
-        noise = self.solution.influence(equation, vectors)
+        noise, data = self.solution.influence(equation, vectors), self.solution.data
+        if self.estimate.weighting.robust:  # such weights are not inverse variances
+            return weighted(data.basis @ noise.T, data.weights).T, noise[:, :0]
         return noise * np.sqrt(self.estimate.mean_weight), noise[:, :0]
 
 
@@ -151,13 +153,20 @@ class Heteroskedastic(Covariance):
     def coupling(self) -> Array:
         return np.ones((self.neqs, self.neqs))
 
+    @cached_property
+    def _resid(self) -> Array:
+        estimate = self.estimate
+        return estimate.weighting.influential(estimate.resid, estimate.edf)
+
     def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
         estimate = self.estimate
         solution, number = estimate.solved(equation)
         data = solution.data
-        resid = weighted(estimate.resid[:, [equation]], data.weights)[:, 0]
+        resid = weighted(self._resid[:, [equation]], data.weights)[:, 0]
         if self.form == "HC1":
-            resid = resid * estimate.inflation[equation]
+            resid = resid / np.sqrt(
+                max(1 - estimate.edf[equation] / estimate.nobs, 1e-14)
+            )
         elif self.form != "HC0":
             slack = 1 - solution.leverage[:, number]
             slack = np.where(slack > 1e-10, slack, np.inf)
@@ -185,7 +194,7 @@ class Sieve(Covariance):
         width = layout.k_ar * neqs
         self._root = np.zeros((self.size, width))
         for start in range(0, width, neqs):
-            block = polynomial[:, : width - start].T / np.sqrt(estimate.nobs)
+            block = polynomial[:, : width - start].T / np.sqrt(estimate.effective_rows)
             self._root[layout.first_lag + start :, start : start + neqs] = block
 
     def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:

@@ -1,14 +1,11 @@
 """The debiased lasso (Zhang and Zhang 2014; van de Geer and others 2014)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from varx_ridge._checks import Array, require_memory
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties import build_shape
 from varx_ridge.estimation.ridge import solving
-from varx_ridge.inference.bias_aware import refit
 from varx_ridge.inference.covariance import Sandwich
 from varx_ridge.solvers.influence import free_basis
 from varx_ridge.solvers.regression import invert_triangle, weighted
@@ -27,7 +24,7 @@ def debias(estimate: Estimate) -> tuple[Array, Array]:
     shape = build_shape(estimate.penalty, design, weights)
     with solving(design):
         if design.layout.size <= estimate.nobs / 2:
-            plain = refit(replace(estimate, sigma_shrinkage=0.0), shape.at(0.0))
+            plain = estimate.under(shape.at(0.0))
             return plain.params, np.sqrt(Sandwich(plain).variances)
         influence = _nodewise(
             weighted(design.x, weights), np.flatnonzero((shape.base == 0).all(axis=1))

@@ -21,17 +21,31 @@ _BATCH_NUMBERS = 2_000_000
 def sigma_covariance(estimate: Estimate, kind: str = "gaussian") -> Array:
     """The covariance of the estimate of vech(Sigma)."""
     choice(kind, "sigma_cov", SIGMA_COVARIANCES)
-    sigma = estimate.sigma
+    sigma = estimate.sample_sigma
     column, row = np.triu_indices(len(sigma))
     require_memory(3.0 * len(row) ** 2, "The covariance of Sigma", "Use fewer series.")
     if kind == "gaussian":
         # 2 D+ (Sigma kron Sigma) D+', element by element.
         pairs = sigma[np.ix_(row, row)] * sigma[np.ix_(column, column)]
         pairs += sigma[np.ix_(row, column)] * sigma[np.ix_(column, row)]
-        return np.asarray(pairs / estimate.nobs)
-    resid = estimate.counted_resid
-    products = resid[:, row] * resid[:, column]
-    return np.atleast_2d(np.cov(products.T, ddof=0)) / estimate.nobs
+        pairs /= estimate.effective_rows
+    else:
+        errors = estimate.errors
+        scores = _scores_of_mean(estimate, errors[:, row] * errors[:, column])
+        pairs = scores.T @ scores
+    kept = np.where(row == column, 1.0, 1 - estimate.sigma_shrinkage)
+    return np.asarray(pairs * np.outer(kept, kept))
+
+
+def _scores_of_mean(estimate: Estimate, products: Array) -> Array:
+    """Each row's share of the error in the weighted mean of products (n, q)."""
+    weights = estimate.fixed_weights[:, None]
+    terms = weights * products
+    if estimate.weighting.inverse_variances:
+        weights = 1.0 * (weights > 0)
+    return (
+        np.asarray(terms - weights * terms.sum(axis=0) / estimate.nobs) / estimate.nobs
+    )
 
 
 def accumulate(values: Array, times: Indices) -> Array:
@@ -101,11 +115,11 @@ def _cholesky_column_root(
     choice(kind, "sigma_cov", SIGMA_COVARIANCES)
     share = (rank > rank[shock]) + 0.5 * (rank == rank[shock])
     if kind == "gaussian":
-        return np.asarray(impact * np.sqrt(share / estimate.nobs))
-    structural = np.linalg.solve(impact, estimate.counted_resid.T).T
+        return np.asarray(impact * np.sqrt(share / estimate.effective_rows))
+    structural = np.linalg.solve(impact, estimate.errors.T).T
     products = structural * structural[:, [shock]] * share
-    root = np.asarray(np.linalg.qr(products - products.mean(axis=0), mode="r"))
-    return np.asarray(impact @ root.T / estimate.nobs)
+    root = np.asarray(np.linalg.qr(_scores_of_mean(estimate, products), mode="r"))
+    return np.asarray(impact @ root.T)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,18 +22,18 @@ SINGULAR = (
 
 
 class Draws:
-    """R sets of coefficients (R, m, K), with covariances or their Cholesky factors."""
+    """R sets of coefficients (R, m, K), with covariances or any factors of them."""
 
     def __init__(
         self,
         layout: Layout,
         params: Array,
         sigma: Array | None = None,
-        root: Array | None = None,
+        factor: Array | None = None,
+        is_lower: bool = False,
     ) -> None:
         self.layout, self.params = layout, params
-        given = {"sigma": sigma, "root": root}
-        vars(self).update({name: v for name, v in given.items() if v is not None})
+        self._sigma, self._factor, self._is_lower = sigma, factor, is_lower
 
     @classmethod
     def of(cls, estimate: Estimate) -> "Draws":
@@ -46,11 +46,29 @@ class Draws:
 
     @cached_property
     def sigma(self) -> Array:
-        return self.root @ self.root.swapaxes(1, 2)
+        if self._sigma is not None:
+            return self._sigma
+        return self.factor @ self.factor.swapaxes(1, 2)
+
+    @cached_property
+    def factor(self) -> Array:
+        """Some F with F F' = Sigma."""
+        return cholesky(self.sigma) if self._factor is None else self._factor
 
     @cached_property
     def root(self) -> Array:
+        """The Cholesky factor."""
+        if self._is_lower or self._factor is None:
+            return self.factor
         return cholesky(self.sigma)
+
+    def followed_by(self, other: "Draws") -> "Draws":
+        return Draws(
+            self.layout,
+            np.concatenate([self.params, other.params]),
+            factor=np.concatenate([self.factor, other.factor]),
+            is_lower=self._is_lower and other._is_lower,
+        )
 
 
 class Sampler(Protocol):

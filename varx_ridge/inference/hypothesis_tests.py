@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import linalg
 
 from varx_ridge._checks import Array, Indices, require_memory
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.inference.bias_aware import refit
 from varx_ridge.inference.covariance import Covariance
 from varx_ridge.inference.draws import cholesky
 
@@ -88,6 +88,20 @@ def instantaneous_causality(
     return nobs * _wald(sigma[a, b], spread), pairs
 
 
+def independence(
+    sigma: Array, rows: float, first: list[int], second: list[int]
+) -> Test:
+    """Wilks's test of the same, with Bartlett's factor for `rows` residual df."""
+    _require_rows(int(rows), len(sigma), "instantaneous causality", "Use fewer series.")
+
+    def log_det(chosen: list[int]) -> float:
+        root = cholesky(sigma[np.ix_(chosen, chosen)][None])[0]
+        return float(2 * np.log(root.diagonal()).sum())
+
+    ratio = log_det(first) + log_det(second) - log_det(first + second)
+    return (rows - (len(sigma) + 1) / 2) * ratio, len(first) * len(second)
+
+
 def wald_zero(
     covariance: Covariance, columns: Indices, equations: Sequence[int]
 ) -> Test:
@@ -102,6 +116,21 @@ def wald_zero(
     joint = joint.reshape(len(open_ones), -1)[np.ix_(open_ones, open_ones)]
     values = estimate.params[np.ix_(columns, np.array(equations))].T.ravel()[open_ones]
     return _wald(values, joint), len(values)
+
+
+def hotelling_lawley(
+    wald: float, count: int, equations: int, rows: float
+) -> tuple[float, float]:
+    """McKeon's (1974) F for a Wald statistic, and its denominator's df.
+
+    It allows for a Sigma of that many equations being estimated on `rows` residual
+    df. With one equation it is the usual F test.
+    """
+    _require_rows(int(rows), equations + 3, "causality", "Test fewer equations.")
+    spare = rows - equations
+    ratio = (spare + count / equations - 1) * (rows - 1) / ((spare - 3) * spare)
+    df = 4 + (count + 2) / (ratio - 1)
+    return wald / count * (spare - 1) / rows * df / (df - 2), df
 
 
 def with_free(
@@ -119,7 +148,7 @@ def with_free(
             f"{len(columns)} coefficients an equation are too many to test on "
             f"{estimate.nobs} rows. Name fewer causing series."
         )
-    return refit(estimate, replace(estimate.shrinkage, strength=strength))
+    return estimate.under(replace(estimate.shrinkage, strength=strength))
 
 
 def _wald(values: Array, covariance: Array) -> float:
@@ -140,7 +169,8 @@ def _whitened(resid: Array) -> Array:
 
 def _residuals(x: Array, y: Array) -> Array:
     x = x / np.maximum(np.linalg.norm(x, axis=0), 1e-300)
-    return np.asarray(y - x @ np.linalg.lstsq(x, y, rcond=None)[0])
+    slopes = linalg.lstsq(x, y, 1e-13, check_finite=False, lapack_driver="gelsy")[0]
+    return np.asarray(y - x @ slopes)
 
 
 def _explained(before: Array, after: Array) -> float:
@@ -149,9 +179,14 @@ def _explained(before: Array, after: Array) -> float:
     return float(before.shape[1] - ((after @ whiten.T) ** 2).sum())
 
 
-def _require_rows(rows: int, needed: int, name: str) -> None:
+def _require_rows(
+    rows: int,
+    needed: int,
+    name: str,
+    remedy: str = "Lower nlags, or choose fewer equations.",
+) -> None:
     if rows <= needed:
         raise InputError(
             f"The {name} test needs more than {needed} rows here, and there are "
-            f"{rows}. Lower nlags, or choose fewer equations."
+            f"{rows}. {remedy}"
         )

@@ -41,17 +41,20 @@ class FuturePath:
         fixed = ~np.isnan(self.given.T)
         if not fixed.any():
             return path
-        target = self.levels(self.given).T[fixed]
+        compounds = np.array([each.base == "growth" for each in self.transforms])
         shocks = np.zeros(self.drive.size)
         # One step is exact unless a condition is on a compounded growth rate.
         for _ in range(30):
             loadings, gain = self._conditions(path)
-            miss = target - self.levels(self.restore(path)).T[fixed]
+            values = self.restore(path)
+            miss = self.levels(self.given) - self.levels(values)
+            # A ratio has the slope of a difference of logs, and keeps the sign.
+            miss[:, compounds] = self.given[:, compounds] / values[:, compounds] - 1
+            miss = miss.T[fixed]
             shocks, previous = (miss + loadings @ shocks) @ gain, shocks
             drive = self.drive + shocks.reshape(self.drive.shape)
             path = process.forecast(self.coefs, drive, self.history)
-            linear = all(each.base != "growth" for each in self.transforms)
-            if linear or np.allclose(shocks, previous, rtol=1e-10, atol=0):
+            if not compounds.any() or np.allclose(shocks, previous, rtol=1e-10, atol=0):
                 break
         return path
 
@@ -141,7 +144,7 @@ class EstimationError:
     """
 
     def __init__(self, covariance: Covariance, regressors: Array) -> None:
-        steps, self.sigma = len(regressors), covariance.coupling
+        steps, self.sigma = len(regressors), covariance.estimate.sigma
         require_interval_memory(steps, covariance.neqs)
         vectors = np.vstack(
             [regressors, _regressor_surprises(covariance.estimate, steps)]

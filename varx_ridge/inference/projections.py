@@ -8,6 +8,7 @@ from varx_ridge._checks import Array, Indices
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.penalties import Penalty
+from varx_ridge.estimation.reference import fit_ridge, open_minnesota
 from varx_ridge.estimation.ridge import RidgeSettings, estimate_ridge
 from varx_ridge.inference.covariance import bartlett_sums
 from varx_ridge.inference.delta import accumulate
@@ -25,6 +26,17 @@ class ProjectionSettings:
     maxlags: int | None
 
 
+def settings_for_bands(
+    design: Design, settings: ProjectionSettings
+) -> ProjectionSettings:
+    """Those of lam="inference" in place of any that shrink more than a little."""
+    first = fit_ridge(design, RidgeSettings(settings.lam, settings.penalty))
+    if first.is_for_inference or not first.is_shrunk:
+        return settings
+    penalty = open_minnesota(settings.penalty, design)
+    return replace(settings, lam="inference", penalty=penalty)
+
+
 def project(
     design: Design,
     series: Array,
@@ -40,7 +52,7 @@ def project(
     """
     neqs = design.layout.neqs
     ridge = RidgeSettings(settings.lam, settings.penalty)
-    first = estimate_ridge(design, ridge)
+    first = fit_ridge(design, ridge)
     impact = cholesky(first.sigma[None])[0] if orth else np.eye(neqs)
     padded = np.vstack([series, np.full((settings.periods, neqs), np.nan)])
     ahead = accumulate(
@@ -60,7 +72,7 @@ def project(
         present = estimate_ridge(part, RidgeSettings(first.lam, first.penalty))
         future = present
         if horizon:
-            future = estimate_ridge(replace(part, y=outcome.T[rows]), ridge)
+            future = fit_ridge(replace(part, y=outcome.T[rows]), ridge)
         u = present.resid
         weights = u @ np.linalg.inv(u.T @ u)  # (n, K)
         slopes = future.resid.T @ weights if horizon else np.eye(neqs)

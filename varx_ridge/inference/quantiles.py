@@ -52,6 +52,11 @@ def simultaneous_bands(draws: Array, alphas: Sequence[float]) -> list[Ends]:
     ]
 
 
+def median_of_sorted(draws: Array) -> Array:
+    count = draws.shape[-1]
+    return (draws[..., (count - 1) // 2] + draws[..., count // 2]) / 2
+
+
 def sup_t(changes: Array, stderr: Array, alpha: float) -> Array:
     """The 1 - alpha quantile of each path's largest absolute t-ratio."""
     ratios = np.abs(changes) / np.where(stderr > 0, stderr, np.inf)[..., None]

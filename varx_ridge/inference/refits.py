@@ -1,6 +1,7 @@
 """One estimate's regression, fitted again to each of a stack of simulated series."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,8 @@ from scipy.linalg import lapack
 from varx_ridge._checks import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.data.products import Products, lagged_products
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.estimate import Estimate, shrink_correlations
+from varx_ridge.estimation.reference import fit_again
 from varx_ridge.solvers.regression import reduce_rows, safe_cholesky
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 
@@ -18,7 +20,7 @@ _NUMBERS_AT_ONCE = 100_000  # so that a step's arrays stay in the cache
 
 @dataclass(frozen=True, eq=False)
 class Refitter:
-    """Exog, the penalty and any row weights stay as they were in the estimate."""
+    """Exog, the penalty and given weights stay as they were. Robust ones do not."""
 
     estimate: Estimate
 
@@ -27,6 +29,27 @@ class Refitter:
 
         `spread` (R, n) holds further weights for the residuals in Sigma.
         """
+        estimate = self.estimate
+        fit = self._robustly if estimate.weighting.robust else self._linearly
+        params, sigma = fit(series, spread)
+        return params, shrink_correlations(sigma, estimate.sigma_shrinkage)
+
+    def regressions(self, series: Array) -> Iterator[tuple[Array, Array]]:
+        """The regressors (n, m) and residuals (n, K) of each fit."""
+        for one, params in zip(series, self(series, None)[0], strict=True):
+            x = self._regressors(one[None])[0]
+            yield x, one[self.estimate.layout.k_ar :] - x @ params
+
+    def _robustly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+        estimate, params, sigma = self.estimate, [], []
+        for number, one in enumerate(series):
+            x, y = self._regressors(one[None])[0], one[estimate.layout.k_ar :]
+            fit = fit_again(estimate, replace(estimate.design, x=x, y=y))
+            params.append(fit.params)
+            sigma.append(fit.robust_sigma(1.0 if spread is None else spread[number]))
+        return np.array(params), np.array(sigma)
+
+    def _linearly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
         estimate = self.estimate
         (rows, size), neqs = estimate.design.x.shape, estimate.layout.neqs
         width = size**2 + rows * neqs if self._by_products else rows * size
@@ -38,7 +61,6 @@ class Refitter:
             extra = None if spread is None else spread[part]
             params[part], sigma[part] = self._fit(series[part], extra)
         sigma *= np.outer(estimate.inflation, estimate.inflation)
-        sigma *= np.where(np.eye(neqs), 1.0, 1 - estimate.sigma_shrinkage)
         return params, sigma
 
     @property

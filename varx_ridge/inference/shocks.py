@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._checks import Array, Indices
+from varx_ridge._checks import Array, Indices, Mask, require_memory
 from varx_ridge.inference.draws import Draws, cholesky
 
 Generator = np.random.Generator | None
+ZERO = 1e-12  # of a series' standard deviation
 
 
 def innovations(draws: Draws, rng: Generator) -> Array:
@@ -23,11 +24,13 @@ def generalised(draws: Draws, rng: Generator) -> Array:
 
 def long_run(draws: Draws, rng: Generator) -> Array:
     """Blanchard and Quah: the summed responses form a lower triangle."""
-    effects = process.long_run(draws.coefs) @ draws.root
+    return draws.factor @ long_run_rotation(draws.coefs, draws.factor)
+
+
+def long_run_rotation(coefs: Array, factor: Array) -> Array:
     # QR gives the rotation without squaring a matrix that is huge near a unit root.
-    rotation, upper = np.linalg.qr(effects.swapaxes(1, 2))
-    signs = np.sign(np.diagonal(upper, axis1=1, axis2=2))[:, None]
-    return np.asarray(draws.root @ rotation * signs)
+    rotation, upper = np.linalg.qr((process.long_run(coefs) @ factor).swapaxes(-1, -2))
+    return np.asarray(rotation * np.sign(np.diagonal(upper, 0, -2, -1))[..., None, :])
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +51,61 @@ class Recursive:
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
-    """A matrix that is known, or else a known rotation of the Cholesky factor."""
-
+class Known:
     matrix: Array
-    rotates: bool
 
     def __call__(self, draws: Draws, rng: Generator) -> Array:
-        return draws.root @ self.matrix if self.rotates else self.matrix[None]
+        return self.matrix[None]
+
+
+@dataclass(frozen=True, eq=False)
+class Rearranged:
+    """Recursive shocks in other columns, or with other signs."""
+
+    recursive: Recursive
+    columns: Indices
+    signs: Array
+
+    def __call__(self, draws: Draws, rng: Generator) -> Array:
+        return self.recursive(draws, rng)[:, :, self.columns] * self.signs
+
+
+@dataclass(frozen=True, eq=False)
+class NearestFactor:
+    """The factor of each Sigma that is nearest a given one, and has its zeros."""
+
+    matrix: Array
+
+    def __call__(self, draws: Draws, rng: Generator) -> Array:
+        left, _, right = np.linalg.svd(np.linalg.solve(self.matrix, draws.factor))
+        factor = draws.factor @ (left @ right).swapaxes(1, 2)
+        scale = np.linalg.norm(self.matrix, axis=1)[:, None]
+        zeros = np.abs(self.matrix / scale) < ZERO
+        if zeros.any():
+            factor = _rotated_to_zeros(factor / scale, zeros) * scale
+        return np.asarray(factor)
+
+
+def _rotated_to_zeros(factor: Array, zeros: Mask) -> Array:
+    """Newton's method, by the smallest rotations; NaN where it finds none."""
+    (i, j), identity = np.nonzero(zeros), np.eye(len(zeros))
+    require_memory(
+        3.0 * len(factor) * len(i) ** 2,
+        f"Keeping {len(i)} zeros in each draw",
+        "Use fewer series, or Cholesky.",
+    )
+    overlap = (factor @ factor.swapaxes(1, 2))[:, i[:, None], i] * (j[:, None] == j)
+    for _ in range(30):
+        if np.abs(factor[:, i, j]).max() < 1e-14:
+            break
+        crossed = factor[:, i[:, None], j]
+        gram = overlap - crossed * crossed.swapaxes(1, 2) + 1e-12 * np.eye(len(i))
+        pull = np.zeros_like(factor)
+        pull[:, i, j] = np.linalg.solve(gram, -factor[:, i, j, None])[..., 0]
+        half = (factor.swapaxes(1, 2) @ pull - pull.swapaxes(1, 2) @ factor) / 2
+        factor = factor @ np.linalg.solve(identity - half, identity + half)
+    found = np.abs(factor[:, i, j]).max(axis=1) < 1e-8
+    return np.where(found[:, None, None], factor * ~zeros, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +117,7 @@ class Proxy:
     instrument: Array
     weights: Array
     target: int
+    residual_rows: float
     sign: float = 1.0
 
     def covariances(self, params: Array, weights: Array) -> Array:
@@ -78,14 +129,25 @@ class Proxy:
         )
 
     def __call__(self, draws: Draws, rng: Generator) -> Array:
-        weights = self.weights[None]
-        if rng is not None:
-            # Residuals and instrument are reweighted together (a Bayesian bootstrap).
-            weights = weights * rng.exponential(size=(len(draws.params), len(self.y)))
+        column = self.covariances(draws.params, self.weights[None])[:, :, None]
+        whitened = np.linalg.solve(draws.factor, column)
+        if rng is None:
+            size = np.linalg.norm(whitened, axis=1, keepdims=True)
+            return np.asarray(self.sign * column / size)
+        # Residuals and instrument are reweighted together (a Bayesian bootstrap).
+        weights = self.weights * rng.exponential(size=(len(draws.params), len(self.y)))
         column = self.covariances(draws.params, weights)[:, :, None]
-        size = np.linalg.norm(
-            np.linalg.solve(draws.root, column), axis=1, keepdims=True
+        drawn = np.linalg.solve(draws.factor, column)
+        # The size is a sum of K squares. Noise across the shock's direction is in it
+        # twice, from the sample and from the draw, and a drawn Sigma inflates it too.
+        squares = (drawn**2).sum(axis=1)
+        along = (drawn * whitened).sum(axis=1) ** 2 / (whitened**2).sum(axis=1)
+        squares = (2 * along - squares) / (
+            1 + (column.shape[1] - 1) / self.residual_rows
         )
+        # No shock moves a series by more than its whole standard deviation.
+        least = (column[..., 0] ** 2 / (draws.factor**2).sum(axis=2)).max(axis=1)
+        size = np.sqrt(np.maximum(squares[:, 0], least))[:, None, None]
         return np.asarray(self.sign * column / size)
 
     def first_stage(self, params: Array) -> tuple[float, float]:
@@ -97,7 +159,7 @@ class Proxy:
             for series in (self.instrument, resid)
         )
         error, dof = u - z * (z @ u) / (z @ z), len(z) - 2
-        usual = (z @ u) ** 2 / (z @ z) / (error @ error / dof)
+        usual = (z @ u) ** 2 / (weights @ z**2) / (error @ error / dof)
         return float(usual), float((z @ u) ** 2 / (z**2 @ error**2) * dof / len(z))
 
 
@@ -125,7 +187,7 @@ class Signs:
         )
 
     def cholesky_responses(self, draws: Draws) -> Array:
-        return process.responses(draws.coefs, len(self.signs) - 1, draws.root)
+        return process.responses(draws.coefs, len(self.signs) - 1, draws.factor)
 
     def __call__(self, draws: Draws, rng: Generator) -> Array:
         if rng is None:
@@ -139,7 +201,7 @@ class Signs:
             chosen[pending[fine]], pending = rotation[fine], pending[~fine]
             if not len(pending):
                 break
-        return draws.root @ chosen
+        return draws.factor @ chosen
 
 
 def structural_shocks(

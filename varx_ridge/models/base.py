@@ -14,6 +14,7 @@ from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 
 from varx_ridge._checks import (
     Array,
+    as_list,
     choice,
     integer,
     is_number,
@@ -31,6 +32,7 @@ from varx_ridge.data.design import (
     on_regression_rows,
 )
 from varx_ridge.data.formula import Formula
+from varx_ridge.data.frames import as_block, is_positional, series_name
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.errors import DataWarning, InputError, listing, warn
 from varx_ridge.estimation.estimate import Estimate
@@ -49,6 +51,7 @@ class Specification:
     seasonal: Any
     moving_mean: bool
     exclude: Any
+    dormant: tuple[str, ...] = ()  # regressors of other orders that `exclude` may name
 
 
 class VARXModel(TimeSeriesModel):  # type: ignore[misc]
@@ -95,7 +98,9 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             spec.seasonal,
             spec.moving_mean,
         )
-        design = build_design(sample, layout, layout.restrictions(spec.exclude))
+        design = build_design(
+            sample, layout, layout.restrictions(spec.exclude, spec.dormant)
+        )
         _check_variation(design, sample, is_window)
         self._sample, self._spec, self._formula = sample, spec, formula
         self._is_window = is_window
@@ -174,33 +179,42 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         Parameters
         ----------
         maxlags : int, optional
-            The default is 12 (T / 100)^(1/4), or what the sample can carry.
+            The default is the larger of 12 (T / 100)^(1/4) and the model's lags, or
+            what the sample can carry.
         trend : str, optional
             The default is the model's.
         **fit_options
             `lam`, `penalty` and others, as in `fit`. The default is least squares.
         """
         fit_options.setdefault("lam", 0)
-        rows = len(self._design.y) + self._design.layout.k_ar
-        order = (
-            round(12 * (rows / 100) ** 0.25)
-            if maxlags is None
-            else integer(maxlags, "maxlags")
-        )
-        most = max(rows // 3, 1)
-        if is_number(fit_options["lam"]) and fit_options["lam"] == 0:
-            others = self._respecified(1, trend)._design.layout.first_lag
-            most = largest_order(rows, self.neqs, others, comfortable=maxlags is None)
-        if most < order and (maxlags is not None or most == 0):
+        is_plain = is_number(fit_options["lam"]) and fit_options["lam"] == 0
+        longest, asked = self._orders(maxlags, trend, is_plain)
+        model = self._respecified(longest, trend)
+        found = criteria_by_order(model._design, model._estimator(**fit_options))
+        usable = max(order for order, row in found.items() if row["aic"] < np.inf)
+        if usable < asked:
             warn(
-                f"{rows} rows can carry only {most} lags of {self.neqs} series, so the "
-                "search stops there. A penalty (lam > 0) allows more.",
+                f"{len(model._design.y) + longest} rows can carry only {usable} lags "
+                f"of {self.neqs} series, so the search stops there, short of {asked}. "
+                + ("A penalty (lam > 0)" if is_plain else "A larger lam")
+                + " allows more.",
                 DataWarning,
             )
-        longest = self._respecified(min(order, most), trend)
-        return LagOrder(
-            criteria_by_order(longest._design, longest._estimator(**fit_options))
-        )
+        return LagOrder(found)
+
+    def _orders(
+        self, maxlags: int | None, trend: str | None, is_plain: bool
+    ) -> tuple[int, int]:
+        """The longest lag that a search can reach, and that it was asked to."""
+        k_ar = self._design.layout.k_ar
+        rows = len(self._design.y) + k_ar
+        asked = max(k_ar, 1) if maxlags is None else integer(maxlags, "maxlags")
+        usual = round(12 * (rows / 100) ** 0.25) if maxlags is None else 0
+        most = max(rows // 3, 1)
+        if is_plain:
+            others = self._respecified(1, trend)._design.layout.first_lag
+            most = largest_order(rows, self.neqs, others, comfortable=maxlags is None)
+        return min(max(asked, usual), most), asked
 
     def predict(
         self,
@@ -242,23 +256,11 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             spec, lags=spec.lags if lags is None else lags, trend=trend or spec.trend
         )
         if spec.exclude is not None:
-            layout = build_layout(
-                self._sample,
-                spec.lags,
-                spec.exog_lags,
-                spec.trend,
-                spec.seasonal,
-                spec.moving_mean,
-            )
-            mask = layout.restrictions(spec.exclude, known=self._design.layout.columns)
-            columns = np.array(layout.columns)
-            spec = replace(
-                spec,
-                exclude={
-                    name: list(columns[row])
-                    for name, row in zip(layout.names, mask.T, strict=True)
-                },
-            )
+            named = {
+                series_name(x) for xs in spec.exclude.values() for x in as_list(xs)
+            }
+            dormant = named & {*self._design.layout.columns, *spec.dormant}
+            spec = replace(spec, dormant=tuple(sorted(dormant)))
         return self._assemble(self._sample, spec, self._formula, self._is_window)
 
     def _for_fit(
@@ -267,14 +269,20 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         ic: str | None,
         trend: str | None,
         options: dict[str, Any],
-    ) -> Model:
-        """The model with the lag order and trend that `fit` was asked for."""
-        if ic is not None:
-            choice(ic, "ic", ("aic", "bic", "hqic", "fpe"))
-            maxlags = getattr(self.select_order(maxlags, trend, **options), ic)
-        return self._respecified(
-            None if maxlags is None else integer(maxlags, "maxlags"), trend
-        )
+    ) -> tuple[Model, dict[str, Any]]:
+        """The model with the lags and trend asked for, and how to search again."""
+        if ic is None:
+            lags = None if maxlags is None else integer(maxlags, "maxlags")
+            return self._respecified(lags, trend), {}
+        choice(ic, "ic", ("aic", "bic", "hqic", "fpe"))
+        lam = options["lam"]
+        if lam is None or (isinstance(lam, str) and lam == "inference"):
+            # As select_order does by default, if least squares can reach far enough.
+            longest, asked = self._orders(maxlags, trend, is_plain=True)
+            options = options | {"lam": 0} if longest >= asked else options
+        orders = self.select_order(maxlags, trend, **options)
+        search = {"ic": ic, "maxlags": int(orders.to_frame().index[-1])}
+        return self._respecified(getattr(orders, ic), trend), search
 
     def _window(self: Model, start: int, stop: int) -> Model:
         """The model on some of the rows, with nothing learnt from the others."""
@@ -295,11 +303,19 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             settled |= {"ic": None, "maxlags": previous.k_ar}
         return self.fit(**(options | settled)), previous
 
-    def _weights_by_date(self, weights: Any) -> pd.Series:
-        """Weights that any window of the data can find its rows in."""
-        return pd.Series(
-            self._weights(weights), self._sample.calendar.index[self._design.rows]
-        )
+    def _for_windows(self, options: dict[str, Any]) -> dict[str, Any]:
+        """`fit`'s options, with weights that any window can find its rows in."""
+        weights, index = options.get("weights"), self._sample.calendar.index
+        if weights is None or not self._are_undated(weights):
+            return options
+        model = self if options.get("ic") else self._respecified(options.get("maxlags"))
+        model._weights(weights)
+        values = np.ravel(np.array(weights, float))
+        dates = index if len(values) == len(index) else index[model._design.rows]
+        return options | {"weights": pd.Series(values, dates)}
+
+    def _are_undated(self, weights: Any) -> bool:
+        return is_positional(as_block(weights, "weights"), self._sample.calendar.index)
 
     def _through(self, formula: Formula, missing: str) -> Sample:
         endog = formula.endog(formula.data)[self._sample.columns]
@@ -334,6 +350,11 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
         values = on_regression_rows(weights, "weights", self._sample, self._design)
         if (wrong := ~(values >= 0)).any() or not values.any():
             date = self._sample.calendar.label(self._design.rows[wrong.argmax()])
+            if np.isnan(values[wrong.argmax()]):
+                raise InputError(
+                    f"weights has no value at {date}. Give one for every row that is "
+                    "fitted; 0 leaves a row out."
+                )
             raise InputError(
                 "weights must be non-negative, and not all zero; got "
                 f"{values[wrong.argmax()]:g} at {date}."

@@ -1,5 +1,7 @@
 """The warnings that a fit may give."""
 
+from typing import Any
+
 import numpy as np
 
 from varx_ridge import process
@@ -16,11 +18,27 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import ByLag, Uniform
+from varx_ridge.estimation.penalties import ByLag, Minnesota, Uniform
 from varx_ridge.estimation.robust import extreme_rows
 from varx_ridge.estimation.scales import standard_deviations
 
 _LARGEST_TO_FACTOR = 3000
+# Each step that is fitted takes about 2 / n off a large root.
+_MOST_STEPS_PER_ROW = 0.03
+
+
+class ShapedLam(float):
+    """A fit's lam, which remembers that its penalty was not the uniform one."""
+
+
+def warn_of_lost_shape(lam: Any, penalty: Any) -> None:
+    if isinstance(lam, ShapedLam) and penalty is None:
+        warn(
+            f"lam={lam:.4g} comes from a fit with another penalty, but a number alone "
+            "means the uniform one, in the data's units. Pass penalty=results.penalty "
+            "too, or penalty='uniform' if you mean it.",
+            ScaleWarning,
+        )
 
 
 def warn_of_trouble(fitted: Fitted) -> None:
@@ -29,6 +47,7 @@ def warn_of_trouble(fitted: Fitted) -> None:
         _edge(estimate)
         _overfit(estimate)
         _units(estimate)
+        _loose_mean(estimate)
         _explosive(estimate)
         _outliers(fitted)
 
@@ -88,6 +107,24 @@ def _overfit(estimate: Estimate) -> None:
         )
 
 
+def _loose_mean(estimate: Estimate) -> None:
+    layout = estimate.layout
+    if not (layout.shifts and layout.lags):
+        return
+    is_tuned_lasso = estimate.shrinkage is None and estimate.tuning is not None
+    if is_tuned_lasso or (
+        isinstance(estimate.penalty, Minnesota) and np.any(estimate.lam)
+    ):
+        return
+    if (used := estimate.moving_mean_df) > _MOST_STEPS_PER_ROW * estimate.nobs:
+        warn(
+            f"The moving mean uses {used:.1f} degrees of freedom, so it follows the "
+            "series and takes persistence from their lags. Use fit() or "
+            "penalty='minnesota', which tune how far it moves.",
+            OverfitWarning,
+        )
+
+
 def _units(estimate: Estimate) -> None:
     layout, shrinkage = estimate.layout, estimate.shrinkage
     if (
@@ -98,7 +135,7 @@ def _units(estimate: Estimate) -> None:
         return
     # Two values a distance d apart already make a sum of squares of d^2 / 2.
     strength, x = shrinkage.strength.min(axis=1), estimate.design.x
-    clear = np.ptp(x[:20], axis=0) ** 2 * estimate.mean_weight > 0.03 * strength
+    clear = np.ptp(x[:20], axis=0) ** 2 * estimate.mean_weight > 0.7 * strength
     if clear[layout.n_deterministic :].all():
         return
     # Each series' least shrunk column, as if it were the only regressor.
@@ -116,6 +153,8 @@ def _units(estimate: Estimate) -> None:
     )
     erased = (kept >= 0) & (kept < 0.01)
     mild = estimate.tuning is None and estimate.lam < estimate.nobs
+    if estimate.tuning is None and kept.max() > 0.9:  # all else is hardly shrunk
+        erased[: layout.neqs] |= ((kept >= 0) & (kept < 0.25))[: layout.neqs]
     if erased.any() and (kept.max() > 0.5 or mild):
         names = np.array(layout.names + layout.exog_names)[erased]
         warn(

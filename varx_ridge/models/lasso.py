@@ -31,7 +31,7 @@ from varx_ridge.estimation.sparse_problem import SparseProblem, Sparsity
 from varx_ridge.estimation.splitters import Rolling, Splits
 from varx_ridge.estimation.structures import STRUCTURES
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.fit_warnings import warn_of_trouble
+from varx_ridge.models.fit_warnings import warn_of_lost_shape, warn_of_trouble
 from varx_ridge.models.lasso_results import LassoVARXResults
 
 
@@ -114,10 +114,11 @@ class LassoVARX(VARXModel):
             "n_jobs": n_jobs,
             "progress": progress,
         }
-        model = self._for_fit(maxlags, ic, trend, options)
+        warn_of_lost_shape(lam, penalty)
+        model, search = self._for_fit(maxlags, ic, trend, options)
         fitted = model._fitted(model._estimator(**options)(model._design))
         warn_of_trouble(fitted)
-        return LassoVARXResults(self, model, fitted, options)
+        return LassoVARXResults(model, fitted, options | search)
 
     def path(
         self,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -54,7 +55,7 @@ class LassoVARXResults(VARXResults):
 
     def debiased(self) -> DebiasedLasso:
         """Debiased coefficients, which have normal errors and intervals."""
-        return DebiasedLasso(self._fitted)
+        return DebiasedLasso(self._fitted, self._options)
 
     def summary(self, *, equations: Any = None) -> Report:
         """The selected coefficients as a statsmodels ``Summary``, without errors."""
@@ -76,6 +77,7 @@ class LassoVARXResults(VARXResults):
             self._selection,
             equations,
             notes,
+            self._options,
         )
 
     def plot_sparsity(self, equations: Any = None, **options: Any) -> Figure:
@@ -134,7 +136,8 @@ class DebiasedLasso(CoefficientErrors):
     of least squares.
     """
 
-    def __init__(self, fitted: Fitted) -> None:
+    def __init__(self, fitted: Fitted, options: Mapping[str, Any]) -> None:
+        self._options = options
         self._fitted, self._layout = fitted, fitted.estimate.layout
         self._coefficients, self._errors = debias(fitted.estimate)
 
@@ -159,6 +162,7 @@ class DebiasedLasso(CoefficientErrors):
             table,
             equations,
             notes,
+            self._options,
         )
 
     def _estimates(self) -> tuple[Array, Array]:

@@ -7,8 +7,8 @@ from typing import Any
 from varx_ridge._checks import choice, integer
 from varx_ridge.analysis.projections import ProjectedResponses
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.objectives import CRITERIA
 from varx_ridge.estimation.penalties import as_penalty
+from varx_ridge.estimation.reference import LAM_NAMES
 from varx_ridge.estimation.ridge import default_penalty
 from varx_ridge.estimation.splitters import is_splitter
 from varx_ridge.inference.projections import ERROR_TYPES, ProjectionSettings
@@ -32,15 +32,13 @@ class LocalProjections:
     def __init__(
         self, endog: Any, exog: Any = None, *, lags: Any = 1, **options: Any
     ) -> None:
-        if "exclude" in options:
-            raise InputError(
-                "Local projections take no zero restrictions. Drop exclude."
-            )
+        _refuse_restrictions(options)
         self._model = RidgeVARX(endog, exog, lags=lags, **options)
 
     @classmethod
     def from_formula(cls, formula: str, data: Any, **options: Any) -> LocalProjections:
         """As `RidgeVARX.from_formula`."""
+        _refuse_restrictions(options)
         projections = cls.__new__(cls)
         options["eval_env"] = options.get("eval_env", 0) + 1
         projections._model = RidgeVARX.from_formula(formula, data, **options)
@@ -63,7 +61,8 @@ class LocalProjections:
         periods : int
         lam : float or str
             Shrinkage of the controls, as in `RidgeVARX.fit`; a criterion chooses it
-            again at each horizon. The current values are never shrunk.
+            again at each horizon. The current values are never shrunk. Under
+            shrinkage, bands rest on the projections with ``lam="inference"``.
         penalty : str or Penalty, optional
         cov_type : {"HAC", "lag-augmented"}
             Newey and West's errors; or White's, which are valid because the controls
@@ -79,7 +78,7 @@ class LocalProjections:
             raise InputError(
                 "Local projections choose lam by a criterion, not a splitter."
             )
-        lam = model._lam(lam, CRITERIA)
+        lam = model._lam(lam, LAM_NAMES)
         settings = ProjectionSettings(
             integer(periods, "periods"),
             lam,
@@ -88,3 +87,8 @@ class LocalProjections:
             None if maxlags is None else integer(maxlags, "maxlags"),
         )
         return ProjectedResponses(model._sample, model._design, settings, bool(levels))
+
+
+def _refuse_restrictions(options: dict[str, Any]) -> None:
+    if options.get("exclude") is not None:
+        raise InputError("Local projections take no zero restrictions. Drop exclude.")

@@ -191,7 +191,7 @@ class OnlineLasso:
             model._design, state.params, lam, self._penalty, None, known_edf=edf
         )
         options = {"lam": lam, "penalty": self._penalty}
-        return LassoVARXResults(model, model, model._fitted(estimate), options)
+        return LassoVARXResults(model, model._fitted(estimate), options)
 
     @property
     def history(self) -> pd.DataFrame:

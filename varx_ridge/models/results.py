@@ -20,9 +20,8 @@ from varx_ridge.analysis.responses import ImpulseResponses
 from varx_ridge.analysis.variance import VarianceDecomposition
 from varx_ridge.data.extension import appended, with_history
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import best_sigma_shrinkage
 from varx_ridge.estimation.penalties import Penalty
-from varx_ridge.estimation.reorder import reorder_estimate, reordered
+from varx_ridge.estimation.reorder import reorder_estimate, reordered, reordered_lam
 from varx_ridge.models.results_diagnostics import DiagnosticResults
 from varx_ridge.models.results_process import ProcessResults
 from varx_ridge.models.storage.saving import save_results
@@ -226,15 +225,16 @@ class VARXResults(ProcessResults, DiagnosticResults):
             The new rows, in original units. For a model from a formula, `endog` is
             a frame of the formula's variables.
         refit : bool
-            Fit again as before, which tunes again if lam was tuned. Otherwise all
-            estimates stay, and only forecasts and residuals move on.
+            Fit again as before: a tuned lam and an order chosen by `ic` are chosen
+            again, and `shrink_sigma` is repeated. Otherwise all estimates stay, and
+            only forecasts and residuals move on.
         fit_kwargs : dict, optional
             Changes to the arguments of `fit`.
         """
         if fit_kwargs and not refit:
             raise InputError("fit_kwargs needs refit=True.")
         old, sample, formula = (
-            self._specified,
+            self.model,
             self._fitted.sample,
             self._fitted.formula,
         )
@@ -249,7 +249,7 @@ class VARXResults(ProcessResults, DiagnosticResults):
         )
         model = old._assemble(longer, old._spec, formula, is_window=not refit)
         if refit:
-            return model.fit(**(self._options | dict(fit_kwargs or {})))  # type: ignore[no-any-return]
+            return self._refitted(model, dict(fit_kwargs or {}))
         added = self._fitted.appended + len(longer.endog) - len(sample.endog)
         return self._derived(model, sample=longer, formula=formula, appended=added)
 
@@ -271,15 +271,15 @@ class VARXResults(ProcessResults, DiagnosticResults):
             columns=sample.columns[positions],
             requests=requests,
         )
-        model = self._specified._assemble(
-            sample, self._specified._spec, self._fitted.formula, is_window=True
+        model = self.model._assemble(
+            sample, self.model._spec, self._fitted.formula, is_window=True
         )
         estimate = reorder_estimate(self._estimate, positions)
         results = self._derived(model, sample=sample, estimate=estimate)
+        moved = {"lam": reordered_lam(self._options["lam"], positions)}
         if isinstance(asked := self._options.get("penalty"), Penalty):
-            results._options = self._options | {
-                "penalty": reordered(asked, self._layout, positions)
-            }
+            moved["penalty"] = reordered(asked, self._layout, positions)
+        results._options = self._options | moved
         return results
 
     def shrink_sigma(self: Results, share: float | None = None) -> Results:
@@ -288,31 +288,48 @@ class VARXResults(ProcessResults, DiagnosticResults):
         This gives a covariance of full rank where series outnumber rows. By default
         `share` is estimated to minimise the correlations' squared error.
         """
-        if share is None:
-            share = best_sigma_shrinkage(self._estimate.counted_resid)
-        elif not (is_number(share) and share in (0, 1)):
+        if not (share is None or (is_number(share) and share in (0, 1))):
             fraction(share, "share")
-        return self._derived(
-            self._specified,
-            estimate=replace(self._estimate, sigma_shrinkage=float(share)),
-        )
+        used = self._estimate.best_sigma_shrinkage if share is None else float(share)
+        estimate = replace(self._estimate, sigma_shrinkage=used)
+        results = self._derived(self.model, estimate=estimate)
+        results._options = self._options | {"shrink_sigma": share}
+        return results
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the fit and its data to one file, for `varx_ridge.load`."""
-        save_results(path, self._specified, self._fitted, self._options)
+        save_results(path, self.model, self._fitted, self._options)
 
     def _derived(self: Results, model: Any, **changes: Any) -> Results:
-        return type(self)(model, model, replace(self._fitted, **changes), self._options)
+        return type(self)(model, replace(self._fitted, **changes), self._options)
+
+    def _refitted(self: Results, model: Any, changes: dict[str, Any]) -> Results:
+        weights = self._options.get("weights")
+        if (
+            "weights" not in changes
+            and weights is not None
+            and model._are_undated(weights)
+        ):
+            raise InputError(
+                "The fit's weights do not reach the new rows. Pass weights for the "
+                "longer sample in fit_kwargs={'weights': ...}."
+            )
+        options = self._options | changes
+        share = options.pop("shrink_sigma", 0)
+        results: Results = model.fit(**options)
+        return results if share == 0 else results.shrink_sigma(share)
 
     def _forecast_from(self, y: Any, steps: int, exog: Any) -> Forecast:
-        sample = with_history(self._fitted.sample, self._layout, y)
+        fitted, formula = self._fitted, self._fitted.formula
+        looks_back = formula is not None and formula.looks_back
+        sample = with_history(fitted.sample, self._layout, y, looks_back)
+        if formula is not None and looks_back:
+            fitted = replace(fitted, formula=formula.until(sample.calendar.index))
         if isinstance(exog, pd.DataFrame | pd.Series) and not self._follows(
             sample, exog
         ):
             exog = exog.reset_index(drop=True)
-        return Forecast(
-            self._fitted, steps, exog, estimation_error=False, sample=sample
-        )
+        return Forecast(fitted, steps, exog, estimation_error=False, sample=sample)
 
     @staticmethod
     def _follows(sample: Any, exog: Any) -> bool:

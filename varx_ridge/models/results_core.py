@@ -12,18 +12,16 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import equation_statistics, likelihood_statistics
 from varx_ridge.analysis.tuning import TuningCurve
 from varx_ridge.errors import SingularCovarianceWarning, warn
-from varx_ridge.estimation.penalties import Penalty
+from varx_ridge.estimation.penalties import Penalty, Uniform
+from varx_ridge.models.fit_warnings import ShapedLam
 from varx_ridge.models.labelling import Labelling
 
 
 class CoreResults(Labelling):
     """Every member is a fresh copy, so a result cannot be changed through it."""
 
-    def __init__(
-        self, model: Any, specified: Any, fitted: Fitted, options: dict[str, Any]
-    ) -> None:
-        self.model = model
-        self._specified = specified  # the model with this fit's lags and trend
+    def __init__(self, model: Any, fitted: Fitted, options: dict[str, Any]) -> None:
+        self.model = model  # with this fit's lags and trend
         self._fitted, self._options = fitted, options
         self._estimate, self._layout = fitted.estimate, fitted.estimate.layout
 
@@ -115,9 +113,11 @@ class CoreResults(Labelling):
 
     @property
     def lam(self) -> Any:
-        """The strength of the penalty."""
+        """The strength of the penalty. It means nothing without `penalty`."""
         lam = self._estimate.lam
-        return self._by_equation(lam) if np.ndim(lam) else lam
+        if np.ndim(lam):
+            return self._by_equation(lam)
+        return lam if isinstance(self.penalty, Uniform) or not lam else ShapedLam(lam)
 
     @property
     def penalty(self) -> Penalty:
@@ -220,7 +220,7 @@ class CoreResults(Labelling):
 
     @property
     def llf(self) -> float:
-        """The Gaussian log likelihood."""
+        """The Gaussian log likelihood, under any given weights but not robust ones."""
         return self._likelihood()["llf"]
 
     @property

@@ -6,20 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from varx_ridge._checks import Array, choice, integer
-from varx_ridge.analysis.fitted import locate_series
-from varx_ridge.analysis.hypotheses import (
-    CausalityTest,
-    HypothesisTest,
-    NormalityTest,
-    WhitenessTest,
-    verdict,
-)
+from varx_ridge._checks import Array, Seed, choice, integer
+from varx_ridge.analysis.causality import granger_test, instantaneous_test
+from varx_ridge.analysis.hypotheses import HypothesisTest
+from varx_ridge.analysis.residual_tests import WHITENESS_TESTS, ResidualTests
 from varx_ridge.analysis.statistics import correlations
-from varx_ridge.errors import InputError
-from varx_ridge.estimation.ridge import solving
 from varx_ridge.inference import hypothesis_tests as tests
-from varx_ridge.inference.covariance import build_covariance
 from varx_ridge.models.results_core import CoreResults
 from varx_ridge.report.plots import correlograms
 
@@ -30,10 +22,8 @@ if TYPE_CHECKING:
 class DiagnosticResults(CoreResults):
     def resid_acov(self, nlags: int = 1) -> Array:
         """Autocovariances (nlags + 1, K, K) of the residuals."""
-        weights = np.sqrt(self._estimate.unit_weights)[:, None]
         return tests.autocovariances(
-            self._fitted.with_gaps(self._estimate.resid * weights),
-            integer(nlags, "nlags"),
+            self._fitted.residual_series(), integer(nlags, "nlags")
         )
 
     def resid_acorr(self, nlags: int = 1) -> Array:
@@ -114,8 +104,14 @@ class DiagnosticResults(CoreResults):
         *,
         method: str = "portmanteau",
         equations: Any = None,
+        repl: int | None = None,
+        rng: Seed = None,
     ) -> HypothesisTest:
         """Test that the residuals are not autocorrelated.
+
+        Plain least squares gets statsmodels' chi-squared p-value. Any other fit gets
+        a simulated one. Shrinkage alone leaves autocorrelation, so the residuals are
+        those of a refit with as little penalty as the rows allow.
 
         Parameters
         ----------
@@ -128,72 +124,42 @@ class DiagnosticResults(CoreResults):
         method : {"portmanteau", "breusch-godfrey"}
         equations : name or list of names, optional
             Test only these, as one must with many series.
+        repl : int, optional
+            Simulate this many refits, whatever the fit. Where needed, it is 200.
+        rng : int or Generator, optional
+            Without it, the same simulations are used every time.
         """
-        chosen = self._fitted.locate(equations, "equations")
-        resid, estimate = self._tested_resid(chosen), self._estimate
-        if (
-            choice(method, "method", ("portmanteau", "breusch-godfrey"))
-            == "breusch-godfrey"
-        ):
-            nlags, weights = (
-                integer(5 if nlags is None else nlags, "nlags", 1),
-                estimate.unit_weights,
-            )
-            x = (estimate.design.x * np.sqrt(weights)[:, None])[weights > 0]
-            return HypothesisTest(
-                *verdict(*tests.breusch_godfrey(resid, x, nlags), signif),
-                "LM",
-                "Breusch-Godfrey test for residual autocorrelation",
-                f"H_0: residual autocorrelation up to lag {nlags} is zero",
-            )
-        nlags = (
-            10 + self.k_ar * (self.k_ar >= 10)
-            if nlags is None
-            else integer(nlags, "nlags", 1)
-        )
-        if nlags <= self.k_ar:
-            raise InputError(
-                f"nlags must exceed the model's {self.k_ar} lags; got {nlags}."
-            )
-        columns = np.isin(self._layout.series, chosen)
-        used = round(float(estimate.df_by_coefficient[columns][:, chosen].sum()), 8)
-        df = len(chosen) ** 2 * nlags - (int(used) if used.is_integer() else used)
-        test = WhitenessTest(
-            *verdict(tests.portmanteau(resid, nlags, adjusted), df, signif),
-            nlags,
-            adjusted,
-        )
-        if estimate.is_penalised:
-            test.note = (
-                "Under shrinkage the p-value is rough: too small where the penalty "
-                "leaves dynamics unfitted, and too large with many series."
-            )
-        return test
+        test = WHITENESS_TESTS[choice(method, "method", WHITENESS_TESTS)]
+        return test(self._tests(equations, signif, repl, rng), nlags, adjusted)
 
     def test_normality(
-        self, signif: float = 0.05, *, equations: Any = None
+        self,
+        signif: float = 0.05,
+        *,
+        equations: Any = None,
+        repl: int | None = None,
+        rng: Seed = None,
     ) -> HypothesisTest:
-        """The multivariate Jarque-Bera test of the unweighted residuals."""
-        chosen = self._fitted.locate(equations, "equations")
-        return NormalityTest(
-            *verdict(
-                *tests.jarque_bera(self._tested_resid(chosen, weighted=False)), signif
-            )
-        )
+        """The multivariate Jarque-Bera test of the unweighted residuals.
+
+        Its p-value is simulated under uneven weights, or given `repl`.
+        """
+        return self._tests(equations, signif, repl, rng).normality()
 
     def test_arch(
-        self, nlags: int = 5, signif: float = 0.05, *, equations: Any = None
+        self,
+        nlags: int = 5,
+        signif: float = 0.05,
+        *,
+        equations: Any = None,
+        repl: int | None = None,
+        rng: Seed = None,
     ) -> HypothesisTest:
-        """The multivariate ARCH-LM test of the unweighted residuals."""
-        resid = self._tested_resid(
-            self._fitted.locate(equations, "equations"), weighted=False
-        )
-        return HypothesisTest(
-            *verdict(*tests.arch(resid, integer(nlags, "nlags", 1)), signif),
-            "LM",
-            "ARCH-LM test",
-            f"H_0: no conditional heteroskedasticity up to lag {nlags}",
-        )
+        """The multivariate ARCH-LM test of the unweighted residuals.
+
+        Its p-value is simulated under uneven weights, or given `repl`.
+        """
+        return self._tests(equations, signif, repl, rng).arch(nlags)
 
     def test_causality(
         self,
@@ -203,6 +169,7 @@ class DiagnosticResults(CoreResults):
         signif: float = 0.05,
         *,
         method: str = "refit",
+        adjusted: bool | None = None,
     ) -> HypothesisTest:
         """Test that some series do not Granger-cause others.
 
@@ -217,84 +184,31 @@ class DiagnosticResults(CoreResults):
             "refit" frees the tested coefficients and penalises the others lightly,
             so that the test holds its level. "shrunken" tests `params` against
             `cov_params` as they are, and does not. At lam=0 the two agree.
+        adjusted : bool, optional
+            McKeon's F, which allows for the error in Sigma, in place of statsmodels'
+            F. It is the default for every fit but plain least squares.
         """
-        fitted, sample = self._fitted, self._fitted.sample
-        equations = fitted.locate(caused, "caused")
-        labels = [*sample.columns, *sample.exog_columns]
-        sources = (
-            self._others(equations)
-            if causing is None
-            else locate_series(causing, labels, "causing")
+        return granger_test(
+            self._fitted, caused, causing, kind, signif, method, adjusted
         )
-        columns = np.flatnonzero(np.isin(self._layout.series, sources))
-        if not len(columns):
-            raise InputError(
-                "Granger causality cannot be tested in a model without lags."
-            )
-        refit = (
-            choice(method, "method", ("refit", "shrunken")) == "refit"
-            and self._estimate.is_penalised
-        )
-        if refit:
-            with solving(self._estimate.design):
-                freed = tests.with_free(fitted.reference, columns, equations)
-            cov_type = (
-                "bias-aware" if fitted.cov_type == "sandwich" else fitted.cov_type
-            )
-            covariance = build_covariance(freed, cov_type, fitted.cov_kwds)
-        elif self._estimate.shrinkage is None:
-            raise InputError(
-                "The lasso has no covariance of its own. Use method='refit'."
-            )
-        else:
-            covariance = fitted.covariance
-        statistic, count = tests.wald_zero(covariance, columns, equations)
-        df: Any = count
-        if choice(str(kind).lower(), "kind", ("f", "wald")) == "f":
-            residual = (covariance.estimate.nobs - covariance.estimate.edf).sum()
-            statistic, df = (
-                statistic / count,
-                (count, int(residual) if residual.is_integer() else float(residual)),
-            )
-        test = CausalityTest(
-            self._named(sources),
-            self._named(equations),
-            *verdict(statistic, df, signif),
-            method=kind,
-        )
-        test.note = (
-            "From a refit that leaves the tested coefficients unpenalised." * refit
-        )
-        return test
 
-    def test_inst_causality(self, causing: Any, signif: float = 0.05) -> HypothesisTest:
-        """Test that the residuals of `causing` are uncorrelated with all others."""
-        first = self._fitted.locate(causing, "causing")
-        second = self._others(first)
-        found = tests.instantaneous_causality(
-            self._estimate.sigma, self._estimate.nobs, first, second
-        )
-        return CausalityTest(
-            self._named(first),
-            self._named(second),
-            *verdict(*found, signif),
-            test="inst",
-            method="wald",
-        )
+    def test_inst_causality(
+        self, causing: Any, signif: float = 0.05, *, adjusted: bool | None = None
+    ) -> HypothesisTest:
+        """Test that the residuals of `causing` are uncorrelated with all others.
+
+        `adjusted` chooses Wilks's form, which allows for the degrees of freedom that
+        the fit uses, over statsmodels' Wald form. It is the default for every fit but
+        plain least squares.
+        """
+        return instantaneous_test(self._fitted, causing, signif, adjusted)
 
     @property
     def _bound(self) -> float:
-        return float(2 / np.sqrt(self._estimate.nobs))
+        return float(2 / np.sqrt(self._estimate.effective_rows))
 
-    def _tested_resid(self, equations: list[int], weighted: bool = True) -> Array:
-        resid = self._estimate.scaled_resid if weighted else self._estimate.resid
-        return self._fitted.with_gaps(resid[:, equations])
-
-    def _others(self, chosen: list[int]) -> list[int]:
-        if len(chosen) == self.neqs:
-            raise InputError("The test needs at least one other endogenous series.")
-        return [i for i in range(self.neqs) if i not in chosen]
-
-    def _named(self, series: list[int]) -> list[str]:
-        names = self._layout.names + self._layout.exog_names
-        return [names[i] for i in series]
+    def _tests(
+        self, equations: Any, signif: float, repl: int | None, rng: Seed
+    ) -> ResidualTests:
+        chosen = self._fitted.locate(equations, "equations")
+        return ResidualTests(self._fitted, chosen, signif, repl, rng)

@@ -10,7 +10,9 @@ import pandas as pd
 from varx_ridge import process
 from varx_ridge._checks import Array, Seed, choice, generator, integer, require_memory
 from varx_ridge.analysis.statistics import correlations
+from varx_ridge.data.design import known_regressors
 from varx_ridge.errors import InputError
+from varx_ridge.inference.bootstrap import gaussian_errors
 from varx_ridge.inference.delta import sigma_covariance
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.paths import average_estimation_error
@@ -49,19 +51,26 @@ class ProcessResults(CoreResults):
 
     def long_run_effects(self) -> Array:
         """The sum (K, K) of all moving-average matrices."""
-        return process.long_run(self._estimate.coefs)
+        return self._fitted.if_stable(self._effects, "long-run effects")
 
     def mean(self) -> Array:
         """The process's mean (K,), averaged over the seasons and the sample's exog."""
         layout, estimate = self._layout, self._estimate
         if "t" in layout.trend:
             raise InputError("A process with a time trend has no fixed mean.")
-        level = estimate.design.x[:, : layout.first_lag].mean(axis=0)
+        level = np.average(
+            estimate.design.x[:, : layout.first_lag], 0, estimate.weighting.given
+        )
         level[layout.n_trend - len(layout.seasons) : layout.n_trend] = 1 / (
             layout.period or 1
         )
         level[layout.n_trend : layout.n_deterministic] = 0
-        return self.long_run_effects() @ (level @ estimate.params[: layout.first_lag])
+        mean = self._effects @ (level @ estimate.params[: layout.first_lag])
+        return self._fitted.if_stable(mean, "mean")
+
+    @property
+    def _effects(self) -> Array:
+        return process.long_run(self._estimate.coefs)
 
     def acf(self, nlags: int | None = None) -> Array:
         """The process's autocovariances (nlags + 1, K, K); by default up to `k_ar`."""
@@ -134,7 +143,8 @@ class ProcessResults(CoreResults):
         estimate, order, neqs = self._estimate, self.k_ar, self.neqs
         if offset is None:
             first = self._layout.first_lag
-            offset = estimate.design.x[:, :first] @ estimate.params[:first]
+            known = known_regressors(self._fitted.sample, estimate.design)
+            offset = known @ estimate.params[:first]
             varies = first > (self.trend == "c")
             offset = (
                 np.vstack([np.zeros((order, neqs)), offset]) if varies else offset[0]
@@ -152,9 +162,8 @@ class ProcessResults(CoreResults):
             "The simulation",
             "Ask for fewer steps or paths.",
         )
-        sampler = self._fitted.bootstrap("gaussian")
         start = (
-            sampler.history
+            self._fitted.history
             if initial_values is None
             else np.asarray(initial_values, float)
         )
@@ -163,8 +172,11 @@ class ProcessResults(CoreResults):
                 f"initial_values must have shape ({order}, {neqs}) or ({neqs},)."
             )
         start = np.broadcast_to(start[..., None], (order, neqs, paths))
-        drive = sampler.innovations(
-            generator(seed if rng is None else rng), steps - order, paths
+        drive = gaussian_errors(
+            estimate.sigma,
+            generator(seed if rng is None else rng),
+            steps - order,
+            paths,
         )
         drive += (offset[order:steps] if rows else offset)[..., None]
         series = np.concatenate(

@@ -16,17 +16,18 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.objectives import CRITERIA, Problem
 from varx_ridge.estimation.penalties import as_penalty
+from varx_ridge.estimation.reference import LAM_NAMES, fit_ridge
 from varx_ridge.estimation.ridge import (
     SOLVERS,
     RidgeSettings,
     default_penalty,
-    estimate_ridge,
     objective_for,
     settled_penalty,
     solving,
 )
+from varx_ridge.estimation.robust import ROBUST_KINDS
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.fit_warnings import warn_of_trouble
+from varx_ridge.models.fit_warnings import warn_of_lost_shape, warn_of_trouble
 from varx_ridge.models.ridge_results import RidgeVARXResults
 
 
@@ -78,7 +79,7 @@ class RidgeVARX(VARXModel):
         penalty: Any = None,
         robust: bool | str = False,
         weights: Any = None,
-        cov_type: str = "sandwich",
+        cov_type: str | None = None,
         cov_kwds: Mapping[str, Any] | None = None,
         solver: str = "auto",
         maxlags: int | None = None,
@@ -94,7 +95,9 @@ class RidgeVARX(VARXModel):
         lam : float, str or splitter, optional
             The strength of the penalty, or how to choose it: "evidence" (the
             default), "aic", "bic", "hqic", "gcv", "loo", `Folds`, `Holdout`,
-            `Rolling` or a scikit-learn splitter. 0 is least squares.
+            `Rolling` or a scikit-learn splitter. 0 is least squares. These aim at
+            forecasts. For responses, tests and coefficients use "inference": the
+            lighter fit on which the default bands rest.
         penalty : str or Penalty, optional
             Its shape: "uniform", "standardized", "lag", "minnesota" or an object.
             The default is uniform for a number or an information criterion, and
@@ -103,15 +106,19 @@ class RidgeVARX(VARXModel):
             True weights extreme rows down. "volatility" also weights each equation's
             rows by the inverse of their local variance.
         weights : Series or array, optional
-            Non-negative row weights, which multiply the squared residuals.
+            Non-negative row weights, which multiply the squared residuals. They say
+            how much each row counts; with ``cov_type="ols"`` they are inverse
+            variances, as in statsmodels' WLS.
         cov_type : {"sandwich", "ols", "bias-aware", "HC0", "HC1", "HC2", "HC3", "HAC"}
+            The default is "sandwich", and with ``lam="inference"`` "bias-aware".
         cov_kwds : dict, optional
             For "HAC": `maxlags` and `use_correction`.
         solver : {"auto", "direct", "woodbury", "cg"}
             "cg" finds the coefficients without a factorisation. Tuning, errors and
             effective degrees of freedom still need one.
         maxlags, ic, trend : optional
-            As in statsmodels, overriding the constructor for this fit.
+            As in statsmodels, overriding the constructor for this fit. `ic` chooses
+            the order that `select_order` does with the same `lam`.
         n_jobs, progress : optional
             Workers and a progress bar for a splitter's folds.
         """
@@ -120,21 +127,21 @@ class RidgeVARX(VARXModel):
             "penalty": penalty,
             "robust": robust,
             "weights": copy.deepcopy(weights),
+            "cov_type": cov_type,
             "solver": solver,
             "n_jobs": n_jobs,
             "progress": progress,
         }
-        model = self._for_fit(maxlags, ic, trend, options)
-        fitted = model._fitted(
-            model._estimator(**options)(model._design), cov_type, dict(cov_kwds or {})
-        )
+        warn_of_lost_shape(lam, penalty)
+        model, search = self._for_fit(maxlags, ic, trend, options)
+        estimate = model._estimator(**options)(model._design)
+        if cov_type is None:
+            cov_type = "bias-aware" if estimate.is_for_inference else "sandwich"
+        fitted = model._fitted(estimate, cov_type, dict(cov_kwds or {}))
         _ = fitted.covariance  # a wrong cov_type should fail here, not at first use
         warn_of_trouble(fitted)
         return RidgeVARXResults(
-            self,
-            model,
-            fitted,
-            options | {"cov_type": cov_type, "cov_kwds": fitted.cov_kwds},
+            model, fitted, options | search | {"cov_kwds": fitted.cov_kwds}
         )
 
     def path(
@@ -183,12 +190,13 @@ class RidgeVARX(VARXModel):
         penalty: Any = None,
         robust: Any = False,
         weights: Any = None,
+        cov_type: str | None = None,
         solver: str = "auto",
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Callable[[Design], Estimate]:
-        lam = self._lam("evidence" if lam is None else lam, CRITERIA)
-        if robust not in (True, False, "volatility"):
+        lam = self._lam("evidence" if lam is None else lam, LAM_NAMES)
+        if robust not in (False, *ROBUST_KINDS):
             raise InputError(
                 f"robust must be True, False or 'volatility'; got {robust!r}."
             )
@@ -200,8 +208,9 @@ class RidgeVARX(VARXModel):
             choice(solver, "solver", SOLVERS),
             n_jobs,
             progress,
+            inverse_variances=cov_type == "ols" and weights is not None and not robust,
         )
-        return partial(estimate_ridge, settings=settings)
+        return partial(fit_ridge, settings=settings)
 
 
 def _solve_path(problem: Problem, lams: Array) -> tuple[Array, Array]:

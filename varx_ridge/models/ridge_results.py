@@ -8,22 +8,11 @@ from typing import Any
 import numpy as np
 
 from varx_ridge._checks import Array, fraction
+from varx_ridge.analysis.cautions import coefficient_notes
 from varx_ridge.analysis.summary import build_summary, z_table
 from varx_ridge.models.results import VARXResults
 from varx_ridge.models.results_errors import CoefficientErrors
 from varx_ridge.report.tables import Report
-
-_CAUTIONS = {
-    "bias-aware": "Standard errors include the bias that the penalty's prior "
-    "leads one to expect. They hold on average over coefficients, not for each one.",
-    "ols": (
-        "Standard errors are those of least squares, and ignore the bias of shrinkage."
-    ),
-}
-_SHRINKAGE_CAUTION = (
-    "Under shrinkage z, p and F test the shrunken coefficients, not the true ones, and "
-    'overstate significance. cov_type="bias-aware" allows for the bias.'
-)
 
 
 class RidgeVARXResults(VARXResults, CoefficientErrors):
@@ -69,11 +58,15 @@ class RidgeVARXResults(VARXResults, CoefficientErrors):
             *self._estimates(),
             fraction(alpha, "alpha"),
         )
-        notes = [
-            _CAUTIONS.get(self.cov_type, _SHRINKAGE_CAUTION)
-        ] * self._estimate.is_penalised
+        notes = coefficient_notes(fitted)
         return build_summary(
-            fitted, "Ridge VARX Results", self.cov_type, table, equations, notes
+            fitted,
+            "Ridge VARX Results",
+            self.cov_type,
+            table,
+            equations,
+            notes,
+            self._options,
         )
 
     def _estimates(self) -> tuple[Array, Array]:

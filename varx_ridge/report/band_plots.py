@@ -39,7 +39,10 @@ def response_grid(
     pairs = frame.groupby([row_name, column_name], sort=False)
     for panel, ((response, impulse), part) in zip(panels.axes, pairs, strict=True):
         is_first = not panel.lines
-        _line_with_bands(panel, part, x_name, "value", label, plot_params)
+        if "median" in part:
+            _median_and_estimate(panel, part, x_name, label, plot_params)
+        else:
+            _line_with_bands(panel, part, x_name, "value", label, plot_params)
         if is_first:
             panel.axhline(0, **ZERO_LINE)
         shown = (captions or {}).get(response, response)
@@ -47,7 +50,7 @@ def response_grid(
         panel.margins(x=0)
     if x_name == "horizon":
         panels.label_bottom("Horizon")
-    return panels.finish(title)
+    return panels.finish(title, notes=frame.attrs.get("notes", ()))
 
 
 def fan_chart(
@@ -75,6 +78,28 @@ def fan_chart(
     return panels.finish(title)
 
 
+def _median_and_estimate(
+    panel: Any,
+    part: pd.DataFrame,
+    x_name: str,
+    label: str | None,
+    style: Mapping[str, Any] | None,
+) -> None:
+    label = (style or {}).get("label", label)
+    line = _line_with_bands(panel, part, x_name, "median", label, style)
+    centre = part.drop_duplicates(x_name)
+    (estimate,) = panel.plot(
+        line.get_xdata(),
+        centre["value"].to_numpy(),
+        color=line.get_color(),
+        linestyle="--",
+        linewidth=0.9,
+        marker="x" if len(centre) == 1 else None,
+    )
+    name(line, label or "Median")
+    name(estimate, f"{label}: estimate" if label else "Estimate")
+
+
 def _line_with_bands(
     panel: Any,
     part: pd.DataFrame,
@@ -82,7 +107,7 @@ def _line_with_bands(
     y_name: str,
     label: str | None,
     style: Mapping[str, Any] | None,
-) -> None:
+) -> Any:
     centre = part.drop_duplicates(x_name)
     x = time_axis(centre[x_name])
     settings = {"marker": "o"} if len(x) == 1 else {}
@@ -92,9 +117,7 @@ def _line_with_bands(
     if label:
         name(line, label)
     tidy_x_axis(panel, x)
-    if "lower" not in part:
-        return
-    bands = list(part.groupby("level"))[::-1]
+    bands = list(part.groupby("level"))[::-1] if "lower" in part else []
     for depth, (level, band) in enumerate(bands):
         shade = panel.fill_between(
             x,
@@ -105,5 +128,43 @@ def _line_with_bands(
             linewidth=6 * (len(x) == 1),
         )
         own = label and label != "Forecast"
-        text = f"{np.round(100 * level, 6):g}% {band['method'].iloc[0]}"
+        text = _band_label(level, band)
         name(shade, f"{label}: {text}" if own else text)
+    return line
+
+
+def interval_rows(
+    frames: Mapping[str, pd.DataFrame],
+    title: str,
+    x_label: str,
+    notes: Sequence[str],
+    *,
+    ax: Any = None,
+    figsize: tuple[float, float] | None = None,
+    color: Any = "C0",
+) -> Figure:
+    """A panel for each frame with bands, and in it a row for each of its series."""
+    height = 1.4 + 0.24 * max(frame["series"].nunique() for frame in frames.values())
+    panels = Panels(1, len(frames), ax, figsize, {"sharey": True}, size=(3.2, height))
+    for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
+        centre = frame.drop_duplicates("series")
+        rows = np.arange(len(centre))
+        if "median" in centre:
+            name(
+                panel.plot(centre["median"], rows, "o", color=color, ms=4)[0], "Median"
+            )
+        name(panel.plot(centre["value"], rows, "x", color="0.25", ms=4)[0], "Estimate")
+        for depth, (level, band) in enumerate(list(frame.groupby("level"))[::-1]):
+            look = {"color": color, "linewidth": 5, "alpha": 0.25 + 0.1 * depth}
+            bars = panel.hlines(rows, band["lower"], band["upper"], zorder=1, **look)
+            name(bars, _band_label(level, band))
+        panel.axvline(0, **ZERO_LINE)
+        panel.set_yticks(rows, list(map(for_plot, centre["series"])))
+        panel.set_ylim(len(rows) - 0.5, -0.5)
+        panel.set_title(heading, fontsize="medium")
+    panels.label_bottom(x_label)
+    return panels.finish(title, notes=notes)
+
+
+def _band_label(level: Any, band: pd.DataFrame) -> str:
+    return f"{np.round(100 * level, 6):g}% {band['method'].iloc[0]}"

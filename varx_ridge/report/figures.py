@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -75,7 +76,11 @@ class Panels:
             panel.set_xlabel(label)
 
     def finish(
-        self, title: str = "", legend: bool = True, side: bool = False
+        self,
+        title: str = "",
+        legend: bool = True,
+        side: bool = False,
+        notes: Sequence[str] = (),
     ) -> Figure:
         """Title a new figure, and give it one legend of all that `name` has marked."""
         if self.is_new and title:
@@ -87,17 +92,18 @@ class Panels:
             if (artist.get_gid() or "").startswith("legend:")
         }
         if legend and entries:
-            self._legend(entries, side)
+            self._legend(entries, side, " ".join(notes))
         _add_fallback_fonts(self.figure)
         return self.figure
 
-    def _legend(self, entries: dict[str, Any], side: bool) -> None:
+    def _legend(self, entries: dict[str, Any], side: bool, note: str) -> None:
         handles = list(entries.values())
         style: dict[str, Any] = {"frameon": False, "fontsize": "small"}
         ours = [old for old in self.figure.legends if old.get_gid() == "legend"]
         blanks = [" "] * len(handles)
         if self.is_new or ours:
             for old in ours:
+                note = note or old.get_title().get_text()
                 old.remove()
             if side:
                 style |= {
@@ -120,6 +126,10 @@ class Panels:
             legend.set_gid("legend")
         else:
             legend = self.axes[0].legend(handles, blanks, **style)
+        if note:
+            room = self.figure.get_figwidth() * 15 if self.is_new or ours else 45
+            legend.set_title(textwrap.fill(note, int(room)))
+            legend.get_title().set(color="0.3", fontsize="x-small")
         # Set afterwards, since matplotlib hides labels that start with "_".
         for text, label in zip(legend.get_texts(), entries, strict=True):
             text.set_text(for_plot(label))
@@ -154,6 +164,8 @@ def time_axis(index: pd.Index | Sequence[Any]) -> Any:
     index = pd.Index(index)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
+    elif index.dtype.kind == "i" and not index.is_monotonic_increasing:
+        index = pd.RangeIndex(len(index))  # row labels that say nothing of time
     return (
         index.tz_localize(None).to_numpy()
         if isinstance(index, pd.DatetimeIndex)

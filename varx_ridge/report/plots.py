@@ -66,7 +66,7 @@ def stacked_bars(
         if given is None
         else np.resize(np.array(given, object), len(labels))
     )
-    colour_of = dict(zip(labels, colours, strict=True)) | {"others": "0.75"}
+    colour_of = dict(zip(labels, colours, strict=True)) | {"others": "0.92"}
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         x = time_axis(frame.index)
         above, below = np.zeros(len(x)), np.zeros(len(x))

@@ -5,15 +5,15 @@ An infinite l1 excludes a column. `table` is x'x if `is_gram`, and otherwise x'.
 """
 
 import numpy as np
-from numba import njit
 
 from varx_ridge._checks import Array, Indices
+from varx_ridge.solvers.compilation import compiled
 
 _MOST_ROUNDS = 300
 _FLAGS = {"reassoc", "contract", "nsz", "arcp"}  # fast sums that still respect infinity
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def lasso_path(
     table: Array,
     is_gram: bool,
@@ -50,7 +50,7 @@ def lasso_path(
     return gaps
 
 
-@njit(cache=True)
+@compiled()
 def _extrapolate(coefs: Array, lams: Array, step: int) -> None:
     """The path is piecewise linear, so start in line with the last two solutions."""
     for j in range(coefs.shape[1]):
@@ -63,7 +63,7 @@ def _extrapolate(coefs: Array, lams: Array, step: int) -> None:
             coefs[step, j] = guess if guess * last > 0 else 0.0
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _solve(
     table: Array,
     is_gram: bool,
@@ -106,7 +106,7 @@ def _solve(
     return gap
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _correlations(table: Array, is_gram: bool, cross: Array, b: Array) -> Array:
     """x'(y - x b), from the Gram matrix or through the fitted values."""
     product = np.zeros(table.shape[1])
@@ -121,7 +121,7 @@ def _correlations(table: Array, is_gram: bool, cross: Array, b: Array) -> Array:
     return slope
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _dot(one: Array, other: Array) -> float:
     total = 0.0
     for i in range(len(one)):
@@ -129,7 +129,7 @@ def _dot(one: Array, other: Array) -> float:
     return total
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _duality_gap(
     cross: Array, total: float, l1: Array, l2: Array, b: Array, slope: Array
 ) -> float:
@@ -147,7 +147,7 @@ def _duality_gap(
     return 0.5 * (1 - shrink) ** 2 * squares + penalty - shrink * pull
 
 
-@njit(cache=True)
+@compiled()
 def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
     """The active columns, and the worst of those that want to enter."""
     active, cutoff = 0, 1.0
@@ -169,7 +169,7 @@ def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
     return chosen[:count]
 
 
-@njit(cache=True)
+@compiled()
 def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
     block = np.empty((len(columns), len(columns)))
     for i in range(len(columns)):
@@ -179,7 +179,7 @@ def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
     return block
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _descend(
     gram: Array,
     working: Indices,
@@ -216,7 +216,7 @@ def _descend(
     return most
 
 
-@njit(cache=True)
+@compiled()
 def jump(
     table: Array, is_gram: bool, cross: Array, l1: Array, l2: Array, b: Array
 ) -> None:
@@ -241,7 +241,7 @@ def jump(
         b[active[blocked]] = 0.0
 
 
-@njit(cache=True, fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _solve_in_place(system: Array, vector: Array) -> None:
     """Cholesky's method. numba is very slow to compile a call to LAPACK's."""
     size = len(vector)

@@ -5,14 +5,14 @@ routine follows both. The inverse of the active Gram matrix is kept by rank-one 
 """
 
 import numpy as np
-from numba import njit
 
 from varx_ridge._checks import Array, Indices
+from varx_ridge.solvers.compilation import compiled
 
 _COLLINEAR = 1e-10
 
 
-@njit(cache=True)
+@compiled()
 def follow(
     gram: Array,
     cross: Array,
@@ -75,7 +75,7 @@ def follow(
     )
 
 
-@njit(cache=True)
+@compiled()
 def with_column(
     gram: Array, active: Indices, inverse: Array, column: int
 ) -> tuple[Indices, Array]:
@@ -90,14 +90,14 @@ def with_column(
     return np.append(active, column), larger
 
 
-@njit(cache=True)
+@compiled()
 def with_row(inverse: Array, row: Array) -> Array:
     """Sherman and Morrison: the inverse after row row' is added."""
     pull = inverse @ row
     return inverse - np.outer(pull, pull / (1 + pull @ row))
 
 
-@njit(cache=True)
+@compiled()
 def _times(values: Array, gram: Array, active: Indices) -> Array:
     """values @ gram[active], without a copy of those rows."""
     total = np.zeros(len(gram))
@@ -108,7 +108,7 @@ def _times(values: Array, gram: Array, active: Indices) -> Array:
     return total
 
 
-@njit(cache=True)
+@compiled()
 def _without(active: Indices, inverse: Array, column: int) -> tuple[Indices, Array]:
     place, kept = np.argmax(active == column), np.flatnonzero(active != column)
     edge = inverse[place][kept]
@@ -116,7 +116,7 @@ def _without(active: Indices, inverse: Array, column: int) -> tuple[Indices, Arr
     return active[kept], np.ascontiguousarray(smaller)
 
 
-@njit(cache=True)
+@compiled()
 def _settle(
     gram: Array,
     cross: Array,

@@ -5,14 +5,14 @@ is lam (ratio sum_g w_g |b_g| + (1 - ratio) |b|^2 / 2).
 """
 
 import numpy as np
-from numba import njit
 
 from varx_ridge._checks import Array, Indices
+from varx_ridge.solvers.compilation import compiled
 
 _MOST_STEPS = 50_000
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def threshold(b: Array, ranges: Indices, weights: Array, amount: float) -> None:
     """The proximal step, in place: one pass of group soft-thresholding."""
     for g in range(len(weights)):
@@ -23,7 +23,7 @@ def threshold(b: Array, ranges: Indices, weights: Array, amount: float) -> None:
             part[i] *= factor
 
 
-@njit(cache=True)
+@compiled()
 def dual_norm(vector: Array, ranges: Indices, weights: Array) -> float:
     """The smallest amount at which thresholding leaves nothing."""
     low, high = 0.0, _norm(vector) / weights.min()
@@ -34,7 +34,7 @@ def dual_norm(vector: Array, ranges: Indices, weights: Array) -> float:
     return high
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def group_path(
     gram: Array,
     cross: Array,
@@ -72,7 +72,7 @@ def group_path(
     return gaps
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _solve(
     gram: Array,
     cross: Array,
@@ -117,7 +117,7 @@ def _solve(
     return gap, curvature
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _slope(gram: Array, cross: Array, l2: float, b: Array, out: Array) -> None:
     for i in range(len(b)):
         out[i] = cross[i] - l2 * b[i]
@@ -128,7 +128,7 @@ def _slope(gram: Array, cross: Array, l2: float, b: Array, out: Array) -> None:
                 out[i] -= value * row[i]
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def _duality_gap(
     cross: Array,
     total: float,
@@ -151,7 +151,7 @@ def _duality_gap(
     )
 
 
-@njit(cache=True, fastmath=True, inline="always")
+@compiled(fastmath=True, inline="always")
 def _norm(vector: Array) -> float:
     squares = 0.0
     for i in range(len(vector)):

@@ -132,6 +132,12 @@ def safe_cholesky(matrix: Array) -> Array | None:
     return np.multiply(lower.T, scale, out=lower.T)
 
 
+def triangle_of(rows: Array) -> Array:
+    """QR's R with Cholesky's signs, so that draws do not depend on which was used."""
+    upper = np.asarray(np.linalg.qr(rows, mode="r"))
+    return upper * np.where(upper.diagonal() < 0, -1.0, 1.0)[:, None]
+
+
 def invert_triangle(upper: Array) -> Array:
     if len(upper) <= _LARGEST_UNSPLIT:
         return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper
@@ -167,6 +173,6 @@ def _by_qr(x: Array, y: Array, weights: Array | None) -> Regression:
     upper = np.empty((0, size + y.shape[1]))
     for block in _blocks(x, y, weights):
         stacked = np.vstack([upper, np.hstack(block)])
-        upper = np.asarray(np.linalg.qr(stacked, mode="r"))
+        upper = triangle_of(stacked)
     small_x, small_y = upper[:size, :size], upper[:size, size:]
     return Regression(small_x, small_y, x, y, weights, upper[size:, size:])

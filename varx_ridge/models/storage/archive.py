@@ -14,7 +14,7 @@ import numpy as np
 from varx_ridge._checks import require_memory
 from varx_ridge.errors import FileFormatError
 
-FORMAT, VERSION = "varx_ridge", 1
+FORMAT, VERSION = "varx_ridge", 2
 _MANIFEST = "manifest.json"
 _JSON_COST = 3  # floats of memory that a byte of JSON may come to
 
@@ -47,7 +47,8 @@ def write_archive(path: Path, content: Any, arrays: list[np.ndarray]) -> None:
         partial.unlink(missing_ok=True)
 
 
-def read_archive(path: Path) -> tuple[Any, list[np.ndarray]]:
+def read_archive(path: Path) -> tuple[int, Any, list[np.ndarray]]:
+    """The format's version, the content and its arrays."""
     with zipfile.ZipFile(path) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         cost = size / 8 + _JSON_COST * archive.getinfo(_MANIFEST).file_size
@@ -63,9 +64,11 @@ def read_archive(path: Path) -> tuple[Any, list[np.ndarray]]:
                 f"one reads up to {VERSION}. Upgrade varx_ridge."
             )
         count = len(archive.namelist()) - 1
-        return manifest["content"], [
-            _array(_read(archive, f"{n}.npy")) for n in range(count)
-        ]
+        return (
+            manifest["version"],
+            manifest["content"],
+            [_array(_read(archive, f"{n}.npy")) for n in range(count)],
+        )
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -15,9 +15,10 @@ from varx_ridge.data.formula_safety import unsafe_part
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.errors import FileFormatError, TooLargeError
-from varx_ridge.estimation.estimate import Estimate, Weighting
+from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.online import OnlineState
 from varx_ridge.estimation.tuning import Curve, Tuning
+from varx_ridge.estimation.weighting import Weighting
 from varx_ridge.models.base import Specification, VARXModel
 from varx_ridge.models.lasso import LassoVARX
 from varx_ridge.models.lasso_results import LassoVARXResults
@@ -25,6 +26,7 @@ from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
 from varx_ridge.models.ridge import RidgeVARX
 from varx_ridge.models.ridge_results import RidgeVARXResults
 from varx_ridge.models.storage.archive import read_archive
+from varx_ridge.models.storage.migrations import migrated
 from varx_ridge.models.storage.values import decode
 from varx_ridge.solvers.ridge import Shrinkage
 
@@ -52,7 +54,8 @@ def load(path: str | os.PathLike[str], *, trusted: bool = False) -> Any:
         raise FileNotFoundError(f"There is no file {path}.")
     caller = patsy.EvalEnvironment.capture(1).namespace if trusted else None
     try:
-        return _rebuild(decode(*read_archive(path)), caller)
+        version, content, arrays = read_archive(path)
+        return _rebuild(migrated(decode(content, arrays), version), caller)
     except (FileFormatError, TooLargeError, PermissionError):
         raise
     except Exception as error:  # damage can trip any step, with any exception
@@ -94,7 +97,7 @@ def _rebuild(content: dict[str, Any], caller: Any) -> Any:
     fitted = Fitted(
         sample, estimate, content["cov_type"], content["cov_kwds"], formula, appended
     )
-    return _RESULTS[kind](model, model, fitted, content["options"])
+    return _RESULTS[kind](model, fitted, content["options"])
 
 
 def _sample(data: dict[str, Any]) -> Sample:

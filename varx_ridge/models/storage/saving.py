@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from varx_ridge._checks import as_list
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.formula import Formula
+from varx_ridge.data.frames import series_name
 from varx_ridge.data.sample import Sample
 from varx_ridge.estimation.online import OnlineState
 from varx_ridge.estimation.penalties import Penalty
@@ -64,6 +66,7 @@ def save_results(
                 weighting.robust,
                 weighting.rows,
                 weighting.equations,
+                weighting.inverse_variances,
             ],
             "tuning": tuning
             and [
@@ -101,8 +104,6 @@ def save_online(
 
 def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[str, Any]:
     layout = model._design.layout
-    restrictions = layout.restrictions(model._spec.exclude)
-    columns = np.array(layout.columns)
     return {
         "data": {
             "endog": sample.endog,
@@ -125,10 +126,10 @@ def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[st
             "seasonal": layout.period or False,
             "moving_mean": model._spec.moving_mean,
             "exclude": {
-                name: columns[row].tolist()
-                for name, row in zip(layout.names, restrictions.T, strict=True)
-                if row.any()
+                series_name(name): [series_name(each) for each in as_list(regressors)]
+                for name, regressors in (model._spec.exclude or {}).items()
             },
+            "dormant": list(model._spec.dormant),
         },
         "formula": formula
         and {

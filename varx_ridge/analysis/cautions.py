@@ -1,0 +1,169 @@
+"""Where a band or test does not hold its level, and what does."""
+
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.errors import CoverageWarning, warn
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties import Minnesota
+from varx_ridge.inference.bootstrap import Bootstrap
+from varx_ridge.inference.covariance import Covariance, Heteroskedastic
+
+# These limits are where benchmarks/calibration.py finds a method to stop holding.
+_MOST_FITTED_FOR_WHITE = 0.15
+_LEAST_SLOPE_FOR_SHARES = 0.33
+_MOST_FITTED_FOR_SHARES = 0.28
+_MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS = 0.07
+_LONGEST_BLOCK_PER_ROW = 0.05
+_LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
+_MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
+_MOST_RESTRICTIONS_PER_ROW_FOR_WHITE = 0.02
+_MOST_RESTRICTIONS_PER_ROW_FOR_HC3 = 0.08
+
+INVERSE_VARIANCES = (
+    'With cov_type="ols", weights are read as inverse variances. If they are '
+    'discounts, use cov_type="sandwich".'
+)
+_BY_COV_TYPE = {
+    "bias-aware": "Standard errors include the bias that the penalty's prior "
+    "leads one to expect. They hold on average over coefficients, not for each one.",
+    "ols": "Standard errors are those of least squares, and ignore the bias of "
+    'shrinkage. cov_type="bias-aware" allows for it.',
+}
+_SHRINKAGE = (
+    "Under shrinkage z, p and F test the shrunken coefficients, not the true ones, and "
+    'overstate significance. cov_type="bias-aware" allows for the bias.'
+)
+
+
+def coefficient_notes(fitted: Fitted) -> list[str]:
+    estimate, cov_type = fitted.estimate, fitted.cov_type
+    notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
+    if estimate.is_shrunk and not (estimate.is_for_inference or _has_ceiling(estimate)):
+        notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
+    if _is_uncorrected(fitted.covariance) and _share(estimate) > _MOST_FITTED_FOR_WHITE:
+        notes.append(
+            f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
+            f'{cov_type} errors are too small. cov_type="HC3" allows for that.'
+        )
+    return notes
+
+
+def wald_caution(covariance: Covariance, restrictions: int) -> str:
+    """Why a joint test under this covariance rejects too often, if it does."""
+    estimate = covariance.estimate
+    if not isinstance(covariance, Heteroskedastic):
+        return ""
+    load = restrictions * (1 + covariance.maxlags) / estimate.effective_rows
+    crowded = (
+        _is_uncorrected(covariance) and _share(estimate) > _MOST_FITTED_FOR_WHITE / 2
+    )
+    suits_hc3 = load <= _MOST_RESTRICTIONS_PER_ROW_FOR_HC3
+    suits_all = load <= _MOST_RESTRICTIONS_PER_ROW_FOR_WHITE and not crowded
+    if suits_hc3 if covariance.form == "HC3" else suits_all:
+        return ""
+    remedy = 'cov_type="HC3", or with ' * suits_hc3
+    return (
+        f"With {restrictions} restrictions and {estimate.effective_rows:.0f} effective "
+        "rows, a test under these robust errors rejects too often. Fit with "
+        f"{remedy}the default cov_type."
+    )
+
+
+def median_notes(is_centred: bool, squared: bool) -> list[str]:
+    notes = []
+    if squared:
+        notes.append(
+            "Noise inflates a sum of squares: the median and band are corrected for "
+            "that, and the estimate is not."
+        )
+    if not is_centred:
+        notes.append(
+            "The estimate is shrunk more than the fit on which the median and band "
+            'rest. fit(lam="inference") gives that fit.'
+        )
+    return notes
+
+
+def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
+    neqs, rows = len(fitted.names), fitted.estimate.effective_rows
+    reason = _ignored_bias(fitted, bias_correct=False)
+    if not reason and squared and neqs / rows > _MOST_SERIES_PER_ROW_FOR_SQUARES:
+        reason = f"noise inflates shares of variance among {neqs} series"
+    _warn_of_bands(method, reason)
+
+
+def warn_of_bootstrap(
+    fitted: Fitted,
+    bootstrap: Bootstrap,
+    squared: bool = False,
+    bias_correct: bool = False,
+) -> None:
+    rows, reason = fitted.estimate.effective_rows, _ignored_bias(fitted, bias_correct)
+    if not reason and squared:
+        reason = "each refit's noise inflates a share of variance again"
+    if not reason and bootstrap.block > max(_LONGEST_BLOCK_PER_ROW * rows, 1):
+        reason = f"{rows:.0f} rows hold too few blocks of {bootstrap.block}"
+    _warn_of_bands("bootstrap", reason)
+
+
+def _ignored_bias(fitted: Fitted, bias_correct: bool) -> str:
+    if fitted.estimate.is_shrunk or fitted.estimate.sigma_shrinkage:
+        return "they ignore the bias of shrinkage"
+    if (
+        not bias_correct
+        and fitted.distance_from_unit_root < _LEAST_DISTANCE_FROM_UNIT_ROOT
+    ):
+        return "they ignore the bias near a unit root"
+    return ""
+
+
+def _warn_of_bands(method: str, reason: str) -> None:
+    if reason:
+        warn(
+            f"These {method} bands cover too rarely, because {reason}. Use the "
+            "default, method='bias-aware'.",
+            CoverageWarning,
+        )
+
+
+def warn_of_noisy_shares(fitted: Fitted, slope: float) -> None:
+    """`slope` is how closely the draws of a share follow its true value."""
+    fit = fitted.reference
+    # Tuning keeps the noise in check, unless weights lead it astray.
+    unchecked = not fit.is_shrunk or fit.weighting.is_uneven
+    if slope < _LEAST_SLOPE_FOR_SHARES or (
+        unchecked and _share(fit) > _MOST_FITTED_FOR_SHARES
+    ):
+        shrink = 'fit(lam="inference"), ' * (not fit.is_shrunk)
+        warn(
+            "These shares of variance are mostly noise, and their bands may miss. Use "
+            f"{shrink}fewer series or lags, or more rows.",
+            CoverageWarning,
+        )
+
+
+def warn_of_uncorrected_shares(fitted: Fitted) -> None:
+    neqs, rows = len(fitted.names), fitted.reference.residual_rows.mean()
+    if neqs / rows > _MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS:
+        warn(
+            f"Among {neqs} series noise distorts shares of variance, and for shocks "
+            "found by signs or an instrument the bands are not corrected for it. Use "
+            "fewer series, or report the responses.",
+            CoverageWarning,
+        )
+
+
+def _has_ceiling(estimate: Estimate) -> bool:
+    return isinstance(estimate.penalty, Minnesota) and bool(estimate.penalty.ceiling)
+
+
+def _share(estimate: Estimate) -> float:
+    return float(estimate.share_fitted.mean())
+
+
+def _is_uncorrected(covariance: Covariance) -> bool:
+    """Whether White's errors take residuals at less than the errors' size."""
+    if not isinstance(covariance, Heteroskedastic):
+        return False
+    weighting = covariance.estimate.weighting
+    is_weighted = weighting.is_uneven or bool(weighting.robust)
+    return covariance.form == "HC0" or (is_weighted and covariance.form != "HC3")
