@@ -1,4 +1,4 @@
-"""How often bands, intervals and tests are right, in simulations with a known truth."""
+"""How often bands and intervals are right, in simulations with a known truth."""
 
 import numpy as np
 import pandas as pd
@@ -128,34 +128,6 @@ def intervals(samples):
     show("90% forecast intervals, by steps ahead", pd.DataFrame(rows, [1, 4, 8]).T)
 
 
-def rejections(process, number):
-    results = vr.RidgeVARX(sample(process, number), lags=process.lags).fit()
-    tests = [
-        results.test_causality(0, -1, method=method) for method in ("refit", "shrunken")
-    ]
-    tests.append(results.test_whiteness(process.lags + 8))
-    return [test.pvalue < 0.05 for test in tests]
-
-
-def sizes(samples):
-    designs = {
-        "macro": processes.macro(),
-        "near unit root": processes.near_unit_root(),
-        "20 series": processes.many_series(),
-        "60 series, wide": processes.many_series(60, 120),
-    }
-    rows = {}
-    for design, process in designs.items():
-        process.coefs[:, 0, -1] = 0
-        assert np.abs(process.responses(2000)[-1]).max() < 1e-3, "still stable"
-        count = samples * 2 if len(process.impact) < 10 else samples
-        rows[design] = np.mean(
-            in_parallel(rejections, [(process, i) for i in range(count)]), axis=0
-        )
-    names = ["causality", "causality, shrunken", "whiteness"]
-    show("Rejections of a true null at 5%", pd.DataFrame(rows, names).T)
-
-
 def debiased_interval(process, number):
     results = vr.LassoVARX(sample(process, number), lags=process.lags).fit(
         lam=vr.Folds(5)
@@ -181,9 +153,7 @@ def debiased(samples):
     show("95% debiased-lasso intervals", pd.DataFrame(rows, ["zero", "non-zero"]).T)
 
 
-PARTS = {
-    part.__name__: part for part in (contest, intervals, sizes, hard, methods, debiased)
-}
+PARTS = {part.__name__: part for part in (contest, intervals, hard, methods, debiased)}
 
 if __name__ == "__main__":
     options = arguments(__doc__, PARTS, samples=500)

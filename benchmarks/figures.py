@@ -8,13 +8,15 @@ import varx_ridge as vr
 from benchmarks.common import macro_series, shared_file
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-FITS = {"least squares": {"lam": 0}, "fit()": {}}
+FITS = {"least squares": {"lam": 0}, 'lam="inference"': {"lam": "inference"}}
 
 
 def responses():
     data = macro_series()
     endog = data[["infl", "tbilrate"]].assign(growth=4 * data["realgdp"])
-    results = vr.RidgeVARX(endog[["growth", "infl", "tbilrate"]], lags=4).fit()
+    results = vr.RidgeVARX(endog[["growth", "infl", "tbilrate"]], lags=4).fit(
+        lam="inference"
+    )
     return results.irf(20).plot(orth=True, alpha=[0.05, 0.32])
 
 

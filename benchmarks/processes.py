@@ -21,7 +21,7 @@ class Process:
     moving_average: np.ndarray | None = None
     garch: bool = False
 
-    def _filter(self, errors, intercept=0.0):
+    def filtered(self, errors, intercept=0.0):
         order = len(self.coefs)
         drive = errors + intercept
         if self.moving_average is not None:
@@ -42,12 +42,12 @@ class Process:
             for shock in shocks:
                 shock *= np.sqrt(variance)
                 variance = 0.05 + 0.15 * shock**2 + 0.8 * variance
-        return self._filter(shocks @ self.impact.T, self.intercept)[BURN:]
+        return self.filtered(shocks @ self.impact.T, self.intercept)[BURN:]
 
     def responses(self, periods):
         errors = np.zeros((periods + 1, *self.impact.shape))
         errors[0] = self.impact
-        return self._filter(errors)
+        return self.filtered(errors)
 
 
 def varma(rows, lags=10):

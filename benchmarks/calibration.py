@@ -1,0 +1,344 @@
+"""Every kind of fit, crossed with every band and test, on five known truths.
+
+The rows come from the package's own tables, so a new covariance, band method,
+bootstrap, named scheme or test joins by itself. A cell is flagged where the call
+warns or its output names a valid alternative. All others must meet `REQUIRED`.
+"""
+
+import inspect
+import sys
+import warnings
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import varx_ridge as vr
+from benchmarks.common import OUTPUT, arguments, in_parallel, show
+from benchmarks.truths import PERIODS, TRUTHS
+from varx_ridge.analysis.bands import METHODS
+from varx_ridge.analysis.causality import CAUSALITY_METHODS
+from varx_ridge.analysis.identification import NAMED_SCHEMES
+from varx_ridge.analysis.residual_tests import WHITENESS_TESTS
+from varx_ridge.estimation.robust import ROBUST_KINDS
+from varx_ridge.inference.bootstrap import SCHEMES
+from varx_ridge.inference.covariance import COVARIANCES
+from varx_ridge.inference.projections import ERROR_TYPES
+
+REQUIRED = {"bands": 0.88, "tests": 0.11}
+DRAWS = 200
+REFITS = 50  # in place of 200, for speed; fewer make a test reject slightly more
+FLAGS = (vr.CoverageWarning, vr.IdentificationWarning)
+ADVICE = (
+    "allows for",
+    "use the lighter",
+    "use cov_type=",
+    "Pass repl=",
+    "'refit' does",
+)
+
+
+class FlaggedError(Exception):
+    """The output carries a note that names a valid alternative."""
+
+
+def ridge(data, lags, moving_mean=False, discount=None, shrink=False, **options):
+    model = vr.RidgeVARX(data.endog, data.exog, lags=lags, moving_mean=moving_mean)
+    if discount:
+        options["weights"] = discount ** np.arange(len(data.endog))[::-1]
+    results = model.fit(**options)
+    return results.shrink_sigma() if shrink else results
+
+
+def lasso(data, lags):
+    return vr.LassoVARX(data.endog, data.exog, lags=lags).fit(lam="bic")
+
+
+FITS = {
+    "lam=0": partial(ridge, lam=0),
+    "fit()": ridge,
+    "inference": partial(ridge, lam="inference"),
+    **{
+        f"robust={kind}": partial(ridge, lam="inference", robust=kind)
+        for kind in ROBUST_KINDS
+    },
+    "robust, lam=0": partial(ridge, lam=0, robust=True),
+    "discount": partial(ridge, lam="inference", discount=0.985),
+    "discount, lam=0": partial(ridge, lam=0, discount=0.985),
+    "moving_mean": partial(ridge, lam="inference", moving_mean=True),
+    "shrink_sigma": partial(ridge, shrink=True),
+    "lasso": lasso,
+}
+
+
+def covered(ends, truth):
+    """The share of true values inside, of those that are not known in advance."""
+    lower, upper = ends
+    inside = (lower <= truth + 1e-12) & (truth - 1e-12 <= upper)
+    return inside[(upper - lower > 1e-10) | ~inside].mean()
+
+
+def heed(notes):
+    if any(advice in note for note in notes for advice in ADVICE):
+        raise FlaggedError
+
+
+def under_each_covariance(results, refit):
+    """Calls that give the results under each cov_type, by its name."""
+    if not hasattr(results, "cov_type"):
+        return {"default": lambda: results}
+    calls = {
+        name: partial(results._derived, results.model, cov_type=name)
+        for name in COVARIANCES
+    }
+    # "ols" changes what given weights mean, so it needs a new fit.
+    if results._estimate.weighting.given is not None:
+        calls["ols"] = partial(refit, cov_type="ols")
+    return calls
+
+
+def band_reports(truth, data, results, refit):
+    """Calls that give a coverage, by name."""
+    shown = sorted({0, truth.count // 2, truth.count - 1})
+    options = {"repl": DRAWS, "impulse": shown}
+
+    def coefficients(make):
+        fit = make() if hasattr(results, "cov_type") else results.debiased()
+        heed(fit.summary(equations=0).notes)
+        ends = fit.conf_int().reshape(-1, truth.count, 2)[-len(truth.params) :]
+        return covered(np.moveaxis(ends, 2, 0), truth.params)
+
+    def responses(scheme, periods=PERIODS, /, **more):
+        ends = results.irf(periods, identification=scheme).conf_int(**options, **more)
+        true = truth.responses(truth.impacts[scheme][:, shown], periods)
+        return covered(ends, true.cumsum(axis=0) if "cum" in more else true)
+
+    def shares(scheme, **more):
+        ends = results.fevd(PERIODS, identification=scheme).conf_int(**options, **more)
+        return covered(ends, truth.shares(truth.impacts[scheme][:, shown]))
+
+    def own_shares():
+        ends = results.fevd(PERIODS).conf_int(repl=DRAWS)
+        every = np.arange(truth.count)
+        own = np.array(ends)[:, every, -1, every]
+        return covered(own, truth.shares(truth.impact)[every, -1, every])
+
+    def one_shock(by_signs, as_shares):
+        column = truth.impact @ data.mix
+        target = np.abs(column / np.linalg.norm(truth.impact, axis=1)).argmax()
+        if by_signs:
+            signs = {"shock": {i: int(np.sign(column[i])) for i in range(3)}}
+            scheme = vr.SignRestrictions(signs, rotations=200)
+        else:
+            scheme, column = (
+                vr.Instrument(data.instrument, target),
+                column * np.sign(column[target]),
+            )
+        ours, true = (
+            (results.fevd, truth.shares)
+            if as_shares
+            else (results.irf, truth.responses)
+        )
+        ends = ours(PERIODS, identification=scheme).conf_int(repl=DRAWS)
+        return covered(ends, true(column[:, None]))
+
+    found = {}
+
+    def spillovers(cells):
+        if not found:
+            found["frame"] = results.connectedness(PERIODS).conf_int(repl=DRAWS)
+        ends = found["frame"][["lower", "upper"]].to_numpy().T.reshape(2, -1, 3)
+        return covered([end[cells] for end in ends], truth.spillovers[cells])
+
+    def multipliers(**more):
+        ends = results.multipliers(PERIODS).conf_int(repl=DRAWS, **more)
+        return covered(ends, truth.responses(truth.loading[:, None]))
+
+    def long_run():
+        frame = results.multipliers().long_run(repl=DRAWS)
+        return covered(
+            frame[["lower", "upper"]].to_numpy().T, truth.gain @ truth.loading
+        )
+
+    def history():
+        ends = results.historical_decomposition().conf_int(repl=DRAWS // 2, impulse=0)
+        drive = data.shocks[truth.lags :, None, :1] * truth.impact[:, :1]
+        return covered(ends, truth.filtered(drive))
+
+    reports = {
+        f"coefficients, {name}": partial(coefficients, make)
+        for name, make in under_each_covariance(results, refit).items()
+    }
+    for scheme in NAMED_SCHEMES:
+        reports[f"responses, {scheme}"] = partial(responses, scheme)
+        reports[f"shares, {scheme}"] = partial(shares, scheme)
+    for method in METHODS.keys() - {"bias-aware", "bootstrap"}:
+        reports[f"responses by {method}"] = partial(
+            responses,
+            "cholesky",
+            truth.lags if method == "sieve" else PERIODS,
+            method=method,
+        )
+    for scheme in SCHEMES:
+        reports[f"responses by {scheme} bootstrap"] = partial(
+            responses, "cholesky", method="bootstrap", scheme=scheme
+        )
+    for method in ("delta", "bootstrap"):
+        reports[f"shares by {method}"] = partial(shares, "cholesky", method=method)
+        reports[f"multipliers by {method}"] = partial(multipliers, method=method)
+    return reports | {
+        "responses by Kilian's bootstrap": partial(
+            responses, "cholesky", method="bootstrap", bias_correct=True
+        ),
+        "responses, cumulative": partial(responses, "cholesky", cum=True),
+        "responses, instrument": partial(one_shock, False, False),
+        "responses, signs": partial(one_shock, True, False),
+        "shares, instrument": partial(one_shock, False, True),
+        "shares, signs": partial(one_shock, True, True),
+        "shares, own": own_shares,
+        "connectedness, directional": partial(spillovers, np.s_[:-1]),
+        "connectedness, total": partial(spillovers, np.s_[-1:, 0]),
+        "multipliers": multipliers,
+        "multipliers, long run": long_run,
+        "historical decomposition": history,
+    }
+
+
+def test_reports(truth, data, results, refit):
+    """Calls that give whether a true null is rejected, by name."""
+    last = truth.count - 1
+
+    def rejects(make, name, *args, **options):
+        test = getattr(make(), name)(*args, **options)
+        heed([test.note])
+        return float(test.pvalue < 0.05)
+
+    def simulated(is_needed):
+        return {"repl": REFITS} if is_needed else {}
+
+    own, reports = partial(rejects, lambda: results), {}
+    for name, make in under_each_covariance(results, refit).items():
+        for label, caused in [("one", 0), ("all", list(range(last)))]:
+            reports[f"causality of {label}, {name}"] = partial(
+                rejects, make, "test_causality", caused, last
+            )
+    for name, form in [("F", {"adjusted": True}), ("Wald", {"kind": "wald"})]:
+        reports[f"causality of all, {name}"] = partial(
+            own, "test_causality", list(range(last)), last, **form
+        )
+    for method in CAUSALITY_METHODS[1:]:
+        reports[f"causality, {method}"] = partial(
+            own, "test_causality", 0, last, method=method
+        )
+    for method in WHITENESS_TESTS:
+        nlags = None if method == "portmanteau" or truth.count < 10 else 1
+        reports[method] = partial(
+            own,
+            "test_whiteness",
+            nlags,
+            method=method,
+            **simulated(not results._fitted.is_least_squares),
+        )
+    for name in dir(results):
+        if name.startswith("test_") and name not in (
+            "test_causality",
+            "test_whiteness",
+        ):
+            takes = inspect.signature(getattr(results, name)).parameters
+            options = {"causing": last} if "causing" in takes else {}
+            if "repl" in takes:
+                options |= simulated(results._estimate.weighting.is_uneven)
+            if "nlags" in takes:
+                options["equations"] = [0, 1]
+            reports[name.removeprefix("test_")] = partial(own, name, **options)
+    return reports
+
+
+def outcome(report):
+    """The report's number; NaN if it is flagged or refused."""
+    with warnings.catch_warnings():
+        for category in FLAGS:
+            warnings.simplefilter("error", category)
+        try:
+            return report()
+        except (FlaggedError, vr.InputError, *FLAGS):
+            return np.nan
+
+
+def one_fit(reports, truth, fit, number):
+    data = truth.sample(number)
+    refit = partial(FITS[fit], data, truth.lags)
+    calls = reports(truth, data, refit(), refit)
+    return {(fit, name): outcome(call) for name, call in calls.items()}
+
+
+def one_projection(truth, lam, number):
+    data, true = truth.sample(number), truth.responses(truth.impact)
+    model = vr.LocalProjections(data.endog, data.exog, lags=truth.lags)
+    return {
+        (f"lam={lam}", f"local projections, {name}"): outcome(
+            lambda name=name: covered(
+                model.fit(PERIODS, lam, cov_type=name).conf_int(orth=True), true
+            )
+        )
+        for name in ERROR_TYPES
+    }
+
+
+def measure(work, variants, samples):
+    """A row for each truth, fit and report. Larger systems get fewer samples."""
+    rows = {}
+    for design, make in TRUTHS.items():
+        truth = make()
+        count = max(round(samples * min(8 / truth.count, 1)), 2)
+        for variant in variants:
+            tasks = [(truth, variant, i) for i in range(count)]
+            for cell, found in pd.DataFrame(in_parallel(work, tasks)).items():
+                rows[(design, *cell)] = {
+                    "rate": found.mean(),
+                    "error": found.sem(),
+                    "samples": found.count(),
+                    "flagged": found.isna().mean(),
+                }
+    return pd.DataFrame(rows).T.rename_axis(["truth", "fit", "report"])
+
+
+def report(name, table, kind):
+    """Show the cells that are mostly unflagged, and give those that miss."""
+    table.to_csv(OUTPUT / f"calibration_{name}.csv")
+    open_cells = table[table["flagged"] < 0.5]
+    for design, part in open_cells.groupby("truth", sort=False):
+        show(f"{name}: {design}", part["rate"].droplevel(0).unstack("fit"), 2)
+    rates = open_cells["rate"]
+    show(
+        f"{name}: {len(open_cells)} of {len(table)} cells are unflagged",
+        rates.groupby("report").agg(["size", "min", "median", "max"]),
+    )
+    misses = open_cells[
+        rates < REQUIRED[kind] if kind == "bands" else rates > REQUIRED[kind]
+    ]
+    if len(misses):
+        show(f"{name}: cells that miss {REQUIRED[kind]}", misses)
+    return len(misses)
+
+
+def bands(samples):
+    table = measure(partial(one_fit, band_reports), FITS, samples)
+    return report("bands", table, "bands")
+
+
+def tests(samples):
+    table = measure(partial(one_fit, test_reports), FITS, 2 * samples)
+    return report("tests", table, "tests")
+
+
+def projections(samples):
+    table = measure(one_projection, [0, 1000.0, "inference"], samples // 2)
+    return report("projections", table, "bands")
+
+
+PARTS = {part.__name__: part for part in (bands, tests, projections)}
+
+if __name__ == "__main__":
+    options = arguments(__doc__, PARTS, samples=200)
+    sys.exit(sum(PARTS[part](options.samples) for part in options.parts) > 0)
