@@ -101,6 +101,33 @@ def methods(samples):
     show("Other fits and methods", table(designs, samples // 4, METHODS, samples // 12))
 
 
+def lone_interval(count, correlation, effect, number):
+    coefs = 0.5 * np.eye(count)[None]
+    coefs[0, 1, 0] = effect
+    impact = np.linalg.cholesky(correlation + (1 - correlation) * np.eye(count))
+    process = processes.Process(coefs, impact, 200, 4)
+    results = vr.RidgeVARX(sample(process, number), lags=4).fit(lam="inference")
+    lower, upper = results.irf(1).conf_int(impulse=0, response=1, rng=number)
+    return lower[1].item() <= effect <= upper[1].item()
+
+
+def lone(samples):
+    """The worst case for a common prior, which a mean over cells would hide."""
+    rows = {
+        (count, correlation): {
+            effect: np.mean(
+                in_parallel(
+                    lone_interval,
+                    [(count, correlation, effect, i) for i in range(samples)],
+                )
+            )
+            for effect in (0.2, 0.3, 0.4)
+        }
+        for count, correlation in [(3, 0.5), (10, 0.0), (10, 0.5), (20, 0.0)]
+    }
+    show("The only cross effect, by series and correlation", pd.DataFrame(rows).T)
+
+
 def interval(process, number, model, fit):
     data = sample(process, number, extra=8)
     forecast = model(data[:-8], lags=process.lags).fit(**fit).get_forecast(8)
@@ -153,7 +180,9 @@ def debiased(samples):
     show("95% debiased-lasso intervals", pd.DataFrame(rows, ["zero", "non-zero"]).T)
 
 
-PARTS = {part.__name__: part for part in (contest, intervals, hard, methods, debiased)}
+PARTS = {
+    part.__name__: part for part in (contest, intervals, hard, lone, methods, debiased)
+}
 
 if __name__ == "__main__":
     options = arguments(__doc__, PARTS, samples=500)

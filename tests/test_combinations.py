@@ -214,3 +214,22 @@ def test_given_impact_keeps_its_zeros(endog):
     given = results.irf(2, var_decomp=ordered.P)
     close(given.conf_int(orth=True, repl=50), ordered.conf_int(orth=True, repl=50))
     close(given.stderr(True), ordered.stderr(True), 1e-5)
+
+
+def test_a_lone_large_effect_is_covered():
+    coefs, inside = 0.5 * np.eye(10), []
+    coefs[1, 0] = 0.4
+    for seed in range(40):
+        y = simulate(seed, 200, coefs, np.eye(10))
+        results = vr.RidgeVARX(y, lags=4).fit(lam="inference")
+        lower, upper = results.irf(1).conf_int(repl=200, impulse=0, response=1)
+        low, high = results.conf_int()[11]
+        inside.append([lower[1].item() < 0.4 < upper[1].item(), low < 0.4 < high])
+    assert (np.mean(inside, axis=0) >= 0.85).all()
+
+
+def test_history_bands_leave_out_explosive_draws(endog, levels):
+    data = endog[["realgdp", "tbilrate"]].join(levels["infl"])
+    results = vr.RidgeVARX(data, lags=4).fit(lam="inference", robust=True)
+    ends = results.historical_decomposition().conf_int(repl=300, response="tbilrate")
+    assert np.abs(ends).max() < 2 * data["tbilrate"].max()

@@ -150,3 +150,24 @@ def test_robust_fits_do_not_invent_fat_tails():
         for seed in range(20)
     ]
     assert stats.kstest([test.pvalue for test in pvalues], "uniform").pvalue > 0.002
+
+
+def test_outliers_are_not_autocorrelation_to_a_robust_fit():
+    pvalues = []
+    for seed in range(30):
+        shocks = np.random.default_rng([1, seed]).normal(size=(200, 3))
+        shocks[150:153] *= 15
+        results = RidgeVARX(simulate(seed, shocks=shocks)).fit(lam=0, robust=True)
+        test = results.test_whiteness(2, method="breusch-godfrey", repl=20, rng=seed)
+        pvalues.append(test.pvalue)
+    assert "Extreme rows left out" in test.note
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.002
+    assert results.test_normality().pvalue < 1e-6
+
+
+def test_normality_under_inverse_variances_is_that_of_wls():
+    scale = np.exp(np.linspace(-1, 1, 200))
+    y = scale * np.random.default_rng(0).normal(size=200)
+    results = RidgeVARX(y).fit(lam=0, weights=scale**-2, cov_type="ols")
+    peer = sm.WLS(y[1:], sm.add_constant(y[:-1]), scale[1:] ** -2).fit()
+    close(results.test_normality().pvalue, stats.jarque_bera(peer.wresid).pvalue)

@@ -145,3 +145,22 @@ def test_plain_integers_say_nothing_of_time(endog, labels):
 def test_years_are_still_sorted(endog):
     years = endog.set_axis(np.arange(1800, 2002))
     close(RidgeVARX(years[::-1]).fit(lam=0).params, RidgeVARX(years).fit(lam=0).params)
+
+
+def test_auto_transforms_are_decided_again_by_every_refit():
+    data = dated(simulate(0, 200, 0.9 * np.eye(3)))
+    first = vr.RidgeVARX(data[:30], transform="auto").fit(lam=1)
+    expected = vr.RidgeVARX(data, transform="auto").fit(lam=1).transform
+    assert first.transform != expected
+    later = first.reorder([2, 0, 1]).append(data[30:150])
+    assert later.transform == first.transform
+    assert later.append(data[150:], refit=True).transform == expected
+
+
+def test_a_history_that_cannot_be_placed_is_not_passed_over(endog, exog):
+    results = vr.RidgeVARX(endog, exog, exog_lags=1).fit(lam=0)
+    history, future = endog[98:100], exog[100:101].to_numpy()
+    expected = results.forecast(history, 1, future)
+    close(results.forecast(history.to_numpy("float32"), 1, future), expected, 1e-4)
+    with pytest.warns(vr.DataWarning, match="Give y dates"):
+        results.forecast(history.to_numpy().round(2), 1, future)

@@ -7,6 +7,7 @@ import warnings
 import joblib
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import varx_ridge as vr
 from tests.helpers import close, panel, simulate
@@ -136,3 +137,26 @@ def test_solvers_compile_without_a_cache_folder():
         "from varx_ridge.solvers import coordinate_descent, homotopy, proximal\n"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_shaped_lam_is_known_wherever_it_goes(endog):
+    model, lasso = vr.RidgeVARX(endog), vr.LassoVARX(endog)
+    lam, lams = model.fit().lam, lasso.fit(lam="bic", by_equation=True).lam
+    for call in [
+        lambda: model.fit(lam=lam / 2),
+        lambda: model.select_order(2, lam=2 * lam),
+        lambda: vr.LocalProjections(endog).fit(1, lam),
+        lambda: lasso.fit(lam=lams),
+    ]:
+        with pytest.warns(vr.ScaleWarning, match="penalty=results.penalty"):
+            call()
+
+
+@pytest.mark.parametrize("name", ["fevd", "connectedness", "historical_decomposition"])
+def test_plots_of_a_shrunken_estimate_alone_say_so(endog, name):
+    def says_so(**options):
+        figure = getattr(vr.RidgeVARX(endog).fit(**options), name)().plot()
+        return any("inference" in text.get_text() for text in figure.findobj(Text))
+
+    assert says_so()
+    assert not says_so(lam="inference")

@@ -90,3 +90,9 @@ def test_outliers_are_judged_by_their_influence():
     RidgeVARX(simulate(0, shocks=shocks)).fit(lam=0)
     with pytest.warns(vr.OutlierWarning):
         RidgeVARX(simulate(0, shocks=shocks[:200])).fit(lam=0)
+
+
+def test_zero_weights_drop_rows_under_volatility_weights():
+    y, options = simulate(0), {"lam": 5, "robust": "volatility"}
+    zeroed = vr.RidgeVARX(y).fit(weights=1.0 * (np.arange(200) > 100), **options)
+    close(zeroed.params, vr.RidgeVARX(y[100:]).fit(**options).params)

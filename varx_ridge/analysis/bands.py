@@ -42,7 +42,7 @@ from varx_ridge.inference.quantiles import (
 )
 from varx_ridge.inference.rehearsal import Distortion, Rehearsal, moments
 
-_DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS = 8, 50
+_DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS = 2, 50
 _MOST_KEPT_FOR_MEDIANS = 50_000_000
 
 

@@ -3,7 +3,6 @@
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.errors import CoverageWarning, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import Minnesota
 from varx_ridge.inference.bootstrap import Bootstrap
 from varx_ridge.inference.covariance import Covariance, Heteroskedastic
 
@@ -37,7 +36,7 @@ _SHRINKAGE = (
 def coefficient_notes(fitted: Fitted) -> list[str]:
     estimate, cov_type = fitted.estimate, fitted.cov_type
     notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
-    if estimate.is_shrunk and not (estimate.is_for_inference or _has_ceiling(estimate)):
+    if estimate.is_shrunk and not (estimate.is_for_inference or estimate.has_ceiling):
         notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
     if _is_uncorrected(fitted.covariance) and _share(estimate) > _MOST_FITTED_FOR_WHITE:
         notes.append(
@@ -72,8 +71,8 @@ def median_notes(is_centred: bool, squared: bool) -> list[str]:
     notes = []
     if squared:
         notes.append(
-            "Noise inflates a sum of squares: the median and band are corrected for "
-            "that, and the estimate is not."
+            "Noise and shrinkage distort a sum of squares: the median and band are "
+            "corrected for that, and the estimate is not."
         )
     if not is_centred:
         notes.append(
@@ -81,6 +80,14 @@ def median_notes(is_centred: bool, squared: bool) -> list[str]:
             'rest. fit(lam="inference") gives that fit.'
         )
     return notes
+
+
+def estimate_notes(fitted: Fitted) -> list[str]:
+    """For a table or plot that shows the estimate alone."""
+    estimate = fitted.estimate
+    if not estimate.is_shrunk or estimate.is_for_inference or estimate.has_ceiling:
+        return []
+    return ['This estimate is shrunk. For structural work, use fit(lam="inference").']
 
 
 def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
@@ -150,10 +157,6 @@ def warn_of_uncorrected_shares(fitted: Fitted) -> None:
             "fewer series, or report the responses.",
             CoverageWarning,
         )
-
-
-def _has_ceiling(estimate: Estimate) -> bool:
-    return isinstance(estimate.penalty, Minnesota) and bool(estimate.penalty.ceiling)
 
 
 def _share(estimate: Estimate) -> float:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from varx_ridge._checks import Array, integer
 from varx_ridge.analysis.bands import Quantity
+from varx_ridge.analysis.cautions import estimate_notes
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.identification import Shocks, standardised
 from varx_ridge.analysis.variance import variance_shares
@@ -115,7 +116,12 @@ class Connectedness:
         )
         title = f"Connectedness at horizon {self.periods}: total {self.total:.1f}%"
         return heat_maps(
-            {"": frame}, title, "Percent of variance", (0, np.nanmax(values)), **options
+            {"": frame},
+            title,
+            "Percent of variance",
+            (0, np.nanmax(values)),
+            estimate_notes(self._fitted),
+            **options,
         )
 
     def _plot_bands(self, alpha: Any, options: dict[str, Any]) -> Figure:
@@ -129,7 +135,8 @@ class Connectedness:
         is_total = np.arange(len(frame)) // 3 % (len(self.net) + 1) == len(self.net)
         total = frame[is_total].iloc[0]
         title = (
-            f"Connectedness at horizon {self.periods}: total "
+            f"Connectedness at horizon {self.periods}: "
+            f"{'median ' * ('median' in total)}total "
             f"{total.get('median', total['value']):.1f}% ({total['level']:.0%} band "
             f"{total['lower']:.1f} to {total['upper']:.1f})"
         )

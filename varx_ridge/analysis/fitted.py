@@ -89,6 +89,8 @@ class Fitted:
         """Whether the default bands rest on the estimate itself."""
         estimate = self.estimate
         own = estimate.is_for_inference or not estimate.is_penalised
+        if estimate.has_ceiling and not own:  # as from the call that a summary prints
+            own = np.allclose(estimate.edf, self.reference.edf, rtol=1e-3)
         return own and not estimate.sigma_shrinkage
 
     @property
@@ -175,16 +177,7 @@ class Fitted:
     def residual_series(self) -> Array:
         """The residuals whose plain moments are the fit's, with NaN in the gaps."""
         estimate = self.estimate
-        return self.with_gaps(weighted(estimate.resid, estimate.fixed_weights))
-
-    def with_gaps(self, values: Array) -> Array:
-        """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""
-        design = self.estimate.design
-        counted = self.estimate.unit_weights > 0
-        rows = design.rows - design.rows[0]
-        spread = np.full((rows[-1] + 1, *values.shape[1:]), np.nan)
-        spread[rows[counted]] = values[counted]
-        return spread
+        return estimate.with_gaps(weighted(estimate.resid, estimate.fixed_weights))
 
 
 def locate_series(wanted: Any, labels: Any, name: str) -> list[int]:

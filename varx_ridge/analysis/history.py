@@ -11,6 +11,7 @@ import pandas as pd
 from varx_ridge import process
 from varx_ridge._checks import Array
 from varx_ridge.analysis.bands import Quantity, long_frame
+from varx_ridge.analysis.cautions import estimate_notes
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.grids import largest_columns, plot_quantity, take_plot_options
 from varx_ridge.analysis.identification import Shocks
@@ -138,7 +139,8 @@ class HistoricalDecomposition:
             name: frame.sum(axis=1, min_count=1).rename(label)
             for name, frame in frames.items()
         }
-        return stacked_bars(largest_columns(frames), title, totals, **options)
+        notes = estimate_notes(fitted)
+        return stacked_bars(largest_columns(frames), title, notes, totals, **options)
 
     @cached_property
     def _contributions(self) -> Array:
@@ -173,7 +175,12 @@ class HistoricalDecomposition:
             pd.Index(self.names, name="series")[rows],
             pd.Index(shocks.names, name="component")[columns],
         ]
-        statistic = partial(_shock_contributions, shocks, fitted.design, columns, rows)
+        # Over a whole sample, an explosive draw would swamp all others.
+        radius = max(float(process.spectral_radius(fitted.estimate.coefs)), 1.0)
+        radius *= 2 ** (1 / len(self.dates))
+        statistic = partial(
+            _shock_contributions, shocks, fitted.design, columns, rows, radius
+        )
         return Quantity(
             fitted, statistic, axes, np.inf, shocks.smooth, ordering=shocks.ordering
         )
@@ -192,11 +199,13 @@ def _shock_contributions(
     design: Design,
     columns: list[int],
     rows: list[int],
+    largest_root: float,
     draws: Draws,
     rng: np.random.Generator | None,
 ) -> Array:
     impact, series = _shock_series(shocks, design, draws, rng)
     drive = series[:, :, None, columns] * impact[:, None][..., columns]
+    drive[process.spectral_radius(draws.coefs) > largest_root] = np.nan
     return _through_runs(design, draws.coefs, drive)[:, :, rows]
 
 

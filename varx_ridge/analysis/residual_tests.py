@@ -91,12 +91,11 @@ class ResidualTests:
 
     @property
     def _white_fit(self) -> Estimate:
-        return barely_penalised(self.fitted.reference.with_fixed_weights)
+        # Simulated errors would lack the outliers, so the test leaves them out too.
+        return barely_penalised(self.fitted.reference.without_extreme_rows())
 
     def _series(self, fit: Estimate, resid: Array) -> Array:
-        return self.fitted.with_gaps(
-            weighted(resid, fit.unit_weights)[:, self.equations]
-        )
+        return fit.with_gaps(weighted(resid, fit.unit_weights)[:, self.equations])
 
     def _whiteness(
         self, build: Build, fit: Estimate, statistic: OfFit
@@ -119,16 +118,20 @@ class ResidualTests:
     def _shape(
         self, build: Build, of_series: Callable[[Array], tests.Test]
     ) -> HypothesisTest:
-        """A test of the unweighted residuals' distribution."""
-
-        def statistic(x: Array, resid: Array) -> tests.Test:
-            return of_series(self.fitted.with_gaps(resid[:, self.equations]))
-
+        """A test of the errors' distribution. Only inverse variances rescale them."""
         # Robust weights fit small errors closely, which would pass for fat tails.
         estimate = self.fitted.estimate.with_fixed_weights
+        weighting = estimate.weighting
+        precision = weighting.given if weighting.inverse_variances else None
+
+        def statistic(x: Array, resid: Array) -> tests.Test:
+            errors = weighted(resid[:, self.equations], precision)
+            return of_series(estimate.with_gaps(errors))
+
         # Uneven weights fit some rows more closely than others.
-        if self.repl is not None or estimate.weighting.is_uneven:
-            return self._simulated(build, self._white_fit, statistic)
+        if self.repl is not None or weighting.is_uneven:
+            fit = barely_penalised(self.fitted.reference.with_fixed_weights)
+            return self._simulated(build, fit, statistic)
         return build(
             *verdict(*statistic(estimate.design.x, estimate.resid), self.signif)
         )
@@ -149,6 +152,8 @@ class ResidualTests:
         test.note = f"The critical value and p-value come from {repl} simulated refits."
         if self.fitted.estimate.is_penalised:
             test.note += " The residuals are those of a refit with hardly any penalty."
+        if left_out := self.fitted.estimate.nobs - fit.nobs:
+            test.note += f" Extreme rows left out: {left_out}."
         return test
 
 

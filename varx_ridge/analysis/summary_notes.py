@@ -17,7 +17,7 @@ _USUAL_OPTIONS = {"l1_ratio": 1.0, "structure": None, "relax": False, "robust": 
 def fit_notes(fitted: Fitted, options: Mapping[str, Any]) -> list[str]:
     estimate, sample = fitted.estimate, fitted.sample
     tuning, weighting, notes = estimate.tuning, estimate.weighting, []
-    call = _call(fitted, options) if tuning else ""
+    call = _call(fitted, options) if tuning and not fitted.appended else ""
     if not (repr(estimate.penalty).endswith("()") or repr(estimate.penalty) in call):
         notes.append(f"Penalty: {estimate.penalty!r}.")
     if call:
@@ -100,4 +100,5 @@ def _call(fitted: Fitted, options: Mapping[str, Any]) -> str:
     if fitted.cov_kwds:
         arguments["cov_kwds"] = repr(dict(fitted.cov_kwds))
     listed = ", ".join(f"{name}={value}" for name, value in arguments.items())
-    return f"results.model.fit({listed})"
+    share = estimate.sigma_shrinkage
+    return f"results.model.fit({listed})" + f".shrink_sigma({share:.4g})" * bool(share)

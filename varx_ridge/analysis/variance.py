@@ -11,6 +11,7 @@ import pandas as pd
 from varx_ridge import process
 from varx_ridge._checks import Array, Indices, integer
 from varx_ridge.analysis.bands import Quantity
+from varx_ridge.analysis.cautions import estimate_notes
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.grids import (
     largest_columns,
@@ -87,7 +88,10 @@ class VarianceDecomposition:
             for caption, frame in self._frames(None, response).items()
             for table in frame_tables(frame, f"FEVD for {caption}", decimals=4)
         ]
-        return Report(tables, [f"Shocks: {self._shocks.description}."])
+        return Report(
+            tables,
+            [f"Shocks: {self._shocks.description}.", *estimate_notes(self._fitted)],
+        )
 
     def plot(
         self,
@@ -118,7 +122,9 @@ class VarianceDecomposition:
         title = f"Forecast error variance decomposition ({self._shocks.description})"
         if alpha is None and "method" not in options:
             frames = largest_columns(self._frames(impulse, response))
-            return stacked_bars(frames, title, figsize=figsize, **options)
+            return stacked_bars(
+                frames, title, estimate_notes(self._fitted), figsize=figsize, **options
+            )
         look = take_plot_options(options) | {"figsize": figsize}
         captions = self._fitted.sample.captions(self._levels)
         quantity = self._quantity(impulse, response)

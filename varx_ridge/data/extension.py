@@ -24,7 +24,7 @@ from varx_ridge.data.frames import (
 )
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample, apply_missing_policy
-from varx_ridge.errors import InputError
+from varx_ridge.errors import DataWarning, InputError, warn
 
 
 def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
@@ -128,10 +128,15 @@ def _is_dated(index: pd.Index | None) -> bool:
 
 
 def _end_of(rows: Array, series: Array) -> int:
-    """Where `rows` last end in `series`, or else its length."""
-    for end in np.flatnonzero((series == rows[-1:]).all(axis=1))[::-1] + 1:
-        if np.array_equal(series[:end][-len(rows) :], rows):
+    """Where `rows` last end in `series`, or else, with a warning, its length."""
+    for end in np.flatnonzero(np.isclose(series, rows[-1:], 1e-6, 0).all(1))[::-1] + 1:
+        if end >= len(rows) and np.allclose(series[:end][-len(rows) :], rows, 1e-6, 0):
             return int(end)
+    warn(
+        "y has no dates and matches no rows of the sample, so past exog is taken from "
+        "the sample's end. Give y dates to say when it ends.",
+        DataWarning,
+    )
     return len(series)
 
 

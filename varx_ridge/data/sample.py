@@ -46,6 +46,7 @@ class Sample:
     labelled: bool  # whether results are pandas objects
     exog_named: bool  # whether future exog can be matched by name
     came_sorted: bool = True  # if not, a further array's order is anyone's guess
+    decided: tuple[str, ...] | None = None  # the transforms, where they may not change
 
     @cached_property
     def names(self) -> list[str]:
@@ -58,8 +59,8 @@ class Sample:
     @cached_property
     def transforms(self) -> list[Transform]:
         """Each series' transform, endog then exog, with "auto" decided."""
-        if "auto" not in self.requests:
-            return [BY_NAME[request] for request in self.requests]
+        if self.decided or "auto" not in self.requests:
+            return [BY_NAME[name] for name in self.decided or self.requests]
         names = self.names + self.exog_names
         series = [*self.endog.T, *self.exog.T]
         return [
@@ -105,7 +106,7 @@ class Sample:
         return {name: f"{name} (log)" if each.base else name for name, each in pairs}
 
     def __getitem__(self, rows: slice) -> "Sample":
-        """Some of the rows. "auto" transforms are decided again from them."""
+        """Some of the rows, which decide "auto" anew unless the sample is settled."""
         return replace(
             self,
             endog=self.endog[rows],
@@ -115,7 +116,20 @@ class Sample:
 
     def settled(self) -> "Sample":
         """The same sample, with "auto" transforms fixed at what they are now."""
-        return replace(self, requests=tuple(each.name for each in self.transforms))
+        return replace(self, decided=tuple(each.name for each in self.transforms))
+
+    def unsettled(self) -> "Sample":
+        return replace(self, decided=None)
+
+    def reordered(self, order: list[int]) -> "Sample":
+        every = [*order, *range(len(order), len(self.requests))]
+        return replace(
+            self,
+            endog=self.endog.take(order, axis=1),
+            columns=self.columns[order],
+            requests=tuple(self.requests[i] for i in every),
+            decided=tuple(self.transforms[i].name for i in every),
+        )
 
 
 def build_sample(

@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._checks import Array
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
-from varx_ridge.estimation.penalties import Penalty
+from varx_ridge.estimation.penalties import Minnesota, Penalty
 from varx_ridge.estimation.robust import gaussian_consistent_covariance
 from varx_ridge.estimation.tuning import Tuning
 from varx_ridge.estimation.weighting import Weighting, mean_one
@@ -67,6 +67,11 @@ class Estimate:
     @property
     def is_for_inference(self) -> bool:
         return self.tuning is not None and self.tuning.criterion == "inference"
+
+    @property
+    def has_ceiling(self) -> bool:
+        """Whether the penalty is of the kind that lam="inference" ends in."""
+        return isinstance(self.penalty, Minnesota) and bool(self.penalty.ceiling)
 
     @property
     def effective_rows(self) -> float:
@@ -194,6 +199,16 @@ class Estimate:
         )
         return replace(self, weighting=weighting).under(self.shrinkage)
 
+    def without_extreme_rows(self) -> "Estimate":
+        """A robust ridge fit made again without the rows that it weights far down."""
+        if not self.weighting.robust:
+            return self
+        assert self.shrinkage is not None
+        given = self.weighting.given
+        given = np.ones(len(self.resid)) if given is None else given
+        kept = given * (self.weighting.fixed == given)
+        return replace(self, weighting=Weighting(kept, rows=kept)).under(self.shrinkage)
+
     def under(self, shrinkage: Shrinkage) -> "Estimate":
         """The same regression under other strengths, with one weight for each row."""
         blank = replace(
@@ -209,6 +224,13 @@ class Estimate:
         fit = replace(blank, params=blank.solution.params)
         vars(fit).update(data=blank.data, solution=blank.solution)
         return fit
+
+    def with_gaps(self, values: Array) -> Array:
+        """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""
+        counted, rows = self.unit_weights > 0, self.design.rows - self.design.rows[0]
+        spread = np.full((rows[-1] + 1, *values.shape[1:]), np.nan)
+        spread[rows[counted]] = values[counted]
+        return spread
 
     @property
     def errors(self) -> Array:

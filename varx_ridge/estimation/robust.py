@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._checks import Array, Indices, Mask
 from varx_ridge.data.design import Design
 
 TAIL_DF = 4.0
@@ -23,8 +23,8 @@ def row_weights(
     size = (resid**2 / variances).mean(axis=1)
     volatility = np.ones(len(size))
     if follow_volatility:
-        volatility = np.exp(_smooth(np.log(size + 0.1), _COMMON_MEMORY))
-        volatility /= np.median(volatility)
+        volatility = np.exp(_smooth(np.log(size + 0.1), weights > 0, _COMMON_MEMORY))
+        volatility /= np.median(volatility[weights > 0])
     neqs = resid.shape[1]
     return np.asarray((TAIL_DF + neqs) / (TAIL_DF * volatility + neqs * size))
 
@@ -33,7 +33,7 @@ def equation_weights(resid: Array, common: Array) -> Array:
     """The common weights (n,), adapted to one equation's own volatility and tails."""
     size = common * resid**2
     size /= size[common > 0].mean()
-    volatility = _smooth(np.minimum(size, 9.0), _EQUATION_MEMORY)
+    volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)
     weights = common / (_EQUATION_TAIL_DF * volatility + size + 1e-12)
     return np.asarray(weights * common.sum() / weights.sum())
 
@@ -112,8 +112,8 @@ def extreme_rows(design: Design) -> Indices:
     return extreme if dominant.any() else extreme[:0]
 
 
-def _smooth(values: Array, memory: float) -> Array:
-    """A two-sided, exponentially weighted mean."""
+def _smooth(values: Array, counted: Mask, memory: float) -> Array:
+    """A two-sided, exponentially weighted mean over the rows that count."""
     from scipy.signal import lfilter  # slow to import
 
     def total(series: Array) -> Array:
@@ -122,4 +122,4 @@ def _smooth(values: Array, memory: float) -> Array:
             forward + lfilter([1], [1, -memory], series[::-1])[::-1] - series
         )
 
-    return total(values) / total(np.ones_like(values))
+    return total(values * counted) / np.maximum(total(1.0 * counted), 1e-300)

@@ -17,7 +17,7 @@ from varx_ridge.estimation.estimate import (
     shrink_correlations,
 )
 from varx_ridge.estimation.reorder import reorder_estimate, reordered_columns
-from varx_ridge.inference.covariance import prior_spread
+from varx_ridge.inference.covariance import bias_spread, prior_spread
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.shocks import long_run_rotation
 from varx_ridge.solvers.regression import triangle_of, weighted
@@ -116,7 +116,7 @@ class CoefficientNoise:
 
     def __init__(self, fit: Estimate) -> None:
         self.solution, data = fit.solution, fit.data
-        self.spread = prior_spread(fit).T[:, None, :]
+        self.spread = bias_spread(fit).T[:, None, :]
         self.noise_root = None
         if data.weights is not None and fit.weighting.inverse_variances:
             self.noise_root = np.sqrt(fit.mean_weight) * np.eye(len(data.x))

@@ -39,6 +39,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.order import criteria_by_order, largest_order
 from varx_ridge.estimation.penalties import Uniform
 from varx_ridge.estimation.splitters import apply_splitter, is_splitter
+from varx_ridge.models.fit_warnings import warn_of_lost_shape
 
 Model = TypeVar("Model", bound="VARXModel")
 
@@ -187,6 +188,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
             `lam`, `penalty` and others, as in `fit`. The default is least squares.
         """
         fit_options.setdefault("lam", 0)
+        warn_of_lost_shape(fit_options["lam"], fit_options.get("penalty"))
         is_plain = is_number(fit_options["lam"]) and fit_options["lam"] == 0
         longest, asked = self._orders(maxlags, trend, is_plain)
         model = self._respecified(longest, trend)
@@ -286,7 +288,7 @@ class VARXModel(TimeSeriesModel):  # type: ignore[misc]
 
     def _window(self: Model, start: int, stop: int) -> Model:
         """The model on some of the rows, with nothing learnt from the others."""
-        sample, formula = self._sample[start:stop], self._formula
+        sample, formula = self._sample.unsettled()[start:stop], self._formula
         if formula is not None:
             index = sample.calendar.index
             formula = formula.with_data(formula.data[formula.data.index.isin(index)])

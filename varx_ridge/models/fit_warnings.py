@@ -30,11 +30,24 @@ _MOST_STEPS_PER_ROW = 0.03
 class ShapedLam(float):
     """A fit's lam, which remembers that its penalty was not the uniform one."""
 
+    def __mul__(self, other: float) -> float:
+        return _like_lam(float(self) * other, other)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: float) -> float:
+        return _like_lam(float(self) / other, other)
+
+
+def _like_lam(value: float, factor: object) -> float:
+    return ShapedLam(value) if type(factor) in (int, float) and value else value
+
 
 def warn_of_lost_shape(lam: Any, penalty: Any) -> None:
-    if isinstance(lam, ShapedLam) and penalty is None:
+    is_shaped = isinstance(lam, ShapedLam) or "shaped" in getattr(lam, "attrs", ())
+    if is_shaped and penalty is None:
         warn(
-            f"lam={lam:.4g} comes from a fit with another penalty, but a number alone "
+            "This lam comes from a fit with another penalty, but a number alone "
             "means the uniform one, in the data's units. Pass penalty=results.penalty "
             "too, or penalty='uniform' if you mean it.",
             ScaleWarning,

@@ -12,6 +12,7 @@ from varx_ridge.estimation.reference import LAM_NAMES
 from varx_ridge.estimation.ridge import default_penalty
 from varx_ridge.estimation.splitters import is_splitter
 from varx_ridge.inference.projections import ERROR_TYPES, ProjectionSettings
+from varx_ridge.models.fit_warnings import warn_of_lost_shape
 from varx_ridge.models.ridge import RidgeVARX
 
 
@@ -78,6 +79,7 @@ class LocalProjections:
             raise InputError(
                 "Local projections choose lam by a criterion, not a splitter."
             )
+        warn_of_lost_shape(lam, penalty)
         lam = model._lam(lam, LAM_NAMES)
         settings = ProjectionSettings(
             integer(periods, "periods"),

@@ -241,11 +241,7 @@ class VARXResults(ProcessResults, DiagnosticResults):
         if formula is not None:
             endog, exog, formula = formula.extended(endog, exog, sample.calendar)
         longer = appended(
-            replace(sample, requests=old._sample.requests)
-            if refit
-            else sample.settled(),
-            endog,
-            exog,
+            sample.unsettled() if refit else sample.settled(), endog, exog
         )
         model = old._assemble(longer, old._spec, formula, is_window=not refit)
         if refit:
@@ -255,22 +251,10 @@ class VARXResults(ProcessResults, DiagnosticResults):
 
     def reorder(self: Results, order: Any) -> Results:
         """The same fit with its series in another order, by name or position."""
-        positions, sample = (
-            self._fitted.locate(order, "order"),
-            self._fitted.sample.settled(),
-        )
+        positions = self._fitted.locate(order, "order")
         if len(positions) < self.neqs:
             raise InputError(f"order must list all {self.neqs} series.")
-        requests = (
-            *(sample.requests[i] for i in positions),
-            *sample.requests[self.neqs :],
-        )
-        sample = replace(
-            sample,
-            endog=sample.endog.take(positions, axis=1),
-            columns=sample.columns[positions],
-            requests=requests,
-        )
+        sample = self._fitted.sample.reordered(positions)
         model = self.model._assemble(
             sample, self.model._spec, self._fitted.formula, is_window=True
         )

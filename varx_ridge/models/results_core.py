@@ -115,9 +115,13 @@ class CoreResults(Labelling):
     def lam(self) -> Any:
         """The strength of the penalty. It means nothing without `penalty`."""
         lam = self._estimate.lam
-        if np.ndim(lam):
-            return self._by_equation(lam)
-        return lam if isinstance(self.penalty, Uniform) or not lam else ShapedLam(lam)
+        is_shaped = np.any(lam) and not isinstance(self.penalty, Uniform)
+        if not np.ndim(lam):
+            return ShapedLam(lam) if is_shaped else lam
+        lams = self._by_equation(lam)
+        if is_shaped and isinstance(lams, pd.Series):
+            lams.attrs["shaped"] = True
+        return lams
 
     @property
     def penalty(self) -> Penalty:

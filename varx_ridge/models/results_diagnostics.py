@@ -38,7 +38,7 @@ class DiagnosticResults(CoreResults):
     def sample_acov(self, nlags: int = 1) -> Array:
         """Autocovariances (nlags + 1, K, K) of the series on the regression rows."""
         return tests.autocovariances(
-            self._fitted.with_gaps(self._estimate.design.y), integer(nlags, "nlags")
+            self._estimate.with_gaps(self._estimate.design.y), integer(nlags, "nlags")
         )
 
     def sample_acorr(self, nlags: int = 1) -> Array:
@@ -140,9 +140,10 @@ class DiagnosticResults(CoreResults):
         repl: int | None = None,
         rng: Seed = None,
     ) -> HypothesisTest:
-        """The multivariate Jarque-Bera test of the unweighted residuals.
+        """The multivariate Jarque-Bera test of the residuals.
 
-        Its p-value is simulated under uneven weights, or given `repl`.
+        They are unweighted, unless the weights are inverse variances. Under other
+        uneven weights, or given `repl`, the p-value is simulated.
         """
         return self._tests(equations, signif, repl, rng).normality()
 
@@ -155,9 +156,10 @@ class DiagnosticResults(CoreResults):
         repl: int | None = None,
         rng: Seed = None,
     ) -> HypothesisTest:
-        """The multivariate ARCH-LM test of the unweighted residuals.
+        """The multivariate ARCH-LM test of the residuals.
 
-        Its p-value is simulated under uneven weights, or given `repl`.
+        They are unweighted, unless the weights are inverse variances. Under other
+        uneven weights, or given `repl`, the p-value is simulated.
         """
         return self._tests(equations, signif, repl, rng).arch(nlags)
 

@@ -93,6 +93,8 @@ class Panels:
         }
         if legend and entries:
             self._legend(entries, side, " ".join(notes))
+        elif notes and self.is_new:
+            self.figure.supxlabel(" ".join(notes), color="0.3", fontsize="x-small")
         _add_fallback_fonts(self.figure)
         return self.figure
 

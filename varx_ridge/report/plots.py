@@ -52,6 +52,7 @@ def lines(
 def stacked_bars(
     frames: Mapping[str, pd.DataFrame],
     title: str,
+    notes: Sequence[str],
     totals: Mapping[str, pd.Series] | None = None,
     ax: Any = None,
     figsize: Size = None,
@@ -96,7 +97,7 @@ def stacked_bars(
         tidy_x_axis(panel, x)
     if totals is None:
         panels.label_bottom("Horizon")
-    return panels.finish(title)
+    return panels.finish(title, notes=notes)
 
 
 def correlograms(
@@ -165,6 +166,7 @@ def heat_maps(
     title: str,
     scale_label: str,
     limits: tuple[float, float],
+    notes: Sequence[str] = (),
     ax: Any = None,
     figsize: Size = None,
     **style: Any,
@@ -197,7 +199,7 @@ def heat_maps(
         panel.set_title(for_plot(heading), fontsize="medium")
         panel.spines[:].set_visible(True)
     panels.figure.colorbar(image, ax=panels.axes, label=scale_label, shrink=0.8)
-    return panels.finish(title)
+    return panels.finish(title, notes=notes)
 
 
 def dots(

@@ -141,7 +141,11 @@ class Report(Summary):  # type: ignore[misc]
     def as_text(self) -> str:
         notes = [
             textwrap.fill(
-                note, WIDTH, initial_indent=f"[{i}] ", subsequent_indent="    "
+                note,
+                WIDTH,
+                initial_indent=f"[{i}] ",
+                subsequent_indent="    ",
+                break_on_hyphens=False,
             )
             for i, note in enumerate(self.notes, 1)
         ]

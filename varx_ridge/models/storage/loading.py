@@ -13,7 +13,6 @@ from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.formula_safety import unsafe_part
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.errors import FileFormatError, TooLargeError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.online import OnlineState
@@ -72,9 +71,7 @@ def _rebuild(content: dict[str, Any], caller: Any) -> Any:
     )
     formula = content["formula"] and _formula(content["formula"], caller)
     spec = Specification(**content["model"])
-    fitted_rows = (
-        sample.settled()[: len(sample.endog) - appended] if appended else sample
-    )
+    fitted_rows = sample[: len(sample.endog) - appended]
     start = _MODELS[kind]._assemble(fitted_rows, spec, formula, is_window=True)
     size, neqs = start._design.excluded.shape
     if kind == "online":
@@ -102,7 +99,7 @@ def _rebuild(content: dict[str, Any], caller: Any) -> Any:
 
 def _sample(data: dict[str, Any]) -> Sample:
     rows = len(data["index"])
-    sample = Sample(
+    return Sample(
         _shaped(data["endog"], rows, len(data["columns"])),
         _shaped(data["exog"], rows, len(data["exog_columns"])),
         Calendar(data["index"], data["step"]),
@@ -113,9 +110,8 @@ def _sample(data: dict[str, Any]) -> Sample:
         data["labelled"],
         data["exog_named"],
         data["came_sorted"],
+        tuple(data["transforms"]),
     )
-    vars(sample)["transforms"] = [BY_NAME[name] for name in data["transforms"]]
-    return sample
 
 
 def _formula(saved: dict[str, Any], caller: Any) -> Formula:
