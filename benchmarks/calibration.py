@@ -8,7 +8,9 @@ warns or its output names a valid alternative. All others must meet `REQUIRED`.
 import inspect
 import sys
 import warnings
+from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -16,14 +18,13 @@ import pandas as pd
 import varx_ridge as vr
 from benchmarks.common import OUTPUT, arguments, in_parallel, show
 from benchmarks.truths import PERIODS, TRUTHS
-from varx_ridge.analysis.bands import METHODS
-from varx_ridge.analysis.causality import CAUSALITY_METHODS
-from varx_ridge.analysis.identification import NAMED_SCHEMES
-from varx_ridge.analysis.residual_tests import WHITENESS_TESTS
-from varx_ridge.estimation.robust import ROBUST_KINDS
-from varx_ridge.inference.bootstrap import SCHEMES
-from varx_ridge.inference.covariance import COVARIANCES
-from varx_ridge.inference.projections import ERROR_TYPES
+from varx_ridge._types import CausalityMethod, ProjectionErrors
+from varx_ridge.analysis.diagnostics.residual_tests import WHITENESS_TESTS
+from varx_ridge.analysis.structural.identification import NAMED_SCHEMES
+from varx_ridge.analysis.structural.quantity import METHODS
+from varx_ridge.estimation.weights.robust import ROBUST_KINDS
+from varx_ridge.inference.covariance.estimators import COVARIANCES
+from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 REQUIRED = {"bands": 0.88, "tests": 0.11}
 DRAWS = 200
@@ -87,10 +88,12 @@ def under_each_covariance(results, refit):
     """Calls that give the results under each cov_type, by its name."""
     if not hasattr(results, "cov_type"):
         return {"default": lambda: results}
-    calls = {
-        name: partial(results._derived, results.model, cov_type=name)
-        for name in COVARIANCES
-    }
+
+    def under(name):
+        fitted = replace(results._fitted, cov_type=name)
+        return type(results)(results.model, fitted, results._options)
+
+    calls = {name: partial(under, name) for name in COVARIANCES}
     # "ols" changes what given weights mean, so it needs a new fit.
     if results._estimate.weighting.given is not None:
         calls["ols"] = partial(refit, cov_type="ols")
@@ -226,7 +229,7 @@ def test_reports(truth, data, results, refit):
         reports[f"causality of all, {name}"] = partial(
             own, "test_causality", list(range(last)), last, **form
         )
-    for method in CAUSALITY_METHODS[1:]:
+    for method in get_args(CausalityMethod)[1:]:
         reports[f"causality, {method}"] = partial(
             own, "test_causality", 0, last, method=method
         )
@@ -281,7 +284,7 @@ def one_projection(truth, lam, number):
                 model.fit(PERIODS, lam, cov_type=name).conf_int(orth=True), true
             )
         )
-        for name in ERROR_TYPES
+        for name in get_args(ProjectionErrors)
     }
 
 

@@ -1,14 +1,18 @@
-"""Simulations and textbook formulas, written without the package's help."""
+"""What tests share. Its simulations and formulas owe nothing to the package."""
 
 import json
 import os
+from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from varx_ridge.models.ridge import RidgeVARX
+
 SHARED = Path(os.environ.get("VARX_RIDGE_SHARED", Path(__file__).parents[2] / "shared"))
+REFERENCE = Path(__file__).parent / "reference"
 A1 = np.array([[0.5, 0.1, 0.0], [0.2, 0.4, -0.1], [0.0, 0.3, 0.3]])
 IMPACT = np.array([[1.0, 0.0, 0.0], [0.5, 1.0, 0.0], [-0.3, 0.4, 0.8]])
 
@@ -21,7 +25,7 @@ def shared(name):
 
 
 def r_vars(key):
-    path = Path(__file__).parent / "reference" / "vars_macrodata.json"
+    path = REFERENCE / "vars_macrodata.json"
     return json.loads(path.read_text())[key]
 
 
@@ -90,3 +94,35 @@ def minnesota_strengths(y, lags, lam, own, decay):
             strength[column] = lam * lag**decay * rss / (len(x) - lags - 1)
             strength[column, j] *= own
     return strength
+
+
+ODD_NAMES = ["S&P 500", "a_b%", "$x^$", "<b>", "=1+1", "_[c]\\"]
+
+
+def odd_results(names=ODD_NAMES):
+    data = dated(panel(0, 80, len(names))).set_axis(names, axis=1)
+    return RidgeVARX(data[names[:-1]], data[names[-1]]).fit()
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.text, self.links = set(), "", []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for key, value in attrs if key in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def slow_responses(params, sigma, periods, order):
+    coefs = params[1:].reshape(-1, 3, 3).swapaxes(1, 2)
+    impact = np.zeros((3, 3))
+    impact[np.ix_(order, order)] = np.linalg.cholesky(sigma[np.ix_(order, order)])
+    theta = [impact]
+    for _ in range(periods):
+        theta.append(sum(a @ past for a, past in zip(coefs, theta[::-1], strict=False)))
+    return np.array(theta)

@@ -9,11 +9,34 @@ import inspect
 import io
 import json
 import re
+import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
+import varx_ridge as vr
+from varx_ridge._types import (
+    BandMethod,
+    BaselineName,
+    BootstrapScheme,
+    CovType,
+    PenaltyName,
+    SchemeName,
+    Structure,
+    TransformName,
+    WhitenessMethod,
+)
+from varx_ridge.analysis.diagnostics.residual_tests import WHITENESS_TESTS
+from varx_ridge.analysis.structural.identification import NAMED_SCHEMES
+from varx_ridge.analysis.structural.quantity import METHODS
 from varx_ridge.cli.main import main
+from varx_ridge.data.transforms import BY_NAME
+from varx_ridge.estimation.lasso.structures import STRUCTURES
+from varx_ridge.estimation.penalties.names import PENALTIES
+from varx_ridge.evaluation.baselines import BASELINES
+from varx_ridge.inference.covariance.estimators import COVARIANCES
+from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 LISTING = Path(__file__).parent / "released.json"
 RELEASED = json.loads(LISTING.read_text())
@@ -83,6 +106,50 @@ def test_released_flags_remain():
 def test_a_changed_signature_is_noticed(new):
     assert takes_the_same_calls(["/a", "/b=1"], ["/a", "/b=1", "c=0"])
     assert not takes_the_same_calls(["/a", "/b=1"], new)
+
+
+def test_the_manual_shows_every_public_name():
+    assert {path for path, _ in documented()} == {f"varx_ridge.{x}" for x in vr.__all__}
+
+
+def test_every_class_that_a_call_returns_can_be_imported():
+    public = [getattr(vr, name) for name in vr.__all__]
+    members = [x for each in public for _, x in inspect.getmembers(each)]
+    calls = [getattr(x, "fget", x) for x in public + members]
+    returned = " ".join(
+        str(call.__annotations__.get("return"))
+        for call in filter(inspect.isfunction, calls)
+        if call.__module__.startswith("varx_ridge") and call.__name__[0] != "_"
+    )
+    ours = {
+        name
+        for path, module in sys.modules.items()
+        if path.startswith("varx_ridge.")
+        for name, kind in vars(module).items()
+        if inspect.isclass(kind) and kind.__module__ == path
+    }
+    found = ours & set(re.findall(r"\w+", returned))
+    assert {"Forecast", "Report", "DebiasedLasso"} <= found
+    # These two come from hooks that the manual does not show.
+    assert found - set(vr.__all__) == {"Knob", "Shocks"}
+
+
+@pytest.mark.parametrize(
+    ("names", "table"),
+    [
+        (PenaltyName, PENALTIES),
+        (Structure, STRUCTURES),
+        (CovType, COVARIANCES),
+        (BandMethod, METHODS),
+        (BootstrapScheme, SCHEMES),
+        (SchemeName, NAMED_SCHEMES),
+        (WhitenessMethod, WHITENESS_TESTS),
+        (BaselineName, BASELINES),
+        (TransformName, [*BY_NAME, "auto"]),
+    ],
+)
+def test_editors_offer_the_names_that_calls_take(names, table):
+    assert set(get_args(names)) == set(table)
 
 
 def documented():

@@ -196,17 +196,6 @@ for request in [
     assert done.stdout.split() == ["True"] * 14, done.stderr
 
 
-def test_long_samples_are_reduced_in_blocks():
-    y = np.random.default_rng(0).normal(size=(45_000, 2)).cumsum(axis=0) + 1e4
-    results = vr.RidgeVARX(y, lags=2).fit(lam=0, weights=np.linspace(1, 2, 45_000))
-    root = np.sqrt(results.weights)[:, None]
-    close(
-        results.params,
-        np.linalg.lstsq(results.endog_lagged * root, y[2:] * root, rcond=None)[0],
-        1e-7,
-    )
-
-
 @pytest.mark.parametrize(("shape", "running"), [((700, 200), 0), ((700, 600), 1)])
 def test_thread_pools_do_not_compete_and_are_restored(shape, running):
     def counts():

@@ -1,17 +1,28 @@
 """Penalised vector autoregressions with exogenous regressors, for statsmodels."""
 
-import importlib as _importlib
-import typing as _typing
-
-from varx_ridge.analysis.identification import (
+from varx_ridge import _old_paths
+from varx_ridge.analysis.diagnostics.hypotheses import HypothesisTest
+from varx_ridge.analysis.diagnostics.precheck import Precheck, adf_precheck
+from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.selection.order import LagOrder
+from varx_ridge.analysis.selection.tuning import CoefficientPath, TuningCurve
+from varx_ridge.analysis.structural.connectedness import Connectedness
+from varx_ridge.analysis.structural.history import HistoricalDecomposition
+from varx_ridge.analysis.structural.identification import (
     Cholesky,
     Generalized,
+    Identification,
     Impact,
-    Instrument,
     LongRun,
-    SignRestrictions,
 )
-from varx_ridge.analysis.precheck import adf_precheck
+from varx_ridge.analysis.structural.instrument import Instrument
+from varx_ridge.analysis.structural.multipliers import Multipliers
+from varx_ridge.analysis.structural.projections import ProjectedResponses
+from varx_ridge.analysis.structural.responses import ImpulseResponses
+from varx_ridge.analysis.structural.signs import SignRestrictions
+from varx_ridge.analysis.structural.variance import VarianceDecomposition
+from varx_ridge.data.reading.fred import read_fred
+from varx_ridge.data.reading.series import read_series
 from varx_ridge.errors import (
     ConvergenceWarning,
     CoverageWarning,
@@ -28,79 +39,85 @@ from varx_ridge.errors import (
     TuningWarning,
     VARXWarning,
 )
-from varx_ridge.estimation.penalties import (
-    ByLag,
-    Custom,
-    Minnesota,
-    Standardized,
-    Uniform,
-)
-from varx_ridge.estimation.splitters import Folds, Holdout, Rolling
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.penalties.simple import ByLag, Custom, Standardized, Uniform
+from varx_ridge.estimation.tuning.splitters import Folds, Holdout, Rolling
+from varx_ridge.evaluation.backtest import backtest
+from varx_ridge.evaluation.comparison import Comparison, compare
+from varx_ridge.evaluation.rolling import RollingConnectedness, rolling_connectedness
+from varx_ridge.evaluation.scores import BacktestResults
+from varx_ridge.models.base import VARXModel
+from varx_ridge.models.lasso import LassoVARX
+from varx_ridge.models.local_projections import LocalProjections
+from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
+from varx_ridge.models.results.base import VARXResults
+from varx_ridge.models.results.lasso import DebiasedLasso, LassoVARXResults
+from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
-from varx_ridge.models.ridge_results import RidgeVARXResults
-
-if _typing.TYPE_CHECKING:
-    from varx_ridge.data.reading.series import read_fred, read_series
-    from varx_ridge.evaluation.backtest import backtest
-    from varx_ridge.evaluation.comparison import compare
-    from varx_ridge.evaluation.rolling import rolling_connectedness
-    from varx_ridge.models.lasso import LassoVARX
-    from varx_ridge.models.lasso_results import LassoVARXResults
-    from varx_ridge.models.local_projections import LocalProjections
-    from varx_ridge.models.online import OnlineLassoVARX
-    from varx_ridge.models.storage.loading import load
-
-# What a ridge fit does not need is imported on first use.
-_LAZY = {
-    "read_fred": "data.reading.series",
-    "read_series": "data.reading.series",
-    "backtest": "evaluation.backtest",
-    "compare": "evaluation.comparison",
-    "rolling_connectedness": "evaluation.rolling",
-    "LassoVARX": "models.lasso",
-    "LassoVARXResults": "models.lasso_results",
-    "LocalProjections": "models.local_projections",
-    "OnlineLassoVARX": "models.online",
-    "load": "models.storage.loading",
-}
+from varx_ridge.models.storage.loading import load
+from varx_ridge.report.tables import Report, Table
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BacktestResults",
     "ByLag",
     "Cholesky",
+    "CoefficientPath",
+    "Comparison",
+    "Connectedness",
     "ConvergenceWarning",
     "CoverageWarning",
     "Custom",
     "DataWarning",
+    "DebiasedLasso",
     "ExplosiveWarning",
     "FileFormatError",
     "Folds",
+    "Forecast",
     "Generalized",
+    "HistoricalDecomposition",
     "Holdout",
+    "HypothesisTest",
+    "Identification",
     "IdentificationWarning",
     "Impact",
+    "ImpulseResponses",
     "InputError",
     "Instrument",
+    "LagOrder",
     "LassoVARX",
     "LassoVARXResults",
     "LocalProjections",
     "LongRun",
     "Minnesota",
+    "Multipliers",
+    "OnlineLasso",
     "OnlineLassoVARX",
     "OutlierWarning",
     "OverfitWarning",
+    "Penalty",
+    "Precheck",
+    "ProjectedResponses",
+    "Report",
     "RidgeVARX",
     "RidgeVARXResults",
     "Rolling",
+    "RollingConnectedness",
     "ScaleWarning",
     "SignRestrictions",
     "SingularCovarianceWarning",
     "Standardized",
+    "Table",
     "TooLargeError",
+    "TuningCurve",
     "TuningWarning",
     "Uniform",
+    "VARXModel",
+    "VARXResults",
     "VARXWarning",
+    "VarianceDecomposition",
     "adf_precheck",
     "backtest",
     "compare",
@@ -110,11 +127,7 @@ __all__ = [
     "rolling_connectedness",
 ]
 
-
-def __getattr__(name: str) -> _typing.Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+_old_paths.install(globals())
 
 
 def __dir__() -> list[str]:

@@ -1,21 +1,17 @@
-"""Array types, argument checks and size limits that every layer shares."""
+"""Argument checks and size limits that every layer shares."""
 
 import math
 import os
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import TypeGuard, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from varx_ridge._types import Seed
 from varx_ridge.errors import InputError, TooLargeError, listing
 
-Array = NDArray[np.floating[Any]]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-Seed = int | np.random.Generator | np.random.RandomState | None
-
+Option = TypeVar("Option", bound=str)
 LIMIT_VARIABLE = "VARX_RIDGE_MAX_GB"
 _DEFAULT_LIMIT_GB = 2.0
 
@@ -34,21 +30,21 @@ def require_memory(numbers: float, what: str, alternative: str) -> None:
         )
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def is_integer(value: object) -> bool:
+def is_integer(value: object) -> TypeGuard[int]:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def integer(value: Any, name: str, least: int = 0) -> int:
+def integer(value: object, name: str, least: int = 0) -> int:
     if not is_integer(value) or value < least:
         raise InputError(f"{name} must be an integer, {least} or more; got {value!r}.")
     return int(value)
 
 
-def non_negative(value: Any, name: str) -> float:
+def non_negative(value: object, name: str) -> float:
     if not is_number(value) or not math.isfinite(value) or value < 0:
         raise InputError(
             f"{name} must be a finite, non-negative number; got {value!r}."
@@ -56,29 +52,29 @@ def non_negative(value: Any, name: str) -> float:
     return float(value)
 
 
-def fraction(value: Any, name: str) -> float:
+def fraction(value: object, name: str) -> float:
     if not is_number(value) or not 0 < value < 1:
         raise InputError(f"{name} must lie between 0 and 1; got {value!r}.")
     return float(value)
 
 
-def choice(value: Any, name: str, options: Collection[str]) -> str:
+def choice(value: object, name: str, options: Collection[Option]) -> Option:
     if not isinstance(value, str) or value not in options:
         allowed = ", ".join(map(repr, options))
         raise InputError(f"{name} must be one of {allowed}; got {value!r}.")
-    return value
+    return cast(Option, value)
 
 
-def as_list(value: Any) -> list[Any]:
+def as_list(value: object) -> list[object]:
     """One name or several, as a list."""
     if isinstance(value, str) or not isinstance(value, Iterable):
         return [value]
     return list(value)
 
 
-def locate(wanted: Any, labels: Sequence[Hashable], name: str) -> list[int]:
+def locate(wanted: object, labels: Iterable[Hashable], name: str) -> list[int]:
     """Positions of one or several series given by label or position; None is all."""
-    known = list(labels)
+    known: list[object] = list(labels)
     if wanted is None:
         return list(range(len(known)))
     keys = [wanted] if isinstance(wanted, tuple) and wanted in known else wanted
@@ -104,3 +100,10 @@ def generator(rng: Seed) -> np.random.Generator:
         raise InputError(
             f"rng must be a non-negative integer or a NumPy generator; got {rng!r}."
         ) from None
+
+
+def significance_levels(alpha: object) -> list[float]:
+    alphas = [fraction(each, "alpha") for each in as_list(alpha)]
+    if not alphas:
+        raise InputError("alpha is empty. Give a level such as 0.05.")
+    return list(dict.fromkeys(alphas))

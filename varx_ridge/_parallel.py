@@ -5,21 +5,25 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import scipy
+from threadpoolctl import LibController, ThreadpoolController
 
 from varx_ridge._checks import is_integer
+from varx_ridge._types import Array
 from varx_ridge.errors import InputError
 
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
 Result = TypeVar("Result")
 _SECONDS_FOR_BUSY_WORKERS = 5
 
 
 def run_tasks(
-    work: Callable[[Any, Any], Result],
-    shared: Any,
-    tasks: Sequence[Any],
+    work: Callable[[Shared, Task], Result],
+    shared: Shared,
+    tasks: Sequence[Task],
     n_jobs: int | None = None,
     progress: bool | None = None,
     label: str = "",
@@ -52,7 +56,7 @@ def one_blas_thread() -> AbstractContextManager[None]:
     return _one_thread_in(_blas_libraries())
 
 
-def threads_for(matrix: Any) -> AbstractContextManager[None]:
+def threads_for(matrix: Array) -> AbstractContextManager[None]:
     """One BLAS thread, unless the matrix is large enough for more to pay.
 
     NumPy and SciPy may each bring a pool of threads, and the two fight over the cores.
@@ -68,7 +72,7 @@ def threads_for(matrix: Any) -> AbstractContextManager[None]:
 
 
 @contextmanager
-def _one_thread_in(libraries: Iterable[Any]) -> Iterator[None]:
+def _one_thread_in(libraries: Iterable[LibController]) -> Iterator[None]:
     # threadpoolctl's own context manager costs a tenth of a small fit.
     counts = [(library, library.num_threads) for library in libraries]
     threaded = [(library, count) for library, count in counts if count != 1]
@@ -81,22 +85,20 @@ def _one_thread_in(libraries: Iterable[Any]) -> Iterator[None]:
             library.set_num_threads(count)
 
 
-def _is_bundled_with_scipy(library: Any) -> bool:
+def _is_bundled_with_scipy(library: LibController) -> bool:
     """Wheels keep theirs in scipy.libs, or on macOS inside the package."""
     return bool(library.filepath.startswith(os.path.realpath(scipy.__path__[0])))
 
 
 @cache
-def _blas_libraries() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+def _blas_libraries() -> list[LibController]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 def _through_joblib(
-    work: Callable[[Any, Any], Result],
-    shared: Any,
-    tasks: Sequence[Any],
+    work: Callable[[Shared, Task], Result],
+    shared: Shared,
+    tasks: Sequence[Task],
     n_jobs: int | None,
 ) -> Iterable[Result]:
     import joblib
@@ -108,10 +110,11 @@ def _through_joblib(
     if hasattr(backend, "client"):
         shared = _send_to_cluster(backend, shared)
     pool = joblib.Parallel(n_jobs, return_as="generator")
-    return pool(joblib.delayed(_in_worker)(work, shared, task) for task in tasks)
+    calls = (joblib.delayed(_in_worker)(work, shared, task) for task in tasks)
+    return cast(Iterable[Result], pool(calls))
 
 
-def _send_to_cluster(backend: Any, shared: Any) -> Any:
+def _send_to_cluster(backend: Any, shared: object) -> Any:
     """A Dask future of `shared`, which the workers copy from one another."""
     import distributed
 
@@ -131,14 +134,16 @@ def _send_to_cluster(backend: Any, shared: Any) -> Any:
 class _Box:
     """Keeps Dask from searching a large object for futures."""
 
-    def __init__(self, content: Any) -> None:
+    def __init__(self, content: object) -> None:
         self.content = content
 
 
-def _unbox(box: _Box) -> Any:
+def _unbox(box: _Box) -> object:
     return box.content
 
 
-def _in_worker(work: Callable[[Any, Any], Result], shared: Any, task: Any) -> Result:
+def _in_worker(
+    work: Callable[[Shared, Task], Result], shared: Shared, task: Task
+) -> Result:
     with one_blas_thread():
         return work(shared, task)

@@ -9,7 +9,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg
 
-from varx_ridge._checks import Array, require_memory
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array, Indices
 from varx_ridge.errors import InputError
 
 _UNIT_ROOT_TOLERANCE = 1e-8
@@ -169,3 +170,10 @@ def _ever_later(coefs: Array) -> Iterator[Array]:
 @lru_cache(maxsize=8)
 def _starts(size: int) -> Array:
     return np.random.default_rng(0).standard_normal((size, _PATHS), np.float32)
+
+
+def accumulate(values: Array, times: Indices) -> Array:
+    """Sum (..., horizon, K, s) over horizons, as often as `times` (K,) says."""
+    for done in range(times.max(initial=0)):
+        values = np.where((times > done)[:, None], values.cumsum(axis=-3), values)
+    return values

@@ -1,33 +1,34 @@
 """An estimate together with its labels: what every analysis starts from."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge import process
-from varx_ridge._checks import Array, locate
+from varx_ridge._types import Array, BootstrapScheme, CovOptions, CovType
 from varx_ridge.data.design import Design, build_design
 from varx_ridge.data.formula import Formula
-from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import CoverageWarning, ExplosiveWarning, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.reference import evidence_fit, lightened
-from varx_ridge.estimation.ridge import solving
-from varx_ridge.estimation.robust import screening_weights
-from varx_ridge.estimation.weighting import Weighting
-from varx_ridge.inference.bias_aware import (
+from varx_ridge.estimation.ridge.reference import evidence_fit, lightened
+from varx_ridge.estimation.tuning.problem import solving
+from varx_ridge.estimation.weights.robust import screening_weights
+from varx_ridge.estimation.weights.weighting import Weighting
+from varx_ridge.inference.covariance.estimators import (
+    BiasAware,
+    Covariance,
+    build_covariance,
+)
+from varx_ridge.inference.sampling.bias_aware import (
     BiasAwareSampler,
     Ordering,
     small_sample_correction,
 )
-from varx_ridge.inference.bootstrap import Bootstrap
-from varx_ridge.inference.covariance import BiasAware, Covariance, build_covariance
+from varx_ridge.inference.sampling.bootstrap import Bootstrap
 from varx_ridge.solvers.regression import weighted
 
 # The 5% point of Dickey and Fuller's n (1 - root) is about 8, 14 and 21 with no
@@ -39,8 +40,8 @@ _NEAR_UNIT_ROOT, _FOR_EACH_TERM = 8.0, 6.5
 class Fitted:
     sample: Sample
     estimate: Estimate
-    cov_type: str = "sandwich"
-    cov_kwds: Mapping[str, Any] = field(default_factory=dict)
+    cov_type: CovType = "sandwich"
+    cov_kwds: CovOptions = field(default_factory=CovOptions)
     formula: Formula | None = None
     appended: int = 0  # periods added to the sample without refitting
 
@@ -126,7 +127,7 @@ class Fitted:
         return np.where(np.isnan(rows), self.estimate.design.y.mean(axis=0), rows)
 
     def bootstrap(
-        self, scheme: str, block_length: int | None = None, burn: int = 0
+        self, scheme: BootstrapScheme, block_length: int | None = None, burn: int = 0
     ) -> Bootstrap:
         return Bootstrap(self.estimate, self.history, scheme, block_length, burn)
 
@@ -170,19 +171,7 @@ class Fitted:
         """The dates of the rows that were fitted."""
         return self.sample.calendar.index[self.estimate.design.rows]
 
-    def locate(self, wanted: Any, name: str) -> list[int]:
-        """Series by label, by name or by position."""
-        return locate_series(wanted, self.sample.columns, name)
-
     def residual_series(self) -> Array:
         """The residuals whose plain moments are the fit's, with NaN in the gaps."""
         estimate = self.estimate
         return estimate.with_gaps(weighted(estimate.resid, estimate.fixed_weights))
-
-
-def locate_series(wanted: Any, labels: Any, name: str) -> list[int]:
-    names = [series_name(label) for label in labels]
-    keys = wanted if isinstance(wanted, list) else [wanted]
-    if all(isinstance(key, str) for key in keys):
-        return locate(wanted, names, name)
-    return locate(wanted, list(labels), name)

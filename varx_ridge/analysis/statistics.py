@@ -1,12 +1,12 @@
-"""Measures of fit."""
+"""Measures of fit, and the normal distribution's part in tests and intervals."""
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from varx_ridge._checks import Array
-from varx_ridge.estimation.criteria import information_criteria, log_determinant
+from varx_ridge._types import Array
 from varx_ridge.estimation.estimate import Estimate, is_singular, shrink_correlations
+from varx_ridge.estimation.tuning.criteria import information_criteria, log_determinant
 
 
 def likelihood_statistics(estimate: Estimate) -> tuple[dict[str, float], bool]:
@@ -64,3 +64,7 @@ def z_ratios(params: Array, stderr: Array) -> Array:
 
 def normal_pvalues(ratios: Array) -> Array:
     return np.asarray(2 * special.ndtr(-np.abs(ratios)))
+
+
+def critical_value(alpha: float) -> float:
+    return float(-special.ndtri(alpha / 2))

@@ -1,1 +1,1 @@
-"""The varx-ridge command."""
+"""The varx-ridge command. May import every layer."""

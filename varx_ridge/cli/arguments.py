@@ -1,12 +1,13 @@
 """The command line."""
 
 import argparse
-from typing import Any, NoReturn
+from typing import NoReturn, get_args
 
 from varx_ridge import __version__
+from varx_ridge._types import Missing
 from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.penalties import PENALTIES
+from varx_ridge.estimation.penalties.names import PENALTIES
 
 _EXAMPLES = """examples:
   varx-ridge --demo
@@ -17,19 +18,6 @@ _EXAMPLES = """examples:
 Rows after the last value of endog give future exog. Without them, exog is held at its
 last value. An option such as --freq is the argument freq= that error messages name.
 """
-READING = (
-    "date",
-    "series",
-    "value",
-    "freq",
-    "dayfirst",
-    "decimal",
-    "na_values",
-    "header",
-    "sep",
-    "encoding",
-    "sheet",
-)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -75,7 +63,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         metavar="HOW",
         help="one for all endog, NAME=HOW pairs, or fred for a FRED file's codes",
     )
-    add("--missing", choices=("raise", "trim", "drop"), default="raise")
+    add("--missing", choices=get_args(Missing), default="raise")
     add("--steps", type=int, default=8, help="periods to forecast (default: 8)")
     add(
         "--periods", type=int, default=20, help="horizon of the responses (default: 20)"
@@ -107,7 +95,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     return options
 
 
-def _number_or_name(text: str) -> Any:
+def _number_or_name(text: str) -> float | str:
     try:
         return float(text)
     except ValueError:

@@ -1,19 +1,22 @@
 """Read, fit, print."""
 
 import argparse
+import inspect
 import io
 import os
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge.cli.arguments import READING, parse_arguments
+from varx_ridge._types import Transforms
+from varx_ridge.cli.arguments import parse_arguments
 from varx_ridge.cli.output import write_outputs
-from varx_ridge.data.reading.series import read_fred, read_series
+from varx_ridge.data.reading.fred import read_fred
+from varx_ridge.data.reading.series import read_series
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError, VARXWarning, listing
 from varx_ridge.models.ridge import RidgeVARX
@@ -27,7 +30,7 @@ def main(words: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     notes: list[str] = []
 
-    def show(message: Any, *_: Any, **__: Any) -> None:
+    def show(message: object, *_: object, **__: object) -> None:
         if str(message) not in notes:
             notes.append(str(message))
             _say("warning", message)
@@ -49,7 +52,7 @@ def main(words: list[str] | None = None) -> int:
     return 0
 
 
-def _say(kind: str, message: Any) -> None:
+def _say(kind: str, message: object) -> None:
     print(f"varx-ridge: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
@@ -74,7 +77,7 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
     results = model.fit(lam=options.lam, penalty=options.penalty, robust=options.robust)
     future = None
     if exog_names:
-        dates = model._sample.calendar.extended(max(options.steps, 1)).index
+        dates = model.definition.sample.calendar.extended(max(options.steps, 1)).index
         future = data[exog_names].reindex(dates)
         held = future.iloc[model.n_totobs :].isna().any()
         future = future.ffill()
@@ -112,15 +115,14 @@ def _run(options: argparse.Namespace, notes: list[str]) -> None:
 def _read(options: argparse.Namespace) -> pd.DataFrame:
     if options.transform == ["fred"]:
         return read_fred(options.file, transform=False)
-    return read_series(
-        options.file, **{name: getattr(options, name) for name in READING}
-    )
+    names = list(inspect.signature(read_series).parameters)[1:]
+    return read_series(options.file, **{name: getattr(options, name) for name in names})
 
 
 def _demo(options: argparse.Namespace) -> pd.DataFrame:
     from statsmodels.datasets import macrodata
 
-    data = macrodata.load_pandas().data.drop(columns=["year", "quarter"])
+    data: pd.DataFrame = macrodata.load_pandas().data.drop(columns=["year", "quarter"])
     if options.endog is None and not options.exog:
         data["gdp_growth"] = 400 * np.log(data["realgdp"]).diff()
         data["govt_growth"] = 400 * np.log(data["realgovt"]).diff()
@@ -146,16 +148,16 @@ def _names(words: list[str], data: pd.DataFrame) -> list[str]:
     return names
 
 
-def _transform(words: list[str] | None, data: pd.DataFrame) -> Any:
-    def how(text: str) -> Any:
+def _transform(words: list[str] | None, data: pd.DataFrame) -> Transforms | None:
+    def how(text: str) -> str | int:
         return int(text) if text.isdigit() else text
 
     if words is None:
         return None
     if words == ["fred"]:
-        return data.attrs.get("transform", TransformCodes())
+        return TransformCodes(data.attrs.get("transform", {}))
     if len(words) == 1 and "=" not in words[0]:
-        return how(words[0])
+        return cast(Transforms, how(words[0]))
     return {
         name: how(text) for name, _, text in (word.rpartition("=") for word in words)
     }

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from varx_ridge.analysis.forecast import Forecast
-from varx_ridge.analysis.precheck import Precheck
+from varx_ridge.analysis.diagnostics.precheck import Precheck
+from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.estimation.estimate import is_singular
-from varx_ridge.models.ridge_results import RidgeVARXResults
+from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.report.tables import Report, frame_csv
 
 _MOST_PLOTTED = 6

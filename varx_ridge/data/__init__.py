@@ -1,1 +1,1 @@
-"""Reading files, checking series, transforms and the lagged design."""
+"""From users' data to a sample and its lagged design. Imports no other layer."""

@@ -1,7 +1,7 @@
 """The time axis: which periods a sample spans, and which come next."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,8 @@ from pandas import offsets
 from pandas.api.types import is_float_dtype, is_integer_dtype
 from pandas.tseries.frequencies import to_offset
 
-from varx_ridge._checks import Indices, is_integer, require_memory
+from varx_ridge._checks import is_integer, require_memory
+from varx_ridge._types import Date, Frequency, Indices
 from varx_ridge.data.dates import parse_dates
 from varx_ridge.errors import InputError, listing
 
@@ -24,11 +25,11 @@ class Calendar:
     """An index with a row for every period, oldest first, and the step between rows."""
 
     index: pd.Index
-    step: Any  # an integer or a pandas offset; 0 where labels say nothing of time
+    step: int | offsets.BaseOffset  # 0 where labels say nothing of time
 
     @property
     def is_ordered(self) -> bool:
-        return not (is_integer(self.step) and self.step == 0)
+        return not (isinstance(self.step, int) and self.step == 0)
 
     def __getitem__(self, rows: slice) -> "Calendar":
         return Calendar(self.index[rows], self.step)
@@ -38,13 +39,12 @@ class Calendar:
         if not self.is_ordered:
             first = self.index.max() + 1
             return pd.RangeIndex(first, first + steps, name=self.index.name)
-        last = self.index[-1]
         try:
-            return _span(self.index, last, self.step, periods=steps + 1)[1:]
+            return _span(self.index, -1, self.step, periods=steps + 1)[1:]
         except (OverflowError, pd.errors.OutOfBoundsDatetime):
             raise InputError(
-                f"{steps} steps after {last} is beyond the dates that pandas can "
-                "hold. Ask for fewer, or give the data a PeriodIndex."
+                f"{steps} steps after {self.index[-1]} is beyond the dates that pandas "
+                "can hold. Ask for fewer, or give the data a PeriodIndex."
             ) from None
 
     def extended(self, steps: int) -> "Calendar":
@@ -58,7 +58,7 @@ class Calendar:
                 return Calendar(longer, 0)
         return self.extended(count)
 
-    def position(self, key: Any, name: str) -> int:
+    def position(self, key: Date, name: str) -> int:
         """The row of a date, which may lie after the end.
 
         An integer is a position, unless the index is of years and it is past them
@@ -110,13 +110,15 @@ class Calendar:
         return None
 
 
-def date_label(date: Any) -> str:
+def date_label(date: object) -> str:
     if isinstance(date, pd.Timestamp) and date == date.normalize():
         return f"{date:%Y-%m-%d}"
     return str(date)
 
 
-def as_time_index(index: pd.Index, name: str, freq: Any = None) -> pd.Index:
+def as_time_index(
+    index: pd.Index, name: str, freq: Frequency | None = None
+) -> pd.Index:
     """Periods, time stamps or integers, without duplicates, in the order given."""
     if isinstance(index, pd.MultiIndex):
         raise InputError(f"{name} has a MultiIndex of rows. Give it one of dates.")
@@ -156,7 +158,7 @@ def oldest_first(index: pd.Index) -> Indices:
     return index.argsort() if tells_time(index) else np.arange(len(index))
 
 
-def build_calendar(index: pd.Index, freq: Any = None) -> Calendar:
+def build_calendar(index: pd.Index, freq: Frequency | None = None) -> Calendar:
     """The calendar that spans an index, oldest first, absent periods included."""
     if freq is not None:
         return _with_frequency(index, freq)
@@ -173,20 +175,25 @@ def build_calendar(index: pd.Index, freq: Any = None) -> Calendar:
     if isinstance(index, pd.PeriodIndex) and index.freqstr == "D" and step == 1:
         trading = _trading_calendar(index.to_timestamp())
         if trading is not None:
-            return Calendar(trading.index.to_period("D"), trading.step)
+            return Calendar(_stamps(trading.index).to_period("D"), trading.step)
     periods = int(numbers[-1] - numbers[0]) // step + 1
     if periods == len(index):
         return Calendar(index, step)
     _require_mostly_present(index, periods)
-    return Calendar(_span(index, index[0], step, periods), step)
+    return Calendar(_span(index, 0, step, periods), step)
+
+
+def dates_like(labels: pd.Index, like: pd.Index, name: str) -> pd.Index:
+    """Users' row labels as dates that can be aligned with `like`."""
+    return matching(as_time_index(labels, name), like, name)
 
 
 def matching(index: pd.Index, like: pd.Index, name: str) -> pd.Index:
     """`index` as dates of the same kind as `like`, so that they can be aligned."""
     if isinstance(like, pd.PeriodIndex) and isinstance(index, pd.DatetimeIndex):
-        return as_time_index(index.tz_localize(None).to_period(like.freq), name)
+        return as_time_index(index.tz_localize(None).to_period(like.freqstr), name)
     if isinstance(like, pd.DatetimeIndex) and isinstance(index, pd.PeriodIndex):
-        periods = like.tz_localize(None).to_period(index.freq)
+        periods = like.tz_localize(None).to_period(index.freqstr)
         if periods.is_unique:
             rows = periods.get_indexer(index)
             outside = index.to_timestamp().tz_localize(like.tz)
@@ -203,14 +210,16 @@ def matching(index: pd.Index, like: pd.Index, name: str) -> pd.Index:
 
 
 def _stamps(index: pd.Index) -> pd.DatetimeIndex:
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return pd.DatetimeIndex(
+        index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    )
 
 
-def _rows_at(index: pd.Index, key: Any) -> Indices | None:
+def _rows_at(index: pd.Index, key: Date) -> Indices | None:
     """Rows that fall on `key`: none if it is later, and None if it never comes."""
     try:
         if is_integer_dtype(index):
-            key = int(key)
+            key = int(cast(int, key))
         elif isinstance(key, pd.Period) and isinstance(index, pd.DatetimeIndex):
             key = str(key)
         series = pd.Series(np.arange(len(index)), index)
@@ -220,15 +229,19 @@ def _rows_at(index: pd.Index, key: Any) -> Indices | None:
         return None
 
 
-def _span(like: pd.Index, first: Any, step: Any, periods: int) -> pd.Index:
-    if not is_integer(step):
+def _span(
+    like: pd.Index, row: int, step: int | offsets.BaseOffset, periods: int
+) -> pd.Index:
+    """That many periods, from one of an index's rows on."""
+    first = like[row]
+    if not isinstance(step, int):
         if isinstance(like, pd.PeriodIndex):
             days = pd.date_range(first.to_timestamp(), periods=periods, freq=step)
             return days.to_period("D").rename(like.name)
         return pd.date_range(first, periods=periods, freq=step, name=like.name)
     if isinstance(like, pd.PeriodIndex):
         ordinals = first.ordinal + step * np.arange(periods)
-        return pd.PeriodIndex.from_ordinals(ordinals, freq=like.freq, name=like.name)
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=like.freqstr, name=like.name)
     return pd.RangeIndex(first, first + step * periods, step, name=like.name)
 
 
@@ -252,25 +265,25 @@ def _require_mostly_present(index: pd.Index, periods: int) -> None:
     require_memory(periods, "The calendar", "Use a shorter sample.")
 
 
-def _on_grid(index: pd.DatetimeIndex, step: Any) -> Calendar | None:
+def _on_grid(index: pd.DatetimeIndex, step: offsets.BaseOffset) -> Calendar | None:
     grid = pd.date_range(index[0], index[-1], freq=step, name=index.name)
     return Calendar(grid, step) if index.isin(grid).all() else None
 
 
-def _with_frequency(index: pd.Index, freq: Any) -> Calendar:
+def _with_frequency(index: pd.Index, freq: Frequency) -> Calendar:
     calendar = None
     try:
         if isinstance(index, pd.PeriodIndex):
-            if pd.Period(index[0].start_time, freq).freq == index.freq:
+            if pd.PeriodIndex([index[0].start_time], freq=freq).freq == index.freq:
                 calendar = build_calendar(index)
         elif isinstance(index, pd.DatetimeIndex):
             # statsmodels users write the period aliases for month and quarter ends.
-            alias = {"M": "ME", "Q": "QE", "Y": "YE", "A": "YE"}.get(freq, freq)
-            step = to_offset(alias)
+            alias = {"M": "ME", "Q": "QE", "Y": "YE", "A": "YE"}.get(str(freq))
+            step = to_offset(alias or freq)
             if step == offsets.BDay():
                 calendar = _trading_calendar(index)
             calendar = calendar or _on_grid(index, step)
-            if calendar is None and alias != freq:
+            if calendar is None and alias:
                 periods = index.tz_localize(None).to_period(alias[0])
                 calendar = build_calendar(as_time_index(periods, "endog"))
     except (TypeError, ValueError) as error:
@@ -315,8 +328,8 @@ def _infer_calendar(index: pd.DatetimeIndex) -> Calendar:
     )
 
 
-def _monthly_steps(months: int, first: int) -> list[Any]:
-    named: dict[int, list[Any]] = {
+def _monthly_steps(months: int, first: int) -> list[offsets.BaseOffset]:
+    named: dict[int, list[offsets.BaseOffset]] = {
         3: [
             offsets.QuarterBegin(startingMonth=(first - 1) % 3 + 1),
             offsets.QuarterEnd(startingMonth=(first - 1) % 3 + 10),
@@ -337,7 +350,7 @@ def _trading_calendar(index: pd.DatetimeIndex) -> Calendar | None:
     if not is_open[:5].all() or is_open[5:].any():
         step = offsets.CustomBusinessDay(weekmask="".join(map(str, is_open * 1)))
     full = index
-    for row in np.flatnonzero(index[1:] - index[:-1] > _LONGEST_HOLIDAY):
+    for row in np.flatnonzero(index[1:] - index[:-1] > _LONGEST_HOLIDAY).tolist():
         full = full.union(pd.date_range(index[row], index[row + 1], freq=step))
     _require_mostly_present(index, len(full))
     return Calendar(full.rename(index.name), step)

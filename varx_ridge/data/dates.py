@@ -139,7 +139,7 @@ def _days(
         readings.append(stamps)
     valid = [stamps for stamps in readings if not stamps.hasnans]
     if not valid:
-        nearest = min(readings, key=lambda stamps: stamps.isna().sum())
+        nearest = min(readings, key=lambda stamps: np.sum(stamps.isna()))
         raise InputError(f"{texts[int(nearest.isna().argmax())]!r} is not a date.")
     if len(valid) == 2 and not valid[0].equals(valid[1]):
         valid = [stamps for stamps in valid if _evenly_spaced(stamps)]

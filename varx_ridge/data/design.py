@@ -2,26 +2,17 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import (
-    Array,
-    Indices,
-    Mask,
-    choice,
-    integer,
-    require_memory,
-)
+from varx_ridge._types import Array, Data, Indices, Mask
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.frames import align_rows, as_block, is_positional
-from varx_ridge.data.layout import TREND_TERMS, Layout, lag_list
+from varx_ridge.data.layout import TREND_TERMS, Layout
 from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError
 
-_MEAN_SHIFTS = 24
 # Below this many multiplications, x'x is quicker taken directly.
 _WORTH_SHIFTING = 2_000_000
 
@@ -53,9 +44,9 @@ class Design:
         for column in np.flatnonzero(idle):
             idle[column] = (self.x[:, column] == self.x[0, column]).all()
         if layout.trend == "n" and not layout.period:
-            return idle & (self.x[0] == 0)
+            return np.asarray(idle & (self.x[0] == 0))
         idle[0] &= layout.trend == "n"
-        return idle
+        return np.asarray(idle)
 
     def without_idle(self) -> "Design":
         return replace(self, excluded=self.excluded | self.idle()[:, None])
@@ -77,42 +68,6 @@ class Design:
         breaks = (np.flatnonzero(np.diff(self.rows) > 1) + 1).tolist()
         starts, stops = [0, *breaks], [*breaks, len(self.rows)]
         return [slice(*ends) for ends in zip(starts, stops, strict=True)]
-
-
-def build_layout(
-    sample: Sample,
-    lags: Any,
-    exog_lags: Any,
-    trend: str,
-    seasonal: Any,
-    moving_mean: bool = False,
-) -> Layout:
-    rows = len(sample.endog)
-    exog_lags = lag_list(exog_lags, "exog_lags", 0, rows)
-    if sample.exog_names and not exog_lags:
-        raise InputError("exog_lags is empty. List a lag, or leave exog out.")
-    if not sample.exog_names and any(exog_lags):
-        raise InputError("exog_lags is given, but there is no exog.")
-    layout = Layout(
-        tuple(sample.names),
-        tuple(sample.exog_names),
-        lag_list(lags, "lags", 1, rows),
-        exog_lags if sample.exog_names else (),
-        choice(trend, "trend", TREND_TERMS),
-        _seasonal_period(seasonal, sample.calendar),
-    )
-    if moving_mean:
-        layout = _with_shifts(layout, sample.calendar)
-    require_memory(rows * layout.size, "The regressors", "Use fewer lags or rows.")
-    if not layout.size:
-        raise InputError("The model has no regressors. Add lags, exog or a trend.")
-    if len(set(layout.columns)) < layout.size:
-        twice = {name for name in layout.columns if layout.columns.count(name) > 1}
-        raise InputError(
-            f"Two regressors would be called {listing(sorted(twice))}. Rename the "
-            "series, or drop it if it is a constant or trend that `trend` adds."
-        )
-    return layout
 
 
 def build_design(
@@ -141,19 +96,21 @@ def build_design(
     return Design(x, y, rows, layout, excluded)
 
 
-def on_regression_rows(series: Any, name: str, sample: Sample, design: Design) -> Array:
+def on_regression_rows(
+    series: Data, name: str, sample: Sample, design: Design
+) -> Array:
     """One series (n,), given by date, for every period, or for every regression row."""
     block, index = as_block(series, name), sample.calendar.index
     if block.values.shape[1] != 1:
         raise InputError(f"{name} must be a single series.")
     if not is_positional(block, index):
-        return align_rows(block, index, name)[design.rows, 0]
+        return np.asarray(align_rows(block, index, name)[design.rows, 0])
     if not sample.came_sorted:
         raise InputError(f"The data were not oldest first, so give {name} dates.")
     if len(block.values) == len(design.rows):
         return block.values[:, 0]
     if len(block.values) == len(index):
-        return block.values[design.rows, 0]
+        return np.asarray(block.values[design.rows, 0])
     raise InputError(
         f"{name} has {len(block.values)} rows. Give it dates, or a row for each of the "
         f"{len(index)} periods or the {len(design.rows)} regression rows, oldest first."
@@ -216,27 +173,3 @@ def _as_slice(rows: Indices) -> Indices | slice:
     """Ascending rows as a slice if they are consecutive, which saves a copy."""
     consecutive = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
     return slice(rows[0], rows[-1] + 1) if consecutive else rows
-
-
-def _with_shifts(layout: Layout, calendar: Calendar) -> Layout:
-    """Dummies for "before this date", so that the constant is today's intercept."""
-    if layout.trend == "n":
-        raise InputError("moving_mean=True needs a constant. Use trend='c'.")
-    total = len(calendar.index)
-    spacing = max(total // _MEAN_SHIFTS, 4)
-    rows = range(total - spacing, layout.reach + spacing // 2, -spacing)[::-1]
-    return replace(layout, shifts=tuple((row, calendar.label(row)) for row in rows))
-
-
-def _seasonal_period(seasonal: Any, calendar: Calendar) -> int:
-    if not isinstance(seasonal, bool | np.bool_):
-        return 0 if seasonal is None else integer(seasonal, "seasonal", 2)
-    if not seasonal:
-        return 0
-    natural = calendar.seasons()
-    if natural is None:
-        raise InputError(
-            "seasonal=True needs dates whose frequency has seasons. Give the period "
-            "instead, such as seasonal=4."
-        )
-    return natural[0]

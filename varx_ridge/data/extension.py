@@ -1,17 +1,17 @@
 """A sample with later rows added, or with another recent history."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array, Data
 from varx_ridge.data.calendar import (
     Calendar,
-    as_time_index,
     build_calendar,
     date_label,
+    dates_like,
     matching,
     tells_time,
 )
@@ -27,7 +27,7 @@ from varx_ridge.data.sample import Sample, apply_missing_policy
 from varx_ridge.errors import DataWarning, InputError, warn
 
 
-def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
+def appended(sample: Sample, endog: Data, exog: Data | None = None) -> Sample:
     """The sample and some later rows, under the same policy on missing values."""
     if (exog is None) == bool(sample.exog_names):
         raise InputError("New rows need exog if the model has it, and not otherwise.")
@@ -38,9 +38,8 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
     if follows_by_position(new, calendar, calendar.future(1)):
         calendar, values = calendar.with_rows(new.index, len(new.values)), new.values
     else:
-        dates = matching(
-            as_time_index(new.index, "endog"), calendar.index, "endog"
-        ).sort_values()
+        assert new.index is not None
+        dates = dates_like(new.index, calendar.index, "endog").sort_values()
         if dates[0] <= calendar.index[-1]:
             raise InputError(
                 f"New rows must come after {calendar.label(-1)}, but they start at "
@@ -74,7 +73,7 @@ def appended(sample: Sample, endog: Any, exog: Any = None) -> Sample:
 
 
 def with_history(
-    sample: Sample, layout: Layout, history: Any, exog_looks_back: bool = False
+    sample: Sample, layout: Layout, history: Data, exog_looks_back: bool = False
 ) -> Sample:
     """The sample as if it ended in `history`, for statsmodels' forecast(y, steps).
 
@@ -108,7 +107,7 @@ def with_history(
                     f"y ends at {date_label(last)}, outside the sample. Use append() "
                     "for later data."
                 )
-            sample = sample[: index.get_loc(last) + 1]
+            sample = sample[: index.get_indexer(pd.Index([last]))[0] + 1]
     elif needs_exog:
         sample = sample[: _end_of(values[-max(needed, 1) :], sample.endog)]
     recent = values[max(len(values) - needed, 0) :]
@@ -140,7 +139,7 @@ def _end_of(rows: Array, series: Array) -> int:
     return len(series)
 
 
-def _rows(data: Any, name: str, columns: pd.Index) -> Block:
+def _rows(data: Data, name: str, columns: pd.Index) -> Block:
     """Rows of data, where a vector or a labelled Series may be a single row."""
     if isinstance(data, pd.Series) and (
         len(columns) > 1 or list(data.index) == list(columns)
@@ -153,7 +152,7 @@ def _rows(data: Any, name: str, columns: pd.Index) -> Block:
             key: x if isinstance(x, pd.Series) else np.atleast_1d(x)
             for key, x in data.items()
         }
-    elif not isinstance(data, pd.Series | pd.DataFrame) and np.ndim(data) < 2:
+    elif not isinstance(data, pd.Series | pd.DataFrame | Mapping) and np.ndim(data) < 2:
         data = np.atleast_2d(data) if len(columns) > 1 else np.atleast_1d(data)
     return as_block(data, name)
 

@@ -3,6 +3,7 @@
 import ast
 import copy
 import importlib
+from collections.abc import Mapping
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -11,7 +12,14 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from varx_ridge.data.calendar import Calendar, as_time_index, matching, oldest_first
+from varx_ridge._types import Data
+from varx_ridge.data.calendar import (
+    Calendar,
+    as_time_index,
+    dates_like,
+    matching,
+    oldest_first,
+)
 from varx_ridge.errors import InputError, listing
 
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
@@ -21,17 +29,20 @@ class Formula:
     """A formula with the data and the variables that it refers to."""
 
     def __init__(
-        self, text: str, data: Any, namespace: Any, learnt_rows: int | None = None
+        self,
+        text: str,
+        data: pd.DataFrame,
+        namespace: Mapping[str, object],
+        learnt_rows: int | None = None,
     ) -> None:
         self.text = text
         words = {word for node in self.nodes(text) for word in _words(node)}
-        frame = pd.DataFrame(data)
-        frame = frame.loc[:, [label in words for label in frame.columns]].copy()
+        frame = data.loc[:, [label in words for label in data.columns]].copy()
         # Sorted, so that terms such as x.diff() look backward in time.
         frame = frame.set_axis(as_time_index(frame.index, "data"))
         self.data = frame.iloc[oldest_first(frame.index)].copy()
         self.came_sorted = bool(self.data.index.equals(frame.index))
-        self.learnt_rows = learnt_rows or len(self.data)  # for centring and knots
+        self.learnt = self.data.iloc[:learnt_rows]  # the rows for centring and knots
         self.namespace = {
             word: namespace[word]
             for word in words
@@ -43,6 +54,7 @@ class Formula:
             if info.type == "categorical" and column in self.data:
                 levels = pd.CategoricalDtype(list(info.categories))
                 self.data[column] = self.data[column].astype(levels)
+        self.learnt = self.data.iloc[:learnt_rows]
 
     @staticmethod
     def nodes(text: str) -> list[ast.AST]:
@@ -82,24 +94,21 @@ class Formula:
         """The same formula, whose next rows follow those at `dates`."""
         shorter = copy.copy(self)
         shorter.data = self.data[matching(self.data.index, dates, "data").isin(dates)]
-        vars(shorter)["_infos"] = self._infos
         return shorter
 
-    def endog(self, data: Any) -> pd.DataFrame:
+    def endog(self, data: pd.DataFrame) -> pd.DataFrame:
         return self._build(self._infos[0], data, _KEEP_MISSING)
 
-    def exog(self, data: Any) -> pd.DataFrame | None:
+    def exog(self, data: pd.DataFrame) -> pd.DataFrame | None:
         """The right-hand side without the intercept; NaN where it is incomplete."""
         if not self._infos[1].factor_infos:
             return None
         frame = self._build(self._infos[1], data, "drop")
         return frame.drop(columns="Intercept", errors="ignore")
 
-    def future_exog(self, data: Any) -> pd.DataFrame:
+    def future_exog(self, data: Data) -> pd.DataFrame:
         """`exog` of later rows, put after the old for terms such as x.shift()."""
-        if isinstance(data, pd.Series) or not hasattr(data, "keys"):
-            data = data.to_frame() if getattr(data, "name", None) else None
-        if data is None:
+        if not (data.name if isinstance(data, pd.Series) else hasattr(data, "keys")):
             raise InputError("With a formula, future exog is a frame of its variables.")
         new = pd.DataFrame(data)
         new = new.loc[:, new.columns.isin(self.data.columns)]
@@ -112,7 +121,7 @@ class Formula:
         return frame.iloc[len(self.data) :].set_axis(new.index)
 
     def extended(
-        self, data: Any, more: Any, calendar: Calendar
+        self, data: Data, more: Data | None, calendar: Calendar
     ) -> tuple[pd.DataFrame, pd.DataFrame | None, "Formula"]:
         """Endog and exog of later rows, and a formula that remembers those rows."""
         new = pd.DataFrame(data)
@@ -128,9 +137,7 @@ class Formula:
             )
         elif new.index.equals(pd.RangeIndex(len(new))):
             new = new.set_axis(calendar.future(len(new)))
-        new = new.set_axis(
-            matching(as_time_index(new.index, "endog"), self.data.index, "endog")
-        )
+        new = new.set_axis(dates_like(new.index, self.data.index, "endog"))
         new = new.sort_index() if calendar.is_ordered else new
         longer = copy.copy(self)
         known = self.data.select_dtypes("category").dtypes.to_dict()
@@ -147,12 +154,12 @@ class Formula:
         return Formula(self.text, data, self.namespace)
 
     @cached_property
-    def _infos(self) -> tuple[Any, Any]:
+    def _infos(self) -> tuple[patsy.DesignInfo, patsy.DesignInfo]:
         description = patsy.ModelDesc.from_formula(self.text)
         try:
             left, right = patsy.design_matrix_builders(
                 [description.lhs_termlist, description.rhs_termlist],
-                lambda: iter([self.data.iloc[: self.learnt_rows]]),
+                lambda: iter([self.learnt]),
                 patsy.EvalEnvironment([self.namespace]),
             )
         except patsy.PatsyError as error:
@@ -164,8 +171,9 @@ class Formula:
                 )
         return left, right
 
-    def _build(self, info: Any, data: Any, missing: Any) -> pd.DataFrame:
-        frame = pd.DataFrame(data)
+    def _build(
+        self, info: patsy.DesignInfo, frame: pd.DataFrame, missing: patsy.NAAction | str
+    ) -> pd.DataFrame:
         plain = frame.reset_index(drop=True)
         for label, dtype in plain.dtypes.items():
             # patsy insists on identical categories, but accepts their plain values.
@@ -177,9 +185,9 @@ class Formula:
             )
         except patsy.PatsyError as error:
             raise InputError(f"The formula cannot be applied: {error}") from None
-        return matrix.reindex(plain.index).set_axis(frame.index)
+        return pd.DataFrame(matrix).reindex(plain.index).set_axis(frame.index)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         # Neither patsy's state nor modules pickle; both can be had again.
         modules = {
             name: value.__name__
@@ -192,12 +200,15 @@ class Formula:
             "data": self.data,
             "rest": rest,
             "modules": modules,
-            "learnt_rows": self.learnt_rows,
+            "learnt": self.learnt,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.text, self.data = state["text"], state["data"]
-        self.learnt_rows = state["learnt_rows"]
+        self.text, self.data, self.learnt = (
+            state["text"],
+            state["data"],
+            state["learnt"],
+        )
         self.namespace = state["rest"] | {
             name: importlib.import_module(module)
             for name, module in state["modules"].items()
@@ -218,15 +229,15 @@ def _require_same_past(before: pd.DataFrame | None, after: pd.DataFrame | None) 
         )
 
 
-def _words(node: ast.AST) -> list[Any]:
+def _words(node: ast.AST) -> list[str]:
     """The name or string at a node; Q("a b") refers to a column by a string."""
-    if isinstance(node, ast.Name):
-        return [node.id]
-    is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
-    return [node.value] if is_text else []  # type: ignore[attr-defined]
+    match node:
+        case ast.Name(id=word) | ast.Constant(value=str() as word):
+            return [word]
+    return []
 
 
-def _plain_column(code: str) -> Any:
+def _plain_column(code: str) -> str | None:
     """The column in `x`, `C(x, ...)` or `Q("x")`; None for any other term."""
     node = ast.parse(code, mode="eval").body
     while isinstance(node, ast.Call) and _words(node.func) in (["C"], ["Q"]):

@@ -1,16 +1,20 @@
 """Whatever users pass as series, turned into checked floats with labels."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array
-from varx_ridge.data.calendar import Calendar, as_time_index, date_label, matching
+from varx_ridge._checks import locate
+from varx_ridge._types import Array, Data, Names, Unlabelled
+from varx_ridge.data.calendar import (
+    Calendar,
+    date_label,
+    dates_like,
+)
 from varx_ridge.errors import InputError, listing
 
 
@@ -24,7 +28,7 @@ class Block:
     named: bool
 
 
-def series_name(label: Any) -> str:
+def series_name(label: object) -> str:
     return "_".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
@@ -34,7 +38,7 @@ def numbered_columns(prefix: str, count: int) -> pd.Index:
     return pd.Index([f"{prefix}{i + 1}" for i in range(count)])
 
 
-def as_block(data: Any, name: str, prefix: str = "y") -> Block:
+def as_block(data: Data, name: str, prefix: str = "y") -> Block:
     """Read a frame, series, dict, list or array."""
     dated = isinstance(data, pd.DataFrame | pd.Series)
     if isinstance(data, Mapping):
@@ -43,15 +47,14 @@ def as_block(data: Any, name: str, prefix: str = "y") -> Block:
             data = pd.DataFrame(dict(data))
         except ValueError as error:
             raise InputError(f"{name} cannot be made into a table: {error}") from None
-    named = isinstance(data, pd.DataFrame) or getattr(data, "name", None) is not None
-    if isinstance(data, pd.Series):
-        data = data.to_frame()
-    if isinstance(data, pd.DataFrame):
-        values = _frame_values(data, name)
+    if isinstance(data, pd.DataFrame | pd.Series):
+        named = isinstance(data, pd.DataFrame) or data.name is not None
+        frame = data.to_frame() if isinstance(data, pd.Series) else data
+        values, columns = _frame_values(frame, name), frame.columns
+        index = frame.index if dated else None
     else:
-        values = _array_values(data, name)
+        values, named, index = _array_values(data, name), False, None
     if named:
-        columns = data.columns
         counts = Counter(map(series_name, columns.tolist()))
         if len(counts) < len(columns):
             twice = listing(name for name, count in counts.items() if count > 1)
@@ -60,12 +63,12 @@ def as_block(data: Any, name: str, prefix: str = "y") -> Block:
         columns = numbered_columns(prefix, values.shape[1]).view()
     if np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0]
-        date = date_label(data.index[row]) if dated else f"row {row}"
+        date = f"row {row}" if index is None else date_label(index[row])
         raise InputError(
             f"{name} is infinite in {columns[column]} at {date}. Correct the value, "
             "or mark it as missing with NaN."
         )
-    return Block(values, columns, data.index if dated else None, named)
+    return Block(values, columns, index, named)
 
 
 def select_columns(
@@ -101,7 +104,8 @@ def select_columns(
 
 def align_rows(block: Block, index: pd.Index, name: str) -> Array:
     """A dated block's values on `index`, with NaN where it has no row."""
-    own = matching(as_time_index(block.index, name), index, name)
+    assert block.index is not None
+    own = dates_like(block.index, index, name)
     if own.equals(index):
         return block.values
     rows = own.get_indexer(index)
@@ -151,7 +155,7 @@ def _frame_values(frame: pd.DataFrame, name: str) -> Array:
     return np.column_stack(columns)
 
 
-def _array_values(data: Any, name: str) -> Array:
+def _array_values(data: Unlabelled, name: str) -> Array:
     try:
         if np.iscomplexobj(data):
             raise TypeError("it is complex")
@@ -166,3 +170,11 @@ def _array_values(data: Any, name: str) -> Array:
             f"got shape {values.shape}."
         )
     return np.ascontiguousarray(values[:, None] if values.ndim == 1 else values)
+
+
+def locate_series(wanted: Names, labels: Iterable[Hashable], name: str) -> list[int]:
+    names = [series_name(label) for label in labels]
+    keys = wanted if isinstance(wanted, list) else [wanted]
+    if all(isinstance(key, str) for key in keys):
+        return locate(wanted, names, name)
+    return locate(wanted, list(labels), name)

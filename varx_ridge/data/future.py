@@ -1,17 +1,21 @@
 """The rows from the last complete state to the end of a forecast."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array, Indices, integer, require_memory
-from varx_ridge.data.calendar import Calendar, as_time_index, date_label, matching
+from varx_ridge._checks import integer, require_memory
+from varx_ridge._types import Array, Data, Indices
+from varx_ridge.data.calendar import (
+    Calendar,
+    date_label,
+    dates_like,
+)
 from varx_ridge.data.design import deterministic_terms, regressors
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import (
-    Block,
     align_rows,
     as_block,
     follows_by_position,
@@ -46,8 +50,8 @@ def build_future(
     sample: Sample,
     layout: Layout,
     steps: int,
-    exog: Any = None,
-    given: Any = None,
+    exog: Data | None = None,
+    given: Data | None = None,
     formula: Formula | None = None,
 ) -> Future:
     steps, total = integer(steps, "steps", 1), len(sample.endog)
@@ -97,19 +101,17 @@ def _check_signs(sample: Sample, known: Array, origin: int) -> None:
             )
 
 
-def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> Array:
+def _conditions(
+    sample: Sample, calendar: Calendar, steps: int, given: Data | None
+) -> Array:
     values = np.full((steps, len(sample.columns)), np.nan)
     if given is None:
         return values
     if isinstance(given, dict) and not any(
         isinstance(x, pd.Series) for x in given.values()
     ):
-        given = {
-            name: pd.Series(np.atleast_1d(path), dtype=float)
-            for name, path in given.items()
-        }
-        block = as_block(given, "given")
-        block = Block(block.values, block.columns, None, True)
+        paths = {name: pd.Series(np.ravel(x), dtype=float) for name, x in given.items()}
+        block = replace(as_block(paths, "given"), index=None)
     else:
         block = as_block(given, "given")
     block, dates = (
@@ -123,7 +125,8 @@ def _conditions(sample: Sample, calendar: Calendar, steps: int, given: Any) -> A
             )
         values[: len(block.values)] = block.values
         return values
-    own = matching(as_time_index(block.index, "given"), dates, "given")
+    assert block.index is not None
+    own = dates_like(block.index, dates, "given")
     outside = ~own.isin(dates) & ~np.isnan(block.values).all(axis=1)
     if outside.any():
         raise InputError(
@@ -138,7 +141,7 @@ def _extended_exog(
     layout: Layout,
     calendar: Calendar,
     steps: int,
-    exog: Any,
+    exog: Data | None,
     formula: Formula | None,
 ) -> Array:
     """Exog in original units on the whole calendar, with NaN where it is unknown."""
@@ -151,12 +154,9 @@ def _extended_exog(
         raise InputError("Future exog is given, but the model has no exog.")
     if formula is not None:
         exog = formula.future_exog(exog)
-    elif (
-        np.ndim(exog) == 1
-        and len(sample.exog_names) > 1
-        and not isinstance(exog, pd.Series)
-    ):
-        exog = np.atleast_2d(exog)
+    elif not isinstance(exog, pd.DataFrame | pd.Series | Mapping):
+        is_one_row = np.ndim(exog) == 1 and len(sample.exog_names) > 1
+        exog = np.atleast_2d(exog) if is_one_row else exog
     elif (
         isinstance(exog, pd.DataFrame)
         and sample.exog_named
@@ -165,7 +165,7 @@ def _extended_exog(
         exog = exog.loc[:, exog.columns.isin(sample.exog_columns)]  # others may be text
     block = as_block(exog, "exog")
     if not sample.exog_named:
-        block = Block(block.values, block.columns, block.index, named=False)
+        block = replace(block, named=False)
     block, dates = (
         select_columns(block, sample.exog_columns, "exog"),
         calendar.index[-steps:],

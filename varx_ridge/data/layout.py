@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices, Mask, as_list, integer, is_integer
+from varx_ridge._checks import as_list, integer
+from varx_ridge._types import Array, Indices, Lags, Mask, Names, Trend
 from varx_ridge.data.frames import series_name
 from varx_ridge.errors import InputError, listing
 
-TREND_TERMS = {
+TREND_TERMS: dict[Trend, tuple[str, ...]] = {
     "n": (),
     "c": ("const",),
     "ct": ("const", "trend"),
@@ -27,7 +27,7 @@ class Layout:
     exog_names: tuple[str, ...]
     lags: tuple[int, ...]
     exog_lags: tuple[int, ...]
-    trend: str
+    trend: Trend
     period: int  # of the seasonal dummies; 0 for none
     shifts: tuple[tuple[int, str], ...] = ()  # rows and dates where the mean may move
 
@@ -118,7 +118,7 @@ class Layout:
         """Which of the (m, K) coefficients are on a series' own lags."""
         return np.asarray(self.series[:, None] == np.arange(self.neqs))
 
-    def find(self, regressors: Any, argument: str) -> Mask:
+    def find(self, regressors: Names, argument: str) -> Mask:
         """Columns by name. A bare series name stands for all its lags."""
         found = np.zeros(self.size, bool)
         series = self.names + self.exog_names
@@ -134,28 +134,22 @@ class Layout:
                 )
         return found
 
-    def restrictions(self, exclude: Any, known: Collection[str] = ()) -> Mask:
+    def restrictions(
+        self, exclude: Mapping[str, Iterable[str]], known: Collection[str] = ()
+    ) -> Mask:
         """Which of the (m, K) coefficients are fixed at zero.
 
         Regressors in `known` belong to another lag order, and may be absent here.
         """
         absent = set(known) - {*self.columns, *self.exog_names}
         excluded = np.zeros((self.size, self.neqs), bool)
-        if exclude is None:
-            return excluded
-        if not isinstance(exclude, Mapping):
-            raise InputError(
-                "exclude must map equations to regressors, as in {'oil': ['L1.gdp']}."
-            )
-        for equation, regressors in exclude.items():
-            if (name := series_name(equation)) not in self.names:
+        for name, regressors in exclude.items():
+            if name not in self.names:
                 raise InputError(
                     f"exclude: {name!r} is not an equation. The equations are "
                     f"{listing(self.names, 12)}."
                 )
-            present = [
-                x for x in map(series_name, as_list(regressors)) if x not in absent
-            ]
+            present = [x for x in regressors if x not in absent]
             excluded[:, self.names.index(name)] = self.find(present, "exclude")
         return excluded
 
@@ -169,12 +163,13 @@ class Layout:
         return _by_lag(rows, self.exog_lags, len(self.exog_names), 0)
 
 
-def lag_list(lags: Any, name: str, first: int, rows: int) -> tuple[int, ...]:
+def lag_list(lags: Lags, name: str, first: int, rows: int) -> tuple[int, ...]:
     """An order as all lags from `first` up to it, or a list as just those."""
-    single = is_integer(lags) or isinstance(lags, str) or not isinstance(lags, Iterable)
-    wanted = (
-        [integer(lags, name)] if single else [integer(x, name, first) for x in lags]
-    )
+    if isinstance(lags, str) or not isinstance(lags, Iterable):
+        order = integer(lags, name)
+        wanted = [order, *range(first, min(order, rows))] if order >= first else []
+    else:
+        wanted = [integer(x, name, first) for x in lags]
     if len(set(wanted)) < len(wanted):
         raise InputError(f"{name} lists a lag twice: {listing(wanted, 12)}.")
     if max(wanted, default=0) >= rows:
@@ -182,7 +177,7 @@ def lag_list(lags: Any, name: str, first: int, rows: int) -> tuple[int, ...]:
             f"{name} reaches back {max(wanted)} periods, but the data have only "
             f"{rows} rows. Use fewer lags."
         )
-    return tuple(range(first, wanted[0] + 1) if single else sorted(wanted))
+    return tuple(sorted(wanted))
 
 
 def _by_lag(rows: Array, lags: tuple[int, ...], width: int, first: int) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 
 # The last rows are subtracted from sums that hold them. This costs two digits at most.
 _LEAST_SHARE_LEFT = 0.01

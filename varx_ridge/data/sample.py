@@ -2,12 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import cast, get_args
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array, Indices, choice
+from varx_ridge._checks import choice
+from varx_ridge._types import (
+    Array,
+    Data,
+    Dates,
+    Frequency,
+    Indices,
+    Missing,
+    Names,
+    Transforms,
+)
 from varx_ridge.data.calendar import (
     Calendar,
     as_time_index,
@@ -19,6 +29,7 @@ from varx_ridge.data.frames import (
     Block,
     align_rows,
     as_block,
+    locate_series,
     numbered_columns,
     series_name,
 )
@@ -42,7 +53,7 @@ class Sample:
     columns: pd.Index
     exog_columns: pd.Index
     requests: tuple[str, ...]  # each series' transform, endog then exog
-    missing: str
+    missing: Missing
     labelled: bool  # whether results are pandas objects
     exog_named: bool  # whether future exog can be matched by name
     came_sorted: bool = True  # if not, a further array's order is anyone's guess
@@ -84,6 +95,10 @@ class Sample:
             apply_transforms(self.endog, self.endog_transforms, self.names, index),
             apply_transforms(self.exog, self.exog_transforms, self.exog_names, index),
         )
+
+    def locate(self, wanted: Names, name: str) -> list[int]:
+        """Endogenous series by label, by name or by position; None is all."""
+        return locate_series(wanted, self.columns, name)
 
     @property
     def unit_names(self) -> list[str]:
@@ -133,19 +148,19 @@ class Sample:
 
 
 def build_sample(
-    endog: Any,
-    exog: Any = None,
-    transform: Any = None,
-    missing: str = "raise",
-    dates: Any = None,
-    freq: Any = None,
+    endog: Data,
+    exog: Data | None = None,
+    transform: Transforms | None = None,
+    missing: Missing = "raise",
+    dates: Dates | None = None,
+    freq: Frequency | None = None,
 ) -> Sample:
-    choice(missing, "missing", ("raise", "trim", "drop"))
+    choice(missing, "missing", get_args(Missing))
     main = as_block(endog, "endog")
     rows, neqs = main.values.shape
     if rows < 2 or not neqs:
         raise InputError(f"endog has {rows} rows and {neqs} series, which is too few.")
-    index = main.index if dates is None else pd.Index(dates)
+    index = main.index if dates is None else pd.Index(cast(pd.Index, dates))
     labelled = index is not None or main.named
     if index is None:
         index = pd.RangeIndex(rows)
@@ -233,7 +248,9 @@ def _advised(values: Array, name: str) -> Transform:
     return DIFFERENCES[len(adf_sequence(longest_run(values), name)) - 1]
 
 
-def _exog_block(exog: Any, endog: Block, index: pd.Index, by_position: bool) -> Block:
+def _exog_block(
+    exog: Data | None, endog: Block, index: pd.Index, by_position: bool
+) -> Block:
     """Exog on the rows of endog."""
     if exog is None:
         return Block(np.empty((len(index), 0)), numbered_columns("x", 0), None, False)

@@ -1,12 +1,13 @@
 """Transforms toward stationarity, and the way back to the original units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from varx_ridge._checks import Array, is_number
+from varx_ridge._checks import is_number
+from varx_ridge._types import Array, Transforms
 from varx_ridge.errors import InputError, listing
 
 
@@ -76,7 +77,7 @@ NONE = BY_NAME["none"]
 DIFFERENCES = _TRANSFORMS[:3]
 
 
-def find_transform(key: Any) -> Transform:
+def find_transform(key: object) -> Transform:
     if key is None:
         return NONE
     if is_number(key) and key in range(1, 8):
@@ -90,11 +91,12 @@ def find_transform(key: Any) -> Transform:
 
 
 def transform_requests(
-    transform: Any, endog: Sequence[Any], exog: Sequence[Any]
+    transform: Transforms | None, endog: Sequence[Hashable], exog: Sequence[Hashable]
 ) -> tuple[str, ...]:
     """The name of each series' transform, endog then exog; "auto" is left open."""
-    if hasattr(transform, "to_dict"):
+    if isinstance(transform, pd.Series):
         transform = transform.to_dict()
+    keys: Sequence[object]
     if isinstance(transform, Mapping):
         unknown = [key for key in transform if key not in (*endog, *exog)]
         if unknown and not isinstance(transform, TransformCodes):
@@ -111,5 +113,5 @@ def transform_requests(
     )
 
 
-class TransformCodes(dict[Any, Any]):
+class TransformCodes(dict[Hashable, int]):
     """Transforms for a whole data set, of which a model may use any series."""

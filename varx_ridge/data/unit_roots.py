@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.errors import InputError
 
 

@@ -1,1 +1,1 @@
-"""From a design and a penalty to an estimate."""
+"""From a design and a penalty to an estimate. May import `solvers` and below."""

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
-from varx_ridge.estimation.penalties import Minnesota, Penalty
-from varx_ridge.estimation.robust import gaussian_consistent_covariance
-from varx_ridge.estimation.tuning import Tuning
-from varx_ridge.estimation.weighting import Weighting, mean_one
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.penalties.simple import Uniform
+from varx_ridge.estimation.tuning.record import Tuning
+from varx_ridge.estimation.weights.robust import gaussian_consistent_covariance
+from varx_ridge.estimation.weights.weighting import Weighting, mean_one
 from varx_ridge.solvers.regression import (
     Regression,
     reduce_design,
@@ -29,7 +30,7 @@ _NEGLIGIBLE_SHRINKAGE = 0.02
 class Estimate:
     design: Design
     params: Array  # (m, K)
-    lam: Any  # a number, or for the lasso perhaps one for each equation
+    lam: float | Array  # the lasso may have one for each equation
     penalty: Penalty
     shrinkage: Shrinkage | None  # None unless the estimator is ridge
     weighting: Weighting = field(default_factory=Weighting)
@@ -37,6 +38,14 @@ class Estimate:
     known_edf: Array | None = None
     form: str = "auto"
     sigma_shrinkage: float = 0.0  # the share by which correlations are cut
+    # Work already done. It is used only while it fits the design, weights and penalty.
+    factored: RidgeSolution | None = None
+
+    @classmethod
+    def given(cls, design: Design, params: Array) -> "Estimate":
+        """Coefficients that were found elsewhere, to forecast with."""
+        edf = (params != 0).sum(axis=0).astype(float)
+        return cls(design, params, 0.0, Uniform(), None, known_edf=edf)
 
     @property
     def layout(self) -> Layout:
@@ -95,11 +104,17 @@ class Estimate:
 
     @cached_property
     def data(self) -> Regression:
-        return reduce_design(self.design, self.weighting.rows)
+        done, weights = self.factored, self.weighting.rows
+        if done is not None and done.data.stands_for(self.design, weights):
+            return done.data
+        return reduce_design(self.design, weights)
 
     @cached_property
     def solution(self) -> RidgeSolution:
         assert self.shrinkage is not None
+        done = self.factored
+        if done and done.data is self.data and done.shrinkage is self.shrinkage:
+            return done
         return RidgeSolution(self.data, self.shrinkage, self.form)
 
     def solved(self, equation: int) -> tuple[RidgeSolution, int]:
@@ -118,7 +133,7 @@ class Estimate:
     def df_by_coefficient(self) -> Array:
         """Each coefficient's share (m, K) of the effective degrees of freedom."""
         if self.shrinkage is None:
-            return 1.0 * (self.params != 0)
+            return np.asarray(1.0 * (self.params != 0))
         if self.weighting.equations is None:
             return self.solution.df_by_coefficient
         return np.hstack(
@@ -155,9 +170,11 @@ class Estimate:
             return self.robust_sigma()
         scale = self.inflation / np.sqrt(self.nobs * self.mean_weight)
         if self.shrinkage is not None:  # ridge reduces the rows in any case
-            return self.data.resid_cross(self.params) * np.outer(scale, scale)
+            return np.asarray(
+                self.data.resid_cross(self.params) * np.outer(scale, scale)
+            )
         resid = weighted(self.resid, self.weighting.rows)
-        return resid.T @ resid * np.outer(scale, scale)
+        return np.asarray(resid.T @ resid * np.outer(scale, scale))
 
     def robust_sigma(self, spread: Array | float = 1.0) -> Array:
         """`spread` (n,) holds further weights for the rows."""
@@ -211,19 +228,16 @@ class Estimate:
 
     def under(self, shrinkage: Shrinkage) -> "Estimate":
         """The same regression under other strengths, with one weight for each row."""
-        blank = replace(
-            self,
-            shrinkage=shrinkage,
-            weighting=replace(self.weighting, equations=None),
-            tuning=None,
-            known_edf=None,
-            form="auto",
-            sigma_shrinkage=0.0,
+        solution = RidgeSolution(self.data, shrinkage)
+        return Estimate(
+            self.design,
+            solution.params,
+            self.lam,
+            self.penalty,
+            shrinkage,
+            replace(self.weighting, equations=None),
+            factored=solution,
         )
-        vars(blank)["data"] = self.data
-        fit = replace(blank, params=blank.solution.params)
-        vars(fit).update(data=blank.data, solution=blank.solution)
-        return fit
 
     def with_gaps(self, values: Array) -> Array:
         """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""

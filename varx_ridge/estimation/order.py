@@ -7,8 +7,8 @@ import numpy as np
 
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
-from varx_ridge.estimation import criteria
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.tuning import criteria
 
 
 def largest_order(rows: int, neqs: int, others: int, comfortable: bool) -> int:

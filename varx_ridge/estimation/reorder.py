@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.data.layout import Layout
-from varx_ridge.estimation.coefficient_tables import center_matrix, like_params
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import Custom, Minnesota, Penalty
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.coefficient_tables import (
+    center_matrix,
+    like_params,
+)
+from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.penalties.simple import Custom
 
 
 def reordered(penalty: Penalty, layout: Layout, order: list[int]) -> Penalty:
@@ -21,21 +26,15 @@ def reordered(penalty: Penalty, layout: Layout, order: list[int]) -> Penalty:
         return pd.DataFrame(full, layout.columns, list(layout.names))
 
     changes: dict[str, Any] = {}
-    if np.ndim(penalty.center):
+    if not isinstance(penalty.center, str | float):
         changes["center"] = labelled(center_matrix(penalty.center, layout))
     if isinstance(penalty, Custom) and not isinstance(penalty.weights, dict):
         changes["weights"] = labelled(
             like_params(penalty.weights, layout, "weights", 1.0)
         )
-    if isinstance(penalty, Minnesota) and np.ndim(penalty.cross):
-        changes["cross"] = penalty.cross[order]
+    if isinstance(penalty, Minnesota) and isinstance(penalty.cross, np.ndarray):
+        changes["cross"] = np.asarray(penalty.cross)[order]
     return replace(penalty, **changes)
-
-
-def reordered_lam(lam: Any, order: list[int]) -> Any:
-    """A lam as the user gave it: those in a plain list follow their equations."""
-    is_list = isinstance(lam, list | tuple | np.ndarray) and np.ndim(lam)
-    return [lam[i] for i in order] if is_list else lam
 
 
 def reordered_columns(layout: Layout, order: Indices) -> Indices:
@@ -47,8 +46,8 @@ def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
     columns = reordered_columns(layout, np.array(order))
     both = np.ix_(columns, np.array(order))
 
-    def by_equation(values: Any) -> Any:
-        return values[..., order] if np.ndim(values) else values
+    def by_equation(values: Array | None) -> Array | None:
+        return None if values is None else values[..., order]
 
     if shrinkage is not None:
         shrinkage = replace(
@@ -64,7 +63,7 @@ def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
             excluded=design.excluded[both],
         ),
         params=estimate.params[both],
-        lam=by_equation(estimate.lam),
+        lam=lam[order] if isinstance(lam := estimate.lam, np.ndarray) else lam,
         penalty=reordered(estimate.penalty, layout, order),
         shrinkage=shrinkage,
         weighting=replace(

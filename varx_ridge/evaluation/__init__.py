@@ -1,1 +1,1 @@
-"""Backtests, forecast comparisons and rolling analyses."""
+"""Backtests, comparisons and rolling analyses. May import `models` and below."""

@@ -2,46 +2,53 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import get_args
 
 import numpy as np
+from typing_extensions import Unpack
 
 from varx_ridge._checks import (
-    Array,
     as_list,
     choice,
     fraction,
     integer,
-    is_integer,
-    is_number,
     require_memory,
 )
 from varx_ridge._parallel import run_tasks
+from varx_ridge._types import Array, BaselineName, Data, Date, FutureExog
 from varx_ridge.data.layout import Layout
-from varx_ridge.errors import Caught, InputError, holding_warnings, warn
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import Caught, InputError
 from varx_ridge.evaluation.baselines import BASELINES
+from varx_ridge.evaluation.gathering import collecting, report_warnings
 from varx_ridge.evaluation.scores import BacktestResults
 from varx_ridge.models.base import VARXModel
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.online import OnlineLassoVARX
+from varx_ridge.models.options import FitKeywords
+from varx_ridge.models.windows import AnyModel, WindowFits, window_fits
 
 
 def backtest(
-    model: VARXModel,
+    model: AnyModel,
     *,
-    start: Any = None,
-    end: Any = None,
+    start: Date | float | None = None,
+    end: Date | float | None = None,
     steps: int = 1,
     window: int | None = None,
     retune: bool | int = True,
-    future_exog: str = "realised",
-    baselines: Sequence[str] = ("mean", "random_walk", "ar"),
+    future_exog: FutureExog = "realised",
+    baselines: BaselineName | Sequence[BaselineName] | None = (
+        "mean",
+        "random_walk",
+        "ar",
+    ),
     alpha: float | None = 0.05,
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **fit_options: Any,
+    **fit_options: Unpack[FitKeywords],
 ) -> BacktestResults:
     """Forecast from every origin, using only the data up to it.
 
@@ -84,10 +91,10 @@ def backtest(
         raise InputError(
             "backtest takes a model that is not yet fitted, such as RidgeVARX(data)."
         )
-    sample = model._sample
+    sample = model.definition.sample
     total = len(sample.endog)
-    first = 2 * total // 3 if start is None else period(model, start, "start")
-    last = total - 1 if end is None else min(period(model, end, "end"), total - 1)
+    first = 2 * total // 3 if start is None else _period(sample, start, "start")
+    last = total - 1 if end is None else min(_period(sample, end, "end"), total - 1)
     if not 0 < first <= last:
         raise InputError(
             f"start must come after the first period, {sample.calendar.label(0)}, and "
@@ -98,14 +105,14 @@ def backtest(
             f"window={window} is longer than the {first} periods before start."
         )
     plan = _Plan(
-        model,
+        model.definition,
         integer(steps, "steps", 1),
         last,
         window,
-        choice(future_exog, "future_exog", ("realised", "last")),
+        choice(future_exog, "future_exog", get_args(FutureExog)),
         [choice(name, "A baseline", BASELINES) for name in as_list(baselines or ())],
         None if alpha is None else fraction(alpha, "alpha"),
-        model._for_windows(fit_options),
+        window_fits(model, fit_options),
     )
     targets = range(first, last + 1)
     size = len(targets) * steps * model.neqs * (4.0 + len(plan.baselines))
@@ -117,7 +124,7 @@ def backtest(
         if retune is True
         else integer(retune, "retune", 1)
     )
-    if model._updates:
+    if isinstance(model, OnlineLassoVARX):  # one fit must run through all origins
         every = len(targets)
     blocks = [targets[i : i + every] for i in range(0, len(targets), every)]
     done = list(run_tasks(_run_block, plan, blocks, n_jobs, progress, "Origins"))
@@ -139,80 +146,61 @@ def backtest(
     )
 
 
-def period(model: VARXModel, key: Any, name: str) -> int:
-    if is_number(key) and not is_integer(key):
-        return round(fraction(key, name) * model.n_totobs)
-    return model._sample.calendar.position(key, name)
-
-
-@contextmanager
-def collecting(caught: Caught, date: str) -> Iterator[None]:
-    """Keep one fit's warnings for a single report, and date its errors."""
-    with holding_warnings() as held:
-        try:
-            yield
-        except InputError as error:
-            raise type(error)(f"With the data up to {date}: {error}") from None
-    first = dict(reversed(held))
-    caught += [
-        (category, f"the first with the data up to {date}: {message}")
-        for category, message in first.items()
-    ]
-
-
-def report_warnings(caught: Caught, total: int, unit: str) -> None:
-    counts = Counter(category for category, _ in caught)
-    for category, count in counts.items():
-        message = next(text for kind, text in caught if kind is category)
-        warn(f"At {count} of {total} {unit}, {message}", category)
+def _period(sample: Sample, key: Date | float, name: str) -> int:
+    if isinstance(key, float | np.floating):
+        return round(fraction(key, name) * len(sample.endog))
+    return sample.calendar.position(key, name)
 
 
 @dataclass(frozen=True, eq=False)
 class _Plan:
-    model: VARXModel
+    model: Definition
     steps: int
     last: int
     window: int | None
-    future_exog: str
-    baselines: list[str]
+    future_exog: FutureExog
+    baselines: list[BaselineName]
     alpha: float | None
-    fit_options: dict[str, Any]
+    start_fits: Callable[[], WindowFits]
 
 
-def _run_block(plan: _Plan, targets: range) -> tuple[list[tuple[Array, Any]], Caught]:
+def _run_block(
+    plan: _Plan, targets: range
+) -> tuple[list[tuple[Array, object]], Caught]:
     """Forecasts from origins that share the penalty tuned at the first of them.
 
     Each origin gives (mean, lower, upper, *baselines) by step and series, and its lam.
     """
-    whole, previous = plan.model._sample, None
-    found: list[tuple[Array, Any]] = []
+    whole, fit = plan.model.sample, plan.start_fits()
+    found: list[tuple[Array, object]] = []
     caught: Caught = []
     for target in targets:
         with collecting(caught, whole.calendar.label(target - 1)):
-            model = plan.model._window(target - (plan.window or target), target)
-            results, previous = model._fit_after(previous, plan.fit_options)
-            exog, raw, steps = _future_exog(plan, model, results._layout, target)
-            values = np.full((3 + len(plan.baselines), plan.steps, model.neqs), np.nan)
+            model = plan.model.window(target - (plan.window or target), target)
+            results = fit(model)
+            layout = results.model.definition.design.layout
+            exog, raw, steps = _future_exog(plan, model, layout, target)
+            values = np.full((3 + len(plan.baselines), plan.steps, layout.neqs), np.nan)
             if steps:
                 forecast = results.get_forecast(steps, exog)
-                values[0, :steps] = forecast.predicted_mean
+                values[0, :steps] = np.asarray(forecast.predicted_mean)
                 if plan.alpha is not None:
                     values[1:3, :steps] = np.split(
                         np.asarray(forecast.conf_int(plan.alpha)), 2, axis=1
                     )
                 for place, name in enumerate(plan.baselines, 3):
                     values[place, :steps] = BASELINES[name](
-                        model._sample, results._layout, steps, raw
+                        model.sample, layout, steps, raw
                     )
         found.append((values, results.lam))
     return found, caught
 
 
 def _future_exog(
-    plan: _Plan, window: VARXModel, layout: Layout, target: int
-) -> tuple[Any, Array, int]:
+    plan: _Plan, window: Definition, layout: Layout, target: int
+) -> tuple[Data | None, Array, int]:
     """Exog as the model takes it and as an array, and the steps it allows."""
-    whole, formula = plan.model._sample, plan.model._formula
+    whole, formula = plan.model.sample, plan.model.formula
     steps = min(plan.steps, plan.last + 1 - target)
     if not whole.exog_names:
         return None, np.empty((steps, 0)), steps
@@ -222,7 +210,7 @@ def _future_exog(
         else np.full(steps, target - 1)
     )
     # No forecast can pass a period whose exog is missing.
-    reach = layout.reach + max(each.order for each in window._sample.exog_transforms)
+    reach = layout.reach + max(each.order for each in window.sample.exog_transforms)
     first_lag = min(layout.exog_lags)
     if (
         np.isnan(whole.exog[max(target - reach, 0) : target]).any()
@@ -235,7 +223,7 @@ def _future_exog(
     if formula is None or not steps:
         return whole.exog[rows], whole.exog[rows], steps
     frame = formula.data.reindex(whole.calendar.index[rows]).set_axis(
-        window._sample.calendar.future(steps)
+        window.sample.calendar.future(steps)
     )
-    assert window._formula is not None
-    return frame, window._formula.future_exog(frame).to_numpy(), steps
+    assert window.formula is not None
+    return frame, window.formula.future_exog(frame).to_numpy(), steps

@@ -6,16 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array, BaselineName
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecast import Forecast
+from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
-from varx_ridge.estimation import criteria
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import Uniform
+from varx_ridge.estimation.tuning import criteria
 
 # Each maps the model's window and layout, the steps and future exog to forecasts.
 Baseline = Callable[[Sample, Layout, int, Array], Array]
@@ -67,7 +66,7 @@ def _varx(
     return _forecast(sample, design, _least_squares(design.x, design.y), steps, exog)
 
 
-BASELINES: dict[str, Baseline] = {
+BASELINES: dict[BaselineName, Baseline] = {
     "mean": _mean,
     "random_walk": _random_walk,
     "ar": _autoregression,
@@ -105,26 +104,21 @@ def _plain(layout: Layout) -> Layout:
 
 
 def _design(sample: Sample, layout: Layout) -> Design:
-    return build_design(sample, layout, layout.restrictions(None))
+    return build_design(sample, layout, layout.restrictions({}))
 
 
 def _least_squares(x: Array, y: Array) -> Array:
     """The shortest solution, so that a dummy which is still zero does no harm."""
     norms = np.maximum(np.linalg.norm(x, axis=0), 1e-300)[:, None]
-    return np.linalg.lstsq(x / norms.T, y, rcond=None)[0] / np.where(
-        norms > 1e-300, norms, np.inf
+    return np.asarray(
+        np.linalg.lstsq(x / norms.T, y, rcond=None)[0]
+        / np.where(norms > 1e-300, norms, np.inf)
     )
 
 
 def _forecast(
     sample: Sample, design: Design, params: Array, steps: int, exog: Array
 ) -> Array:
-    edf = (params != 0).sum(axis=0).astype(float)
-    fitted = Fitted(
-        sample, Estimate(design, params, 0.0, Uniform(), None, known_edf=edf)
-    )
-    return np.asarray(
-        Forecast(
-            fitted, steps, exog if design.layout.exog_lags else None
-        ).predicted_mean
-    )
+    fitted = Fitted(sample, Estimate.given(design, params))
+    future = exog if design.layout.exog_lags else None
+    return np.asarray(Forecast(fitted, steps, future).predicted_mean)

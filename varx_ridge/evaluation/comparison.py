@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
-from scipy import fft, special
+from scipy import special
+from typing_extensions import Unpack
 
-from varx_ridge._checks import Array, as_list, choice
+from varx_ridge._checks import as_list, choice
+from varx_ridge._types import Array, ByName, Placing
 from varx_ridge.errors import InputError
 from varx_ridge.evaluation.scores import BacktestResults, ratio_dots
+from varx_ridge.inference.testing.forecasts import clark_west, diebold_mariano, fixed_b
 from varx_ridge.report.tables import Report, frame_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_Runs = BacktestResults | Iterable[BacktestResults] | ByName[BacktestResults]
 _KEYS = ["series", "horizon", "origin"]
 _HEADINGS = {
     "rmse": "rmse",
@@ -55,13 +59,15 @@ class Comparison:
         """The comparison as a table."""
         table = self._frame.set_index(["series", "horizon", "model"])
         table = table.filter(list(_HEADINGS))
-        table = table.round({name: 3 for name in table if name.endswith("pvalue")})
+        table = table.round(
+            {name: 3 for name in table.columns if name.endswith("pvalue")}
+        )
         title = f"Forecasts against {self.benchmark}"
         return Report(
             frame_tables(table.rename(columns=_HEADINGS), title, most=5), self._notes
         )
 
-    def plot(self, **options: Any) -> Figure:
+    def plot(self, **options: Unpack[Placing]) -> Figure:
         """Each model's RMSE over the benchmark's. Takes `ax` and `figsize`."""
         names = list(self._frame["series"].unique())
         others = self._frame[self._frame["model"] != self.benchmark]
@@ -77,7 +83,9 @@ class Comparison:
 
 
 def compare(
-    *backtests: Any, benchmark: str | None = None, nested: Any = False
+    *backtests: _Runs,
+    benchmark: str | None = None,
+    nested: bool | str | Iterable[str] = False,
 ) -> Comparison:
     """Compare backtests on the forecasts that they all made.
 
@@ -127,39 +135,19 @@ def compare(
         else [choice(x, "nested", errors) for x in as_list(nested or ())]
     )
     rows = []
-    order = {name: place for place, name in enumerate(runs[first]._sample.names)}
+    order = {
+        name: place for place, name in enumerate(frames[first].index.unique("series"))
+    }
     groups = sorted(
         table.groupby(_KEYS[:2]), key=lambda pair: (order[pair[0][0]], pair[0][1])
     )
     for (series, horizon), part in groups:
         base = part[benchmark].to_numpy()
-        for name in errors:
-            own = part[name].to_numpy()
-            rmse = float(np.sqrt(np.mean(own**2)))
-            row = {
-                "model": name,
-                "series": series,
-                "horizon": horizon,
-                "count": len(own),
-                "rmse": rmse,
-            }
-            row |= {
-                "mae": np.abs(own).mean(),
-                "ratio": rmse / np.sqrt(np.mean(base**2)),
-            }
-            row["dm"], row["dm_pvalue"] = diebold_mariano(own**2 - base**2, horizon)
-            statistic, df = fixed_b(own**2 - base**2, horizon)
-            row |= {
-                "dm_fixed_b": statistic,
-                "dm_fixed_b_pvalue": 2 * special.stdtr(df, -abs(statistic)),
-                "fixed_b_df": df,
-            }
-            if name in larger:
-                row["cw"], row["cw_pvalue"] = clark_west(base, own, horizon)
-                statistic, df = fixed_b(_adjusted_gain(base, own), horizon)
-                row["cw_fixed_b"] = statistic
-                row["cw_fixed_b_pvalue"] = special.stdtr(df, -statistic)
-            rows.append(row)
+        rows += [
+            {"model": name, "series": series, "horizon": horizon}
+            | _measures(part[name].to_numpy(), base, cast(int, horizon), name in larger)
+            for name in errors
+        ]
     notes = [
         "DM is Diebold and Mariano's test of equal squared errors with Harvey, "
         "Leybourne and Newbold's correction. It is negative where the model beats the "
@@ -178,58 +166,29 @@ def compare(
     return Comparison(pd.DataFrame(rows), benchmark, notes)
 
 
-def diebold_mariano(loss_difference: Array, horizon: int) -> tuple[float, float]:
-    """The statistic with Harvey's small-sample factor, and its p-value from t."""
-    count = len(loss_difference)
-    factor = (count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count
-    statistic = _studentised_mean(loss_difference, horizon) * np.sqrt(max(factor, 0))
-    return float(statistic), float(2 * special.stdtr(count - 1, -abs(statistic)))
+def _measures(own: Array, base: Array, horizon: int, nests: bool) -> dict[str, float]:
+    """One model's errors against the benchmark's."""
+    rmse, loss = float(np.sqrt(np.mean(own**2))), own**2 - base**2
+    row = {"count": len(own), "rmse": rmse, "mae": float(np.abs(own).mean())}
+    row["ratio"] = rmse / np.sqrt(np.mean(base**2))
+    row["dm"], row["dm_pvalue"] = diebold_mariano(loss, horizon)
+    statistic, df = fixed_b(loss, horizon)
+    row["dm_fixed_b"] = statistic
+    row["dm_fixed_b_pvalue"] = 2 * special.stdtr(df, -abs(statistic))
+    row["fixed_b_df"] = df
+    if nests:
+        # The gain in squared error, adjusted for the larger model's estimation noise.
+        gain = base**2 - own**2 + (base - own) ** 2
+        row["cw"], row["cw_pvalue"] = clark_west(gain, horizon)
+        row["cw_fixed_b"] = fixed_b(gain, horizon)[0]
+        row["cw_fixed_b_pvalue"] = special.stdtr(df, -row["cw_fixed_b"])
+    return row
 
 
-def clark_west(small: Array, large: Array, horizon: int) -> tuple[float, float]:
-    statistic = _studentised_mean(_adjusted_gain(small, large), horizon)
-    return statistic, float(special.ndtr(-statistic))
-
-
-def fixed_b(values: Array, horizon: int) -> tuple[float, int]:
-    """The mean over an error from a few cosine terms, and the df of its t law.
-
-    Lazarus, Lewis, Stock and Watson (2018) take 0.4 n^(2/3) terms. Overlapping
-    forecasts leave the spectrum flat over no more than about n / h of them.
-    """
-    count = len(values)
-    df = max(min(int(0.4 * count ** (2 / 3)), count // horizon), 1)
-    if count <= horizon or not np.ptp(values):
-        return np.nan, df
-    terms = fft.dct(values, norm="ortho")
-    return float(terms[0] / np.sqrt(np.mean(terms[1 : df + 1] ** 2))), df
-
-
-def _adjusted_gain(small: Array, large: Array) -> Array:
-    """The gain in squared error, adjusted for the larger model's estimation noise."""
-    return small**2 - large**2 + (small - large) ** 2
-
-
-def _studentised_mean(values: Array, horizon: int) -> float:
-    """The mean over its error, for values that are a moving average of order h - 1."""
-    count, centred = len(values), values - values.mean()
-    if count <= horizon or not centred.any():
-        return np.nan
-    terms = (
-        np.array([centred[lag:] @ centred[: count - lag] for lag in range(horizon)])
-        / count
-    )
-    variance = 2 * terms.sum() - terms[0]
-    if variance <= 0:
-        # Bartlett's weights cannot give a negative variance.
-        variance = 2 * terms @ (1 - np.arange(horizon) / horizon) - terms[0]
-    return float(values.mean() / np.sqrt(variance / count))
-
-
-def _named(backtests: tuple[Any, ...]) -> dict[str, BacktestResults]:
-    given = backtests[0] if len(backtests) == 1 else backtests
-    if not isinstance(given, Mapping):
-        given = {f"model {place}": run for place, run in enumerate(as_list(given), 1)}
+def _named(backtests: tuple[_Runs, ...]) -> dict[str, BacktestResults]:
+    runs = backtests[0] if len(backtests) == 1 else backtests
+    numbered = {f"model {place}": run for place, run in enumerate(as_list(runs), 1)}
+    given = runs if isinstance(runs, Mapping) else numbered
     if not given or not all(isinstance(run, BacktestResults) for run in given.values()):
         raise InputError("compare takes results of backtest, best as a dict by name.")
-    return {str(name): run for name, run in given.items()}
+    return {str(name): cast(BacktestResults, run) for name, run in given.items()}

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
+from typing_extensions import Unpack
 
-from varx_ridge._checks import Array, integer
+from varx_ridge._checks import integer
 from varx_ridge._parallel import run_tasks
-from varx_ridge.analysis.bands import long_frame
-from varx_ridge.analysis.fitted import locate_series
+from varx_ridge._types import Array, Look, Names
+from varx_ridge.analysis.labels import long_frame
+from varx_ridge.analysis.structural.identification import Scheme
+from varx_ridge.data.frames import locate_series
 from varx_ridge.errors import Caught, InputError
-from varx_ridge.evaluation.backtest import collecting, report_warnings
-from varx_ridge.models.base import VARXModel
+from varx_ridge.evaluation.gathering import collecting, report_warnings
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.options import FitKeywords
+from varx_ridge.models.windows import AnyModel, WindowFits, window_fits
 from varx_ridge.report.plots import lines
 
 if TYPE_CHECKING:
@@ -47,7 +53,7 @@ class RollingConnectedness:
         ]
         return long_frame([self.total.index, *axes], self._values)
 
-    def plot(self, series: Any = None, **options: Any) -> Figure:
+    def plot(self, series: Names = None, **options: Unpack[Look]) -> Figure:
         """The total index or, for chosen series, their to, from and net."""
         if series is None:
             return lines({"Total connectedness (%)": self.total.to_frame()}, **options)
@@ -61,15 +67,15 @@ class RollingConnectedness:
 
 
 def rolling_connectedness(
-    model: VARXModel,
+    model: AnyModel,
     window: int,
     periods: int = 10,
     *,
     step: int = 1,
-    identification: Any = "generalized",
+    identification: Scheme = "generalized",
     n_jobs: int | None = None,
     progress: bool | None = None,
-    **fit_options: Any,
+    **fit_options: Unpack[FitKeywords],
 ) -> RollingConnectedness:
     """Diebold and Yilmaz's index, from a fit to each window of the data.
 
@@ -87,13 +93,19 @@ def rolling_connectedness(
     **fit_options
         Passed to ``model.fit``. Give `lam` and `penalty` to skip tuning.
     """
-    sample = model._sample
+    sample = model.definition.sample
     if integer(window, "window", 2) > len(sample.endog):
         raise InputError(
             f"window={window} is longer than the data's {len(sample.endog)} periods."
         )
     stops = range(len(sample.endog), window - 1, -integer(step, "step", 1))[::-1]
-    plan = model, window, periods, identification, model._for_windows(fit_options)
+    plan = _Plan(
+        model.definition,
+        window,
+        periods,
+        identification,
+        window_fits(model, fit_options),
+    )
     done = list(run_tasks(_one_window, plan, stops, n_jobs, progress, "Windows"))
     report_warnings(
         [each for _, caught in done for each in caught], len(stops), "windows"
@@ -104,10 +116,17 @@ def rolling_connectedness(
     )
 
 
-def _one_window(plan: tuple[Any, ...], stop: int) -> tuple[Array, Caught]:
-    model, window, periods, identification, fit_options = plan
+class _Plan(NamedTuple):
+    model: Definition
+    window: int
+    periods: int
+    identification: Scheme
+    start_fits: Callable[[], WindowFits]
+
+
+def _one_window(plan: _Plan, stop: int) -> tuple[Array, Caught]:
     caught: Caught = []
-    with collecting(caught, model._sample.calendar.label(stop - 1)):
-        results = model._window(stop - window, stop)._fit_after(None, fit_options)[0]
-        found = results.connectedness(periods, identification=identification)
+    with collecting(caught, plan.model.sample.calendar.label(stop - 1)):
+        results = plan.start_fits()(plan.model.window(stop - plan.window, stop))
+        found = results.connectedness(plan.periods, identification=plan.identification)
     return np.column_stack([found.to_others, found.from_others, found.net]), caught

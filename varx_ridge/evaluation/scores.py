@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from typing_extensions import Unpack
 
-from varx_ridge._checks import Array, Indices, choice, integer
-from varx_ridge.analysis.fitted import locate_series
+from varx_ridge._checks import choice, integer
+from varx_ridge._types import (
+    Array,
+    BaselineName,
+    FutureExog,
+    Indices,
+    Look,
+    Names,
+    Placing,
+)
 from varx_ridge.data.calendar import date_label
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
@@ -46,19 +55,16 @@ class BacktestResults:
         sample: Sample,
         targets: Indices,
         forecasts: Array,
-        baselines: list[str],
-        lams: list[Any],
+        baselines: list[BaselineName],
+        lams: list[object],
         alpha: float | None,
-        future_exog: str | None,
+        future_exog: FutureExog | None,
         window: int | None,
     ) -> None:
-        self._label, self._sample, self._lams = label, sample, lams
+        self._label, self._sample, self._lams = label, sample, np.array(lams, float)
         self._alpha, self._window = alpha, window
-        self.baselines, self.future_exog, self.steps = (
-            list(baselines),
-            future_exog,
-            forecasts.shape[2],
-        )
+        self.baselines, self.future_exog = list(baselines), future_exog
+        self.steps = forecasts.shape[2]
         self.origins = sample.calendar.index[targets - 1].rename("origin")
         keys = ["forecast", "lower", "upper", *baselines]
         self._values = dict(
@@ -72,13 +78,13 @@ class BacktestResults:
         )
 
     @property
-    def lam(self) -> Any:
+    def lam(self) -> pd.Series | pd.DataFrame:
         """The lam used at each origin."""
-        if np.ndim(self._lams[0]):
+        if self._lams.ndim > 1:
             return pd.DataFrame(
-                np.array(self._lams), self.origins, self._sample.columns
+                self._lams, self.origins, self._sample.columns, copy=True
             )
-        return pd.Series(self._lams, self.origins, name="lam")
+        return pd.Series(self._lams, self.origins, name="lam", copy=True)
 
     @property
     def count(self) -> pd.DataFrame:
@@ -107,7 +113,7 @@ class BacktestResults:
         )
         return self._mean(np.where(np.isnan(self._actual), np.nan, inside))
 
-    def ratio(self, baseline: str = "ar") -> pd.DataFrame:
+    def ratio(self, baseline: BaselineName = "ar") -> pd.DataFrame:
         """The RMSE over a baseline's. Below one is better; square it for the MSE."""
         errors = self._errors(choice(baseline, "baseline", self.baselines))
         return self.rmse / self._mean(errors**2) ** 0.5
@@ -169,7 +175,9 @@ class BacktestResults:
         )
         return Report(frame_tables(table, f"Backtest of {self._label}", most=7), notes)
 
-    def plot(self, series: Any = None, *, horizon: int = 1, **options: Any) -> Figure:
+    def plot(
+        self, series: Names = None, *, horizon: int = 1, **options: Unpack[Look]
+    ) -> Figure:
         """Forecasts at one horizon beside the outcomes. Takes `ax` and `figsize`."""
         if integer(horizon, "horizon", 1) > self.steps:
             raise InputError(f"horizon must be at most {self.steps}.")
@@ -179,11 +187,11 @@ class BacktestResults:
             self._sample.names[k]: pd.DataFrame(
                 {key: x[:, horizon - 1, k] for key, x in both.items()}, dates
             )
-            for k in locate_series(series, self._sample.columns, "series")
+            for k in self._sample.locate(series, "series")
         }
         return lines(frames, f"Forecasts at horizon {horizon}", **options)
 
-    def plot_ratios(self, **options: Any) -> Figure:
+    def plot_ratios(self, **options: Unpack[Placing]) -> Figure:
         """RMSE over each baseline's by horizon. Takes `ax`, `figsize`."""
         if not self.baselines:
             raise InputError("The backtest ran without baselines.")
@@ -195,7 +203,7 @@ class BacktestResults:
         )
 
     def _errors(self, source: str = "forecast") -> Array:
-        return self._actual - self._values[source]
+        return np.asarray(self._actual - self._values[source])
 
     def _mean(self, values: Array) -> pd.DataFrame:
         count = (~np.isnan(values)).sum(axis=0)
@@ -209,12 +217,15 @@ class BacktestResults:
         )
 
 
-def geometric_mean(values: Any) -> float:
+def geometric_mean(values: pd.Series) -> float:
     return float(np.exp(np.log(values).mean()))
 
 
 def ratio_dots(
-    tables: dict[str, pd.DataFrame], names: list[str], title: str, **options: Any
+    tables: dict[str, pd.DataFrame],
+    names: list[str],
+    title: str,
+    **options: Unpack[Placing],
 ) -> Figure:
     horizons = next(iter(tables.values())).index
     frames = {

@@ -1,1 +1,1 @@
-"""Covariances, draws and bootstraps."""
+"""The uncertainty of an estimate, as arrays. May import `estimation` and below."""

@@ -1,20 +1,15 @@
-"""Stacks of plausible parameters, and statistics computed over them in batches."""
+"""Stacks of plausible parameters, and what a statistic of them is."""
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
-from varx_ridge._checks import Array, Seed, generator, integer, require_memory
-from varx_ridge._parallel import one_blas_thread, run_tasks
+from varx_ridge._types import Array
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate, is_singular
-from varx_ridge.inference.quantiles import tails
 
-_BATCH_NUMBERS = 4_000_000
-_LARGEST_BATCH = 250
 SINGULAR = (
     "The residual covariance is singular: there are too many series for the rows, "
     "or one is an exact mix of others. Use results.shrink_sigma() for a shrunken one."
@@ -33,7 +28,7 @@ class Draws:
         is_lower: bool = False,
     ) -> None:
         self.layout, self.params = layout, params
-        self._sigma, self._factor, self._is_lower = sigma, factor, is_lower
+        self._sigma, self._factor, self.is_lower = sigma, factor, is_lower
 
     @classmethod
     def of(cls, estimate: Estimate) -> "Draws":
@@ -58,7 +53,7 @@ class Draws:
     @cached_property
     def root(self) -> Array:
         """The Cholesky factor."""
-        if self._is_lower or self._factor is None:
+        if self.is_lower or self._factor is None:
             return self.factor
         return cholesky(self.sigma)
 
@@ -67,20 +62,13 @@ class Draws:
             self.layout,
             np.concatenate([self.params, other.params]),
             factor=np.concatenate([self.factor, other.factor]),
-            is_lower=self._is_lower and other._is_lower,
+            is_lower=self.is_lower and other.is_lower,
         )
 
 
-class Sampler(Protocol):
-    @property
-    def numbers(self) -> int:
-        """Roughly how many floats one draw needs at a time."""
-
-    def draw(self, rng: np.random.Generator, size: int) -> Draws: ...
-
-
+Stream = np.random.Generator | None  # None asks for the point estimate
 # Maps R draws to (R, horizon, ...). NaN marks a draw for which it does not exist.
-Statistic = Callable[[Draws, np.random.Generator | None], Array]
+Statistic = Callable[[Draws, Stream], Array]
 
 
 def cholesky(sigma: Array) -> Array:
@@ -91,66 +79,3 @@ def cholesky(sigma: Array) -> Array:
         return np.linalg.cholesky(sigma)
     except np.linalg.LinAlgError:
         raise InputError(SINGULAR) from None
-
-
-def seeded(rng: Seed) -> np.random.Generator:
-    """Without `rng` the draws are always the same, so a plot matches its table."""
-    return generator(0 if rng is None else rng)
-
-
-def simulate(
-    sampler: Sampler,
-    statistic: Statistic,
-    shape: tuple[int, ...],
-    repl: int,
-    rng: Seed,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
-    tail: int | None = None,
-) -> tuple[Array, int]:
-    """The statistic over `repl` draws as (*shape, draws), and in how many it exists.
-
-    With `tail`, only that many of each cell's lowest and highest draws are sure to be
-    kept. Batches and their seeds depend on the model alone, so neither `n_jobs` nor
-    the choice of statistic changes the draws.
-    """
-    cells, repl = int(np.prod(shape)), integer(repl, "repl", 2)
-    tail = tail or repl
-    room = min(8 * tail, repl)
-    batch = int(np.clip(_BATCH_NUMBERS // sampler.numbers, 1, _LARGEST_BATCH))
-    require_memory(
-        float(cells) * min(room + 2 * tail + batch, repl),
-        f"{repl:,} draws of {cells:,} numbers",
-        "Choose an impulse or a response, or lower repl or the horizon.",
-    )
-    sizes = np.diff([*range(0, repl, batch), repl]).tolist()
-    seeds = np.random.SeedSequence(seeded(rng).integers(2**63)).spawn(len(sizes))
-    tasks = list(zip(seeds, sizes, strict=True))
-    out, filled, count = np.empty((cells, room)), 0, 0
-    for values, size in run_tasks(
-        _batch, (sampler, statistic, tail), tasks, n_jobs, progress, "Draws"
-    ):
-        width = values.shape[1]
-        if filled + width > room:
-            out[:, : 2 * tail], filled = tails(out[:, :filled], tail), 2 * tail
-        out[:, filled : filled + width] = values
-        filled, count = filled + width, count + size
-    if count < min(repl, max(repl // 20, 2)):
-        raise InputError(
-            f"The statistic exists in only {count} of {repl} draws, too few for a "
-            "band. Loosen the restrictions, or shorten the horizon."
-        )
-    return out[:, :filled].reshape(*shape, filled), count
-
-
-def _batch(
-    shared: tuple[Sampler, Statistic, int], task: tuple[np.random.SeedSequence, int]
-) -> tuple[Array, int]:
-    (sampler, statistic, tail), (seed, size) = shared, task
-    rng = np.random.Generator(np.random.SFC64(seed))
-    # One thread, as in a worker, so that the last digit does not depend on n_jobs.
-    with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
-        values = statistic(sampler.draw(rng, size), rng).reshape(size, -1)
-        exists = ~np.isnan(values.sum(axis=1))
-    values = values if exists.all() else values[exists]
-    return tails(values.T, tail), len(values)

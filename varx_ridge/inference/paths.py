@@ -11,12 +11,13 @@ import numpy as np
 from scipy import linalg
 
 from varx_ridge import process
-from varx_ridge._checks import Array, require_memory
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.inference.covariance import Covariance
+from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.inference.draws import SINGULAR
 
 _MOST_PROBES = 8

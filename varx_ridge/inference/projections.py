@@ -4,17 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices, ProjectionErrors
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.penalties import Penalty
-from varx_ridge.estimation.reference import fit_ridge, open_minnesota
-from varx_ridge.estimation.ridge import RidgeSettings, estimate_ridge
-from varx_ridge.inference.covariance import bartlett_sums
-from varx_ridge.inference.delta import accumulate
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
+from varx_ridge.estimation.ridge.reference import fit_ridge, open_minnesota
+from varx_ridge.inference.covariance.estimators import bartlett_sums
 from varx_ridge.inference.draws import cholesky
-
-ERROR_TYPES = ("HAC", "lag-augmented")
+from varx_ridge.process import accumulate
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class ProjectionSettings:
     periods: int
     lam: float | str
     penalty: Penalty
-    cov_type: str
+    cov_type: ProjectionErrors
     maxlags: int | None
 
 
@@ -69,7 +67,7 @@ def project(
                 "periods."
             )
         part = design.take(rows)
-        present = estimate_ridge(part, RidgeSettings(first.lam, first.penalty))
+        present = estimate_ridge(part, RidgeSettings(float(first.lam), first.penalty))
         future = present
         if horizon:
             future = fit_ridge(replace(part, y=outcome.T[rows]), ridge)

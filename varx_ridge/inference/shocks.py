@@ -5,24 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._checks import Array, Indices, Mask, require_memory
-from varx_ridge.inference.draws import Draws, cholesky
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array, Indices, Mask
+from varx_ridge.inference.draws import Draws, Stream, cholesky
 
-Generator = np.random.Generator | None
 ZERO = 1e-12  # of a series' standard deviation
 
 
-def innovations(draws: Draws, rng: Generator) -> Array:
+def innovations(draws: Draws, rng: Stream) -> Array:
     """A unit innovation in each equation."""
     return np.eye(draws.layout.neqs)[None]
 
 
-def generalised(draws: Draws, rng: Generator) -> Array:
+def generalised(draws: Draws, rng: Stream) -> Array:
     """Pesaran and Shin: each shock as if its series were ordered first."""
     return draws.sigma / np.sqrt(np.diagonal(draws.sigma, axis1=1, axis2=2))[:, None]
 
 
-def long_run(draws: Draws, rng: Generator) -> Array:
+def long_run(draws: Draws, rng: Stream) -> Array:
     """Blanchard and Quah: the summed responses form a lower triangle."""
     return draws.factor @ long_run_rotation(draws.coefs, draws.factor)
 
@@ -43,7 +43,7 @@ class Recursive:
     def rank(self) -> Indices:
         return np.argsort(self.order)
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         if (np.diff(self.order) > 0).all():
             return draws.root
         root = cholesky(draws.sigma[:, self.order][:, :, self.order])
@@ -54,7 +54,7 @@ class Recursive:
 class Known:
     matrix: Array
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         return self.matrix[None]
 
 
@@ -66,7 +66,7 @@ class Rearranged:
     columns: Indices
     signs: Array
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         return self.recursive(draws, rng)[:, :, self.columns] * self.signs
 
 
@@ -76,7 +76,7 @@ class NearestFactor:
 
     matrix: Array
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         left, _, right = np.linalg.svd(np.linalg.solve(self.matrix, draws.factor))
         factor = draws.factor @ (left @ right).swapaxes(1, 2)
         scale = np.linalg.norm(self.matrix, axis=1)[:, None]
@@ -128,7 +128,7 @@ class Proxy:
             centred @ self.y - ((centred @ self.x)[:, None] @ params)[:, 0]
         )
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         column = self.covariances(draws.params, self.weights[None])[:, :, None]
         whitened = np.linalg.solve(draws.factor, column)
         if rng is None:
@@ -189,7 +189,7 @@ class Signs:
     def cholesky_responses(self, draws: Draws) -> Array:
         return process.responses(draws.coefs, len(self.signs) - 1, draws.factor)
 
-    def __call__(self, draws: Draws, rng: Generator) -> Array:
+    def __call__(self, draws: Draws, rng: Stream) -> Array:
         if rng is None:
             assert self.point is not None
             return self.point[None]
@@ -201,7 +201,7 @@ class Signs:
             chosen[pending[fine]], pending = rotation[fine], pending[~fine]
             if not len(pending):
                 break
-        return draws.factor @ chosen
+        return np.asarray(draws.factor @ chosen)
 
 
 def structural_shocks(

@@ -1,1 +1,1 @@
-"""Models and results: they validate, delegate and label."""
+"""Models, which validate, delegate and label. May import `analysis` and below."""

@@ -1,7 +1,5 @@
 """The warnings that a fit may give."""
 
-from typing import Any
-
 import numpy as np
 
 from varx_ridge import process
@@ -18,9 +16,10 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties import ByLag, Minnesota, Uniform
-from varx_ridge.estimation.robust import extreme_rows
-from varx_ridge.estimation.scales import standard_deviations
+from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.penalties.scales import standard_deviations
+from varx_ridge.estimation.penalties.simple import ByLag, Uniform
+from varx_ridge.estimation.weights.outliers import extreme_rows
 
 _LARGEST_TO_FACTOR = 3000
 # Each step that is fitted takes about 2 / n off a large root.
@@ -43,7 +42,7 @@ def _like_lam(value: float, factor: object) -> float:
     return ShapedLam(value) if type(factor) in (int, float) and value else value
 
 
-def warn_of_lost_shape(lam: Any, penalty: Any) -> None:
+def warn_of_lost_shape(lam: object, penalty: object) -> None:
     is_shaped = isinstance(lam, ShapedLam) or "shaped" in getattr(lam, "attrs", ())
     if is_shaped and penalty is None:
         warn(
@@ -105,7 +104,7 @@ def _edge(estimate: Estimate) -> None:
 
 def _overfit(estimate: Estimate) -> None:
     most, nobs = 0.76 * estimate.nobs, estimate.nobs
-    unfactored = "solution" not in vars(estimate) and estimate.known_edf is None
+    unfactored = estimate.factored is None and estimate.known_edf is None
     if not estimate.is_penalised or estimate.layout.size <= most:
         return
     if unfactored and min(estimate.design.x.shape) > _LARGEST_TO_FACTOR:

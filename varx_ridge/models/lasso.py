@@ -2,40 +2,46 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict, overload
 
-import numpy as np
 import pandas as pd
+from typing_extensions import Unpack
 
-from varx_ridge._checks import Array, choice, fraction, non_negative
-from varx_ridge.analysis.fitted import locate_series
-from varx_ridge.analysis.tuning import CoefficientPath
-from varx_ridge.data.design import Design
-from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.lasso import (
-    CRITERIA,
-    LassoSettings,
-    estimate_lasso,
-    score_grid,
-    solve_path,
-    sparse_problem,
+from varx_ridge._types import (
+    Array,
+    Data,
+    Dates,
+    FrameT,
+    Labelled,
+    LassoCriterion,
+    ModelOptions,
+    OrderCriterion,
+    SeriesT,
+    Structure,
+    Trend,
+    Unlabelled,
 )
-from varx_ridge.estimation.penalties import Standardized, as_penalty
-from varx_ridge.estimation.ridge import RidgeSettings, estimate_ridge, solving
-from varx_ridge.estimation.sparse_problem import SparseProblem, Sparsity
-from varx_ridge.estimation.splitters import Rolling, Splits
-from varx_ridge.estimation.structures import STRUCTURES
+from varx_ridge.analysis.selection.tuning import CoefficientPath
+from varx_ridge.estimation.penalties.names import PenaltyLike
+from varx_ridge.estimation.tuning.splitters import Splitter
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.fit_warnings import warn_of_lost_shape, warn_of_trouble
-from varx_ridge.models.lasso_results import LassoVARXResults
+from varx_ridge.models.fit_warnings import warn_of_trouble
+from varx_ridge.models.options import LassoLam, LassoOptions
+from varx_ridge.models.paths import sparse_path
+from varx_ridge.models.results.lasso import LassoVARXResults
 
 
-class LassoVARX(VARXModel):
+class _PathOptions(TypedDict, total=False):
+    l1_ratio: float
+    structure: Structure | None
+    relax: bool
+    weights: Data | None
+    tol: float
+    n_jobs: int | None
+    progress: bool | None
+
+
+class LassoVARX(VARXModel[FrameT, SeriesT]):
     """A vector autoregression with exogenous regressors and a sparse penalty.
 
     Takes the arguments of `RidgeVARX`. Each equation minimises
@@ -51,25 +57,41 @@ class LassoVARX(VARXModel):
     True
     """
 
+    default_options = LassoOptions()
+
+    if TYPE_CHECKING:  # labelled data give pandas results, and arrays give arrays
+        # fmt: off
+        @overload
+        def __init__(self: LassoVARX[pd.DataFrame, pd.Series], endog: Labelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self: LassoVARX[Array, Array], endog: Unlabelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self, endog: Data, exog: Data | None = None, *,
+                     dates: Dates | None, **options: Unpack[ModelOptions]): ...
+        def __init__(self, *args: object, **options: object): ...
+        # fmt: on
+
     def fit(
         self,
         *,
-        lam: Any = None,
-        penalty: Any = None,
+        lam: LassoLam | None = None,
+        penalty: PenaltyLike | None = None,
         l1_ratio: float = 1.0,
-        structure: str | None = None,
+        structure: Structure | None = None,
         relax: bool = False,
         by_equation: bool = False,
         one_se: bool = False,
         robust: bool = False,
-        weights: Any = None,
+        weights: Data | None = None,
         tol: float = 1e-10,
         maxlags: int | None = None,
-        ic: str | None = None,
-        trend: str | None = None,
+        ic: OrderCriterion | None = None,
+        trend: Trend | None = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> LassoVARXResults:
+    ) -> LassoVARXResults[FrameT, SeriesT]:
         """Fit the model.
 
         Parameters
@@ -100,34 +122,23 @@ class LassoVARX(VARXModel):
         tol : float
             The duality gap at which to stop, relative to the total sum of squares.
         """
-        options = {
-            "lam": lam,
-            "penalty": penalty,
-            "l1_ratio": l1_ratio,
-            "structure": structure,
-            "relax": relax,
-            "by_equation": by_equation,
-            "one_se": one_se,
-            "robust": robust,
-            "weights": copy.deepcopy(weights),
-            "tol": tol,
-            "n_jobs": n_jobs,
-            "progress": progress,
-        }
-        warn_of_lost_shape(lam, penalty)
-        model, search = self._for_fit(maxlags, ic, trend, options)
-        fitted = model._fitted(model._estimator(**options)(model._design))
+        options = LassoOptions(
+            lam, penalty, robust, weights, l1_ratio, structure, relax, by_equation,
+            one_se, tol, maxlags=maxlags, ic=ic, trend=trend, n_jobs=n_jobs,
+            progress=progress,
+        )  # fmt: skip
+        model, fitted, options = self._estimate(options)
         warn_of_trouble(fitted)
-        return LassoVARXResults(model, fitted, options | search)
+        return LassoVARXResults(model, fitted, options)
 
     def path(
         self,
-        lams: Any = 50,
+        lams: int | Unlabelled = 50,
         *,
-        penalty: Any = None,
-        criterion: Any = None,
+        penalty: PenaltyLike | None = None,
+        criterion: LassoCriterion | Splitter | None = None,
         depth: float = 1000,
-        **options: Any,
+        **options: Unpack[_PathOptions],
     ) -> CoefficientPath:
         """Coefficients along lam, from the largest lam down.
 
@@ -144,114 +155,13 @@ class LassoVARX(VARXModel):
         **options
             `l1_ratio`, `structure`, `relax`, `weights` and `tol`, as in `fit`.
         """
-        is_count = np.ndim(lams) == 0
-        settings = lasso_settings(
-            self,
-            1.0,
-            as_penalty(penalty, "standardized" if is_count else "uniform"),
+        fit = LassoOptions(
+            criterion,
+            penalty,
+            robust=False,
+            maxlags=None,
+            ic=None,
+            trend=None,
             **options,
         )
-        with solving(self._design):
-            sparse = sparse_problem(self._design, settings)
-            if is_count:
-                if non_negative(depth, "depth") <= 1:
-                    raise InputError(f"depth must be above 1; got {depth}.")
-                grid = sparse.lam_max().max() * np.geomspace(
-                    1, 1 / depth, self._path_length(lams)
-                )
-            else:
-                grid = np.sort(self._given_lams(lams))[::-1]
-            scores = None
-            if criterion is not None:
-                scores = score_grid(
-                    sparse, grid, replace(settings, lam=self._lam(criterion, CRITERIA))
-                ).joint
-        solve = partial(_solve_grid, sparse, grid, settings.tol)
-        return CoefficientPath(
-            self._design, grid, sparse.problem.penalty, solve, scores
-        )
-
-    def _estimator(
-        self, robust: bool = False, **options: Any
-    ) -> Callable[[Design], Estimate]:
-        if robust not in (True, False):
-            raise InputError(
-                f"robust must be True or False for the lasso; got {robust!r}."
-            )
-        return partial(
-            _robustly if robust else estimate_lasso,
-            settings=lasso_settings(self, **options),
-        )
-
-
-def lasso_settings(
-    model: VARXModel,
-    lam: Any = None,
-    penalty: Any = None,
-    l1_ratio: float = 1.0,
-    structure: str | None = None,
-    relax: bool = False,
-    by_equation: bool = False,
-    one_se: bool = False,
-    weights: Any = None,
-    tol: float = 1e-10,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
-) -> LassoSettings:
-    if isinstance(lam, Mapping | pd.Series | list | tuple | np.ndarray):
-        lam = _lam_by_equation(lam, model)
-    else:
-        lam = model._lam(Rolling() if lam is None else lam, CRITERIA)
-    if non_negative(l1_ratio, "l1_ratio") > 1:
-        raise InputError(f"l1_ratio must lie from 0 to 1; got {l1_ratio}.")
-    if (
-        structure is not None
-        and choice(structure, "structure", STRUCTURES)
-        and not l1_ratio
-    ):
-        raise InputError("A structure needs l1_ratio above 0.")
-    is_chosen = isinstance(lam, str | Splits)
-    if penalty is None and is_chosen and structure == "own-other":
-        # A norm over K - 1 other series lets each in cheaply; this evens it out.
-        penalty = Standardized(own=1 / max(model.neqs - 1, 1))
-    return LassoSettings(
-        lam,
-        as_penalty(penalty, "standardized" if is_chosen else "uniform"),
-        Sparsity(float(l1_ratio), structure, bool(relax)),
-        bool(by_equation),
-        bool(one_se),
-        model._weights(weights),
-        fraction(tol, "tol"),
-        n_jobs,
-        progress,
-    )
-
-
-def _lam_by_equation(lam: Any, model: VARXModel) -> Array:
-    if isinstance(lam, Mapping | pd.Series):
-        pairs = dict(lam.items())
-        order = np.argsort(locate_series(list(pairs), model._sample.columns, "lam"))
-        lam = np.array(list(pairs.values()))[order]
-    if np.shape(lam) != (model.neqs,):
-        raise InputError(
-            f"lam must be one number, or one for each of the {model.neqs} equations."
-        )
-    return np.array([non_negative(each, "lam") for each in lam])
-
-
-def _robustly(design: Design, settings: LassoSettings) -> Estimate:
-    pilot = RidgeSettings(
-        "evidence", as_penalty("minnesota", ""), True, settings.weights
-    )
-    weighting = estimate_ridge(design, pilot).weighting
-    return replace(
-        estimate_lasso(design, replace(settings, weights=weighting.rows)),
-        weighting=weighting,
-    )
-
-
-def _solve_grid(sparse: SparseProblem, grid: Array, tol: float) -> tuple[Array, Array]:
-    with solving(sparse.problem.design):
-        return solve_path(
-            sparse, np.repeat(grid[:, None], len(sparse.weight), axis=1), tol
-        )
+        return sparse_path(self.definition, lams, depth, fit)

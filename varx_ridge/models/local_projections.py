@@ -2,18 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal, get_args
+
+from typing_extensions import Self, Unpack
 
 from varx_ridge._checks import choice, integer
-from varx_ridge.analysis.projections import ProjectedResponses
+from varx_ridge._types import (
+    AllModelOptions,
+    Data,
+    DataOptions,
+    Dates,
+    Keywords,
+    Labelled,
+    Lags,
+    ProjectionErrors,
+    RidgeCriterion,
+    Subset,
+)
+from varx_ridge.analysis.structural.projections import ProjectedResponses
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.penalties import as_penalty
-from varx_ridge.estimation.reference import LAM_NAMES
-from varx_ridge.estimation.ridge import default_penalty
-from varx_ridge.estimation.splitters import is_splitter
-from varx_ridge.inference.projections import ERROR_TYPES, ProjectionSettings
+from varx_ridge.estimation.penalties.names import PenaltyLike, as_penalty
+from varx_ridge.estimation.ridge.fitting import default_penalty
+from varx_ridge.estimation.ridge.reference import LAM_NAMES
+from varx_ridge.estimation.tuning.splitters import Splits, is_splitter
+from varx_ridge.inference.projections import ProjectionSettings
+from varx_ridge.models.base import VARXModel
 from varx_ridge.models.fit_warnings import warn_of_lost_shape
-from varx_ridge.models.ridge import RidgeVARX
+
+
+class _Options(DataOptions, total=False):
+    dates: Dates | None
+
+
+class _FormulaOptions(AllModelOptions, total=False):
+    subset: Subset | None
+    eval_env: int
 
 
 class LocalProjections:
@@ -31,27 +54,36 @@ class LocalProjections:
     """
 
     def __init__(
-        self, endog: Any, exog: Any = None, *, lags: Any = 1, **options: Any
+        self,
+        endog: Data,
+        exog: Data | None = None,
+        *,
+        lags: Lags = 1,
+        **options: Unpack[_Options],
     ) -> None:
         _refuse_restrictions(options)
-        self._model = RidgeVARX(endog, exog, lags=lags, **options)
+        self._definition = VARXModel(endog, exog, lags=lags, **options).definition
 
     @classmethod
-    def from_formula(cls, formula: str, data: Any, **options: Any) -> LocalProjections:
+    def from_formula(
+        cls, formula: str, data: Labelled, **options: Unpack[_FormulaOptions]
+    ) -> Self:
         """As `RidgeVARX.from_formula`."""
         _refuse_restrictions(options)
-        projections = cls.__new__(cls)
+        projections: Self = cls.__new__(cls)
         options["eval_env"] = options.get("eval_env", 0) + 1
-        projections._model = RidgeVARX.from_formula(formula, data, **options)
+        projections._definition = VARXModel.from_formula(
+            formula, data, **options
+        ).definition
         return projections
 
     def fit(
         self,
         periods: int = 10,
-        lam: Any = 0,
+        lam: float | RidgeCriterion | Literal["inference"] = 0,
         *,
-        penalty: Any = None,
-        cov_type: str = "HAC",
+        penalty: PenaltyLike | None = None,
+        cov_type: ProjectionErrors = "HAC",
         maxlags: int | None = None,
         levels: bool = False,
     ) -> ProjectedResponses:
@@ -74,23 +106,24 @@ class LocalProjections:
         levels : bool
             Project the changes summed over the horizons, to undo differencing.
         """
-        model = self._model
+        model = self._definition
         if is_splitter(lam):
             raise InputError(
                 "Local projections choose lam by a criterion, not a splitter."
             )
         warn_of_lost_shape(lam, penalty)
-        lam = model._lam(lam, LAM_NAMES)
+        strength = model.lam(lam, LAM_NAMES)
+        assert not isinstance(strength, Splits)
         settings = ProjectionSettings(
             integer(periods, "periods"),
-            lam,
-            as_penalty(penalty, default_penalty(lam)),
-            choice(cov_type, "cov_type", ERROR_TYPES),
+            strength,
+            as_penalty(penalty, default_penalty(strength)),
+            choice(cov_type, "cov_type", get_args(ProjectionErrors)),
             None if maxlags is None else integer(maxlags, "maxlags"),
         )
-        return ProjectedResponses(model._sample, model._design, settings, bool(levels))
+        return ProjectedResponses(model.sample, model.design, settings, bool(levels))
 
 
-def _refuse_restrictions(options: dict[str, Any]) -> None:
+def _refuse_restrictions(options: Keywords) -> None:
     if options.get("exclude") is not None:
         raise InputError("Local projections take no zero restrictions. Drop exclude.")

@@ -2,40 +2,52 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Generic, get_args, overload
 
 import numpy as np
 import pandas as pd
+from typing_extensions import Self, Unpack
 
-from varx_ridge._checks import Array, choice, non_negative
-from varx_ridge.analysis.fitted import locate_series
-from varx_ridge.analysis.prediction import in_original_units
-from varx_ridge.data.design import Design, build_design
-from varx_ridge.data.extension import appended
+from varx_ridge._checks import choice, non_negative
+from varx_ridge._types import (
+    Array,
+    Data,
+    Dates,
+    FilePath,
+    FrameT,
+    Labelled,
+    Look,
+    ModelOptions,
+    Names,
+    Rule,
+    SeriesT,
+    Unlabelled,
+)
+from varx_ridge.analysis.forecasting.prediction import in_original_units
+from varx_ridge.analysis.labels import Labels
+from varx_ridge.data.design import build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.lasso import (
+from varx_ridge.estimation.lasso.fitting import (
     choose,
-    estimate_lasso,
     search_grid,
     solve_path,
     sparse_problem,
 )
-from varx_ridge.estimation.objectives import Problem
-from varx_ridge.estimation.online import RULES, OnlineState, start_online
-from varx_ridge.estimation.penalties import Custom, Penalty
-from varx_ridge.estimation.ridge import solving
-from varx_ridge.estimation.sparse_problem import l1_weights
-from varx_ridge.estimation.splitters import Splits
+from varx_ridge.estimation.lasso.online import OnlineState, start_online
+from varx_ridge.estimation.lasso.sparse_problem import l1_weights
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.names import PenaltyLike
+from varx_ridge.estimation.penalties.simple import Custom
+from varx_ridge.estimation.tuning.problem import Problem, solving
+from varx_ridge.estimation.tuning.splitters import Splits
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.lasso import LassoVARX, lasso_settings
-from varx_ridge.models.lasso_results import LassoVARXResults
+from varx_ridge.models.definition import Definition, with_later_rows
+from varx_ridge.models.lasso import LassoVARX
+from varx_ridge.models.options import LassoLam, LassoOptions
+from varx_ridge.models.results.lasso import LassoVARXResults
 from varx_ridge.models.storage.saving import save_online
 from varx_ridge.report.plots import lines
 
@@ -43,7 +55,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class OnlineLassoVARX(VARXModel):
+class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
     """A lasso VARX whose penalty and coefficients follow each new observation.
 
     Takes the arguments of `RidgeVARX`, except `moving_mean`. The method is Nicholson
@@ -58,16 +70,30 @@ class OnlineLassoVARX(VARXModel):
     106
     """
 
-    _updates = True
+    default_options = LassoOptions()
+
+    if TYPE_CHECKING:  # labelled data give pandas results, and arrays give arrays
+        # fmt: off
+        @overload
+        def __init__(self: OnlineLassoVARX[pd.DataFrame, pd.Series], endog: Labelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self: OnlineLassoVARX[Array, Array], endog: Unlabelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self, endog: Data, exog: Data | None = None, *,
+                     dates: Dates | None, **options: Unpack[ModelOptions]): ...
+        def __init__(self, *args: object, **options: object): ...
+        # fmt: on
 
     def fit(
         self,
         *,
-        lam: Any = None,
-        rule: str = "gradient",
+        lam: LassoLam | None = None,
+        rule: Rule = "gradient",
         rate: float = 0.1,
-        penalty: Any = None,
-    ) -> OnlineLasso:
+        penalty: PenaltyLike | None = None,
+    ) -> OnlineLasso[FrameT, SeriesT]:
         """Start from a batch fit.
 
         Parameters
@@ -84,26 +110,22 @@ class OnlineLassoVARX(VARXModel):
         penalty : str or Penalty, optional
             As in `LassoVARX.fit`. Its scales are frozen at the start.
         """
-        settings = lasso_settings(self, lam, penalty, by_equation=True)
-        if choice(rule, "rule", RULES) == "rolling" and not isinstance(
+        model = self.definition
+        settings = LassoOptions(lam, penalty, by_equation=True).settings(model)
+        if choice(rule, "rule", get_args(Rule)) == "rolling" and not isinstance(
             settings.lam, Splits
         ):
             raise InputError(
                 "rule='rolling' needs validation errors. Leave lam out, or give a "
                 "splitter."
             )
-        if self._spec.moving_mean:
+        if model.spec.moving_mean:
             raise InputError("The online lasso does not take moving_mean.")
         # A dummy that has not come on yet must be able to enter later.
-        design = replace(
-            self._design, excluded=self._design.layout.restrictions(self._spec.exclude)
-        )
+        design = model.spec.design(model.sample)
         with solving(design):
-            sparse, start, scores = (
-                sparse_problem(design.without_idle(), settings),
-                settings.lam,
-                None,
-            )
+            sparse = sparse_problem(design.without_idle(), settings)
+            start, scores = settings.lam, None
             if isinstance(start, str | Splits):
                 scores = search_grid(sparse, settings)
                 start = choose(scores, settings)[0]
@@ -116,88 +138,58 @@ class OnlineLassoVARX(VARXModel):
             whole, params, start, rule, non_negative(rate, "rate"), scores
         )
         return OnlineLasso(
-            self, self._sample.settled(), self._formula, state, frozen_penalty(whole)
+            self, model.sample.settled(), model.formula, state, _frozen_penalty(whole)
         )
 
-    def _estimator(self, **options: Any) -> Callable[[Design], Estimate]:
-        return partial(estimate_lasso, settings=lasso_settings(self, **options))
 
-    def _fit_after(self, previous: Any, options: dict[str, Any]) -> tuple[Any, Any]:
-        if previous is None:
-            online = self.fit(**options)
-            return online.results, online
-        known, sample = len(previous._sample.endog), self._sample
-        if sample.calendar.index[0] != previous._sample.calendar.index[0]:
-            raise InputError(
-                "The online lasso never forgets a row, so it takes no window."
-            )
-        if self._formula is not None:
-            previous.update(self._formula.data.iloc[len(previous._formula.data) :])
-        else:
-            previous.update(
-                sample.endog[known:], sample.exog[known:] if sample.exog_names else None
-            )
-        return previous.results, previous
-
-
-class OnlineLasso:
+class OnlineLasso(Generic[FrameT, SeriesT]):
     """The running fit that `OnlineLassoVARX.fit` returns. `update` changes it."""
 
     def __init__(
         self,
-        model: OnlineLassoVARX,
+        model: OnlineLassoVARX[FrameT, SeriesT],
         sample: Sample,
         formula: Formula | None,
         state: OnlineState,
         penalty: Penalty,
+        log: Array | None = None,
     ) -> None:
-        self.model = model
-        self._sample, self._formula, self._state, self._penalty = (
-            sample,
-            formula,
-            state,
-            penalty,
-        )
-        self._log: list[Array] = []  # blocks of (row, forecasts, lams)
+        self.model, self._sample, self._formula = model, sample, formula
+        self._state, self._penalty = state, penalty
+        # Blocks of (row, forecasts, lams).
+        self._log = [np.empty((0, 1 + 2 * model.neqs)) if log is None else log]
 
     @property
-    def lam(self) -> Any:
+    def lam(self) -> float | SeriesT:
         """The present strength: a number for one series, else one for each."""
-        lam = self._state.lam.copy()
-        if len(lam) == 1:
-            return float(lam[0])
-        return pd.Series(lam, self._sample.columns) if self._sample.labelled else lam
+        lam = self._state.lam
+        return float(lam[0]) if len(lam) == 1 else self._labels.series(lam)
 
     @property
-    def params(self) -> Any:
+    def params(self) -> FrameT:
         """The present coefficients (m, K)."""
-        params, sample = self._state.params, self._sample
-        return (
-            pd.DataFrame(params, self.model.exog_names, sample.columns)
-            if sample.labelled
-            else params
-        )
+        return self._labels.frame(self._state.params, self.model.exog_names)
 
     @property
-    def results(self) -> LassoVARXResults:
+    def results(self) -> LassoVARXResults[FrameT, SeriesT]:
         """The present fit as ordinary results, which later updates leave alone."""
-        model = LassoVARX._assemble(
-            self._sample, self.model._spec, self._formula, is_window=True
-        )
-        state = self._state
+        state, spec = self._state, self.model.definition.spec
+        now = Definition.of(self._sample, spec, self._formula, is_window=True)
         lam = float(state.lam[0]) if len(state.lam) == 1 else state.lam.copy()
         edf = np.array([len(active) for active in state.active], float)
         estimate = Estimate(
-            model._design, state.params, lam, self._penalty, None, known_edf=edf
+            now.design, state.params, lam, self._penalty, None, known_edf=edf
         )
-        options = {"lam": lam, "penalty": self._penalty}
-        return LassoVARXResults(model, model._fitted(estimate), options)
+        model = LassoVARX[FrameT, SeriesT].from_definition(now)
+        return LassoVARXResults(
+            model, now.fitted(estimate), LassoOptions(lam, self._penalty)
+        )
 
     @property
     def history(self) -> pd.DataFrame:
         """A row for each update and series: lam, forecast, outcome and error."""
         sample, neqs = self._sample, len(self._state.lam)
-        log = self._whole_log
+        log = np.vstack(self._log)
         rows = log[:, 0].astype(int)
         forecasts = in_original_units(sample, rows, log[:, 1 : 1 + neqs])
         index = pd.MultiIndex.from_product(
@@ -217,56 +209,43 @@ class OnlineLasso:
         """The same as `history`."""
         return self.history
 
-    def update(self, endog: Any, exog: Any = None) -> OnlineLasso:
+    def update(self, endog: Data, exog: Data | None = None) -> Self:
         """Take one or more new rows, in original units, and return this object.
 
         Rows that are rejected leave it as it was.
         """
-        formula, layout = self._formula, self.model._design.layout
-        if formula is not None:
-            endog, exog, formula = formula.extended(endog, exog, self._sample.calendar)
-        sample = appended(self._sample, endog, exog)
+        start = self.model.definition.design
+        sample, formula = with_later_rows(self._sample, self._formula, endog, exog)
         if len(sample.endog) == len(self._sample.endog):
             raise InputError(
                 "The new rows are incomplete, and missing='trim' leaves none of them."
             )
         design = build_design(
-            sample, layout, self.model._design.excluded, first=len(self._sample.endog)
+            sample, start.layout, start.excluded, first=len(self._sample.endog)
         )
         state = self._state.copy()
-        log = np.empty((len(design.y), 1 + 2 * layout.neqs))
+        log = np.empty((len(design.y), 1 + 2 * self.model.neqs))
         for entry, row, x, y in zip(log, design.rows, design.x, design.y, strict=True):
             entry[0], entry[1:] = row, np.concatenate(state.update(x, y))
         self._sample, self._formula, self._state = sample, formula, state
         self._log.append(log)
         return self
 
-    def forecast(self, steps: int = 1, exog: Any = None) -> Any:
+    def forecast(self, steps: int = 1, exog: Data | None = None) -> FrameT:
         """A short form of ``results.forecast(steps, exog)``."""
         return self.results.forecast(steps, exog=exog)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Write the state and its history to one file, for `varx_ridge.load`."""
-        save_online(
-            path,
-            self.model,
-            self._sample,
-            self._formula,
-            self._state,
-            self._penalty,
-            self._whole_log,
-        )
+        now = self._sample, self._formula, self._state, self._penalty
+        save_online(path, self.model.definition, *now, np.vstack(self._log))
 
-    @property
-    def _whole_log(self) -> Array:
-        return np.vstack([np.empty((0, 1 + 2 * len(self._state.lam))), *self._log])
-
-    def plot(self, series: Any = None, **options: Any) -> Figure:
+    def plot(self, series: Names = None, **options: Unpack[Look]) -> Figure:
         """Each series' lam, forecasts and outcomes. Takes `ax`, `figsize`."""
         history, frames = self.history.set_index("date"), {}
         if history.empty:
             raise InputError("There is nothing to plot before the first update.")
-        for k in locate_series(series, self._sample.columns, "series"):
+        for k in self._sample.locate(series, "series"):
             name = self._sample.names[k]
             own = history[history["series"] == name]
             frames[name], frames[f"lam of {name}"] = (
@@ -275,11 +254,15 @@ class OnlineLasso:
             )
         return lines(frames, "Online lasso", log=list(frames)[1::2], **options)
 
+    @property
+    def _labels(self) -> Labels[FrameT, SeriesT]:
+        return Labels(self._sample)
 
-def frozen_penalty(problem: Problem) -> Penalty:
+
+def _frozen_penalty(problem: Problem) -> Penalty:
     """A penalty that means the same on a longer sample, whose scales differ."""
     penalty = problem.penalty
-    if not penalty._scale_free:
+    if not penalty.is_scale_free:
         return penalty
     weights = l1_weights(problem) ** 2
     return Custom(

@@ -2,36 +2,40 @@
 
 from __future__ import annotations
 
-import copy
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, overload
 
-import numpy as np
+import pandas as pd
+from typing_extensions import Unpack
 
-from varx_ridge._checks import Array, choice, require_memory
-from varx_ridge.analysis.tuning import CoefficientPath
-from varx_ridge.data.design import Design
-from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.objectives import CRITERIA, Problem
-from varx_ridge.estimation.penalties import as_penalty
-from varx_ridge.estimation.reference import LAM_NAMES, fit_ridge
-from varx_ridge.estimation.ridge import (
-    SOLVERS,
-    RidgeSettings,
-    default_penalty,
-    objective_for,
-    settled_penalty,
-    solving,
+from varx_ridge._types import (
+    Array,
+    CovOptions,
+    CovType,
+    Data,
+    Dates,
+    FrameT,
+    Labelled,
+    ModelOptions,
+    OrderCriterion,
+    RidgeCriterion,
+    Robust,
+    SeriesT,
+    Solver,
+    Trend,
+    Unlabelled,
 )
-from varx_ridge.estimation.robust import ROBUST_KINDS
+from varx_ridge.analysis.selection.tuning import CoefficientPath
+from varx_ridge.estimation.penalties.names import PenaltyLike
+from varx_ridge.estimation.tuning.splitters import Splitter
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.fit_warnings import warn_of_lost_shape, warn_of_trouble
-from varx_ridge.models.ridge_results import RidgeVARXResults
+from varx_ridge.models.fit_warnings import warn_of_trouble
+from varx_ridge.models.options import RidgeLam, RidgeOptions
+from varx_ridge.models.paths import ridge_path
+from varx_ridge.models.results.ridge import RidgeVARXResults
 
 
-class RidgeVARX(VARXModel):
+class RidgeVARX(VARXModel[FrameT, SeriesT]):
     """A vector autoregression with exogenous regressors and a ridge penalty.
 
     Parameters
@@ -72,22 +76,38 @@ class RidgeVARX(VARXModel):
     (8, 3)
     """
 
+    default_options = RidgeOptions()
+
+    if TYPE_CHECKING:  # labelled data give pandas results, and arrays give arrays
+        # fmt: off
+        @overload
+        def __init__(self: RidgeVARX[pd.DataFrame, pd.Series], endog: Labelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self: RidgeVARX[Array, Array], endog: Unlabelled,
+                     exog: Data | None = None, **options: Unpack[ModelOptions]): ...
+        @overload
+        def __init__(self, endog: Data, exog: Data | None = None, *,
+                     dates: Dates | None, **options: Unpack[ModelOptions]): ...
+        def __init__(self, *args: object, **options: object): ...
+        # fmt: on
+
     def fit(
         self,
         *,
-        lam: Any = None,
-        penalty: Any = None,
-        robust: bool | str = False,
-        weights: Any = None,
-        cov_type: str | None = None,
-        cov_kwds: Mapping[str, Any] | None = None,
-        solver: str = "auto",
+        lam: RidgeLam | None = None,
+        penalty: PenaltyLike | None = None,
+        robust: Robust = False,
+        weights: Data | None = None,
+        cov_type: CovType | None = None,
+        cov_kwds: CovOptions | None = None,
+        solver: Solver = "auto",
         maxlags: int | None = None,
-        ic: str | None = None,
-        trend: str | None = None,
+        ic: OrderCriterion | None = None,
+        trend: Trend | None = None,
         n_jobs: int | None = None,
         progress: bool | None = None,
-    ) -> RidgeVARXResults:
+    ) -> RidgeVARXResults[FrameT, SeriesT]:
         """Fit the model.
 
         Parameters
@@ -122,35 +142,26 @@ class RidgeVARX(VARXModel):
         n_jobs, progress : optional
             Workers and a progress bar for a splitter's folds.
         """
-        options = {
-            "lam": lam,
-            "penalty": penalty,
-            "robust": robust,
-            "weights": copy.deepcopy(weights),
-            "cov_type": cov_type,
-            "solver": solver,
-            "n_jobs": n_jobs,
-            "progress": progress,
-        }
-        warn_of_lost_shape(lam, penalty)
-        model, search = self._for_fit(maxlags, ic, trend, options)
-        estimate = model._estimator(**options)(model._design)
+        cov_kwds = CovOptions(**cov_kwds or {})
+        options = RidgeOptions(
+            lam, penalty, robust, weights, cov_type, cov_kwds, solver,
+            maxlags=maxlags, ic=ic, trend=trend, n_jobs=n_jobs, progress=progress,
+        )  # fmt: skip
+        model, fitted, options = self._estimate(options)
         if cov_type is None:
-            cov_type = "bias-aware" if estimate.is_for_inference else "sandwich"
-        fitted = model._fitted(estimate, cov_type, dict(cov_kwds or {}))
+            cov_type = "bias-aware" if fitted.estimate.is_for_inference else "sandwich"
+        fitted = replace(fitted, cov_type=cov_type, cov_kwds=cov_kwds)
         _ = fitted.covariance  # a wrong cov_type should fail here, not at first use
         warn_of_trouble(fitted)
-        return RidgeVARXResults(
-            model, fitted, options | search | {"cov_kwds": fitted.cov_kwds}
-        )
+        return RidgeVARXResults(model, fitted, options)
 
     def path(
         self,
-        lams: Any = 50,
+        lams: int | Unlabelled = 50,
         *,
-        penalty: Any = None,
-        criterion: Any = None,
-        weights: Any = None,
+        penalty: PenaltyLike | None = None,
+        criterion: RidgeCriterion | Splitter | None = None,
+        weights: Data | None = None,
     ) -> CoefficientPath:
         """Coefficients along lam.
 
@@ -164,62 +175,5 @@ class RidgeVARX(VARXModel):
             Also score each lam, in any of the ways that `fit` can choose one.
         weights : Series or array, optional
         """
-        design, rows = self._design, self._weights(weights)
-        shape = settled_penalty(design, as_penalty(penalty, "uniform"), rows)
-        problem = Problem(design, shape, rows)
-        grid: Array
-        if np.ndim(lams) == 0:
-            low, high = problem.lam_range()
-            grid = np.geomspace(
-                low * 1e3, max(high / 1e2, low * 1e3), self._path_length(lams)
-            )
-        else:
-            grid = self._given_lams(lams)
-        scores = None
-        if criterion is not None:
-            settings = RidgeSettings(self._lam(criterion, CRITERIA), shape)
-            with solving(design):
-                scores = objective_for(problem, settings).along(None)(grid)
-        return CoefficientPath(
-            design, grid, shape, partial(_solve_path, problem, grid), scores
-        )
-
-    def _estimator(
-        self,
-        lam: Any = None,
-        penalty: Any = None,
-        robust: Any = False,
-        weights: Any = None,
-        cov_type: str | None = None,
-        solver: str = "auto",
-        n_jobs: int | None = None,
-        progress: bool | None = None,
-    ) -> Callable[[Design], Estimate]:
-        lam = self._lam("evidence" if lam is None else lam, LAM_NAMES)
-        if robust not in (False, *ROBUST_KINDS):
-            raise InputError(
-                f"robust must be True, False or 'volatility'; got {robust!r}."
-            )
-        settings = RidgeSettings(
-            lam,
-            as_penalty(penalty, default_penalty(lam)),
-            robust if isinstance(robust, str) else bool(robust),
-            self._weights(weights),
-            choice(solver, "solver", SOLVERS),
-            n_jobs,
-            progress,
-            inverse_variances=cov_type == "ols" and weights is not None and not robust,
-        )
-        return partial(fit_ridge, settings=settings)
-
-
-def _solve_path(problem: Problem, lams: Array) -> tuple[Array, Array]:
-    require_memory(len(lams) * problem.shape.base.size, "The path", "Use fewer lams.")
-    with solving(problem.design):
-        at = problem.along()
-        fits = [
-            (fit.params, fit.df)
-            for fit in (at(lam) if lam else problem.solve(0.0) for lam in lams)
-        ]
-    params, edf = zip(*fits, strict=True)
-    return np.array(params), np.array(edf)
+        options = RidgeOptions(criterion, penalty, weights=weights)
+        return ridge_path(self.definition, lams, options)

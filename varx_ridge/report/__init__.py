@@ -1,1 +1,1 @@
-"""Tables and plots of labelled numbers. Nothing is computed here."""
+"""Tables and plots of labelled numbers. Computes nothing, so imports no layer."""

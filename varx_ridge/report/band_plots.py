@@ -8,23 +8,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from varx_ridge._types import Canvas, Keywords, Size
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import ZERO_LINE, Panels, name, tidy_x_axis, time_axis
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+    from matplotlib.typing import ColorType
 
 
 def response_grid(
     frame: pd.DataFrame,
     title: str,
     *,
-    ax: Any = None,
-    figsize: tuple[float, float] | None = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     label: str | None = None,
-    plot_params: Mapping[str, Any] | None = None,
-    subplot_params: Mapping[str, Any] | None = None,
-    captions: Mapping[Any, str] | None = None,
+    plot_params: Keywords | None = None,
+    subplot_params: Keywords | None = None,
+    captions: Mapping[str, str] | None = None,
 ) -> Figure:
     """A panel for each pair in a frame whose columns start: x, response, impulse."""
     x_name, row_name, column_name = frame.columns[:3]
@@ -45,7 +49,7 @@ def response_grid(
             _line_with_bands(panel, part, x_name, "value", label, plot_params)
         if is_first:
             panel.axhline(0, **ZERO_LINE)
-        shown = (captions or {}).get(response, response)
+        shown = (captions or {}).get(str(response), response)
         panel.set_title(for_plot(f"{impulse} → {shown}"), fontsize=fontsize, wrap=True)
         panel.margins(x=0)
     if x_name == "horizon":
@@ -58,14 +62,14 @@ def fan_chart(
     history: pd.DataFrame,
     title: str,
     *,
-    ax: Any = None,
-    figsize: tuple[float, float] | None = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     label: str | None = None,
-    plot_params: Mapping[str, Any] | None = None,
+    plot_params: Keywords | None = None,
 ) -> Figure:
     """A panel for each series: its history, and its rows of a forecast frame."""
     panels = Panels.wrapped(history.shape[1], ax, figsize)
-    parts: Sequence[Any] = [part for _, part in frame.groupby("series", sort=False)]
+    parts = [part for _, part in frame.groupby("series", sort=False)]
     for panel, (series, past), part in zip(
         panels.axes, history.items(), parts, strict=True
     ):
@@ -79,11 +83,11 @@ def fan_chart(
 
 
 def _median_and_estimate(
-    panel: Any,
+    panel: Axes,
     part: pd.DataFrame,
     x_name: str,
     label: str | None,
-    style: Mapping[str, Any] | None,
+    style: Keywords | None,
 ) -> None:
     label = (style or {}).get("label", label)
     line = _line_with_bands(panel, part, x_name, "median", label, style)
@@ -101,16 +105,16 @@ def _median_and_estimate(
 
 
 def _line_with_bands(
-    panel: Any,
+    panel: Axes,
     part: pd.DataFrame,
     x_name: str,
     y_name: str,
     label: str | None,
-    style: Mapping[str, Any] | None,
-) -> Any:
+    style: Keywords | None,
+) -> Line2D:
     centre = part.drop_duplicates(x_name)
     x = time_axis(centre[x_name])
-    settings = {"marker": "o"} if len(x) == 1 else {}
+    settings: dict[str, Any] = {"marker": "o"} if len(x) == 1 else {}
     settings |= style or {}
     label = settings.pop("label", label)
     (line,) = panel.plot(x, centre[y_name].to_numpy(), **settings)
@@ -118,7 +122,7 @@ def _line_with_bands(
         name(line, label)
     tidy_x_axis(panel, x)
     bands = list(part.groupby("level"))[::-1] if "lower" in part else []
-    for depth, (level, band) in enumerate(bands):
+    for depth, (_, band) in enumerate(bands):
         shade = panel.fill_between(
             x,
             band["lower"].to_numpy(),
@@ -128,7 +132,7 @@ def _line_with_bands(
             linewidth=6 * (len(x) == 1),
         )
         own = label and label != "Forecast"
-        text = _band_label(level, band)
+        text = _band_label(band)
         name(shade, f"{label}: {text}" if own else text)
     return line
 
@@ -139,9 +143,9 @@ def interval_rows(
     x_label: str,
     notes: Sequence[str],
     *,
-    ax: Any = None,
-    figsize: tuple[float, float] | None = None,
-    color: Any = "C0",
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
+    color: ColorType = "C0",
 ) -> Figure:
     """A panel for each frame with bands, and in it a row for each of its series."""
     height = 1.4 + 0.24 * max(frame["series"].nunique() for frame in frames.values())
@@ -154,10 +158,10 @@ def interval_rows(
                 panel.plot(centre["median"], rows, "o", color=color, ms=4)[0], "Median"
             )
         name(panel.plot(centre["value"], rows, "x", color="0.25", ms=4)[0], "Estimate")
-        for depth, (level, band) in enumerate(list(frame.groupby("level"))[::-1]):
+        for depth, (_, band) in enumerate(list(frame.groupby("level"))[::-1]):
             look = {"color": color, "linewidth": 5, "alpha": 0.25 + 0.1 * depth}
             bars = panel.hlines(rows, band["lower"], band["upper"], zorder=1, **look)
-            name(bars, _band_label(level, band))
+            name(bars, _band_label(band))
         panel.axvline(0, **ZERO_LINE)
         panel.set_yticks(rows, list(map(for_plot, centre["series"])))
         panel.set_ylim(len(rows) - 0.5, -0.5)
@@ -166,5 +170,5 @@ def interval_rows(
     return panels.finish(title, notes=notes)
 
 
-def _band_label(level: Any, band: pd.DataFrame) -> str:
-    return f"{np.round(100 * level, 6):g}% {band['method'].iloc[0]}"
+def _band_label(band: pd.DataFrame) -> str:
+    return f"{np.round(100 * band['level'].iloc[0], 6):g}% {band['method'].iloc[0]}"

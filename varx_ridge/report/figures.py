@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge.errors import InputError
+from varx_ridge._types import Canvas, Keywords, Size
+from varx_ridge.errors import InputError, listing
 from varx_ridge.report.escaping import for_plot
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.typing import ColorType
 
 _MOST_PANELS = 144
-ZERO_LINE: dict[str, Any] = {"color": "0.35", "linewidth": 0.7, "zorder": 1}
+ZERO_LINE: Keywords = {"color": "0.35", "linewidth": 0.7, "zorder": 1}
 
 
 class Panels:
@@ -27,11 +31,11 @@ class Panels:
         self,
         rows: int,
         columns: int,
-        ax: Any = None,
-        figsize: tuple[float, float] | None = None,
-        options: Mapping[str, Any] | None = None,
+        ax: Canvas | None = None,
+        figsize: Size | None = None,
+        options: Keywords | None = None,
         count: int | None = None,
-        size: tuple[float, float] = (3.1, 2.2),
+        size: Size = (3.1, 2.2),
     ) -> None:
         import matplotlib.pyplot as plt
 
@@ -41,7 +45,7 @@ class Panels:
         if ax is None:
             width, height = max(size[0] * columns, 5.5), max(size[1] * rows + 0.7, 3.6)
             defaults = {"figsize": figsize or (width, height), "layout": "constrained"}
-            settings: Any = {**defaults, **(options or {}), "squeeze": False}
+            settings: Keywords = {**defaults, **(options or {}), "squeeze": False}
             axes = plt.subplots(rows, columns, **settings)[1].ravel()
             for spare in axes[count:]:
                 spare.remove()
@@ -49,8 +53,8 @@ class Panels:
             for panel in self.axes:
                 panel.spines[["top", "right"]].set_visible(False)
         else:
-            is_figure = isinstance(getattr(ax, "axes", None), list)
-            self.axes = list(np.ravel(ax.axes if is_figure else ax))
+            held = getattr(ax, "axes", None)  # a list for a figure
+            self.axes = list(np.ravel(np.array(held if isinstance(held, list) else ax)))
             if len(self.axes) != count:
                 raise InputError(
                     f"ax holds {len(self.axes)} axes, but the plot has {count} panels."
@@ -62,10 +66,10 @@ class Panels:
     def wrapped(
         cls,
         count: int,
-        ax: Any = None,
-        figsize: tuple[float, float] | None = None,
-        options: Mapping[str, Any] | None = None,
-        size: tuple[float, float] = (4.8, 2.4),
+        ax: Canvas | None = None,
+        figsize: Size | None = None,
+        options: Keywords | None = None,
+        size: Size = (4.8, 2.4),
     ) -> Panels:
         columns = 1 if count < 4 else 2 if count < 9 else 3 if count < 25 else 4
         size = (7.5, size[1]) if columns == 1 else size
@@ -78,8 +82,6 @@ class Panels:
     def finish(
         self,
         title: str = "",
-        legend: bool = True,
-        side: bool = False,
         notes: Sequence[str] = (),
     ) -> Figure:
         """Title a new figure, and give it one legend of all that `name` has marked."""
@@ -91,14 +93,14 @@ class Panels:
             for artist in [*panel.lines, *panel.collections, *panel.patches]
             if (artist.get_gid() or "").startswith("legend:")
         }
-        if legend and entries:
-            self._legend(entries, side, " ".join(notes))
+        if entries:
+            self._legend(entries, " ".join(notes))
         elif notes and self.is_new:
             self.figure.supxlabel(" ".join(notes), color="0.3", fontsize="x-small")
         _add_fallback_fonts(self.figure)
         return self.figure
 
-    def _legend(self, entries: dict[str, Any], side: bool, note: str) -> None:
+    def _legend(self, entries: dict[str, Artist], note: str) -> None:
         handles = list(entries.values())
         style: dict[str, Any] = {"frameon": False, "fontsize": "small"}
         ours = [old for old in self.figure.legends if old.get_gid() == "legend"]
@@ -107,23 +109,9 @@ class Panels:
             for old in ours:
                 note = note or old.get_title().get_text()
                 old.remove()
-            if side:
-                style |= {
-                    "loc": "outside right center",
-                    "ncols": -(-len(handles) // 20),
-                }
-            else:
-                fit = self.figure.get_figwidth() * 13 // (max(map(len, entries)) + 7)
-                style |= {
-                    "loc": "outside lower center",
-                    "ncols": int(np.clip(fit, 1, 6)),
-                }
-            if self.figure.get_layout_engine() is None:
-                style["loc"] = (
-                    style["loc"]
-                    .removeprefix("outside ")
-                    .replace("right center", "right")
-                )
+            fit = self.figure.get_figwidth() * 13 // (max(map(len, entries)) + 7)
+            outside = "outside " * (self.figure.get_layout_engine() is not None)
+            style |= {"loc": f"{outside}lower center", "ncols": int(np.clip(fit, 1, 6))}
             legend = self.figure.legend(handles, blanks, **style)
             legend.set_gid("legend")
         else:
@@ -145,13 +133,13 @@ def require_legible(panels: int) -> None:
         )
 
 
-def name(artist: Any, label: str) -> None:
+def name(artist: Artist, label: str) -> None:
     """Mark an artist for the legend."""
     artist.set_gid(f"legend:{label}")
     artist.set_label(for_plot(label))
 
 
-def palette(count: int) -> list[Any]:
+def palette(count: int) -> list[ColorType]:
     import matplotlib as mpl
 
     cycle = mpl.rcParams["axes.prop_cycle"].by_key().get("color", [])
@@ -162,7 +150,7 @@ def palette(count: int) -> list[Any]:
     return list(mpl.colormaps["turbo"](np.linspace(0, 1, count)))
 
 
-def time_axis(index: pd.Index | Sequence[Any]) -> Any:
+def time_axis(index: pd.Index | pd.Series) -> np.ndarray:
     index = pd.Index(index)
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
@@ -175,11 +163,11 @@ def time_axis(index: pd.Index | Sequence[Any]) -> Any:
     )
 
 
-def tidy_x_axis(panel: Any, values: Any) -> None:
+def tidy_x_axis(panel: Axes, values: np.ndarray) -> None:
     """Short date labels, or whole numbers."""
     from matplotlib import dates, ticker
 
-    if np.asarray(values).dtype.kind == "M":
+    if values.dtype.kind == "M":
         locator = dates.AutoDateLocator(minticks=3, maxticks=8)
         panel.xaxis.set_major_locator(locator)
         panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
@@ -215,3 +203,21 @@ def _font_with(characters: frozenset[str]) -> str | None:
     fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: font.name)
     usable = (font for font in fonts if "Last Resort" not in font.name)
     return next((font.name for font in usable if covers(font.fname)), None)
+
+
+def split_options(options: Keywords) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords that place and style a line with bands, and all the others."""
+    rest = dict(options)
+    placing = ("ax", "figsize", "label", "subplot_params")
+    look = {key: rest.pop(key) for key in placing if key in rest}
+    line = {
+        key: rest.pop(key) for key in ("color", "linestyle", "linewidth") if key in rest
+    }
+    return look | {
+        "plot_params": line | dict(rest.pop("plot_params", None) or {})
+    }, rest
+
+
+def refuse_others(options: Keywords) -> None:
+    if options:
+        raise InputError(f"plot does not take {listing(options)}.")

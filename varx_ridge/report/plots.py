@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array, Canvas, Size
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import (
     ZERO_LINE,
@@ -22,15 +22,14 @@ from varx_ridge.report.figures import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Size = tuple[float, float] | None
 _MOST_IN_LEGEND = 12
 
 
 def lines(
     frames: Mapping[str, pd.DataFrame],
     title: str = "",
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     log: Sequence[str] = (),
     **style: Any,
 ) -> Figure:
@@ -43,7 +42,7 @@ def lines(
             if 1 < frame.shape[1] <= _MOST_IN_LEGEND:
                 name(line, str(label))
         panel.set_title(for_plot(heading), fontsize="medium")
-        if heading in log and frame.max(axis=None) > 10 * frame.min(axis=None):
+        if heading in log and frame.to_numpy().max() > 10 * frame.to_numpy().min():
             panel.set_yscale("log")
         tidy_x_axis(panel, x)
     return panels.finish(title)
@@ -54,8 +53,8 @@ def stacked_bars(
     title: str,
     notes: Sequence[str],
     totals: Mapping[str, pd.Series] | None = None,
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     **style: Any,
 ) -> Figure:
     """A panel for each frame, its columns stacked above and below zero."""
@@ -105,8 +104,8 @@ def correlograms(
     headings: Sequence[str],
     bound: float,
     title: str,
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     **style: Any,
 ) -> Figure:
     """Correlations (lags, rows, columns) from lag 1, within bounds for white noise."""
@@ -130,8 +129,8 @@ def along_lam(
     title: str,
     y_label: str,
     chosen: float | None = None,
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     **style: Any,
 ) -> Figure:
     """A panel for each frame indexed by lam. The largest lines are named."""
@@ -167,8 +166,8 @@ def heat_maps(
     scale_label: str,
     limits: tuple[float, float],
     notes: Sequence[str] = (),
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
     **style: Any,
 ) -> Figure:
     """A panel for each frame, on one colour scale. NaN is left blank."""
@@ -207,8 +206,8 @@ def dots(
     title: str,
     x_label: str,
     reference: float,
-    ax: Any = None,
-    figsize: Size = None,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
 ) -> Figure:
     """A panel for each frame: a row of dots for each of its rows, one a column."""
     height = 0.9 + 0.24 * max(len(frame) for frame in frames.values())
@@ -238,3 +237,22 @@ def dots(
         panel.set_title(for_plot(heading), fontsize="medium")
     panels.label_bottom(for_plot(x_label))
     return panels.finish(title)
+
+
+_MOST_STACKED = 10
+
+
+def largest_columns(frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Frames with few enough columns to stack; the smaller ones become "others"."""
+    sizes = pd.concat(
+        [f.abs().mean() / f.abs().mean().sum() for f in frames.values()], axis=1
+    )
+    if len(sizes) <= _MOST_STACKED + 2:
+        return frames
+    shown = sizes.index.isin(
+        sizes.max(axis=1).nlargest(max(_MOST_STACKED, min(len(frames), 19))).index
+    )
+    return {
+        name: frame.loc[:, shown].assign(others=frame.loc[:, ~shown].sum(axis=1))
+        for name, frame in frames.items()
+    }

@@ -5,13 +5,13 @@ import html
 import io
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from varx_ridge._checks import is_number
 from varx_ridge.report.escaping import display_width, for_latex, for_spreadsheet
 
 WIDTH = 78
@@ -34,7 +34,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         self.left, self.footer = left, footer
         super().__init__(self.header + self.body, title=title)
 
-    def as_text(self, **_: Any) -> str:
+    def as_text(self, **_: object) -> str:
         rows = self.header + self.body
         widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
         spare = max(WIDTH - sum(widths) - 2 * (len(widths) - 1), 0)
@@ -61,7 +61,7 @@ class Table(SimpleTable):  # type: ignore[misc]
             lines += ["-" * total, *self._footer_lines(total)]
         return "\n".join([*lines, "=" * total])
 
-    def as_html(self, **_: Any) -> str:
+    def as_html(self, **_: object) -> str:
         def row(cells: list[str], tag: str) -> str:
             inner = "".join(
                 f'<{tag} style="text-align:{"left" if i in self.left else "right"}">'
@@ -83,7 +83,7 @@ class Table(SimpleTable):  # type: ignore[misc]
             )
         return "\n".join([*lines, "</table>"])
 
-    def as_latex_tabular(self, center: bool = True, **_: Any) -> str:
+    def as_latex_tabular(self, center: bool = True, **_: object) -> str:
         """Plain LaTeX that needs no package, in pieces that fit on a page."""
         columns = len(self.body[0])
         spec = "".join("l" if i in self.left else "r" for i in range(columns))
@@ -116,7 +116,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         parts = self.footer.splitlines()
         return [line for part in parts for line in textwrap.wrap(part, width)]
 
-    def as_csv(self, **_: Any) -> str:
+    def as_csv(self, **_: object) -> str:
         title, footer = (
             [[line] for line in text.splitlines()] for text in (self.title, self.footer)
         )
@@ -165,11 +165,11 @@ class Report(Summary):  # type: ignore[misc]
         return "\n".join([table.as_csv() for table in self.tables] + notes)
 
 
-def number(value: Any, digits: int = 4) -> str:
+def number(value: object, digits: int = 4) -> str:
     """Fixed decimals where they show at least two figures, and scientific beyond."""
     if isinstance(value, str | int | np.integer):
         return str(value)
-    if value is None or pd.isna(value):
+    if not is_number(value) or np.isnan(value):
         return "-"
     size = abs(value)
     if size and not 10.0 ** (1 - digits) <= size < 1e7:
@@ -182,7 +182,7 @@ def frame_tables(
 ) -> list[Table]:
     """A frame as tables of at most `most` columns each."""
 
-    def cell(value: Any) -> str:
+    def cell(value: object) -> str:
         if decimals is None or not isinstance(value, float) or np.isnan(value):
             return number(value)
         return f"{round(value, decimals) + 0.0:.{decimals}f}"
@@ -203,7 +203,7 @@ def frame_tables(
 def frame_csv(frame: pd.DataFrame) -> str:
     """A long frame as CSV, at full precision."""
     cells = frame.astype(object).where(frame.notna(), "")
-    rows = [frame.columns, *cells.itertuples(index=False, name=None)]
+    rows = [tuple(frame.columns), *cells.itertuples(index=False, name=None)]
     return _csv([list(map(str, row)) for row in rows])
 
 
@@ -212,3 +212,7 @@ def _csv(rows: list[list[str]]) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerows(map(for_spreadsheet, row) for row in rows)
     return buffer.getvalue()
+
+
+def interval_headings(alpha: float) -> list[str]:
+    return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]

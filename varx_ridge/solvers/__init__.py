@@ -1,1 +1,1 @@
-"""Numerical solvers. They know arrays, and nothing of time series."""
+"""Least squares, ridge and the lasso on bare arrays. May import `data`."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.errors import ConvergenceWarning, warn
 from varx_ridge.solvers.influence import free_basis
 from varx_ridge.solvers.regression import invert_triangle

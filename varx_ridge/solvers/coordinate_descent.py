@@ -6,7 +6,7 @@ An infinite l1 excludes a column. `table` is x'x if `is_gram`, and otherwise x'.
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.compilation import compiled
 
 _MOST_ROUNDS = 300

@@ -6,7 +6,7 @@ routine follows both. The inverse of the active Gram matrix is kept by rank-one 
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.compilation import compiled
 
 _COLLINEAR = 1e-10

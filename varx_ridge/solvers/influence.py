@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.errors import InputError
 from varx_ridge.solvers.regression import invert_triangle, safe_cholesky
 

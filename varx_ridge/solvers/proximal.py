@@ -6,7 +6,7 @@ is lam (ratio sum_g w_g |b_g| + (1 - ratio) |b|^2 / 2).
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.compilation import compiled
 
 _MOST_STEPS = 50_000
@@ -31,7 +31,7 @@ def dual_norm(vector: Array, ranges: Indices, weights: Array) -> float:
         middle, rest = (low + high) / 2, vector.copy()
         threshold(rest, ranges, weights, middle)
         low, high = (middle, high) if rest.any() else (low, middle)
-    return high
+    return float(high)
 
 
 @compiled(nogil=True)
@@ -146,7 +146,7 @@ def _duality_gap(
     threshold(rest, ranges, weights, l1)
     shrink = l1 / (l1 + _norm(rest) / weights.min())
     pull = slope @ b
-    return (
+    return float(
         0.5 * (1 - shrink) ** 2 * (total - cross @ b - pull) + penalty - shrink * pull
     )
 
@@ -156,4 +156,4 @@ def _norm(vector: Array) -> float:
     squares = 0.0
     for i in range(len(vector)):
         squares += vector[i] * vector[i]
-    return np.sqrt(squares)
+    return float(np.sqrt(squares))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.data.design import Design
 from varx_ridge.data.products import Products
 
@@ -49,6 +49,10 @@ class Regression:
         params = self.inverse @ self.y
         resid = weighted(self.full_y - self.full_x @ params, self.weights)
         return resid.T @ resid
+
+    def stands_for(self, design: Design, weights: Array | None) -> bool:
+        same_rows = self.full_x is design.x and self.full_y is design.y
+        return same_rows and self.weights is weights
 
     def resid_cross(self, params: Array) -> Array:
         """U'WU (..., K, K) of any coefficients (..., m, K)."""
@@ -129,13 +133,13 @@ def safe_cholesky(matrix: Array) -> Array | None:
     lower, failed = lapack.dpotrf(matrix.T, lower=1, overwrite_a=1)
     if failed or lapack.dpocon(lower, norm, uplo="L")[0] < _MIN_RCOND:
         return None
-    return np.multiply(lower.T, scale, out=lower.T)
+    return np.asarray(np.multiply(lower.T, scale, out=lower.T))
 
 
 def triangle_of(rows: Array) -> Array:
     """QR's R with Cholesky's signs, so that draws do not depend on which was used."""
     upper = np.asarray(np.linalg.qr(rows, mode="r"))
-    return upper * np.where(upper.diagonal() < 0, -1.0, 1.0)[:, None]
+    return np.asarray(upper * np.where(upper.diagonal() < 0, -1.0, 1.0)[:, None])
 
 
 def invert_triangle(upper: Array) -> Array:

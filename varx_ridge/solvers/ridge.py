@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from varx_ridge._checks import Array, Indices
+from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.influence import influence
 from varx_ridge.solvers.regression import Regression, times, weighted
 
@@ -111,7 +111,7 @@ class _Group:
         out[self.own[member][differs]] = (self.variance[member, :, None] * moved)[
             differs
         ]
-        return out
+        return np.asarray(out)
 
     @cached_property
     def resolution(self) -> Array:
@@ -206,7 +206,7 @@ class RidgeSolution:
     def df(self) -> Array:
         """Effective degrees of freedom (K,), tr(H_i x)."""
         if not self.shrinkage.penalised.any():
-            return (self.shrinkage.strength == 0).sum(axis=0).astype(float)
+            return np.asarray((self.shrinkage.strength == 0).sum(axis=0).astype(float))
         return self._collect([group.df() for _, group in self._groups])
 
     @property
@@ -227,7 +227,7 @@ class RidgeSolution:
     @property
     def rss(self) -> Array:
         missed = self.data.y - self.data.x @ self.params
-        return (missed**2).sum(axis=0) + np.diagonal(self.data.remainder)
+        return np.asarray((missed**2).sum(axis=0) + np.diagonal(self.data.remainder))
 
     @cached_property
     def penalty_terms(self) -> Array:

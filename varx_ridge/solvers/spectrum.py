@@ -2,22 +2,15 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.solvers.influence import free_basis, log_det_of_square
 from varx_ridge.solvers.regression import Regression, invert_triangle, times, weighted
 from varx_ridge.solvers.ridge import Shrinkage
 
 _NUMBERS_AT_ONCE = 250_000
-
-
-class RowFits(NamedTuple):
-    data: Regression
-    resid: Array  # (L, n, K), weighted
-    leverage: Array  # (L, n, 1)
 
 
 class Spectrum:
@@ -46,8 +39,8 @@ class Spectrum:
     def __call__(self, lam: float) -> "SpectralSolution":
         return SpectralSolution(self, lam)
 
-    def row_fits(self, lams: Array) -> Iterator[RowFits]:
-        """Residuals and leverages at `lams`, a batch at a time."""
+    def row_fits(self, lams: Array) -> Iterator[tuple[Array, Array]]:
+        """Weighted residuals (L, n, K) and leverages (L, n, 1), a batch at a time."""
         left, squares, free, base = self._rows
         kept = self.values**2 / (self.values**2 + lams[:, None])
         leverage, rotated = free + kept @ squares, np.array(self.rotated.T, order="C")
@@ -56,7 +49,7 @@ class Spectrum:
             part = slice(start, start + step)
             resid = times(kept[part, None] * rotated, left)
             np.subtract(base, resid, out=resid)
-            yield RowFits(self.data, resid.swapaxes(1, 2), leverage[part, :, None])
+            yield resid.swapaxes(1, 2), leverage[part, :, None]
 
     def _partial(self, columns: Array) -> Array:
         return columns - self.free_basis @ (self.free_basis.T @ columns)
@@ -87,22 +80,24 @@ class SpectralSolution:
         params *= s.spread[:, None]
         rest = s.free_basis.T @ (s.target - self.data.x @ params)
         params[s.free] = invert_triangle(s.free_upper) @ rest
-        return params + s.center
+        return np.asarray(params + s.center)
 
     @property
     def resid_cross(self) -> Array:
         missed = self.lost[:, None] * self.spectrum.rotated
-        return missed.T @ missed + self.spectrum.floor
+        return np.asarray(missed.T @ missed + self.spectrum.floor)
 
     @property
     def rss(self) -> Array:
-        return self.lost**2 @ self.spectrum.rotated**2 + np.diagonal(
-            self.spectrum.floor
+        return np.asarray(
+            self.lost**2 @ self.spectrum.rotated**2 + np.diagonal(self.spectrum.floor)
         )
 
     @property
     def objective(self) -> Array:
-        return self.lost @ self.spectrum.rotated**2 + np.diagonal(self.spectrum.floor)
+        return np.asarray(
+            self.lost @ self.spectrum.rotated**2 + np.diagonal(self.spectrum.floor)
+        )
 
     @property
     def log_det(self) -> Array:

@@ -1,1 +1,1 @@
-"""From a file to a dated frame: cells, then numbers and dates, then the table."""
+"""Series from files as they are published. May import the rest of `data`."""

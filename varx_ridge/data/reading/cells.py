@@ -8,10 +8,10 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,20 +33,22 @@ _BYTE_ORDER_MARKS = [
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 
 
-@dataclass
+@dataclass(frozen=True)
 class Cells:
     """The rows that are not empty, all equally long, and their line numbers."""
 
     rows: list[list[str]]
     lines: list[int]
-    widths: list[int] = field(default_factory=list)  # before padding
+    widths: list[int]  # before padding
     separator: str | None = None
     start: str | None = None  # the first date, where the file gives just that
     guessed_encoding: str | None = None
     typed: bool = False  # whether numbers were stored as numbers
 
 
-def read_cells(path: Path, sep: str | None, encoding: str | None, sheet: Any) -> Cells:
+def read_cells(
+    path: Path, sep: str | None, encoding: str | None, sheet: str | int | None
+) -> Cells:
     if not path.is_file():
         raise FileNotFoundError(f"There is no file {path}.")
     size = path.stat().st_size
@@ -55,20 +57,18 @@ def read_cells(path: Path, sep: str | None, encoding: str | None, sheet: Any) ->
     )
     content = path.read_bytes()
     if content[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return _guarded(_excel, "Excel", content, sheet)
+        return _guarded("Excel", partial(_excel, content, sheet))
     if content.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
-        return _guarded(_stata, "Stata", content)
+        return _guarded("Stata", partial(_stata, content))
     text, guessed = _decode(content, encoding)
-    cells = _split(text, sep)
-    cells.guessed_encoding = guessed
-    return cells
+    return replace(_split(text, sep), guessed_encoding=guessed)
 
 
-def _guarded(read: Any, kind: str, *args: Any) -> Cells:
+def _guarded(kind: str, read: Callable[[], Cells]) -> Cells:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles and extensions
-            return read(*args)
+            return read()
     except ImportError:
         raise FileFormatError(
             "Excel files need the package's 'excel' extra: openpyxl and xlrd."
@@ -79,7 +79,7 @@ def _guarded(read: Any, kind: str, *args: Any) -> Cells:
         raise FileFormatError(f"It is not a readable {kind} file: {error!r}") from None
 
 
-def _gathered(rows: Iterable[tuple[int, Iterable[str]]], **facts: Any) -> Cells:
+def _gathered(rows: Iterable[tuple[int, Iterable[str]]]) -> Cells:
     kept, lines, widths, widest = [], [], [], 0
     for line, cells in rows:
         row = [cell.strip() for cell in cells]
@@ -93,12 +93,10 @@ def _gathered(rows: Iterable[tuple[int, Iterable[str]]], **facts: Any) -> Cells:
             if len(row) > widest or len(kept) % 1000 == 0:
                 widest = max(widest, len(row))
                 require_memory(_CELL_COST * widest * len(kept), "The table", _SMALLER)
-    return Cells(
-        [row + [""] * (widest - len(row)) for row in kept], lines, widths, **facts
-    )
+    return Cells([row + [""] * (widest - len(row)) for row in kept], lines, widths)
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, str):
         return value
     if pd.isna(value):
@@ -112,14 +110,13 @@ def _text(value: Any) -> str:
     )
 
 
-def _typed(rows: Iterable[Iterable[Any]]) -> Cells:
-    return _gathered(
-        ((i, map(_text, row)) for i, row in enumerate(rows, 1)), typed=True
-    )
+def _typed(rows: Iterable[Iterable[object]]) -> Cells:
+    cells = _gathered((i, map(_text, row)) for i, row in enumerate(rows, 1))
+    return replace(cells, typed=True)
 
 
-def _excel(content: bytes, sheet: Any) -> Cells:
-    sheets: dict[str, Iterable[Iterable[Any]]]
+def _excel(content: bytes, sheet: str | int | None) -> Cells:
+    sheets: dict[str, Iterable[Iterable[object]]]
     if content.startswith(b"PK"):
         import openpyxl
 
@@ -144,11 +141,12 @@ def _excel(content: bytes, sheet: Any) -> Cells:
         sheets = {name: frame.to_numpy() for name, frame in frames.items()}
     names = list(sheets)
     if sheet is not None:
-        if sheet not in (*names, *range(len(names))):
+        known: dict[object, str] = dict(enumerate(names)) | {x: x for x in names}
+        if sheet not in known:
             raise FileFormatError(
                 f"There is no sheet {sheet!r}. The sheets are {listing(names)}."
             )
-        return _typed(sheets[sheet if sheet in names else names[sheet]])
+        return _typed(sheets[known[sheet]])
     tables = {name: _typed(rows) for name, rows in sheets.items()}
     filled = [
         name
@@ -222,7 +220,8 @@ def _split(text: str, sep: str | None) -> Cells:
     if sep is not None and len(sep) != 1:
         raise InputError(f"sep must be one character; got {sep!r}.")
     sep = sep or (declared[1] if declared else _separator(text))
-    return _gathered(_rows(text, sep), separator=sep, start=start[1] if start else None)
+    cells = _gathered(_rows(text, sep))
+    return replace(cells, separator=sep, start=start[1] if start else None)
 
 
 def _rows(text: str, sep: str) -> Iterable[tuple[int, list[str]]]:

@@ -1,11 +1,11 @@
 """The dates of a table's rows."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from varx_ridge._types import Names
 from varx_ridge.data.calendar import as_time_index, build_calendar
 from varx_ridge.data.dates import match_date, parse_dates
 from varx_ridge.data.reading.table import DATE_HEADING, Table
@@ -20,7 +20,7 @@ _PARTS = {
 _KINDS = {"Y": "year", "A": "year", "Q": "quarter", "M": "month"}
 
 
-def date_texts(table: Table, date: Any) -> tuple[list[str], list[int]]:
+def date_texts(table: Table, date: Names) -> tuple[list[str], list[int]]:
     """Each row's date as text, and the columns that it came from."""
     assert table.date_column is not None
     used, texts = [table.date_column], table.column(table.date_column)
@@ -139,7 +139,7 @@ def as_periods(index: pd.Index, freq: str | None) -> pd.Index:
     except InputError:
         return index
     if isinstance(calendar.index, pd.PeriodIndex):
-        return index.to_period(calendar.index.freq)
+        return index.to_period(calendar.index.freqstr)
     shortest = (index[1:] - index[:-1]).min()
     if shortest.days >= 25:
         months = np.gcd.reduce(np.diff(index.year * 12 + index.month))
@@ -147,6 +147,7 @@ def as_periods(index: pd.Index, freq: str | None) -> pd.Index:
             return index.to_period(
                 "Y" if months % 12 == 0 else "Q" if months % 3 == 0 else "M"
             )
+    assert not isinstance(calendar.step, int)
     code = calendar.step.freqstr
     regular = code in ("D", "h", "min") or code.startswith("W-")
     exact = code != "h" or not index.minute.any()

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from varx_ridge._checks import Array
+from varx_ridge._types import Array
 from varx_ridge.errors import FileFormatError
 
 MISSING_MARKS = frozenset(

@@ -1,15 +1,16 @@
-"""The public readers."""
+"""A file's table as a frame of series."""
 
-import os
 import re
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import Array, as_list, choice, require_memory
+from varx_ridge._checks import as_list, choice, require_memory
+from varx_ridge._types import Array, FilePath
 from varx_ridge.data.calendar import date_label
 from varx_ridge.data.dates import parse_dates
 from varx_ridge.data.reading.cells import read_cells
@@ -27,7 +28,6 @@ from varx_ridge.data.reading.numbers import (
     parse_number,
 )
 from varx_ridge.data.reading.table import Table, find_table
-from varx_ridge.data.transforms import TransformCodes, find_transform
 from varx_ridge.errors import (
     DataWarning,
     FileFormatError,
@@ -43,15 +43,15 @@ _ANNOTATION = re.compile(
 
 
 def read_series(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
-    date: Any = None,
-    series: Any = None,
-    value: Any = None,
+    date: str | Sequence[str] | None = None,
+    series: str | Sequence[str] | None = None,
+    value: str | Sequence[str] | None = None,
     freq: str | None = None,
     dayfirst: bool | None = None,
-    decimal: str | None = None,
-    na_values: Any = (),
+    decimal: Literal[".", ","] | None = None,
+    na_values: str | float | Iterable[str | float] = (),
     header: int | None = None,
     sep: str | None = None,
     encoding: str | None = None,
@@ -91,84 +91,8 @@ def read_series(
     """
     if decimal is not None:
         choice(decimal, "decimal", (".", ","))
-    return _read(
-        Path(path),
-        date,
-        series,
-        value,
-        freq,
-        dayfirst,
-        decimal,
-        as_list(na_values),
-        header,
-        sep,
-        encoding,
-        sheet,
-    )[0]
-
-
-def read_fred(path: str | os.PathLike[str], transform: bool = True) -> pd.DataFrame:
-    """Read a FRED-MD or FRED-QD file of any vintage.
-
-    With `transform`, each series is transformed by its code, and its first rows are
-    NaN. Without it the series stay as published, and ``frame.attrs["transform"]``
-    holds the codes, to pass as the `transform` of a model of any of them.
-    """
-    frame, table = _read(Path(path))
-    row = next(
-        (row for row in table.above if row[0].lower().startswith("transform")), None
-    )
-    if row is None:
-        raise FileFormatError(
-            f"{path}: there is no row of transformation codes. Use read_series."
-        )
-    codes = TransformCodes()
-    for name in frame:
-        code = parse_number(row[table.names.index(name)], ".")
-        if code not in range(1, 8):
-            raise FileFormatError(
-                f"{path}: the transformation code of {name} is not one of 1 to 7."
-            )
-        codes[name] = int(code or 0)
-    if not transform:
-        frame.attrs["transform"] = codes
-        return frame
-    # Differences must not reach across a period that the file lacks.
-    whole = frame.reindex(pd.period_range(frame.index[0], frame.index[-1], name="date"))
-    columns = {}
-    for name, values in whole.items():
-        rule = find_transform(codes[name])
-        if (
-            undefined := values <= 0
-            if rule.base == "log"
-            else (values == 0) & bool(rule.base)
-        ).any():
-            dates = listing(values.index[undefined], 3)
-            warn(
-                f"Code {codes[name]} is undefined for {name} at {dates}, which is "
-                "left missing.",
-                DataWarning,
-            )
-        columns[name] = rule.apply(values.mask(undefined).to_numpy())
-    return pd.DataFrame(columns, whole.index)
-
-
-def _read(
-    path: Path,
-    date: Any = None,
-    series: Any = None,
-    value: Any = None,
-    freq: str | None = None,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    na_values: Any = (),
-    header: int | None = None,
-    sep: str | None = None,
-    encoding: str | None = None,
-    sheet: Any = None,
-) -> tuple[pd.DataFrame, Table]:
     try:
-        cells = read_cells(path, sep, encoding, sheet)
+        cells = read_cells(Path(path), sep, encoding, sheet)
         table = find_table(cells, date, header)
         texts, taken = (
             ([], []) if table.date_column is None else date_texts(table, date)
@@ -181,7 +105,7 @@ def _read(
             wanted,
             "." if cells.typed and not decimal else decimal,
             cells.separator,
-            na_values,
+            as_list(na_values),
             value is not None,
         )
         labels = [
@@ -205,7 +129,7 @@ def _read(
     except InputError as error:
         raise FileFormatError(f"{path}: {error}") from None
     _warn_of_doubts(frame, cells.guessed_encoding)
-    return frame, table
+    return frame
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -218,7 +142,7 @@ def _numbers(
     columns: list[int],
     decimal: str | None,
     separator: str | None,
-    na_values: list[Any],
+    na_values: list[object],
     chosen: bool,
 ) -> dict[int, Array]:
     marks = {str(mark).strip() for mark in na_values}
@@ -379,14 +303,16 @@ def _warn_of_doubts(frame: pd.DataFrame, guessed_encoding: str | None) -> None:
     codes: dict[str, list[str]] = {}
     for name, column in frame.items():
         for code in likely_sentinels(column.to_numpy()):
-            codes.setdefault(code, []).append(name)
+            codes.setdefault(code, []).append(str(name))
     for code, names in codes.items():
         warn(
             f"{code} in {listing(names)} looks like a code for missing values, but "
             f"was read as a number. If it is a code, pass na_values=[{code}].",
             DataWarning,
         )
-    if guessed_encoding and (names := [name for name in frame if not name.isascii()]):
+    if guessed_encoding and (
+        names := [name for name in frame.columns if not name.isascii()]
+    ):
         warn(
             f"The encoding was guessed as {guessed_encoding}, which gives "
             f"{listing(names)}. If that is wrong, pass encoding=.",

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from varx_ridge._checks import as_list
+from varx_ridge._types import Names
 from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
 from varx_ridge.data.reading.numbers import is_missing, is_number
@@ -35,7 +35,7 @@ class Table:
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows]
 
-    def find(self, wanted: Any, argument: str) -> list[int]:
+    def find(self, wanted: Names, argument: str) -> list[int]:
         for name in as_list(wanted):
             if str(name) not in self.names:
                 raise FileFormatError(
@@ -45,7 +45,7 @@ class Table:
         return [self.names.index(str(name)) for name in as_list(wanted)]
 
 
-def find_table(cells: Cells, date: Any, header: int | None) -> Table:
+def find_table(cells: Cells, date: Names, header: int | None) -> Table:
     """A table whose periods run down; one whose periods run across is melted."""
     if len(cells.rows) < 2:
         raise FileFormatError("It holds no table.")
@@ -106,7 +106,7 @@ def _could_be_dates(texts: Sequence[str], titled: bool) -> bool:
     )
 
 
-def _date_column(cells: Cells, date: Any) -> int | None:
+def _date_column(cells: Cells, date: Names) -> int | None:
     rows, top = cells.rows, cells.rows[:60]
     if date is not None:
         name = str(as_list(date)[0])

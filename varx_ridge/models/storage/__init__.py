@@ -1,1 +1,1 @@
-"""Saving and loading. docs/file_format.rst describes the format."""
+"""Saved files. `saving` lies below the results, and `loading` above the models."""

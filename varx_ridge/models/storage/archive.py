@@ -7,7 +7,6 @@ import os
 import secrets
 import zipfile
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ _MANIFEST = "manifest.json"
 _JSON_COST = 3  # floats of memory that a byte of JSON may come to
 
 
-def write_archive(path: Path, content: Any, arrays: list[np.ndarray]) -> None:
+def write_archive(path: Path, content: object, arrays: list[np.ndarray]) -> None:
     """Write beside the target and rename, so a failure leaves the old file whole."""
     if not path.parent.is_dir():
         raise FileNotFoundError(
@@ -47,7 +46,7 @@ def write_archive(path: Path, content: Any, arrays: list[np.ndarray]) -> None:
         partial.unlink(missing_ok=True)
 
 
-def read_archive(path: Path) -> tuple[int, Any, list[np.ndarray]]:
+def read_archive(path: Path) -> tuple[int, object, list[np.ndarray]]:
     """The format's version, the content and its arrays."""
     with zipfile.ZipFile(path) as archive:
         size = sum(entry.file_size for entry in archive.infolist())

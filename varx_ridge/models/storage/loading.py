@@ -1,43 +1,45 @@
 """From a file back to results. Nothing is fitted, and no code from it is run."""
 
-import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import patsy
 
+from varx_ridge._types import FilePath
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.calendar import Calendar
+from varx_ridge.data.design import Design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.formula_safety import unsafe_part
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import FileFormatError, TooLargeError
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.online import OnlineState
-from varx_ridge.estimation.tuning import Curve, Tuning
-from varx_ridge.estimation.weighting import Weighting
-from varx_ridge.models.base import Specification, VARXModel
+from varx_ridge.estimation.lasso.online import OnlineState
+from varx_ridge.estimation.tuning.record import Curve, Tuning
+from varx_ridge.estimation.weights.weighting import Weighting
+from varx_ridge.models.base import VARXModel
+from varx_ridge.models.definition import Definition
 from varx_ridge.models.lasso import LassoVARX
-from varx_ridge.models.lasso_results import LassoVARXResults
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
+from varx_ridge.models.results.lasso import LassoVARXResults
+from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
-from varx_ridge.models.ridge_results import RidgeVARXResults
 from varx_ridge.models.storage.archive import read_archive
-from varx_ridge.models.storage.migrations import migrated
+from varx_ridge.models.storage.migrations import Content, migrated
 from varx_ridge.models.storage.values import decode
 from varx_ridge.solvers.ridge import Shrinkage
 
-_MODELS: dict[str, type[VARXModel]] = {
-    "ridge": RidgeVARX,
-    "lasso": LassoVARX,
-    "online": OnlineLassoVARX,
+Saved = RidgeVARXResults | LassoVARXResults | OnlineLasso
+_KINDS: dict[str, tuple[type[VARXModel], type[RidgeVARXResults | LassoVARXResults]]] = {
+    "ridge": (RidgeVARX, RidgeVARXResults),
+    "lasso": (LassoVARX, LassoVARXResults),
 }
-_RESULTS = {"ridge": RidgeVARXResults, "lasso": LassoVARXResults}
 
 
-def load(path: str | os.PathLike[str], *, trusted: bool = False) -> Any:
+def load(path: FilePath, *, trusted: bool = False) -> Saved:
     """Load what ``results.save`` or an online lasso's ``save`` wrote.
 
     Parameters
@@ -63,41 +65,29 @@ def load(path: str | os.PathLike[str], *, trusted: bool = False) -> Any:
         ) from None
 
 
-def _rebuild(content: dict[str, Any], caller: Any) -> Any:
-    sample, kind, appended = (
-        _sample(content["data"]),
-        content["kind"],
-        content["appended"],
-    )
+def _rebuild(content: Content, caller: Mapping[str, object] | None) -> Saved:
+    sample, appended = _sample(content["data"]), content["appended"]
     formula = content["formula"] and _formula(content["formula"], caller)
-    spec = Specification(**content["model"])
-    fitted_rows = sample[: len(sample.endog) - appended]
-    start = _MODELS[kind]._assemble(fitted_rows, spec, formula, is_window=True)
-    size, neqs = start._design.excluded.shape
-    if kind == "online":
-        assert isinstance(start, OnlineLassoVARX)
-        online = OnlineLasso(
-            start,
-            sample,
-            formula,
-            _state(content["state"], size, neqs),
-            content["penalty"],
-        )
-        online._log.append(_shaped(content["log"], len(content["log"]), 1 + 2 * neqs))
-        return online
-    estimate = _estimate(content["estimate"], start)
-    model = (
-        _MODELS[kind]._assemble(sample, spec, formula, is_window=True)
-        if appended
-        else start
-    )
-    fitted = Fitted(
-        sample, estimate, content["cov_type"], content["cov_kwds"], formula, appended
-    )
-    return _RESULTS[kind](model, fitted, content["options"])
+    exclude = as_restrictions(content["model"]["exclude"])
+    spec = Specification(**content["model"] | {"exclude": exclude})
+    start = Definition.of(sample[: len(sample.endog) - appended], spec, formula, True)
+    size, neqs = start.design.excluded.shape
+    if content["kind"] == "online":
+        state = _state(content["state"], size, neqs)
+        log = _shaped(content["log"], len(content["log"]), 1 + 2 * neqs)
+        online = OnlineLassoVARX.from_definition(start)
+        return OnlineLasso(online, sample, formula, state, content["penalty"], log)
+    estimate = _estimate(content["estimate"], start.design)
+    now = Definition.of(sample, spec, formula, is_window=True) if appended else start
+    covariance = content["cov_type"], content["cov_kwds"]
+    fitted = Fitted(sample, estimate, *covariance, formula, appended)
+    share = content["options"].pop("shrink_sigma", 0)
+    kind, results = _KINDS[content["kind"]]
+    options = kind.default_options.changed(content["options"])
+    return results(kind.from_definition(now), fitted, options, share)
 
 
-def _sample(data: dict[str, Any]) -> Sample:
+def _sample(data: Content) -> Sample:
     rows = len(data["index"])
     return Sample(
         _shaped(data["endog"], rows, len(data["columns"])),
@@ -114,7 +104,7 @@ def _sample(data: dict[str, Any]) -> Sample:
     )
 
 
-def _formula(saved: dict[str, Any], caller: Any) -> Formula:
+def _formula(saved: Content, caller: Mapping[str, object] | None) -> Formula:
     names = saved["constants"] | dict.fromkeys(saved["numpy"], np)
     if caller is None:
         plain = [k for k, v in saved["constants"].items() if isinstance(v, int | float)]
@@ -133,9 +123,9 @@ def _formula(saved: dict[str, Any], caller: Any) -> Formula:
     return Formula(saved["text"], saved["data"], names, saved["learnt_rows"])
 
 
-def _estimate(saved: dict[str, Any], model: VARXModel) -> Estimate:
-    shape, rows = model._design.excluded.shape, len(model._design.y)
-    design = replace(model._design, excluded=_shaped(saved["excluded"], *shape))
+def _estimate(saved: Content, design: Design) -> Estimate:
+    shape, rows = design.excluded.shape, len(design.y)
+    design = replace(design, excluded=_shaped(saved["excluded"], *shape))
     shrinkage = None
     if saved["strength"] is not None:
         shrinkage = Shrinkage(
@@ -160,7 +150,7 @@ def _estimate(saved: dict[str, Any], model: VARXModel) -> Estimate:
     )
 
 
-def _state(saved: dict[str, Any], size: int, neqs: int) -> OnlineState:
+def _state(saved: Content, size: int, neqs: int) -> OnlineState:
     """Compiled code checks no bounds, so every shape and index is checked here."""
     state = OnlineState(**saved)
     grid = len(state.grid)

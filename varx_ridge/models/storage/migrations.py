@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-Content = dict[str, Any]
+Content = dict[str, Any]  # as JSON gives it
 
 
 def _from_1(content: Content) -> None:

@@ -1,35 +1,31 @@
 """From results to the content of a file. The keys here are the format's."""
 
-import os
+from dataclasses import fields
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
-from varx_ridge._checks import as_list
+from varx_ridge._types import FilePath
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.formula import Formula
-from varx_ridge.data.frames import series_name
 from varx_ridge.data.sample import Sample
-from varx_ridge.estimation.online import OnlineState
-from varx_ridge.estimation.penalties import Penalty
-from varx_ridge.models.base import VARXModel
+from varx_ridge.estimation.lasso.online import OnlineState
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.options import FitOptions
 from varx_ridge.models.storage.archive import write_archive
 from varx_ridge.models.storage.values import UnsavableError, encode
 
-STATE_FIELDS = (
-    "rule rate x_mean x_scale y_mean y_scale center l1 gram cross total lam coefs "
-    "grid grid_coefs squares active inverses"
-).split()
 UNSAVED_SPLITTER = "a scikit-learn splitter, which was not saved"
 
 
 def save_results(
-    path: str | os.PathLike[str],
-    model: VARXModel,
+    path: FilePath,
+    model: Definition,
     fitted: Fitted,
-    options: dict[str, Any],
+    asked: FitOptions,
+    sigma_share: float | None,
 ) -> None:
     estimate = fitted.estimate
     shrinkage, tuning, weighting = (
@@ -37,11 +33,8 @@ def save_results(
         estimate.tuning,
         estimate.weighting,
     )
-    options = {
-        key: value
-        for key, value in options.items()
-        if key not in ("n_jobs", "progress")
-    }
+    options = {**asked.keywords, "shrink_sigma": sigma_share}
+    del options["n_jobs"], options["progress"]
     if not _is_savable(options["lam"]):
         options["lam"] = UNSAVED_SPLITTER
     content = {
@@ -83,8 +76,8 @@ def save_results(
 
 
 def save_online(
-    path: str | os.PathLike[str],
-    model: VARXModel,
+    path: FilePath,
+    model: Definition,
     sample: Sample,
     formula: Formula | None,
     state: OnlineState,
@@ -94,16 +87,18 @@ def save_online(
     content = {
         "kind": "online",
         **_model(model, sample, formula),
-        "appended": len(sample.endog) - model.n_totobs,
+        "appended": len(sample.endog) - len(model.sample.endog),
         "penalty": penalty,
-        "state": {name: getattr(state, name) for name in STATE_FIELDS},
+        "state": {spec.name: getattr(state, spec.name) for spec in fields(state)},
         "log": log,
     }
     _write(path, content)
 
 
-def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[str, Any]:
-    layout = model._design.layout
+def _model(
+    model: Definition, sample: Sample, formula: Formula | None
+) -> dict[str, object]:
+    layout = model.design.layout
     return {
         "data": {
             "endog": sample.endog,
@@ -124,18 +119,15 @@ def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[st
             "exog_lags": list(layout.exog_lags),
             "trend": layout.trend,
             "seasonal": layout.period or False,
-            "moving_mean": model._spec.moving_mean,
-            "exclude": {
-                series_name(name): [series_name(each) for each in as_list(regressors)]
-                for name, regressors in (model._spec.exclude or {}).items()
-            },
-            "dormant": list(model._spec.dormant),
+            "moving_mean": model.spec.moving_mean,
+            "exclude": {name: list(xs) for name, xs in model.spec.exclude.items()},
+            "dormant": list(model.spec.dormant),
         },
         "formula": formula
         and {
             "text": formula.text,
             "data": formula.data,
-            "learnt_rows": formula.learnt_rows,
+            "learnt_rows": len(formula.learnt),
             "constants": {k: v for k, v in formula.namespace.items() if _is_savable(v)},
             "numpy": [
                 k
@@ -146,7 +138,7 @@ def _model(model: VARXModel, sample: Sample, formula: Formula | None) -> dict[st
     }
 
 
-def _is_savable(value: Any) -> bool:
+def _is_savable(value: object) -> bool:
     try:
         encode(value, [])
     except UnsavableError:
@@ -154,6 +146,6 @@ def _is_savable(value: Any) -> bool:
     return True
 
 
-def _write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
+def _write(path: FilePath, content: dict[str, object]) -> None:
     arrays: list[np.ndarray] = []
     write_archive(Path(path), encode(content, arrays), arrays)

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -10,15 +10,11 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
+from varx_ridge._types import Frequency
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.penalties import (
-    ByLag,
-    Custom,
-    Minnesota,
-    Standardized,
-    Uniform,
-)
-from varx_ridge.estimation.splitters import Folds, Holdout, Rolling
+from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.penalties.simple import ByLag, Custom, Standardized, Uniform
+from varx_ridge.estimation.tuning.splitters import Folds, Holdout, Rolling
 
 _SETTINGS = {
     kind.__name__: kind
@@ -39,7 +35,7 @@ class UnsavableError(InputError):
     """A value is of a type that the format does not hold."""
 
 
-def encode(value: Any, arrays: list[np.ndarray]) -> Any:
+def encode(value: object, arrays: list[np.ndarray]) -> object:
     """JSON for a value. Its arrays go to `arrays`, and are referred to by number."""
     if isinstance(value, np.generic) and value.dtype.kind in "fiubU":
         value = value.item()
@@ -62,7 +58,7 @@ def encode(value: Any, arrays: list[np.ndarray]) -> Any:
     return {f"${tag}": encode(parts, arrays)}
 
 
-def decode(value: Any, arrays: list[np.ndarray]) -> Any:
+def decode(value: object, arrays: list[np.ndarray]) -> Any:
     if isinstance(value, list):
         return [decode(item, arrays) for item in value]
     if not isinstance(value, dict):
@@ -75,7 +71,7 @@ def decode(value: Any, arrays: list[np.ndarray]) -> Any:
     return {key: decode(item, arrays) for key, item in value.items()}
 
 
-def _parts(value: Any) -> tuple[str, list[Any]]:
+def _parts(value: object) -> tuple[str, list[object]]:
     match value:
         case float():
             return "float", [repr(value)]
@@ -119,7 +115,7 @@ def _parts(value: Any) -> tuple[str, list[Any]]:
     )
 
 
-def _column(series: pd.Series) -> Any:
+def _column(series: pd.Series) -> object:
     if isinstance(series.dtype, pd.CategoricalDtype):
         return series.array
     if series.dtype.kind == "M":
@@ -128,10 +124,10 @@ def _column(series: pd.Series) -> Any:
         return series.to_numpy()
     if series.dtype.kind in "fiu":
         return series.to_numpy(float, na_value=np.nan)
-    return series.to_numpy(object, na_value=None)
+    return series.astype(object).where(series.notna(), None).to_numpy()
 
 
-def _index_parts(index: pd.Index) -> tuple[str, list[Any]]:
+def _index_parts(index: pd.Index) -> tuple[str, list[object]]:
     if isinstance(index, pd.RangeIndex):
         return "range_index", [index.start, index.stop, index.step, index.name]
     if isinstance(index, pd.PeriodIndex):
@@ -151,7 +147,7 @@ def _index_parts(index: pd.Index) -> tuple[str, list[Any]]:
 
 
 def _datetime_index(
-    ticks: np.ndarray, unit: str, zone: str | None, freq: Any, name: Any
+    ticks: np.ndarray, unit: str, zone: str | None, freq: Frequency, name: Hashable
 ) -> pd.DatetimeIndex:
     index = pd.DatetimeIndex(ticks.astype(f"datetime64[{unit}]"), name=name)
     if zone is not None:
@@ -162,7 +158,7 @@ def _datetime_index(
     return pd.DatetimeIndex(index, freq=freq)
 
 
-_BUILDERS: dict[str, Callable[..., Any]] = {
+_BUILDERS: dict[str, Callable[..., object]] = {
     "float": float,
     "tuple": lambda *items: items,
     "dict": lambda *pairs: dict(pairs),
@@ -186,7 +182,7 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "business_days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
         n, weekmask=weekmask, holidays=holidays
     ),
-    "date_offset": lambda n, parts: pd.DateOffset(n, **parts),
+    "date_offset": lambda n, parts: pd.DateOffset(n=n, **parts),
     "offset": to_offset,
     "setting": lambda name, arguments: _SETTINGS[name](**arguments),
 }

@@ -1,0 +1,62 @@
+"""Numbers that would mislead come with a warning."""
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+import varx_ridge as vr
+from tests.helpers import panel, simulate
+from varx_ridge import RidgeVARX
+
+
+def test_explosive_fit_has_no_limit():
+    with pytest.warns(vr.ExplosiveWarning):
+        results = RidgeVARX(simulate(0, 60, 1.05 * np.eye(3))).fit(lam=0)
+    irf = results.irf(2)
+    for limit in (
+        results.mean,
+        results.long_run_effects,
+        irf.lr_effect_stderr,
+        lambda: irf.lr_effects,
+    ):
+        with pytest.warns(vr.ExplosiveWarning, match="NaN"):
+            assert np.isnan(limit()).all()
+
+
+def test_long_run_shocks_near_a_unit_root():
+    RidgeVARX(simulate(0)).fit().irf(identification="long-run")
+    with pytest.warns(vr.CoverageWarning, match="cannot tell the largest root"):
+        RidgeVARX(simulate(0, 100, 0.9 * np.eye(3))).fit().irf(
+            identification="long-run"
+        )
+
+
+@pytest.mark.parametrize(
+    ("lam", "analysis", "options", "reason"),
+    [
+        (None, "irf", {"method": "delta"}, "shrinkage"),
+        (None, "irf", {"method": "bootstrap"}, "shrinkage"),
+        (0, "fevd", {"method": "bootstrap"}, "inflates"),
+        (0, "irf", {"method": "bootstrap", "scheme": "block"}, "too few blocks"),
+    ],
+)
+def test_other_bands_say_when_they_fail(lam, analysis, options, reason):
+    results = RidgeVARX(simulate(0), lags=2).fit(lam=lam)
+    with pytest.warns(vr.CoverageWarning, match=f"{reason}.*bias-aware"):
+        getattr(results, analysis)(2).conf_int(repl=10, **options)
+
+
+def test_shares_that_are_mostly_noise():
+    results = RidgeVARX(panel(0, 80, 15), lags=2).fit(lam=0)
+    with pytest.warns(vr.CoverageWarning, match='mostly noise.*lam="inference"'):
+        results.connectedness().conf_int(repl=20)
+
+
+@pytest.mark.parametrize("name", ["fevd", "connectedness", "historical_decomposition"])
+def test_plots_of_a_shrunken_estimate_alone_say_so(endog, name):
+    def says_so(**options):
+        figure = getattr(vr.RidgeVARX(endog).fit(**options), name)().plot()
+        return any("inference" in text.get_text() for text in figure.findobj(Text))
+
+    assert says_so()
+    assert not says_so(lam="inference")

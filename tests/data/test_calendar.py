@@ -1,0 +1,100 @@
+"""Dates of every kind keep their order and run on."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.helpers import close, simulate
+from varx_ridge import InputError, RidgeVARX
+
+VALUES = simulate(0, 60)
+
+
+def without_freq(*args, **options):
+    return pd.DatetimeIndex(list(pd.date_range(*args, periods=61, **options)))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.period_range("1990-01", periods=61, freq="M"),
+        pd.date_range("1990-01-01", periods=61, freq="QS"),
+        *(
+            without_freq("1990-01-01", freq=f)
+            for f in [
+                "MS",
+                "ME",
+                "BME",
+                "QE",
+                "QS-MAR",
+                "YS",
+                "W-FRI",
+                "D",
+                "B",
+                "15min",
+            ]
+        ),
+        without_freq("1990-01-15", freq=pd.DateOffset(months=1)),
+        without_freq("2021-03-01", freq="D", tz="Europe/Berlin"),
+        without_freq("2021-03-27", freq="h", tz="Europe/Berlin"),
+        pd.Index(np.arange(1950, 2011)),
+        pd.Index(np.arange(1700, 2005, 5)),
+    ],
+    ids=lambda index: str(index[1]),
+)
+def test_forecasts_are_dated_in_either_direction(index):
+    frame = pd.DataFrame(VALUES, index[:60])
+    expected = RidgeVARX(VALUES).fit(lam=1).forecast(1)
+    for data in (frame, frame.iloc[::-1]):
+        forecast = RidgeVARX(data).fit(lam=1).forecast(1)
+        assert forecast.index[0] == index[60]
+        close(forecast, expected)
+    with pytest.raises(InputError, match="missing"):
+        RidgeVARX(frame.drop(frame.index[20:35]))
+
+
+@pytest.mark.parametrize(
+    ("labels", "following"),
+    [
+        ([f"{1980 + t // 4}Q{t % 4 + 1}" for t in range(60)], "1995Q1"),
+        (
+            [f"{1980 + t // 12}-{t % 12 + 1:02}-01" for t in range(60)],
+            "1985-01-01 00:00:00",
+        ),
+        (1980 + np.arange(60) / 4, "1995Q1"),
+        (1900.0 + np.arange(60), "1960"),
+    ],
+)
+def test_dates_as_text_or_numbers(labels, following):
+    assert (
+        str(RidgeVARX(pd.DataFrame(VALUES, labels)).fit(lam=1).forecast(1).index[0])
+        == following
+    )
+    assert (
+        str(RidgeVARX(VALUES, dates=labels).fit(lam=1).forecast(1).index[0])
+        == following
+    )
+
+
+def test_holidays_are_not_gaps():
+    days = pd.bdate_range("2023-11-01", periods=63).drop(
+        pd.to_datetime(["2023-11-23", "2023-12-25", "2024-01-01"])
+    )
+    for index in (days, days.to_period("D")):
+        results = RidgeVARX(pd.DataFrame(VALUES, index), seasonal=True).fit(lam=1)
+        assert (results.nobs, results.k_trend) == (59, 5)
+        assert str(results.forecast(1).index[0])[:10] == "2024-01-29"
+
+
+@pytest.mark.parametrize("labels", [np.arange(202)[::-1], np.arange(202) * 37 % 202])
+def test_plain_integers_say_nothing_of_time(endog, labels):
+    results, expected = (
+        RidgeVARX(data, lags=2).fit(lam=0) for data in (endog.set_axis(labels), endog)
+    )
+    close(results.params, expected.params)
+    close(results.forecast(3), expected.forecast(3))
+
+
+def test_years_are_still_sorted(endog):
+    years = endog.set_axis(np.arange(1800, 2002))
+    close(RidgeVARX(years[::-1]).fit(lam=0).params, RidgeVARX(years).fit(lam=0).params)

@@ -1,0 +1,1 @@
+"""Tests and plots that check the data or a fit. Imports no other topic."""

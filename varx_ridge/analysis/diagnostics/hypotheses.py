@@ -1,0 +1,87 @@
+"""statsmodels' results of hypothesis tests, with summaries that escape names."""
+
+from typing import Literal
+
+import pandas as pd
+from scipy import special
+from statsmodels.tsa.vector_ar import hypothesis_test_results as base
+
+from varx_ridge._checks import fraction
+from varx_ridge.report.tables import Table, number
+
+Df = float | tuple[float, float]
+Verdict = tuple[float, float, float, Df, float]
+
+
+class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
+    """A test's `test_statistic`, `crit_value`, `pvalue`, `df` and `conclusion`."""
+
+    test_statistic: float
+    crit_value: float
+    pvalue: float
+    df: Df
+    conclusion: Literal["reject", "fail to reject"]
+    note = ""
+
+    def summary(self) -> Table:
+        """The test as a table."""
+        df = ", ".join(
+            f"{each:.6g}"
+            for each in (self.df if isinstance(self.df, tuple) else [self.df])
+        )
+        row = [
+            number(self.test_statistic),
+            number(self.crit_value),
+            f"{self.pvalue:.3f}",
+            df,
+        ]
+        footer = (
+            f"{self.h0}. {self.conclusion_str}{self.signif_str}. {self.note}".strip()
+        )
+        return Table(
+            [row],
+            ["Test statistic", "Critical value", "p-value", "df"],
+            self.title,
+            (),
+            footer,
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The test as one row."""
+        names = [
+            "title",
+            "h0",
+            "test_statistic",
+            "crit_value",
+            "pvalue",
+            "df",
+            "conclusion",
+        ]
+        return pd.DataFrame([{name: getattr(self, name) for name in names}])
+
+    def __str__(self) -> str:
+        return self.summary().as_text()
+
+    __repr__ = __str__
+
+
+class CausalityTest(HypothesisTest, base.CausalityTestResults):  # type: ignore[misc]
+    pass
+
+
+class WhitenessTest(HypothesisTest, base.WhitenessTestResults):  # type: ignore[misc]
+    pass
+
+
+class NormalityTest(HypothesisTest, base.NormalityTestResults):  # type: ignore[misc]
+    pass
+
+
+def verdict(statistic: float, df: Df, signif: float) -> Verdict:
+    """Statistic, critical value, p-value, df, level: F for two df, else chi-squared."""
+    fraction(signif, "signif")
+    if isinstance(df, tuple):
+        critical, pvalue = special.fdtri(*df, 1 - signif), special.fdtrc(*df, statistic)
+    else:
+        critical, pvalue = special.chdtri(df, signif), special.chdtrc(df, statistic)
+    return statistic, float(critical), float(pvalue), df, signif

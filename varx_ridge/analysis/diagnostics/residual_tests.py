@@ -1,0 +1,176 @@
+"""Tests on residuals, with critical values that suit the fit.
+
+The chi-squared limits are those of unweighted least squares with few regressors.
+For any other fit the null distribution is found by simulating it and fitting again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from varx_ridge._checks import integer
+from varx_ridge._parallel import one_blas_thread
+from varx_ridge._types import Array, Seed
+from varx_ridge.analysis.cautions import MOST_DRIFT, drift
+from varx_ridge.analysis.diagnostics.hypotheses import (
+    HypothesisTest,
+    NormalityTest,
+    Verdict,
+    WhitenessTest,
+    verdict,
+)
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.errors import CoverageWarning, InputError, warn
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.reference import barely_penalised
+from varx_ridge.inference.sampling.bootstrap import Bootstrap
+from varx_ridge.inference.sampling.simulation import seeded
+from varx_ridge.inference.testing.residuals import (
+    Test,
+    arch,
+    breusch_godfrey,
+    jarque_bera,
+    portmanteau,
+)
+from varx_ridge.solvers.regression import weighted
+
+_SIMULATIONS, _BATCH = 200, 20
+Build = Callable[..., HypothesisTest]
+OfFit = Callable[[Array, Array], tuple[float, float]]  # of regressors and residuals
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualTests:
+    fitted: Fitted
+    equations: list[int]
+    signif: float
+    repl: int | None = None
+    rng: Seed = None
+
+    def portmanteau(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
+        fit, chosen = self._white_fit, self.equations
+        k_ar = fit.layout.k_ar
+        nlags = (
+            10 + k_ar * (k_ar >= 10) if nlags is None else integer(nlags, "nlags", 1)
+        )
+        if nlags <= k_ar:
+            raise InputError(f"nlags must exceed the model's {k_ar} lags; got {nlags}.")
+        columns = np.isin(fit.layout.series, chosen)
+        used = round(float(fit.df_by_coefficient[columns][:, chosen].sum()), 8)
+        df = len(chosen) ** 2 * nlags - (int(used) if used.is_integer() else used)
+
+        def statistic(x: Array, resid: Array) -> tuple[float, float]:
+            return portmanteau(self._series(fit, resid), nlags, adjusted), df
+
+        build = partial(WhitenessTest, nlags=nlags, adjusted=adjusted)
+        return self._whiteness(build, fit, statistic)
+
+    def breusch_godfrey(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
+        fit, nlags = self._white_fit, integer(5 if nlags is None else nlags, "nlags", 1)
+        weights = fit.unit_weights
+
+        def statistic(x: Array, resid: Array) -> Test:
+            regressors = weighted(x, weights)[weights > 0]
+            return breusch_godfrey(self._series(fit, resid), regressors, nlags)
+
+        build = partial(
+            HypothesisTest,
+            method="LM",
+            title="Breusch-Godfrey test for residual autocorrelation",
+            h0=f"H_0: residual autocorrelation up to lag {nlags} is zero",
+        )
+        return self._whiteness(build, fit, statistic)
+
+    def normality(self) -> HypothesisTest:
+        return self._shape(NormalityTest, jarque_bera)
+
+    def arch(self, nlags: int) -> HypothesisTest:
+        build = partial(
+            HypothesisTest,
+            method="LM",
+            title="ARCH-LM test",
+            h0=f"H_0: no conditional heteroskedasticity up to lag {nlags}",
+        )
+        return self._shape(build, partial(arch, nlags=integer(nlags, "nlags", 1)))
+
+    @property
+    def _white_fit(self) -> Estimate:
+        # Simulated errors would lack the outliers, so the test leaves them out too.
+        return barely_penalised(self.fitted.reference.without_extreme_rows())
+
+    def _series(self, fit: Estimate, resid: Array) -> Array:
+        return fit.with_gaps(weighted(resid, fit.unit_weights)[:, self.equations])
+
+    def _whiteness(
+        self, build: Build, fit: Estimate, statistic: OfFit
+    ) -> HypothesisTest:
+        if self.repl is not None or not self.fitted.is_least_squares:
+            return self._simulated(build, fit, statistic)
+        value, df = statistic(fit.design.x, fit.resid)
+        test = build(*verdict(value, df, self.signif))
+        # Fitting inflates the statistic by about the share of rows that it absorbs.
+        moved = drift(1 / (1 - float(fit.share_fitted.mean())), df)
+        if moved > MOST_DRIFT:
+            test.note = (
+                f"With {fit.edf.mean():.0f} regressors on {fit.nobs} rows the "
+                "chi-squared p-value may be far off. Pass repl=200 to simulate it."
+            )
+            if moved > 5 * MOST_DRIFT:
+                warn(test.note, CoverageWarning)
+        return test
+
+    def _shape(
+        self, build: Build, of_series: Callable[[Array], Test]
+    ) -> HypothesisTest:
+        """A test of the errors' distribution. Only inverse variances rescale them."""
+        # Robust weights fit small errors closely, which would pass for fat tails.
+        estimate = self.fitted.estimate.with_fixed_weights
+        weighting = estimate.weighting
+        precision = weighting.given if weighting.inverse_variances else None
+
+        def statistic(x: Array, resid: Array) -> Test:
+            errors = weighted(resid[:, self.equations], precision)
+            return of_series(estimate.with_gaps(errors))
+
+        # Uneven weights fit some rows more closely than others.
+        if self.repl is not None or weighting.is_uneven:
+            fit = barely_penalised(self.fitted.reference.with_fixed_weights)
+            return self._simulated(build, fit, statistic)
+        return build(
+            *verdict(*statistic(estimate.design.x, estimate.resid), self.signif)
+        )
+
+    def _simulated(
+        self, build: Build, fit: Estimate, statistic: OfFit
+    ) -> HypothesisTest:
+        value, df = statistic(fit.design.x, fit.resid)
+        repl = _SIMULATIONS if self.repl is None else integer(self.repl, "repl", 20)
+        model, rng = Bootstrap(fit, self.fitted.history, "gaussian"), seeded(self.rng)
+        with one_blas_thread():
+            null = [
+                statistic(*regression)[0]
+                for size in np.diff([*range(0, repl, _BATCH), repl])
+                for regression in model.regressions(rng, size)
+            ]
+        test = build(*_matched_verdict(value, df, np.array(null), self.signif))
+        test.note = f"The critical value and p-value come from {repl} simulated refits."
+        if self.fitted.estimate.is_penalised:
+            test.note += " The residuals are those of a refit with hardly any penalty."
+        if left_out := self.fitted.estimate.nobs - fit.nobs:
+            test.note += f" Extreme rows left out: {left_out}."
+        return test
+
+
+WHITENESS_TESTS = {
+    "portmanteau": ResidualTests.portmanteau,
+    "breusch-godfrey": ResidualTests.breusch_godfrey,
+}
+
+
+def _matched_verdict(value: float, df: float, null: Array, signif: float) -> Verdict:
+    """By the multiple of a chi-squared that has the simulated mean and variance."""
+    scale = float(null.var(ddof=1) / null.mean() / 2)
+    _, critical, pvalue, *_ = verdict(value / scale, null.mean() / scale, signif)
+    return value, critical * scale, pvalue, df, signif

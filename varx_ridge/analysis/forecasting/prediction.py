@@ -1,0 +1,64 @@
+"""One-step predictions inside the sample, continued by forecasts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._types import Array, Data, Date, Indices
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.data.extension import with_history
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import InputError
+
+
+def predict(
+    fitted: Fitted, start: Date | None, end: Date | None, exog: Data | None
+) -> pd.DataFrame:
+    """Predictions in original units; NaN where a period's lags are missing."""
+    sample, design = fitted.sample, fitted.design
+    total, calendar = len(sample.endog), sample.calendar
+    first = int(design.rows[0]) if start is None else calendar.position(start, "start")
+    last = max(total - 1, first) if end is None else calendar.position(end, "end")
+    if last < first:
+        raise InputError(f"end={end!r} comes before the start.")
+    values = np.full_like(sample.endog, np.nan)
+    wanted = (design.rows >= first) & (design.rows <= last)
+    rows = design.rows[wanted]
+    values[rows] = in_original_units(
+        sample, rows, design.x[wanted] @ fitted.estimate.params
+    )
+    if last >= total:
+        steps = last + 1 - total
+        values = np.vstack([values, Forecast(fitted, steps, exog).predicted_mean])
+        calendar = calendar.extended(steps)
+    return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
+
+
+def in_original_units(sample: Sample, rows: Indices, predictions: Array) -> Array:
+    """One-step predictions (rows, K), each restored from the data before its row."""
+    values = predictions.copy()
+    for k, transform in enumerate(sample.endog_transforms):
+        if transform.name != "none":
+            for place, row in enumerate(rows):
+                values[place, k] = transform.restore(
+                    values[[place], k], sample.endog[:row, k]
+                )[0]
+    return values
+
+
+def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> Forecast:
+    """A forecast with known coefficients, from the history `y`."""
+    formula = fitted.formula
+    looks_back = formula is not None and formula.looks_back
+    sample = with_history(fitted.sample, fitted.estimate.layout, y, looks_back)
+    if formula is not None and looks_back:
+        fitted = replace(fitted, formula=formula.until(sample.calendar.index))
+    # A bare history has no dates for exog to follow.
+    if (
+        isinstance(exog, pd.DataFrame | pd.Series)
+        and not sample.calendar.future(1).isin(exog.index).all()
+    ):
+        exog = exog.reset_index(drop=True)
+    return Forecast(fitted, steps, exog, estimation_error=False, sample=sample)

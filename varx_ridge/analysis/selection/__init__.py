@@ -1,0 +1,1 @@
+"""How scores change with the lag order and with lam. Imports no other topic."""

@@ -1,0 +1,37 @@
+"""The table of lag orders."""
+
+import pandas as pd
+from statsmodels.tsa.vector_ar.var_model import LagOrderResults
+
+from varx_ridge.report.tables import Table
+
+
+class LagOrder(LagOrderResults):  # type: ignore[misc]
+    """The orders `aic`, `bic`, `hqic` and `fpe` choose, and their values `ics`."""
+
+    aic: int
+    bic: int
+    hqic: int
+    fpe: int
+
+    def __init__(self, by_order: dict[int, dict[str, float]]) -> None:
+        self._frame = pd.DataFrame(by_order).T.rename_axis("lags")
+        selected = {name: int(order) for name, order in self._frame.idxmin().items()}
+        super().__init__(self._frame.to_dict("list"), selected)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each order."""
+        return self._frame.copy()
+
+    def summary(self) -> Table:
+        """The criteria as a table, with each one's minimum starred."""
+        names = sorted(self.ics)
+        rows = [
+            [str(order)]
+            + [
+                f"{row[name]:#.4g}" + "*" * (self.selected_orders[name] == order)
+                for name in names
+            ]
+            for order, row in self._frame.iterrows()
+        ]
+        return Table(rows, ["Lags", *(name.upper() for name in names)], self.title)

@@ -1,0 +1,144 @@
+"""How scores and coefficients change along lam."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from typing_extensions import Unpack
+
+from varx_ridge._types import Array, Look, Names
+from varx_ridge.data.design import Design
+from varx_ridge.data.frames import locate_series
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.scales import (
+    standardised_params,
+)
+from varx_ridge.estimation.tuning.record import Tuning
+from varx_ridge.report.plots import along_lam
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SCORE_NAMES = {
+    "aic": "AIC",
+    "bic": "BIC",
+    "hqic": "HQIC",
+    "ebic": "Extended BIC",
+    "evidence": "-2 log evidence / (n K)",
+}
+
+
+class TuningCurve:
+    """The search for lam, from ``results.tuning``. Lower scores are better.
+
+    Attributes
+    ----------
+    criterion : str
+    lam : float
+        The one chosen, or for the lasso perhaps an array with one an equation.
+    edge : {None, "lower", "upper"}
+        Whether the best score was at an end of the range.
+    """
+
+    def __init__(self, tuning: Tuning, lam: float | Array | pd.Series) -> None:
+        self._tuning = tuning
+        self.criterion, self.edge, self.lam = tuning.criterion, tuning.edge, lam
+
+    def to_frame(self) -> pd.DataFrame:
+        """Score and mean effective df along lam, at the tuned shape."""
+        curve = self._tuning.curve
+        chosen = np.isclose(curve.lams[:, None], np.ravel(self.lam), atol=0).any(axis=1)
+        return pd.DataFrame(
+            {
+                "lam": curve.lams,
+                "score": curve.scores,
+                "edf": curve.edf,
+                "chosen": chosen,
+            }
+        )
+
+    def plot(self, **options: Unpack[Look]) -> Figure:
+        """The score along lam. Takes `ax`, `figsize` and styling for the line."""
+        frame = self.to_frame().set_index("lam")[["score"]]
+        title = f"lam by {self.criterion}" + (
+            f" (at the {self.edge} edge)" if self.edge else ""
+        )
+        label = _SCORE_NAMES.get(self.criterion, "Mean log squared error")
+        chosen = self.lam if isinstance(self.lam, float) else None
+        return along_lam({title: frame}, "", label, chosen, **options)
+
+
+class CoefficientPath:
+    """Coefficients along lam, from ``model.path()``.
+
+    Attributes
+    ----------
+    lams : ndarray, (L,)
+    params : ndarray, (L, m, K)
+    edf : ndarray, (L, K)
+    scores : ndarray, (L,) or None
+        The criterion's values, if one was asked for.
+    penalty : Penalty
+    """
+
+    def __init__(
+        self,
+        design: Design,
+        lams: Array,
+        penalty: Penalty,
+        solve: Callable[[], tuple[Array, Array]],
+        scores: Array | None = None,
+    ) -> None:
+        self.lams, self.penalty, self.scores = lams, penalty, scores
+        self._design, self._solve = design, solve
+
+    @cached_property
+    def _solved(self) -> tuple[Array, Array]:
+        return self._solve()
+
+    @property
+    def params(self) -> Array:
+        return self._solved[0]
+
+    @property
+    def edf(self) -> Array:
+        return self._solved[1]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each lam, regressor and equation."""
+        layout = self._design.layout
+        index = pd.MultiIndex.from_product(
+            [self.lams, layout.columns, layout.names],
+            names=["lam", "regressor", "equation"],
+        )
+        return index.to_frame(index=False).assign(value=self.params.ravel())
+
+    def plot(
+        self,
+        equations: Names = None,
+        *,
+        standardize: bool = True,
+        lam: float | None = None,
+        **options: Unpack[Look],
+    ) -> Figure:
+        """The trace plot, without deterministic terms.
+
+        `standardize` puts regressors and responses in standard deviations, and `lam`
+        marks a value. `options` are `ax`, `figsize` and styling for the lines.
+        """
+        design, layout = self._design, self._design.layout
+        params, shown = self.params, slice(layout.n_deterministic, None)
+        if standardize:
+            params = standardised_params(design, params)
+        frames = {
+            layout.names[i]: pd.DataFrame(
+                params[:, shown, i], self.lams, layout.columns[shown]
+            )
+            for i in locate_series(equations, layout.names, "equations")
+        }
+        label = "Standardised coefficient" if standardize else "Coefficient"
+        return along_lam(frames, "Coefficient paths", label, lam, **options)

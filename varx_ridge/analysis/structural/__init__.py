@@ -1,0 +1,1 @@
+"""Shocks, responses and decompositions, with bands. Imports no other topic."""

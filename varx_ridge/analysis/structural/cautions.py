@@ -1,0 +1,105 @@
+"""Where a band does not hold its level, and what does."""
+
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.errors import CoverageWarning, warn
+from varx_ridge.inference.sampling.bootstrap import Bootstrap
+
+# These limits are where benchmarks/calibration.py finds a method to stop holding.
+_LEAST_SLOPE_FOR_SHARES = 0.33
+_MOST_FITTED_FOR_SHARES = 0.28
+_MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS = 0.07
+_LONGEST_BLOCK_PER_ROW = 0.05
+_LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
+_MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
+
+
+def median_notes(is_centred: bool, squared: bool) -> list[str]:
+    notes = []
+    if squared:
+        notes.append(
+            "Noise and shrinkage distort a sum of squares: the median and band are "
+            "corrected for that, and the estimate is not."
+        )
+    if not is_centred:
+        notes.append(
+            "The estimate is shrunk more than the fit on which the median and band "
+            'rest. fit(lam="inference") gives that fit.'
+        )
+    return notes
+
+
+def estimate_notes(fitted: Fitted) -> list[str]:
+    """For a table or plot that shows the estimate alone."""
+    estimate = fitted.estimate
+    if not estimate.is_shrunk or estimate.is_for_inference or estimate.has_ceiling:
+        return []
+    return ['This estimate is shrunk. For structural work, use fit(lam="inference").']
+
+
+def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
+    neqs, rows = len(fitted.names), fitted.estimate.effective_rows
+    reason = _ignored_bias(fitted, bias_correct=False)
+    if not reason and squared and neqs / rows > _MOST_SERIES_PER_ROW_FOR_SQUARES:
+        reason = f"noise inflates shares of variance among {neqs} series"
+    _warn_of_bands(method, reason)
+
+
+def warn_of_bootstrap(
+    fitted: Fitted,
+    bootstrap: Bootstrap,
+    squared: bool = False,
+    bias_correct: bool = False,
+) -> None:
+    rows, reason = fitted.estimate.effective_rows, _ignored_bias(fitted, bias_correct)
+    if not reason and squared:
+        reason = "each refit's noise inflates a share of variance again"
+    if not reason and bootstrap.block > max(_LONGEST_BLOCK_PER_ROW * rows, 1):
+        reason = f"{rows:.0f} rows hold too few blocks of {bootstrap.block}"
+    _warn_of_bands("bootstrap", reason)
+
+
+def _ignored_bias(fitted: Fitted, bias_correct: bool) -> str:
+    if fitted.estimate.is_shrunk or fitted.estimate.sigma_shrinkage:
+        return "they ignore the bias of shrinkage"
+    if (
+        not bias_correct
+        and fitted.distance_from_unit_root < _LEAST_DISTANCE_FROM_UNIT_ROOT
+    ):
+        return "they ignore the bias near a unit root"
+    return ""
+
+
+def _warn_of_bands(method: str, reason: str) -> None:
+    if reason:
+        warn(
+            f"These {method} bands cover too rarely, because {reason}. Use the "
+            "default, method='bias-aware'.",
+            CoverageWarning,
+        )
+
+
+def warn_of_noisy_shares(fitted: Fitted, slope: float) -> None:
+    """`slope` is how closely the draws of a share follow its true value."""
+    fit = fitted.reference
+    # Tuning keeps the noise in check, unless weights lead it astray.
+    unchecked = not fit.is_shrunk or fit.weighting.is_uneven
+    if slope < _LEAST_SLOPE_FOR_SHARES or (
+        unchecked and fit.share_fitted.mean() > _MOST_FITTED_FOR_SHARES
+    ):
+        shrink = 'fit(lam="inference"), ' * (not fit.is_shrunk)
+        warn(
+            "These shares of variance are mostly noise, and their bands may miss. Use "
+            f"{shrink}fewer series or lags, or more rows.",
+            CoverageWarning,
+        )
+
+
+def warn_of_uncorrected_shares(fitted: Fitted) -> None:
+    neqs, rows = len(fitted.names), fitted.reference.residual_rows.mean()
+    if neqs / rows > _MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS:
+        warn(
+            f"Among {neqs} series noise distorts shares of variance, and for shocks "
+            "found by signs or an instrument the bands are not corrected for it. Use "
+            "fewer series, or report the responses.",
+            CoverageWarning,
+        )

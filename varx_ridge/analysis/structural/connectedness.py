@@ -1,0 +1,192 @@
+"""Diebold and Yilmaz's table of spillovers."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+import pandas as pd
+from typing_extensions import Unpack
+
+from varx_ridge._checks import integer
+from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.cautions import estimate_notes
+from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.quantity import Quantity
+from varx_ridge.analysis.structural.shocks import Shocks, standardised
+from varx_ridge.analysis.structural.variance import variance_shares
+from varx_ridge.errors import InputError
+from varx_ridge.inference.draws import Draws, Statistic, Stream
+from varx_ridge.report.band_plots import interval_rows
+from varx_ridge.report.plots import heat_maps
+from varx_ridge.report.tables import Report, frame_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_NOISE = (
+    "Noise inflates these shares and shrinkage lowers them. conf_int() gives a "
+    "median and a band that allow for both."
+)
+
+
+class Connectedness:
+    """Who moves whom, in percent of forecast error variance.
+
+    Attributes
+    ----------
+    periods : int
+    table : DataFrame
+        The share of each row's variance that is due to each column's shock. Rows
+        add up to 100.
+    to_others, from_others, net : Series
+        Column and row sums without the diagonal, and their difference.
+    total : float
+        The mean of `from_others`.
+    """
+
+    def __init__(self, fitted: Fitted, periods: int, shocks: Shocks) -> None:
+        self.periods = integer(periods, "periods", 1)
+        if len(fitted.names) < 2 or len(shocks.names) != len(fitted.names):
+            raise InputError(
+                "Connectedness needs two or more series, and a shock for each."
+            )
+        self._fitted, self._shocks = fitted, standardised(shocks, fitted)
+        self._all = Selection.of(
+            fitted.sample, range(periods, periods + 1), fitted.sample.columns
+        )
+        point = self._pairs().point
+        labels = fitted.sample.columns
+        self.table = pd.DataFrame(point[0], labels, labels)
+        to, received, net = _directions(point)[0].T
+        self.to_others = pd.Series(to, labels, name="to")
+        self.from_others = pd.Series(received, labels, name="from")
+        self.net = pd.Series(net, labels, name="net")
+        self.total = float(received.mean())
+
+    def to_frame(
+        self, *, alpha: Levels | None = None, **options: Unpack[BandOptions]
+    ) -> pd.DataFrame:
+        """A row for each cell of `table`, with bands if `alpha` is given."""
+        return self._pairs().frame(alpha, options).drop(columns="horizon")
+
+    def conf_int(
+        self, alpha: Levels | None = 0.05, **options: Unpack[BandOptions]
+    ) -> pd.DataFrame:
+        """To, from and net by series with bands; the series "total" is their mean.
+
+        `options` are those of `ImpulseResponses.conf_int`.
+        """
+        pairs = self._pairs()
+        axes = [
+            pairs.axes[0],
+            pd.Index([*self._fitted.names, "total"], name="series"),
+            pd.Index(["to", "from", "net"], name="direction"),
+        ]
+        statistic = partial(_summary_measures, pairs.statistic)
+        count = len(self._fitted.names)
+        limits = (
+            np.array([0, 0, -100]),
+            np.array([100 * (count - 1), 100, 100 * (count - 1)]),
+        )
+        quantity = replace(pairs, statistic=statistic, axes=axes, limits=limits)
+        return quantity.frame(alpha, options).drop(columns="horizon")
+
+    def summary(self) -> Report:
+        """The spillover table or, for over 12 series, its margins."""
+        names = self._fitted.names
+        margins = pd.concat(
+            [self.to_others, self.from_others, self.net], axis=1
+        ).set_axis(names)
+        title = f"Connectedness at horizon {self.periods} (%)"
+        table = margins
+        if len(names) <= 12:
+            inner = pd.DataFrame(self.table.to_numpy(), names, names)
+            table = pd.concat(
+                [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
+            )
+        note = f"Total: {self.total:.1f}%. Shocks: {self._shocks.description}."
+        return Report(frame_tables(table, title, decimals=1, most=7), [note, _NOISE])
+
+    def plot(
+        self, *, alpha: Levels | None = None, **options: Unpack[BandLook]
+    ) -> Figure:
+        """A heat map of `table` or, given `alpha`, to, from and net with their bands.
+
+        Both take `ax` and `figsize`. The map takes `cmap`; the bands take `color` and
+        the options of `conf_int`.
+        """
+        if alpha is not None:
+            return self._plot_bands(alpha, dict(options))
+        values = np.where(np.eye(len(self.table)), np.nan, self.table.to_numpy())
+        names = pd.Index(self._fitted.names)
+        frame = pd.DataFrame(
+            values, names.rename("Variance of"), names.rename("Shock to")
+        )
+        title = f"Connectedness at horizon {self.periods}: total {self.total:.1f}%"
+        return heat_maps(
+            {"": frame},
+            title,
+            "Percent of variance",
+            (0, np.nanmax(values)),
+            estimate_notes(self._fitted),
+            **cast(Keywords, options),
+        )
+
+    def _plot_bands(self, alpha: Levels | None, options: dict[str, Any]) -> Figure:
+        look = {
+            key: options.pop(key)
+            for key in ("ax", "figsize", "color")
+            if key in options
+        }
+        frame = self.conf_int(alpha, **options)
+        # By place, since a series may itself be called "total".
+        is_total = np.arange(len(frame)) // 3 % (len(self.net) + 1) == len(self.net)
+        total = frame[is_total].iloc[0]
+        title = (
+            f"Connectedness at horizon {self.periods}: "
+            f"{'median ' * ('median' in total)}total "
+            f"{total.get('median', total['value']):.1f}% ({total['level']:.0%} band "
+            f"{total['lower']:.1f} to {total['upper']:.1f})"
+        )
+        headings = {"to": "To others", "from": "From others", "net": "Net"}
+        frames = {
+            heading: frame[~is_total & (frame["direction"] == direction)]
+            for direction, heading in headings.items()
+        }
+        notes = frame.attrs.get("notes", ())
+        return interval_rows(frames, title, "Percent of variance", notes, **look)
+
+    def _pairs(self) -> Quantity:
+        return Quantity(
+            self._fitted,
+            partial(_table, self._shocks, self.periods, self._all),
+            self.periods - 1,
+            self._shocks.smooth,
+            (0, 100),
+            ordering=self._shocks.ordering,
+            squared=True,
+            axes=self._all.axes,
+        )
+
+
+def _table(
+    shocks: Shocks, periods: int, chosen: Selection, draws: Draws, rng: Stream
+) -> Array:
+    shares = variance_shares(shocks, periods, chosen, draws, rng)[:, -1:]
+    return np.asarray(100 * shares / shares.sum(axis=-1, keepdims=True))
+
+
+def _directions(table: Array) -> Array:
+    """To, from and net (..., K, 3) of tables (..., K, K)."""
+    spill = table * (1 - np.eye(table.shape[-1]))
+    to, received = spill.sum(axis=-2), spill.sum(axis=-1)
+    return np.stack([to, received, to - received], axis=-1)
+
+
+def _summary_measures(table: Statistic, draws: Draws, rng: Stream) -> Array:
+    measures = _directions(table(draws, rng))
+    return np.concatenate([measures, measures.mean(axis=-2, keepdims=True)], axis=-2)

@@ -1,0 +1,194 @@
+"""Ways to identify shocks. Responses and decompositions accept any of them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge import process
+from varx_ridge._checks import choice
+from varx_ridge._types import Array, Data, Names, SchemeName
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.shocks import Shocks
+from varx_ridge.data.frames import as_block, series_name
+from varx_ridge.errors import (
+    InputError,
+    SingularCovarianceWarning,
+    warn,
+)
+from varx_ridge.estimation.estimate import is_singular
+from varx_ridge.inference import shocks as impacts
+from varx_ridge.inference.draws import SINGULAR, cholesky
+from varx_ridge.inference.sampling.bias_aware import Ordering
+
+
+class Identification:
+    """Base class of the identification schemes."""
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Cholesky(Identification):
+    """Recursive shocks: each series reacts at once only to those before it.
+
+    Parameters
+    ----------
+    order : list, optional
+        All the series, in causal order. The default is the order of the columns.
+        Arrays keep the order of the columns whatever this is.
+    """
+
+    order: Names = None
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        order, neqs = fitted.sample.locate(self.order, "order"), len(fitted.names)
+        if len(order) < neqs:
+            raise InputError(f"The ordering must list all {neqs} series, each once.")
+        impact = impacts.Recursive(np.array(order))
+        return Shocks(
+            fitted.names,
+            "Cholesky",
+            impact,
+            own_series=list(range(neqs)),
+            ordering=Ordering(tuple(order)),
+        )
+
+
+@dataclass(frozen=True)
+class LongRun(Identification):
+    """Blanchard and Quah: shock j has no lasting effect on the series before it."""
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        if process.spectral_radius(fitted.estimate.coefs) >= 1:
+            raise InputError(
+                "Long-run restrictions need a stable process. Difference the series."
+            )
+        own = list(range(len(fitted.names)))
+        fitted.warn_near_unit_root("Shocks identified in the long run")
+        return Shocks(
+            fitted.names,
+            "long-run restrictions",
+            impacts.long_run,
+            own_series=own,
+            ordering=Ordering(tuple(own), long_run=True),
+        )
+
+
+@dataclass(frozen=True)
+class Generalized(Identification):
+    """Pesaran and Shin's shocks, which need no ordering and are correlated."""
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        if is_singular(fitted.estimate.sigma):
+            warn(SINGULAR, SingularCovarianceWarning)
+        own = list(range(len(fitted.names)))
+        return Shocks(
+            fitted.names,
+            "generalised",
+            impacts.generalised,
+            correlated=True,
+            own_series=own,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Impact(Identification):
+    """Shocks with a given effect on impact.
+
+    Parameters
+    ----------
+    matrix : array or DataFrame, (K, s)
+        A column for each shock. A frame's rows are matched to the series by name.
+        If P P' equals `sigma_u`, bands let P vary with the covariance, and keep its
+        zeros. Otherwise they take it as known.
+    """
+
+    matrix: Data
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        block, neqs = (
+            as_block(self.matrix, "The impact matrix", "shock"),
+            len(fitted.names),
+        )
+        matrix = block.values
+        if (
+            len(matrix) != neqs
+            or not 0 < matrix.shape[1] <= neqs
+            or np.isnan(matrix).any()
+        ):
+            raise InputError(
+                f"The impact matrix must be complete, with {neqs} rows and at most "
+                f"that many columns; got shape {matrix.shape}."
+            )
+        if block.index is not None and not isinstance(block.index, pd.RangeIndex):
+            matrix = matrix[
+                np.argsort(fitted.sample.locate(list(block.index), "The impact matrix"))
+            ]
+        square = matrix.shape[1] == neqs
+        names = (
+            fitted.names
+            if square and not block.named
+            else list(map(series_name, block.columns))
+        )
+        own = list(range(neqs)) if names == fitted.names else None
+        sigma = fitted.estimate.sigma
+        scale = np.sqrt(np.diagonal(sigma))
+        factors = square and np.allclose(
+            (matrix @ matrix.T - sigma) / scale / scale[:, None], 0, atol=1e-6
+        )
+        shocks = Shocks(
+            names,
+            "given impact",
+            impacts.Known(matrix),
+            standardised=factors,
+            own_series=own,
+        )
+        return _as_factor(shocks, matrix, fitted) if factors else shocks
+
+
+def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:
+    """Shocks whose impact is a factor of Sigma: recursive if it is a triangle."""
+    cholesky(fitted.estimate.sigma[None])
+    moves = np.abs(matrix) > impacts.ZERO * np.linalg.norm(matrix, axis=1)[:, None]
+    order, columns = [], np.full(len(matrix), -1)
+    # The next series is one that only a single further shock moves.
+    while (free := moves[:, columns < 0].sum(axis=1) == 1).any():
+        order.append(int(free.argmax()))
+        columns[(moves[order[-1]] & (columns < 0)).argmax()] = order[-1]
+    if len(order) < len(matrix):
+        return replace(shocks, impact=impacts.NearestFactor(matrix))
+    signs = np.sign(matrix[columns, np.arange(len(matrix))])
+    impact = impacts.Rearranged(impacts.Recursive(np.array(order)), columns, signs)
+    return replace(shocks, impact=impact, ordering=Ordering(tuple(order)))
+
+
+Scheme = SchemeName | Identification
+NAMED_SCHEMES: dict[SchemeName, type[Identification]] = {
+    "cholesky": Cholesky,
+    "long-run": LongRun,
+    "generalized": Generalized,
+}
+
+
+def identify(
+    fitted: Fitted,
+    identification: Scheme | None = None,
+    var_decomp: Data | None = None,
+    var_order: Names = None,
+) -> Shocks:
+    if sum(each is not None for each in (identification, var_decomp, var_order)) > 1:
+        raise InputError("Give only one of identification, var_decomp and var_order.")
+    if identification is None:
+        identification = (
+            Cholesky(var_order)
+            if var_decomp is None
+            else Impact(np.asarray(var_decomp))
+        )
+    if not isinstance(identification, Identification):
+        argument = "identification, unless it is an object,"
+        identification = NAMED_SCHEMES[
+            choice(identification, argument, NAMED_SCHEMES)
+        ]()
+    return identification.bind(fitted)

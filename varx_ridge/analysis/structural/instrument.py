@@ -1,0 +1,76 @@
+"""A shock identified by an external instrument."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from varx_ridge._types import Data
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.identification import Identification
+from varx_ridge.analysis.structural.shocks import Shocks
+from varx_ridge.data.design import on_regression_rows
+from varx_ridge.errors import IdentificationWarning, InputError, warn
+from varx_ridge.inference import shocks as impacts
+
+_WEAK_F = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Instrument(Identification):
+    """One shock, identified by an external instrument.
+
+    Parameters
+    ----------
+    instrument : Series or array
+        Aligned by date, or as long as the data. It may cover only part of the
+        sample, with NaN or no rows elsewhere.
+    target : str
+        The series that the shock raises on impact, and that it is named after.
+    """
+
+    instrument: Data
+    target: Hashable
+
+    def bind(self, fitted: Fitted) -> Shocks:
+        design = fitted.estimate.design
+        values = on_regression_rows(
+            self.instrument, "instrument", fitted.sample, design
+        )
+        weights = fitted.estimate.fixed_weights
+        rows = ~np.isnan(values) & (weights > 0)
+        if rows.sum() < 10 or not np.ptp(values[rows]):
+            raise InputError(
+                "instrument must vary over at least 10 rows of the sample; it has "
+                f"{rows.sum()}."
+            )
+        (target,) = fitted.sample.locate([self.target], "target")
+        proxy = impacts.Proxy(
+            design.x[rows],
+            design.y[rows],
+            values[rows],
+            weights[rows],
+            target,
+            float(fitted.estimate.residual_rows.mean()),
+        )
+        params = fitted.estimate.params
+        moment = proxy.covariances(params[None], proxy.weights[None])[0, target]
+        usual, robust = proxy.first_stage(params)
+        if robust < _WEAK_F:
+            warn(
+                f"The instrument is weak: its robust first-stage F is {robust:.1f}, "
+                "below 10. Responses may be far off, and their bands too narrow.",
+                IdentificationWarning,
+            )
+        return Shocks(
+            [fitted.names[target]],
+            f"external instrument, robust first-stage F = {robust:.1f}",
+            replace(proxy, sign=float(np.sign(moment))),
+            smooth=False,
+            own_series=[target],
+            facts={
+                "first_stage_f": usual,
+                "robust_first_stage_f": robust,
+                "instrument_rows": int(rows.sum()),
+            },
+        )

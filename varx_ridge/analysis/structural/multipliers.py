@@ -1,0 +1,161 @@
+"""Responses to exogenous series."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from typing_extensions import Unpack
+
+from varx_ridge import process
+from varx_ridge._checks import integer
+from varx_ridge._types import Array, BandLook, BandOptions, Ends, Levels, Names
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.quantity import Quantity
+from varx_ridge.data.frames import locate_series
+from varx_ridge.data.transforms import Transform
+from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.draws import Draws, Stream
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Multipliers:
+    """Responses to a unit rise in an exogenous series, from ``results.multipliers``.
+
+    The rise is in the series as the model sees it, after any transform: if that is a
+    difference, a rise for one period is a lasting one in the level. Arrays are
+    (periods + 1, response, exog).
+
+    Attributes
+    ----------
+    periods : int
+    names, exog_names : list of str
+    """
+
+    def __init__(self, fitted: Fitted, periods: int, levels: bool) -> None:
+        self.periods = integer(periods, "periods")
+        self.names, self.exog_names = list(fitted.names), list(fitted.sample.exog_names)
+        if not self.exog_names:
+            raise InputError(
+                "Multipliers are responses to exog, and the model has none."
+            )
+        self._fitted, self._levels = fitted, levels
+
+    @property
+    def effects(self) -> Array:
+        """The responses to a rise that lasts one period."""
+        return self._quantity().point
+
+    @property
+    def cum_effects(self) -> Array:
+        """Their running sums: the responses to a rise that lasts."""
+        return self._quantity(cum=True).point
+
+    @property
+    def lr_effects(self) -> Array:
+        """The limit (K, exog) of `cum_effects`, in transformed units."""
+        return np.asarray(self._long_run().point[0])
+
+    def conf_int(
+        self,
+        alpha: float = 0.05,
+        *,
+        cum: bool = False,
+        impulse: Names = None,
+        response: Names = None,
+        **options: Unpack[BandOptions],
+    ) -> Ends:
+        """Lower and upper ends like `effects`; see `ImpulseResponses.conf_int`."""
+        return self._quantity(cum, impulse, response).conf_int(alpha, options)
+
+    def long_run(
+        self, alpha: Levels | None = 0.05, **options: Unpack[BandOptions]
+    ) -> pd.DataFrame:
+        """`lr_effects` with bands, a row for each response and exogenous series."""
+        quantity = self._long_run()
+        self._fitted.warn_near_unit_root("Long-run multipliers")
+        return quantity.frame(alpha, options).drop(columns="horizon")
+
+    def to_frame(
+        self,
+        *,
+        cum: bool = False,
+        alpha: Levels | None = 0.05,
+        impulse: Names = None,
+        response: Names = None,
+        **options: Unpack[BandOptions],
+    ) -> pd.DataFrame:
+        """A row for each horizon, response and impulse; `alpha=None` omits bands."""
+        return self._quantity(cum, impulse, response).frame(alpha, options)
+
+    def plot(
+        self,
+        *,
+        cum: bool = False,
+        alpha: Levels | None = 0.05,
+        impulse: Names = None,
+        response: Names = None,
+        **options: Unpack[BandLook],
+    ) -> Figure:
+        """Plot the multipliers with their bands; see `ImpulseResponses.plot`."""
+        exog = self._fitted.sample.exog_transforms
+        chosen = locate_series(impulse, self._fitted.sample.exog_columns, "impulse")
+        title = _title({self.exog_names[j]: exog[j] for j in chosen}, cum)
+        return self._quantity(cum, impulse, response).plot(title, alpha, options)
+
+    def _quantity(
+        self, cum: bool = False, impulse: Names = None, response: Names = None
+    ) -> Quantity:
+        sample, horizons = self._fitted.sample, range(self.periods + 1)
+        chosen = Selection.of(
+            sample, horizons, sample.exog_columns, impulse, response, self._levels, cum
+        )
+        statistic = partial(_multipliers, self.periods, chosen)
+        return Quantity(
+            self._fitted, statistic, np.inf, axes=chosen.axes, captions=chosen.captions
+        )
+
+    def _long_run(self) -> Quantity:
+        if process.spectral_radius(self._fitted.estimate.coefs) >= 1:
+            raise InputError("The process is not stable, so multipliers have no limit.")
+        axes = self._quantity().axes
+        return Quantity(self._fitted, _long_run, np.inf, axes=[axes[0][:1], *axes[1:]])
+
+
+def _title(transforms: dict[str, Transform], cum: bool) -> str:
+    """What happens to the exogenous series themselves, whose changes were modelled."""
+    paths = [
+        "a unit rise for one period",
+        "a lasting unit rise",
+        "a further unit rise in every period",
+        "a rise that speeds up by a unit in every period",
+    ]
+    by_path: dict[str, list[str]] = {}
+    for name, each in transforms.items():
+        subject = f"log {name}" if each.base else name
+        by_path.setdefault(paths[each.order + cum], []).append(subject)
+    if len(by_path) == 1 and not any(each.base for each in transforms.values()):
+        return f"Responses to {next(iter(by_path))}"
+    return "Responses to " + "; ".join(
+        f"{path} in {listing(names)}" for path, names in by_path.items()
+    )
+
+
+def _multipliers(
+    periods: int,
+    chosen: Selection,
+    draws: Draws,
+    rng: Stream,
+) -> Array:
+    drive = draws.layout.exog_coefs(draws.params)[..., chosen.columns]
+    return chosen.summed(process.propagate(draws.coefs, drive, steps=periods + 1))
+
+
+def _long_run(draws: Draws, rng: Stream) -> Array:
+    total = draws.layout.exog_coefs(draws.params).sum(axis=1)
+    return np.asarray(process.long_run(draws.coefs) @ total)[:, None]

@@ -1,0 +1,292 @@
+"""A statistic of the model with its bands, by any method."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import get_args
+
+import numpy as np
+
+from varx_ridge._checks import (
+    choice,
+    integer,
+)
+from varx_ridge._types import (
+    Array,
+    BandMethod,
+    BootstrapScheme,
+    CovOptions,
+    CovType,
+    Keywords,
+    Seed,
+    SigmaCov,
+)
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.statistics import critical_value
+from varx_ridge.analysis.structural.cautions import (
+    median_notes,
+    warn_of_bootstrap,
+    warn_of_delta,
+    warn_of_noisy_shares,
+    warn_of_uncorrected_shares,
+)
+from varx_ridge.analysis.structural.grid import Bands, Grid
+from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.covariance.delta import Linearisation
+from varx_ridge.inference.covariance.estimators import (
+    Covariance,
+    Sieve,
+    build_covariance,
+)
+from varx_ridge.inference.draws import Draws, Statistic
+from varx_ridge.inference.sampling.bias_aware import Ordering
+from varx_ridge.inference.sampling.quantiles import (
+    median_of_sorted,
+    pointwise_bands,
+    simultaneous_bands,
+    sup_t,
+    tail_length,
+)
+from varx_ridge.inference.sampling.rehearsal import Distortion, Rehearsal, moments
+from varx_ridge.inference.sampling.simulation import Sampler, seeded, simulate
+
+_DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS = 2, 50
+_MOST_KEPT_FOR_MEDIANS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """What all band methods take."""
+
+    alphas: list[float]
+    repl: int = 1000
+    rng: Seed = None
+    simultaneous: bool = False
+    n_jobs: int | None = None
+    progress: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity(Grid):
+    """Numbers (horizon, response, impulse) that are a function of the parameters."""
+
+    fitted: Fitted
+    statistic: Statistic
+    reach: float  # the longest horizon involved; inf if there is none
+    smooth: bool = True  # whether it depends on the parameters alone, and smoothly
+    limits: tuple[float | Array, float | Array] = (-np.inf, np.inf)
+    closed_form: Callable[[Covariance, SigmaCov], Array] | None = (
+        None  # delta variances
+    )
+    ordering: Ordering | None = None
+    squared: bool = False  # whether it is made of squares, which noise inflates
+
+    @property
+    def is_rehearsed(self) -> bool:
+        """Shocks that are themselves drawn have no one truth to rehearse on."""
+        return self.squared and self.smooth
+
+    @cached_property
+    def point(self) -> Array:
+        return np.asarray(self.statistic(Draws.of(self.fitted.estimate), None)[0])
+
+    def draws(
+        self, sampler: Sampler, request: Request, statistic: Statistic | None = None
+    ) -> Array:
+        return self._simulate(sampler, request, statistic)[0]
+
+    def percentiles(
+        self, method: str, sampler: Sampler, request: Request, median: bool = False
+    ) -> Bands:
+        repl = integer(request.repl, "repl", 2)
+        affordable = max(_MOST_KEPT_FOR_MEDIANS // self.point.size, 50)
+        keep_all = request.simultaneous or (median and repl <= affordable)
+        tail = None if keep_all else tail_length(request.alphas, repl)
+        draws, count = self._simulate(sampler, request, None, tail)
+        if request.simultaneous:
+            ends = simultaneous_bands(draws, request.alphas)
+        else:
+            ends = pointwise_bands(draws, count, request.alphas)
+        if median and not keep_all:
+            draws = self.draws(sampler, replace(request, repl=affordable))
+            draws.sort(axis=-1)
+        middle = median_of_sorted(draws) if median else None
+        return Bands(method, dict(zip(request.alphas, ends, strict=True)), middle)
+
+    def _simulate(
+        self,
+        sampler: Sampler,
+        request: Request,
+        statistic: Statistic | None,
+        tail: int | None = None,
+    ) -> tuple[Array, int]:
+        return simulate(
+            sampler,
+            statistic or self.statistic,
+            self.point.shape,
+            request.repl,
+            request.rng,
+            request.n_jobs,
+            request.progress,
+            tail,
+        )
+
+    def require_delta(self, sigma_cov: SigmaCov) -> None:
+        choice(sigma_cov, "sigma_cov", get_args(SigmaCov))
+        if not self.smooth:
+            raise InputError(
+                "The delta method does not apply to shocks identified by signs or an "
+                "instrument. Use conf_int with method='bias-aware' or 'bootstrap'."
+            )
+        _require_ridge(self.fitted, "The delta method")
+
+    def stderr(
+        self, covariance: Covariance | None = None, sigma_cov: SigmaCov = "gaussian"
+    ) -> Array:
+        self.require_delta(sigma_cov)
+        covariance, cells = covariance or self.fitted.covariance, self.point.size
+        if self.closed_form is not None:
+            return np.sqrt(self.closed_form(covariance, sigma_cov))
+        return np.sqrt(
+            Linearisation(covariance, self.statistic, sigma_cov).variances(cells)
+        )
+
+    def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
+        options, is_centred = dict(options), self.fitted.is_centred
+        method = options.pop("method", None)
+        method = choice("bias-aware" if method is None else method, "method", METHODS)
+        shared = {
+            k: options.pop(k) for k in list(options) if k in Request.__annotations__
+        }
+        own = list(inspect.signature(METHODS[method]).parameters)[3:]
+        if unknown := set(options) - set(own):
+            raise InputError(
+                f"method={method!r} does not take {listing(sorted(unknown))}. It takes "
+                f"{listing([*list(Request.__annotations__)[1:], *own], 12)}."
+            )
+        request = Request(alphas, **shared)
+        median &= self.is_rehearsed or not is_centred
+        bands = METHODS[method](self, request, median, **options)
+        if np.isfinite(self.limits[0]).any():
+            bands = bands.mapped(lambda values: np.clip(values, *self.limits))
+        return replace(
+            bands,
+            method=bands.method + ", simultaneous" * request.simultaneous,
+            notes=median_notes(is_centred, self.is_rehearsed),
+        )
+
+
+def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
+    sampler = quantity.fitted.sampler(quantity.ordering)
+    bands = quantity.percentiles("bias-aware", sampler, request, median)
+    if not quantity.is_rehearsed:
+        if quantity.squared:
+            warn_of_uncorrected_shares(quantity.fitted)
+        return bands
+    found, _ = simulate(
+        Rehearsal(sampler, quantity.fitted.realistic),
+        partial(moments, quantity.statistic),
+        (4, *quantity.point.shape),
+        max(request.repl // _DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS),
+        _second_stream(request.rng),
+        request.n_jobs,
+        request.progress,
+    )
+    distortion = Distortion.of(found)
+    warn_of_noisy_shares(quantity.fitted, distortion.usual_slope)
+    return bands.mapped(distortion.undone)
+
+
+def _second_stream(rng: Seed) -> np.random.Generator:
+    return np.random.default_rng([int(seeded(rng).integers(2**63)), 1])
+
+
+def _bootstrap(
+    quantity: Quantity,
+    request: Request,
+    median: bool,
+    scheme: BootstrapScheme = "residual",
+    block_length: int | None = None,
+    bias_correct: bool = False,
+) -> Bands:
+    _require_ridge(quantity.fitted, "The bootstrap")
+    sampler = quantity.fitted.bootstrap(scheme, block_length)
+    warn_of_bootstrap(quantity.fitted, sampler, quantity.squared, bias_correct)
+    if bias_correct:
+        sampler = sampler.bias_corrected(_second_stream(request.rng), request.n_jobs)
+    label = "bias-corrected " * bias_correct + f"{scheme} bootstrap"
+    return quantity.percentiles(label, sampler, request)
+
+
+def _delta(
+    quantity: Quantity,
+    request: Request,
+    median: bool,
+    cov_type: CovType | None = None,
+    cov_kwds: CovOptions | None = None,
+    sigma_cov: SigmaCov = "gaussian",
+) -> Bands:
+    fitted = quantity.fitted
+    _require_ridge(fitted, "The delta method")
+    covariance = fitted.covariance
+    if cov_type is not None or cov_kwds is not None:
+        covariance = build_covariance(
+            fitted.estimate, cov_type or fitted.cov_type, cov_kwds
+        )
+    extra = "" if sigma_cov == "gaussian" else f", {sigma_cov}"
+    label = f"delta ({cov_type or fitted.cov_type}{extra})"
+    return _normal_bands(label, quantity, request, covariance, sigma_cov)
+
+
+def _sieve(
+    quantity: Quantity, request: Request, median: bool, sigma_cov: SigmaCov = "gaussian"
+) -> Bands:
+    estimate = quantity.fitted.estimate
+    if quantity.reach > estimate.layout.k_ar:
+        raise InputError(
+            f"Sieve bands hold only for responses up to the lag order, "
+            f"{estimate.layout.k_ar}. Fit more lags, shorten the horizon, or use "
+            "another method."
+        )
+    return _normal_bands("sieve", quantity, request, Sieve(estimate), sigma_cov)
+
+
+def _normal_bands(
+    method: str,
+    quantity: Quantity,
+    request: Request,
+    covariance: Covariance,
+    sigma_cov: SigmaCov,
+) -> Bands:
+    quantity.require_delta(sigma_cov)
+    warn_of_delta(quantity.fitted, method.split()[0], quantity.squared)
+    stderr = quantity.stderr(covariance, sigma_cov)
+    multiples: list[float | Array] = [critical_value(alpha) for alpha in request.alphas]
+    if request.simultaneous:
+        linear = Linearisation(covariance, quantity.statistic, sigma_cov)
+        changes = quantity.draws(linear, request, linear.change)
+        multiples = [
+            np.maximum(sup_t(changes, stderr, alpha), pointwise)
+            for alpha, pointwise in zip(request.alphas, multiples, strict=True)
+        ]
+    ends = [
+        (quantity.point - z * stderr, quantity.point + z * stderr) for z in multiples
+    ]
+    return Bands(method, dict(zip(request.alphas, ends, strict=True)))
+
+
+def _require_ridge(fitted: Fitted, what: str) -> None:
+    if fitted.estimate.shrinkage is None:
+        raise InputError(
+            f"{what} is not valid for the lasso, whose estimates jump to zero. Use "
+            "conf_int with method='bias-aware'."
+        )
+
+
+METHODS: dict[BandMethod, Callable[..., Bands]] = {
+    "bias-aware": _bias_aware,
+    "delta": _delta,
+    "sieve": _sieve,
+    "bootstrap": _bootstrap,
+}

@@ -1,0 +1,1 @@
+"""The regression summary and its notes. Imports no other topic."""

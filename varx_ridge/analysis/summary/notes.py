@@ -1,0 +1,100 @@
+"""The notes under a regression summary."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from varx_ridge.analysis.cautions import INVERSE_VARIANCES
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.calendar import date_label
+from varx_ridge.errors import listing
+
+_WEIGHTED_DOWN = 0.35  # of the median weight
+
+
+def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
+    estimate, sample = fitted.estimate, fitted.sample
+    tuning, weighting, notes = estimate.tuning, estimate.weighting, []
+    call = _call(fitted, shaping) if tuning and not fitted.appended else ""
+    if not (repr(estimate.penalty).endswith("()") or repr(estimate.penalty) in call):
+        notes.append(f"Penalty: {estimate.penalty!r}.")
+    if call:
+        notes.append(f"To fit this again without tuning: {call}.")
+    if tuning and tuning.edge:
+        notes.append(
+            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its "
+            "range."
+        )
+    if tuning and tuning.note:
+        notes.append(tuning.note)
+    pairs = zip(sample.names + sample.exog_names, sample.transforms, strict=True)
+    if changed := [
+        f"{name} ({each.name})" for name, each in pairs if each.name != "none"
+    ]:
+        notes.append(
+            f"Coefficients refer to the transformed series: {listing(changed, 10)}."
+        )
+    if fixed := int(estimate.design.excluded.sum()):
+        notes.append(f"Coefficients fixed at zero and not shown: {fixed}.")
+    if skipped := int(np.ptp(estimate.design.rows) + 1 - len(estimate.design.rows)):
+        notes.append(
+            f"Rows inside the sample left out because they touch a gap: {skipped}."
+        )
+    if weighting.rows is not None:
+        notes += _weight_notes(fitted)
+    if estimate.sigma_shrinkage:
+        notes.append(
+            f"Correlations in sigma_u are shrunk by {estimate.sigma_shrinkage:.0%}."
+        )
+    if fitted.appended:
+        notes.append(
+            f"Periods appended since the fit, and not part of it: {fitted.appended}."
+        )
+    return notes
+
+
+def _weight_notes(fitted: Fitted) -> list[str]:
+    estimate = fitted.estimate
+    weights, weighting = estimate.unit_weights, estimate.weighting
+    count = (weights < _WEIGHTED_DOWN * np.median(weights)).sum()
+    low = np.argsort(weights, kind="stable")[:count]
+    dates = listing(
+        (f"{date_label(fitted.dates[row])} ({weights[row]:.2f})" for row in low), 8
+    )
+    kind = "Robust row weights" if weighting.robust else "Row weights"
+    lowest = f"Weighted down most: {dates}." if dates else "None is far below."
+    notes = [f"{kind} average 1. {lowest}"]
+    if weighting.inverse_variances:
+        notes.append(INVERSE_VARIANCES)
+    if weighting.is_uneven:
+        notes.append(
+            f"Errors and tests rest on {estimate.effective_rows:.1f} effective rows, "
+            "(sum of weights)^2 / sum of squared weights."
+        )
+    if weighting.robust:
+        notes.append(
+            "The log likelihood and the criteria are Gaussian ones at these "
+            "coefficients, without the robust weights."
+        )
+    return notes
+
+
+def _call(fitted: Fitted, shaping: Mapping[str, object]) -> str:
+    """The call that gives this estimate without tuning, to the digits shown."""
+    estimate = fitted.estimate
+    penalty = repr(estimate.penalty)
+    is_cut_short = "<array" in penalty or " more]" in penalty
+    arguments = {
+        "lam": "results.lam" if np.ndim(estimate.lam) else f"{estimate.lam:.6g}",
+        "penalty": "results.penalty" if is_cut_short else penalty,
+    }
+    arguments |= {name: repr(value) for name, value in shaping.items()}
+    if estimate.weighting.given is not None:
+        arguments["weights"] = "weights"
+    if fitted.cov_type != "sandwich":
+        arguments["cov_type"] = repr(fitted.cov_type)
+    if fitted.cov_kwds:
+        arguments["cov_kwds"] = repr(dict(fitted.cov_kwds))
+    listed = ", ".join(f"{name}={value}" for name, value in arguments.items())
+    share = estimate.sigma_shrinkage
+    return f"results.model.fit({listed})" + f".shrink_sigma({share:.4g})" * bool(share)

@@ -1,0 +1,1 @@
+"""Penalty shapes, and their strengths on a design. Imports no other topic."""

@@ -1,0 +1,122 @@
+"""The Minnesota penalty: the default shape, whose factors can be tuned."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import non_negative
+from varx_ridge._types import Array, Unlabelled
+from varx_ridge.data.design import Design
+from varx_ridge.data.layout import Layout
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.coefficient_tables import checked_copy
+from varx_ridge.estimation.penalties.scales import innovation_scales, regressor_scales
+from varx_ridge.estimation.penalties.shapes import Knob
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Minnesota(Penalty):
+    """A scale-free penalty that grows with the lag and can spare own lags.
+
+    Lag l of series j has the weight ``l**decay * s_j**2``, where s_j is the residual
+    standard deviation of its autoregression, or for exog its standard deviation.
+    Whatever is None is tuned.
+
+    Parameters
+    ----------
+    own : float, optional
+        The factor for a series' own lags, relative to other series' lags.
+    decay : float, optional
+        How fast the penalty grows with the lag.
+    exog : float, optional
+        The factor for exogenous regressors.
+    cross : float, sequence of float or None
+        A factor for each series' lags in the other equations. Tuned factors, which
+        are themselves shrunk toward 1, favour the series that lead the others.
+    shift : float, optional
+        The factor for the steps of a moving mean.
+    ceiling : float, optional
+        Turns each factor f on a series into ``1 / (1 / f + 1 / ceiling)``, so that no
+        coefficient is shrunk to nothing. ``fit(lam="inference")`` sets it.
+    """
+
+    own: float | None = None
+    decay: float | None = None
+    exog: float | None = None
+    cross: float | Unlabelled | pd.Series | None = field(default=1.0, kw_only=True)
+    shift: float | None = field(default=None, kw_only=True)
+    ceiling: float | None = field(default=None, kw_only=True)
+    is_scale_free = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("own", "decay", "exog", "shift", "ceiling"):
+            if getattr(self, name) is not None:
+                non_negative(getattr(self, name), name)
+        if self.cross is not None:
+            own = checked_copy(np.asarray(self.cross), "cross", least=0)
+            object.__setattr__(self, "cross", own)
+
+    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+        layout = design.layout
+        series, is_own = layout.series[:, None], layout.is_own
+        lag = np.maximum(layout.lag, 1.0)[:, None]
+        is_exog = series >= layout.neqs
+        is_cross = (series >= 0) & ~is_exog & ~is_own
+        variances = regressor_scales(design, rows)[:, None] ** 2
+        weights = variances * np.ones(layout.neqs)
+        knobs = []
+        # A factor is only tuned where it can be told apart from lam.
+        if self.own is not None:
+            weights[is_own] *= self.own
+        elif is_cross.any():
+            knobs.append(Knob("own", is_own, -2.0, (-24, 6)))
+        if self.decay is not None:
+            weights *= lag**self.decay
+        elif max(len(layout.lags), len({max(x, 1) for x in layout.exog_lags})) > 1:
+            knobs.append(Knob("decay", np.log(lag), 1.0, (0, 6)))
+        if self.exog is not None:
+            weights *= np.where(is_exog, self.exog, 1.0)
+        elif is_exog.any() and layout.lags:
+            knobs.append(Knob("exog", is_exog, -1.0, (-30, 16)))
+        is_shift = (series < 0) & (np.arange(layout.size) >= layout.n_trend)[:, None]
+        if self.shift is not None:
+            weights *= np.where(is_shift, self.shift, 1.0)
+        elif layout.shifts and (series >= 0).any():
+            knobs.append(Knob("shift", is_shift, 0.0, (-16, 16), spread=2.0))
+        if self.cross is None and is_cross.any():
+            knobs += [
+                Knob(f"cross{j}", is_cross & (series == j), 0.0, (-6, 6), spread=0.7)
+                for j in range(layout.neqs)
+            ]
+        elif self.cross is not None:
+            if np.shape(np.asarray(self.cross)) not in ((), (layout.neqs,)):
+                raise InputError(f"cross must be one number or {layout.neqs} of them.")
+            factors = np.broadcast_to(np.asarray(self.cross), layout.neqs)
+            weights *= np.where(is_cross, factors[series % layout.neqs], 1.0)
+        if self.ceiling is not None:
+            if knobs or not self.ceiling:
+                raise InputError(
+                    "A ceiling must be positive, and a penalty that has one cannot be "
+                    "tuned. Give own, decay, exog and shift, or use lam='inference'."
+                )
+            weights /= 1 + (series >= 0) * weights / (self.ceiling * variances)
+        return weights, knobs
+
+    def response_scales(self, design: Design, rows: Array | None) -> Array:
+        return np.maximum(innovation_scales(design, rows), 1e-150)
+
+    def settled(self, tuned: dict[str, float], layout: Layout) -> tuple[float, Penalty]:
+        found: dict[str, Any] = {
+            "own": float(np.exp(tuned.get("own", 0.0))),
+            "decay": float(tuned.get("decay", 0.0)),
+            "exog": float(np.exp(tuned.get("exog", 0.0))),
+            "cross": np.exp([tuned.get(f"cross{j}", 0.0) for j in range(layout.neqs)]),
+        }
+        if layout.shifts:
+            found["shift"] = float(np.exp(tuned.get("shift", 0.0)))
+        open_ones = {k: v for k, v in found.items() if getattr(self, k) is None}
+        return 1.0, replace(self, **open_ones)

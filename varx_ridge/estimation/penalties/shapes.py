@@ -1,0 +1,62 @@
+"""A penalty as numbers: a family of strengths that is log-linear in some knobs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from varx_ridge._types import Array
+from varx_ridge.solvers.ridge import Shrinkage
+
+
+@dataclass(frozen=True, eq=False)
+class Knob:
+    """A number to tune. The log of each weight moves by `feature` times it."""
+
+    name: str
+    feature: np.ndarray  # (m, 1), or (m, K) if it differs on a series' own lags
+    start: float
+    bounds: tuple[float, float]
+    spread: float = np.inf  # standard deviation of its prior around `start`
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A penalty laid over one design, with the knobs that are still open."""
+
+    base: Array  # (m, K): 0 free, inf excluded
+    center: Array  # (m, K)
+    own: np.ndarray
+    knobs: list[Knob]
+
+    @property
+    def start(self) -> Array:
+        return np.array([knob.start for knob in self.knobs])
+
+    @cached_property
+    def features(self) -> sparse.csr_array:
+        """All features as rows, (knobs, m K)."""
+        rows = [np.broadcast_to(knob.feature, self.base.shape) for knob in self.knobs]
+        return sparse.vstack(
+            [sparse.csr_array(1.0 * row.reshape(1, -1)) for row in rows]
+        )
+
+    def in_other_equations(self, table: np.ndarray) -> np.ndarray:
+        """Each row of a table (m, K), read where it is not a series' own lag."""
+        column = table[:, 0].copy()
+        column[self.own[0]] = table[self.own[0], -1]
+        return column
+
+    def gradient(self, slope: Array) -> Array:
+        """Derivatives in ln lam and the knobs, from those (m, K) in log strengths."""
+        return np.append(slope.sum(), self.features @ slope.ravel())
+
+    def at(self, lam: float | Array, values: Array | None = None) -> Shrinkage:
+        excluded = np.isinf(self.base)
+        strength = lam * np.where(excluded, 0.0, self.base)
+        if self.knobs:
+            values = self.start if values is None else values
+            strength *= np.exp(values @ self.features).reshape(strength.shape)
+        strength[excluded] = np.inf
+        return Shrinkage(strength, self.center, self.own)

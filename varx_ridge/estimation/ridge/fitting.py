@@ -1,0 +1,169 @@
+"""The ridge estimator: tune, reweight, solve."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from varx_ridge._types import Array, PenaltyName, Robust, Solver
+from varx_ridge.data.design import Design
+from varx_ridge.estimation.estimate import Estimate, solve_alone
+from varx_ridge.estimation.penalties.base import Penalty, build_shape
+from varx_ridge.estimation.tuning.criteria import PRICES
+from varx_ridge.estimation.tuning.objectives import Criterion, Objective
+from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
+from varx_ridge.estimation.tuning.record import Tuning, trace_curve
+from varx_ridge.estimation.tuning.search import Optimum, search, search_knobs
+from varx_ridge.estimation.tuning.splitters import Splits
+from varx_ridge.estimation.tuning.validation import Validation
+from varx_ridge.estimation.weights.robust import equation_weights, row_weights
+from varx_ridge.estimation.weights.weighting import Weighting
+from varx_ridge.solvers.conjugate_gradient import solve_by_cg
+from varx_ridge.solvers.regression import weighted
+from varx_ridge.solvers.ridge import RidgeSolution
+
+_ROBUST_PASSES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class RidgeSettings:
+    lam: float | str | Splits
+    penalty: Penalty
+    robust: Robust = False
+    weights: Array | None = None
+    solver: Solver = "auto"
+    n_jobs: int | None = None
+    progress: bool | None = None
+    inverse_variances: bool = False
+
+    @property
+    def form(self) -> str:
+        return "auto" if self.solver == "cg" else self.solver
+
+
+def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
+    with solving(design):
+        problem = Problem(design, settings.penalty, settings.weights, settings.form)
+        tuning = None
+        lam = settings.lam
+        if not isinstance(lam, float) or problem.shape.knobs:
+            lam, penalty, tuning = _tune(problem, settings)
+            problem = replace(
+                problem, penalty=penalty, reduced=problem.data if lam else None
+            )
+        # The weights start afresh, so that lam and the penalty alone reproduce a fit.
+        for _ in range(_ROBUST_PASSES if settings.robust else 0):
+            problem = _reweighted(problem, Optimum(lam, problem.shape.start), settings)
+        return _solve(problem, lam, tuning, settings)
+
+
+def default_penalty(lam: float | str | Splits) -> PenaltyName:
+    """Stroes's for a number or an information criterion, and otherwise Minnesota."""
+    plain = isinstance(lam, float) or (isinstance(lam, str) and lam in PRICES)
+    return "uniform" if plain else "minnesota"
+
+
+def objective_for(problem: Problem, settings: RidgeSettings) -> Objective:
+    if isinstance(settings.lam, Splits):
+        return Validation(problem, settings.lam, settings.n_jobs, settings.progress)
+    return Criterion(
+        problem, settings.lam if isinstance(settings.lam, str) else "evidence"
+    )
+
+
+def _tune(
+    problem: Problem, settings: RidgeSettings
+) -> tuple[float, Penalty, Tuning | None]:
+    lam, layout = settings.lam, problem.design.layout
+    if lam == 0:
+        return 0.0, problem.penalty.settled({}, layout)[1], None
+    require_rows(problem, 1.0)
+    optimum = None
+    for remaining in reversed(range(1 + _ROBUST_PASSES * bool(settings.robust))):
+        objective = objective_for(problem, settings)
+        if isinstance(lam, float):
+            optimum = search_knobs(objective, lam)
+        else:
+            optimum = search(objective, optimum)
+        if remaining:
+            problem = _reweighted(problem, optimum, settings)
+    assert optimum is not None
+    factor, penalty = problem.settled(optimum.values)
+    if isinstance(lam, float):
+        return lam, penalty, None
+    curve = partial(trace_curve, objective, optimum, factor)
+    tuning = Tuning(objective.label, optimum.edge, objective.note, curve)
+    return float(optimum.lam * factor), penalty, tuning
+
+
+def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Problem:
+    require_rows(problem, at.lam)
+    design, fit = problem.design, problem.family.solve(at.lam, at.values)
+    ones = np.ones(len(design.y))
+    given = ones if settings.weights is None else settings.weights
+    weights = given * row_weights(
+        design.y - design.x @ fit.params,
+        ones if problem.weights is None else problem.weights,
+        fit.df,
+        follow_volatility=settings.robust == "volatility",
+    )
+    return replace(problem, weights=weights * given.sum() / weights.sum())
+
+
+def _solve(
+    problem: Problem, lam: float, tuning: Tuning | None, settings: RidgeSettings
+) -> Estimate:
+    require_rows(problem, lam)
+    design, weights = problem.design, problem.weights
+    shrinkage, solution = problem.shape.at(lam), None
+    if settings.solver == "cg":
+        x, y = weighted(design.x, weights), weighted(design.y, weights)
+        params = solve_by_cg(x, y, shrinkage)
+    else:
+        solution = RidgeSolution(problem.data, shrinkage, problem.form)
+        params = solution.params
+    weighting = Weighting(
+        settings.weights, settings.robust, weights, None, settings.inverse_variances
+    )
+    estimate = Estimate(
+        design,
+        params,
+        lam,
+        problem.penalty,
+        shrinkage,
+        weighting,
+        tuning,
+        form=settings.form,
+        factored=solution,
+    )
+    if settings.robust == "volatility":
+        return _refit_each_equation(estimate)
+    return estimate
+
+
+def _refit_each_equation(common: Estimate) -> Estimate:
+    """Two more passes, in which each equation's weights follow its own residuals."""
+    design, rows = common.design, common.weighting.rows
+    assert rows is not None
+    assert common.shrinkage is not None
+    params, strength = common.params.copy(), common.shrinkage.strength.copy()
+    weights, edf = np.empty_like(design.y), np.empty(design.layout.neqs)
+    for i in range(len(edf)):
+        for _ in range(2):
+            weights[:, i] = equation_weights(
+                design.y[:, i] - design.x @ params[:, i], rows
+            )
+            shrinkage = build_shape(common.penalty, design, weights[:, i]).at(
+                common.lam
+            )
+            alone = solve_alone(design, shrinkage, i, weights[:, i])
+            params[:, i], edf[i] = alone.params[:, 0], alone.df[0]
+            strength[:, i] = shrinkage.strength[:, i]
+    return replace(
+        common,
+        params=params,
+        shrinkage=replace(common.shrinkage, strength=strength),
+        weighting=replace(common.weighting, equations=weights),
+        known_edf=edf,
+        factored=None,
+    )

@@ -1,0 +1,1 @@
+"""Criteria, validation and the search for lam. May import `penalties`."""

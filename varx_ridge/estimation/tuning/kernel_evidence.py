@@ -1,0 +1,105 @@
+"""The evidence and its gradient in the dual form, which never forms a coefficient.
+
+With the free columns projected out, equation i's responses have a covariance
+proportional to I + sum_c v_c Z_c Z_c' + Z_i D_i Z_i'. A class c holds the columns
+that every knob moves alike, such as one lag, so its kernel Z_c Z_c' is built once. D_i
+is the extra prior variance on the equation's own columns Z_i.
+"""
+
+import numpy as np
+
+from varx_ridge._types import Array
+from varx_ridge.estimation.penalties.shapes import Shape
+from varx_ridge.estimation.tuning import criteria
+from varx_ridge.solvers.influence import free_basis, log_det_of_square
+from varx_ridge.solvers.regression import (
+    Regression,
+    invert_triangle,
+    row_squares,
+    safe_cholesky,
+    times,
+)
+from varx_ridge.solvers.ridge import correctable
+
+_MOST_KERNEL_NUMBERS = 20_000_000
+
+
+class KernelEvidence:
+    """Called with ln lam and the knobs, it gives None wherever it would lose digits."""
+
+    def __init__(self, data: Regression, shape: Shape) -> None:
+        self.data, self.kernels = data, None
+        own, here = shape.own, np.arange(len(shape.own))[:, None]
+        common, own_base = shape.in_other_equations(shape.base), shape.base[own, here]
+        expected = np.repeat(common[:, None], len(own), axis=1)
+        expected[own, here] = own_base
+        if not (
+            (expected == shape.base).all()
+            and np.isfinite(expected).all()
+            and (own_base * common[own]).all()
+        ):
+            return
+        features = [np.ones((len(common), 1)), *(knob.feature for knob in shape.knobs)]
+        features = [np.broadcast_to(each, shape.base.shape) for each in features]
+        by_column = np.array(
+            [shape.in_other_equations(each) for each in features], float
+        )
+        self.features, classes = np.unique(by_column.T, axis=0, return_inverse=True)
+        if len(self.features) * len(data.x) ** 2 > _MOST_KERNEL_NUMBERS:
+            return
+        classes = classes.ravel()
+        self.own_features = np.stack([each[own, here] for each in features], axis=-1)
+        self.own_classes, self.own_ratio = classes[own], common[own] / own_base
+
+        basis, upper = free_basis(data.x, np.flatnonzero(common == 0))
+        self.free, self.free_log_det = len(upper), log_det_of_square(upper)
+        rest = np.linalg.qr(basis, mode="complete")[0][:, self.free :]
+        columns = data.x.T @ rest / np.sqrt(np.where(common, common, np.inf))[:, None]
+        members = (columns[classes == each] for each in range(len(self.features)))
+        self.kernels = np.array([(each.T @ each).ravel() for each in members])
+        self.own_columns = columns[own]  # (K, p, r)
+        self.target = (data.y - data.x @ shape.center).T @ rest
+
+    def __call__(self, point: Array) -> tuple[float, Array] | None:
+        if self.kernels is None:
+            return None
+        (neqs, rows), nobs = self.target.shape, self.data.nobs
+        variance = np.exp(-self.features @ point)
+        own_variance = self.own_ratio * np.exp(-self.own_features @ point)
+        replaced = variance[self.own_classes]
+        if not correctable(replaced / own_variance).all():
+            return None
+        upper = safe_cholesky(
+            (variance @ self.kernels).reshape(rows, rows) + np.eye(rows)
+        )
+        if upper is None:
+            return None
+
+        # After whitening by the common covariance, each equation's is I + W' D W.
+        whiten, extra = invert_triangle(upper), own_variance - replaced
+        own = times(self.own_columns, whiten)
+        inner = own @ own.swapaxes(1, 2) * extra[:, None] + np.eye(own.shape[1])
+        damped = np.linalg.inv(inner) @ own
+        resid = self.target @ whiten
+        pull = np.einsum("kpr,kr->kp", damped, resid)
+        resid -= np.einsum("kp,kpr->kr", extra * pull, own)
+        objective = row_squares(resid) + (extra * pull**2).sum(axis=1)
+        objective += self.data.remainder.diagonal()
+        if not (objective > 0).all():
+            return None
+        log_det = np.linalg.slogdet(inner)[1] + log_det_of_square(upper)
+        score = criteria.evidence(
+            log_det + self.free_log_det, objective, nobs, self.free
+        )
+
+        # The slope in a column's variance is z' (C^-1 - s C^-1 y y' C^-1) z.
+        precision = (nobs - self.free) / objective
+        by_own = np.einsum("kpr,kpr->kp", damped, own) - precision[:, None] * pull**2
+        damped *= extra[:, :, None]
+        middle = neqs * np.eye(rows) - np.tensordot(own, damped, ([0, 1], [0, 1]))
+        middle -= (resid.T * precision) @ resid
+        by_class = self.kernels @ (whiten @ middle @ whiten.T).ravel()
+        by_class -= np.bincount(self.own_classes.ravel(), by_own.ravel(), len(by_class))
+        slope = (variance * by_class) @ self.features
+        slope += np.tensordot(own_variance * by_own, self.own_features)
+        return score, -slope / (nobs * neqs)

@@ -1,0 +1,1 @@
+"""Row weights: given, robust, and what each means. Imports no other topic."""

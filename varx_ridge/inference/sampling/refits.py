@@ -1,0 +1,140 @@
+"""One estimate's regression, fitted again to each of a stack of simulated series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from varx_ridge._types import Array
+from varx_ridge.data.design import fill_lags
+from varx_ridge.data.products import Products, lagged_products
+from varx_ridge.estimation.estimate import Estimate, shrink_correlations
+from varx_ridge.estimation.ridge.reference import fit_again
+from varx_ridge.solvers.regression import reduce_rows, safe_cholesky
+from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
+
+_NUMBERS_AT_ONCE = 100_000  # so that a step's arrays stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class Refitter:
+    """Exog, the penalty and given weights stay as they were. Robust ones do not."""
+
+    estimate: Estimate
+
+    def __call__(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+        """Params (R, m, K) and Sigma (R, K, K) from series (R, k_ar + n, K).
+
+        `spread` (R, n) holds further weights for the residuals in Sigma.
+        """
+        estimate = self.estimate
+        fit = self._robustly if estimate.weighting.robust else self._linearly
+        params, sigma = fit(series, spread)
+        return params, shrink_correlations(sigma, estimate.sigma_shrinkage)
+
+    def regressions(self, series: Array) -> Iterator[tuple[Array, Array]]:
+        """The regressors (n, m) and residuals (n, K) of each fit."""
+        for one, params in zip(series, self(series, None)[0], strict=True):
+            x = self._regressors(one[None])[0]
+            yield x, one[self.estimate.layout.k_ar :] - x @ params
+
+    def _robustly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+        estimate, params, sigma = self.estimate, [], []
+        for number, one in enumerate(series):
+            x, y = self._regressors(one[None])[0], one[estimate.layout.k_ar :]
+            fit = fit_again(estimate, replace(estimate.design, x=x, y=y))
+            params.append(fit.params)
+            sigma.append(fit.robust_sigma(1.0 if spread is None else spread[number]))
+        return np.array(params), np.array(sigma)
+
+    def _linearly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+        estimate = self.estimate
+        (rows, size), neqs = estimate.design.x.shape, estimate.layout.neqs
+        width = size**2 + rows * neqs if self._by_products else rows * size
+        step = max(_NUMBERS_AT_ONCE // width, 1)
+        params = np.empty((len(series), size, neqs))
+        sigma = np.empty((len(series), neqs, neqs))
+        for start in range(0, len(series), step):
+            part = slice(start, start + step)
+            extra = None if spread is None else spread[part]
+            params[part], sigma[part] = self._fit(series[part], extra)
+        sigma *= np.outer(estimate.inflation, estimate.inflation)
+        return params, sigma
+
+    @property
+    def _shrinkage(self) -> Shrinkage:
+        assert self.estimate.shrinkage is not None
+        return self.estimate.shrinkage
+
+    @cached_property
+    def _by_products(self) -> bool:
+        """Whether one set of well-conditioned normal equations serves each draw."""
+        estimate, shrinkage = self.estimate, self._shrinkage
+        plain = estimate.weighting.rows is None and not shrinkage.center.any()
+        strength = shrinkage.strength[:, 0]
+        if not (plain and shrinkage.is_common and np.isfinite(strength).all()):
+            return False
+        tall = len(strength) <= estimate.nobs
+        normal = estimate.data.gram + np.diag(strength) if tall else None
+        return normal is not None and safe_cholesky(normal) is not None
+
+    @cached_property
+    def _leaves_enough(self) -> bool:
+        """Whether U'U keeps ten digits when it is taken as a difference of products."""
+        estimate = self.estimate
+        terms = estimate.data.gram.diagonal() @ estimate.params**2
+        return bool((estimate.nobs * estimate.sigma.diagonal() > 1e-6 * terms).all())
+
+    def _fit(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+        estimate = self.estimate
+        y, params = series[:, estimate.layout.k_ar :], None
+        if self._by_products:
+            products, strength = self._products(series), self._shrinkage.strength[:, :1]
+            params = _solve_normal_equations(products, strength[:, 0])
+            if params is not None and spread is None and self._leaves_enough:
+                explained = params.swapaxes(1, 2) @ (products.xy + strength * params)
+                explained = (explained + explained.swapaxes(1, 2)) / 2
+                return params, (products.yy - explained) / estimate.nobs
+        x = self._regressors(series)
+        if params is None:
+            data = (
+                reduce_rows(*pair, estimate.weighting.rows)
+                for pair in zip(x, y, strict=True)
+            )
+            params = np.array(
+                [RidgeSolution(each, self._shrinkage).params for each in data]
+            )
+        resid = y - x @ params
+        weights = estimate.unit_weights * (1.0 if spread is None else spread)
+        weights = (weights / weights.sum(axis=-1, keepdims=True))[..., None]
+        return params, resid.swapaxes(1, 2) @ (resid * weights)
+
+    def _products(self, series: Array) -> Products:
+        layout, x = self.estimate.layout, self.estimate.design.x
+        y, found = series[:, layout.k_ar :], None
+        if layout.has_every_lag:
+            lags = [series[:, layout.k_ar - lag : -lag] for lag in layout.lags]
+            found = lagged_products(x[:, : layout.first_lag], lags, y)
+        return found or Products.of(self._regressors(series), y)
+
+    def _regressors(self, series: Array) -> Array:
+        layout, given = self.estimate.layout, self.estimate.design.x
+        x, first = np.empty((len(series), *given.shape)), layout.first_lag
+        x[..., :first] = given[:, :first]
+        rows = np.arange(len(given)) + layout.k_ar
+        fill_lags(x[..., first:], series, layout.lags, rows)
+        return x
+
+
+def _solve_normal_equations(products: Products, strength: Array) -> Array | None:
+    """Params (R, m, K), or None if any system is singular. x'x is overwritten."""
+    np.einsum("rii->ri", products.xx)[:] += strength
+    solved = [
+        lapack.dposv(normal.T, cross, lower=1, overwrite_a=1)
+        for normal, cross in zip(products.xx, products.xy, strict=True)
+    ]
+    if any(failed for *_, failed in solved):
+        return None
+    return np.array([params for _, params, _ in solved])

@@ -1,0 +1,1 @@
+"""Test statistics. May import `covariance` and `draws`."""

@@ -1,0 +1,105 @@
+"""Statistics for Granger and instantaneous causality, each with its df."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array, Indices
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.inference.covariance.estimators import Covariance
+from varx_ridge.inference.draws import cholesky
+from varx_ridge.inference.testing.residuals import Test, require_test_rows
+
+
+def instantaneous_causality(
+    sigma: Array, nobs: int, first: list[int], second: list[int]
+) -> Test:
+    """The Wald test that the covariances between two groups are zero."""
+    cholesky(sigma[None])
+    pairs = len(first) * len(second)
+    require_memory(3.0 * pairs**2, "The test's covariance", "Test fewer series.")
+    a, b = np.repeat(first, len(second)), np.tile(second, len(first))
+    spread = (
+        sigma[np.ix_(a, a)] * sigma[np.ix_(b, b)]
+        + sigma[np.ix_(a, b)] * sigma[np.ix_(b, a)]
+    )
+    return nobs * _wald(sigma[a, b], spread), pairs
+
+
+def independence(
+    sigma: Array, rows: float, first: list[int], second: list[int]
+) -> Test:
+    """Wilks's test of the same, with Bartlett's factor for `rows` residual df."""
+    require_test_rows(
+        int(rows), len(sigma), "instantaneous causality", "Use fewer series."
+    )
+
+    def log_det(chosen: list[int]) -> float:
+        root = cholesky(sigma[np.ix_(chosen, chosen)][None])[0]
+        return float(2 * np.log(root.diagonal()).sum())
+
+    ratio = log_det(first) + log_det(second) - log_det(first + second)
+    return (rows - (len(sigma) + 1) / 2) * ratio, len(first) * len(second)
+
+
+def wald_zero(
+    covariance: Covariance, columns: Indices, equations: Sequence[int]
+) -> Test:
+    """The Wald test that some equations' coefficients on some columns are zero."""
+    estimate = covariance.estimate
+    open_ones = ~estimate.design.excluded[
+        np.ix_(columns, np.array(equations))
+    ].T.ravel()
+    if not open_ones.any():
+        raise InputError("Every tested coefficient is fixed at zero by `exclude`.")
+    joint = covariance.joint(equations, np.eye(covariance.size)[columns])
+    joint = joint.reshape(len(open_ones), -1)[np.ix_(open_ones, open_ones)]
+    values = estimate.params[np.ix_(columns, np.array(equations))].T.ravel()[open_ones]
+    return _wald(values, joint), len(values)
+
+
+def hotelling_lawley(
+    wald: float, count: int, equations: int, rows: float
+) -> tuple[float, float]:
+    """McKeon's (1974) F for a Wald statistic, and its denominator's df.
+
+    It allows for a Sigma of that many equations being estimated on `rows` residual
+    df. With one equation it is the usual F test.
+    """
+    require_test_rows(int(rows), equations + 3, "causality", "Test fewer equations.")
+    spare = rows - equations
+    ratio = (spare + count / equations - 1) * (rows - 1) / ((spare - 3) * spare)
+    df = 4 + (count + 2) / (ratio - 1)
+    return wald / count * (spare - 1) / rows * df / (df - 2), df
+
+
+def with_free(
+    estimate: Estimate, columns: Indices, equations: Sequence[int]
+) -> Estimate:
+    """The fit in which the tested coefficients are not shrunk."""
+    assert estimate.shrinkage is not None
+    strength, tested = (
+        estimate.shrinkage.strength.copy(),
+        np.ix_(columns, np.array(equations)),
+    )
+    strength[tested] = np.where(estimate.design.excluded[tested], np.inf, 0.0)
+    if (strength == 0).sum(axis=0).max() > estimate.nobs / 2:
+        raise InputError(
+            f"{len(columns)} coefficients an equation are too many to test on "
+            f"{estimate.nobs} rows. Name fewer causing series."
+        )
+    return estimate.under(replace(estimate.shrinkage, strength=strength))
+
+
+def _wald(values: Array, covariance: Array) -> float:
+    scale = np.sqrt(np.diagonal(covariance))
+    spectrum, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
+    if spectrum[0] <= 1e-13 * spectrum[-1]:
+        raise InputError(
+            f"The covariance of the {len(values)} tested values is singular. Test "
+            "fewer at a time."
+        )
+    return float((((values / scale) @ vectors) ** 2 / spectrum).sum())

@@ -1,0 +1,1 @@
+"""What a fit returns. May import `storage.saving`, `definition` and `options`."""

@@ -1,0 +1,62 @@
+"""What follows from coefficients and their standard errors."""
+
+from typing import Generic
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge._checks import fraction
+from varx_ridge._types import Array, FrameT
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.labels import Labels
+from varx_ridge.analysis.statistics import critical_value, normal_pvalues, z_ratios
+
+
+class CoefficientErrors(Generic[FrameT]):
+    """Shared by ridge results and the debiased lasso, which give `_estimates`."""
+
+    _fitted: Fitted
+
+    @property
+    def bse(self) -> FrameT:
+        """Standard errors (m, K)."""
+        return self._frame(self._estimates()[1])
+
+    stderr = bse
+
+    @property
+    def tvalues(self) -> FrameT:
+        """z-ratios (m, K); NaN for coefficients that are fixed at zero."""
+        return self._frame(z_ratios(*self._estimates()))
+
+    @property
+    def pvalues(self) -> FrameT:
+        """Two-sided p-values (m, K) from the normal distribution."""
+        return self._frame(normal_pvalues(np.asarray(self.tvalues)))
+
+    def conf_int(self, alpha: float = 0.05) -> FrameT:
+        """Intervals (m K, 2) by regressor and equation, equations running fastest."""
+        params, stderr = self._estimates()
+        margin = critical_value(fraction(alpha, "alpha")) * stderr
+        ends = np.column_stack([(params - margin).ravel(), (params + margin).ravel()])
+        return self._frame(ends, self._coefficient_index(), ["lower", "upper"])
+
+    def _estimates(self) -> tuple[Array, Array]:
+        """The coefficients and their standard errors."""
+        raise NotImplementedError
+
+    def _coefficient_index(self) -> pd.MultiIndex:
+        labels = self._fitted.sample.columns.to_flat_index()
+        return pd.MultiIndex.from_product(
+            [self._fitted.estimate.layout.columns, labels]
+        )
+
+    def _frame(
+        self,
+        values: Array,
+        index: pd.Index | None = None,
+        columns: pd.Index | list[str] | None = None,
+    ) -> FrameT:
+        """Labelled like `params`, unless told otherwise."""
+        rows = self._fitted.estimate.layout.columns if index is None else index
+        return Labels[FrameT, object](self._fitted.sample).frame(values, rows, columns)

@@ -1,0 +1,70 @@
+"""Results of a ridge fit: standard errors, tests on coefficients, the summary."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from functools import partial
+from typing import cast
+
+import numpy as np
+
+from varx_ridge._checks import fraction
+from varx_ridge._types import Array, CovType, FrameT, Names, SeriesT
+from varx_ridge.analysis.cautions import coefficient_notes
+from varx_ridge.analysis.summary.regression import build_summary, z_table
+from varx_ridge.models.results.base import VARXResults
+from varx_ridge.models.results.errors import CoefficientErrors
+from varx_ridge.report.tables import Report
+
+
+class RidgeVARXResults(VARXResults[FrameT, SeriesT], CoefficientErrors[FrameT]):
+    """The results of `RidgeVARX.fit`.
+
+    Names shared with statsmodels' ``VARResults`` keep their meaning and layout.
+    Members are pandas objects if the data were, except those that statsmodels
+    gives as arrays.
+    """
+
+    @property
+    def lam(self) -> float:
+        """The strength of the penalty. It means nothing without `penalty`."""
+        return cast(float, super().lam)
+
+    @property
+    def cov_type(self) -> CovType:
+        """The kind of covariance behind `bse`."""
+        return self._fitted.cov_type
+
+    @property
+    def fvalue(self) -> SeriesT:
+        """Each equation's F statistic (K,) against a constant alone."""
+        return self._statistic("fvalue")
+
+    def cov_params(self, equation: Hashable = None) -> FrameT:
+        """The covariance (m K, m K) with equations running fastest, or one's (m, m)."""
+        covariance, columns = self._fitted.covariance, self._layout.columns
+        if equation is not None:
+            chosen = self._fitted.sample.locate([equation], "equation")
+            return self._labels.frame(
+                covariance.joint(chosen)[0, :, 0], columns, columns
+            )
+        joint = covariance.joint(range(self.neqs)).transpose(1, 0, 3, 2)
+        index = self._coefficient_index()
+        return self._labels.frame(joint.reshape(len(index), -1), index, index)
+
+    def summary(self, alpha: float = 0.05, *, equations: Names = None) -> Report:
+        """The regression tables, as a statsmodels ``Summary``.
+
+        It prints, shows in Jupyter, and has `as_latex`, `as_html` and `as_csv`. With
+        over ten series it lists each equation's fit, unless `equations` are chosen.
+        """
+        fitted, shaping = self._fitted, self._options.shaping
+        table = partial(z_table, fitted, *self._estimates(), fraction(alpha, "alpha"))
+        heading, notes = (
+            ("Ridge VARX Results", self.cov_type),
+            coefficient_notes(fitted),
+        )
+        return build_summary(fitted, *heading, table, equations, notes, shaping)
+
+    def _estimates(self) -> tuple[Array, Array]:
+        return self._estimate.params, np.sqrt(self._fitted.covariance.variances)
