@@ -27,14 +27,6 @@ def test_explosive_roots_are_found_without_eigenvalues(seed, shape, radius):
     assert process.is_explosive(coefs * units[:, None] / units, units) == (radius > 1)
 
 
-def test_the_explosive_check_follows_one_path_from_steps_into_squarings():
-    coefs = np.random.default_rng(0).normal(size=(4, 30, 30)) / 11
-    matrix = np.vstack([np.hstack(coefs), np.eye(120)[:-30]])
-    states, starts = process._ever_later(coefs), process._starts(120)
-    for periods in [32, 64, 96, 128, 130, 132]:
-        close(next(states), np.linalg.matrix_power(matrix, periods) @ starts)
-
-
 @pytest.mark.parametrize("shared_impact", [False, True])
 def test_responses_of_more_draws_than_fit_the_cache_are_companion_powers(shared_impact):
     rng = np.random.default_rng(0)

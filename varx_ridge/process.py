@@ -16,7 +16,6 @@ from varx_ridge.errors import InputError
 _UNIT_ROOT_TOLERANCE = 1e-8
 _NUMBERS_AT_ONCE = 60_000  # so that a few draws stay in the cache through all steps
 _PATHS = 8
-_WORTH_STEPPING = 100
 
 
 def propagate(
@@ -149,16 +148,8 @@ def autocovariances(coefs: Array, sigma: Array, nlags: int) -> Array:
 
 def _ever_later(coefs: Array) -> Iterator[Array]:
     """The states (p K, paths) of undriven paths, by ever longer strides."""
-    order, neqs = coefs.shape[:2]
-    size, stride, periods = order * neqs, 1, 0
-    paths = _starts(size)
-    # Stepping skips the companion matrix's zeros, which squaring would fill in.
-    while size >= _WORTH_STEPPING and periods < size:
-        past = paths.reshape(order, neqs, _PATHS)[::-1]
-        later = propagate(coefs, past[:0], past, steps := max(order, 32))
-        paths, periods = later[::-1][:order].reshape(size, _PATHS), periods + steps
-        yield paths
-    power = companion(coefs)
+    power, stride, periods = companion(coefs), 1, 0
+    paths = _starts(size := len(power))
     while periods < 4000:
         power, stride = power @ power, 2 * stride
         # About the time of a squaring, before the next one halves the steps.

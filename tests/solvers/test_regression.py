@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 import varx_ridge as vr
 from tests.helpers import close, lagged, panel, slow_ridge
 from varx_ridge.data.products import lagged_products
-from varx_ridge.solvers.regression import invert_triangle
 
 seeds = st.integers(0, 10**6)
 
@@ -95,9 +94,3 @@ def test_sigma_of_a_series_that_is_almost_fitted_exactly():
     close(
         np.diag(vr.RidgeVARX(y).fit(lam=0).sigma_u) / np.diag(sigma), np.ones(3), 1e-7
     )
-
-
-def test_large_triangles_are_inverted_by_halves():
-    x = np.random.default_rng(0).normal(size=(400, 301))
-    upper = np.linalg.qr(x, mode="r")
-    close(invert_triangle(upper), np.linalg.inv(upper), 1e-10)

@@ -126,10 +126,8 @@ def _demo(options: argparse.Namespace) -> pd.DataFrame:
     if options.endog is None and not options.exog:
         data["gdp_growth"] = 400 * np.log(data["realgdp"]).diff()
         data["govt_growth"] = 400 * np.log(data["realgovt"]).diff()
-        options.endog, options.exog = (
-            ["gdp_growth", "infl", "tbilrate"],
-            ["govt_growth"],
-        )
+        options.endog = ["gdp_growth", "infl", "tbilrate"]
+        options.exog = ["govt_growth"]
     options.out = options.out or "varx-ridge-demo"
     return data.set_axis(pd.period_range("1959Q1", periods=len(data), freq="Q")).iloc[
         1:

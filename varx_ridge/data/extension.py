@@ -86,10 +86,8 @@ def with_history(
     block = select_columns(
         replace(block, named=block.named and sample.labelled), sample.columns, "y"
     )
-    values, needed = (
-        block.values,
-        layout.k_ar + max(x.order for x in sample.endog_transforms),
-    )
+    values = block.values
+    needed = layout.k_ar + max(x.order for x in sample.endog_transforms)
     needs_exog = (
         exog_looks_back
         or any(layout.exog_lags)

@@ -204,11 +204,9 @@ class Formula:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.text, self.data, self.learnt = (
-            state["text"],
-            state["data"],
-            state["learnt"],
-        )
+        self.text = state["text"]
+        self.data = state["data"]
+        self.learnt = state["learnt"]
         self.namespace = state["rest"] | {
             name: importlib.import_module(module)
             for name, module in state["modules"].items()

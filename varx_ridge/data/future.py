@@ -114,10 +114,8 @@ def _conditions(
         block = replace(as_block(paths, "given"), index=None)
     else:
         block = as_block(given, "given")
-    block, dates = (
-        select_columns(block, sample.columns, "given", partial=True),
-        calendar.index[-steps:],
-    )
+    block = select_columns(block, sample.columns, "given", partial=True)
+    dates = calendar.index[-steps:]
     if follows_by_position(block, calendar, dates):
         if len(block.values) > steps:
             raise InputError(
@@ -166,10 +164,8 @@ def _extended_exog(
     block = as_block(exog, "exog")
     if not sample.exog_named:
         block = replace(block, named=False)
-    block, dates = (
-        select_columns(block, sample.exog_columns, "exog"),
-        calendar.index[-steps:],
-    )
+    block = select_columns(block, sample.exog_columns, "exog")
+    dates = calendar.index[-steps:]
     if not follows_by_position(block, calendar, dates):
         # Dated rows may also complete exog at a ragged end.
         return np.where(

@@ -173,10 +173,8 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
 
         Returns an array (periods, K) in the original units, as `VAR.predict` does.
         """
-        model, values = (
-            self.definition.respecified(lags, trend),
-            np.asarray(params, float),
-        )
+        model = self.definition.respecified(lags, trend)
+        values = np.asarray(params, float)
         if values.shape != model.design.excluded.shape:
             raise InputError(
                 f"params has shape {values.shape}, but the model needs "

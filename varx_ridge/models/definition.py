@@ -68,10 +68,8 @@ class Definition:
         if formula is not None:
             data = formula.data[formula.data.index.isin(sample.calendar.index)]
             formula = formula.with_data(data)
-            endog, exog = (
-                formula.endog(formula.data)[sample.columns],
-                formula.exog(formula.data),
-            )
+            endog = formula.endog(formula.data)[sample.columns]
+            exog = formula.exog(formula.data)
             rebuilt = build_sample(endog, exog, missing=sample.missing)
             sample = replace(rebuilt, requests=sample.requests)
         return self.of(sample, self.spec, formula, is_window=True)

@@ -248,10 +248,8 @@ class OnlineLasso(Generic[FrameT, SeriesT]):
         for k in self._sample.locate(series, "series"):
             name = self._sample.names[k]
             own = history[history["series"] == name]
-            frames[name], frames[f"lam of {name}"] = (
-                own[["actual", "forecast"]],
-                own[["lam"]],
-            )
+            frames[name] = own[["actual", "forecast"]]
+            frames[f"lam of {name}"] = own[["lam"]]
         return lines(frames, "Online lasso", log=list(frames)[1::2], **options)
 
     @property

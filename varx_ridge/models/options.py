@@ -128,6 +128,11 @@ class FitOptions:
             raise TypeError(f"fit() takes no argument {listing(sorted(unknown))}.")
         return replace(self, **changes)
 
+    def split(self, keywords: Keywords) -> tuple[Self, Keywords]:
+        """These options changed, and the other keywords, which a subclass may take."""
+        own = {k: v for k, v in keywords.items() if k in self.keywords}
+        return replace(self, **own), {k: v for k, v in keywords.items() if k not in own}
+
     def reordered(self, layout: Layout, order: list[int]) -> Self:
         """Lams in a plain list, and a penalty's tables, follow their equations."""
         lam, penalty = self.lam, self.penalty
@@ -143,10 +148,8 @@ class FitOptions:
             return self
         model = model if self.ic else model.respecified(self.maxlags)
         model.weights(self.weights)
-        values, index = (
-            np.ravel(np.array(self.weights, float)),
-            model.sample.calendar.index,
-        )
+        values = np.ravel(np.array(self.weights, float))
+        index = model.sample.calendar.index
         dates = index if len(values) == len(index) else index[model.design.rows]
         return replace(self, weights=pd.Series(values, dates))
 

@@ -57,12 +57,10 @@ def window_fits(model: AnyModel, keywords: Keywords) -> Callable[[], WindowFits]
     """What starts a run of fits, given the arguments of the model's `fit`."""
     if isinstance(model, OnlineLassoVARX):
         return partial(_Updates, type(model), keywords)
-    # A subclass's fit may take keywords of its own.
-    known = model.default_options.keywords
-    extra = {name: value for name, value in keywords.items() if name not in known}
-    own = {name: value for name, value in keywords.items() if name in known}
-    options = model.default_options.changed(own).with_dated_weights(model.definition)
-    return partial(_Refits, type(model), options, extra)
+    options, extra = model.default_options.split(keywords)
+    return partial(
+        _Refits, type(model), options.with_dated_weights(model.definition), extra
+    )
 
 
 def _new_rows(before: Definition, after: Definition) -> tuple[Data, Data | None]:

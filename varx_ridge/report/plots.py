@@ -75,9 +75,8 @@ def stacked_bars(
             up, down = np.maximum(values, 0), np.minimum(values, 0)
             look = {"color": colour_of[label], "linewidth": 0, **style}
             if totals is None:
-                artist = panel.bar(x, values, bottom=above, **{"width": 0.85, **look})[
-                    0
-                ]
+                look = {"width": 0.85, **look}
+                artist = panel.bar(x, values, bottom=above, **look)[0]
             else:
                 panel.fill_between(x, below, below + down, step="mid", **look)
                 artist = panel.fill_between(x, above, above + up, step="mid", **look)
@@ -87,10 +86,8 @@ def stacked_bars(
             panel.set_ylim(0, max(1.0, above.max()))
         else:
             total = totals[heading]
-            name(
-                panel.plot(x, total.to_numpy(), color="black", linewidth=0.8)[0],
-                str(total.name),
-            )
+            (line,) = panel.plot(x, total.to_numpy(), color="black", linewidth=0.8)
+            name(line, str(total.name))
         panel.set_title(for_plot(heading), fontsize="medium")
         panel.margins(x=0.005)
         tidy_x_axis(panel, x)
@@ -224,12 +221,8 @@ def dots(
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         for place, (label, series) in enumerate(frame.items()):
             marker = "osD^vP"[place % 6]
-            name(
-                panel.plot(series.to_numpy(), range(len(frame)), marker, markersize=5)[
-                    0
-                ],
-                str(label),
-            )
+            (row,) = panel.plot(series.to_numpy(), range(len(frame)), marker, ms=5)
+            name(row, str(label))
         panel.axvline(reference, **ZERO_LINE)
         panel.set_yticks(range(len(frame)), list(map(for_plot, frame.index)))
         panel.set_ylim(len(frame) - 0.5, -0.5)

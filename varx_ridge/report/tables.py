@@ -124,7 +124,7 @@ class Table(SimpleTable):  # type: ignore[misc]
 
 
 class Report(Summary):  # type: ignore[misc]
-    """A statsmodels `Summary` of `Table`s and notes."""
+    """A statsmodels `Summary` of tables and notes."""
 
     def __init__(self, tables: Iterable[Table], notes: Sequence[str] = ()) -> None:
         super().__init__()

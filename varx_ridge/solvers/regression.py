@@ -18,7 +18,6 @@ _MIN_RCOND = 1e-6
 _BLOCK_ROWS = 20_000
 # Sums of squares may be subtracted if this share is left, which keeps 11 digits.
 _LEAST_SHARE_LEFT = 1e-5
-_LARGEST_UNSPLIT = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,14 +142,7 @@ def triangle_of(rows: Array) -> Array:
 
 
 def invert_triangle(upper: Array) -> Array:
-    if len(upper) <= _LARGEST_UNSPLIT:
-        return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper
-    # By halves, most of the work is matrix products, which beat LAPACK's routine.
-    half, inverse = len(upper) // 2, np.zeros(upper.shape)
-    first = inverse[:half, :half] = invert_triangle(upper[:half, :half])
-    last = inverse[half:, half:] = invert_triangle(upper[half:, half:])
-    inverse[:half, half:] = -(first @ upper[:half, half:]) @ last
-    return inverse
+    return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper
 
 
 def _blocks(x: Array, y: Array, weights: Array | None) -> Iterator[tuple[Array, Array]]:

@@ -185,10 +185,8 @@ class Forecast(Generic[FrameT]):
             frame = pd.concat([first, frame])
         if not sample.calendar.is_ordered:
             rows = self._future.calendar.index.get_indexer
-            past, frame = (
-                past.set_axis(rows(past.index)),
-                frame.assign(date=rows(pd.Index(frame["date"]))),
-            )
+            past = past.set_axis(rows(past.index))
+            frame = frame.assign(date=rows(pd.Index(frame["date"])))
         title = "Forecasts" + " (ragged end filled by conditioning)" * (
             len(self._mean) > len(self.dates)
         )

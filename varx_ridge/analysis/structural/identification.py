@@ -108,10 +108,8 @@ class Impact(Identification):
     matrix: Data
 
     def bind(self, fitted: Fitted) -> Shocks:
-        block, neqs = (
-            as_block(self.matrix, "The impact matrix", "shock"),
-            len(fitted.names),
-        )
+        block = as_block(self.matrix, "The impact matrix", "shock")
+        neqs = len(fitted.names)
         matrix = block.values
         if (
             len(matrix) != neqs

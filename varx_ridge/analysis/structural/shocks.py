@@ -47,12 +47,10 @@ def with_unit_impact(shocks: Shocks, unit: Unit, fitted: Fitted) -> Shocks:
             )
         series = dict(enumerate(shocks.own_series))
     elif isinstance(unit, Mapping):
-        series = {
-            locate_series([k], shocks.labels(fitted.sample), "impulse")[
-                0
-            ]: fitted.sample.locate([v], "unit")[0]
-            for k, v in unit.items()
-        }
+        labels, series = shocks.labels(fitted.sample), {}
+        for shock, target in unit.items():
+            (column,) = locate_series([shock], labels, "impulse")
+            (series[column],) = fitted.sample.locate([target], "unit")
     else:
         (row,) = fitted.sample.locate([unit], "unit")
         name = fitted.names[row]

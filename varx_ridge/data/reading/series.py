@@ -116,10 +116,8 @@ def read_series(
             codes, distinct = pd.factorize(np.array(texts, object)[kept])
             index = parse_dates(list(distinct), dayfirst, freq)[codes]
         else:
-            kept, index = (
-                np.ones(len(table.rows), bool),
-                _without_date_column(table, values, labels, cells.start),
-            )
+            kept = np.ones(len(table.rows), bool)
+            index = _without_date_column(table, values, labels, cells.start)
         frame = _frame(table, values, index, kept, naming, labels)
         frame.index = as_periods(frame.index, freq).rename(
             None if isinstance(index, pd.RangeIndex) else "date"

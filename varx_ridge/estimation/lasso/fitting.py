@@ -93,10 +93,8 @@ def solve_path(
     if zero.any():
         require_rows(sparse.problem, 0.0)
         plain = sparse.problem.family.solve(0.0)
-        params, df = (
-            np.where(zero[:, None], plain.params, params),
-            np.where(zero, plain.df, df),
-        )
+        params = np.where(zero[:, None], plain.params, params)
+        df = np.where(zero, plain.df, df)
     return params, df
 
 

@@ -180,9 +180,9 @@ class SparseProblem:
         bend = np.zeros((len(active), len(active)))
         if self.groups is None:
             return bend
-        groups, beta = (
-            self.groups[equation],
-            b[active] * self.l1[equation, active] / self.response_scale[equation] ** 2,
+        groups = self.groups[equation]
+        beta = (
+            b[active] * self.l1[equation, active] / self.response_scale[equation] ** 2
         )
         place = np.full(len(b), -1)
         place[active] = np.arange(len(active))
@@ -299,8 +299,6 @@ def _relaxed(block: _Block, steps: Array) -> Array:
     for k, place in np.ndindex(*steps.shape[:2]):
         active = np.flatnonzero(steps[k, place])
         norms = np.linalg.norm(block.x[:, active], axis=0)
-        found = np.linalg.lstsq(block.x[:, active] / norms, block.y[:, k], rcond=None)[
-            0
-        ]
-        refitted[k, place, active] = found / norms
+        found = np.linalg.lstsq(block.x[:, active] / norms, block.y[:, k], rcond=None)
+        refitted[k, place, active] = found[0] / norms
     return refitted

@@ -85,10 +85,8 @@ class Validation(Objective):
         return lambda lams: np.array([score(lam) for lam in lams])
 
     def at(self, lam: float, values: Array) -> tuple[float, Array | None]:
-        squares, slope = (
-            np.zeros(self.problem.free.shape),
-            np.zeros(self.problem.shape.base.shape),
-        )
+        squares = np.zeros(self.problem.free.shape)
+        slope = np.zeros(self.problem.shape.base.shape)
         for fold, test in zip(self.folds, self.tests, strict=True):
             fit = fold.solve(lam, values)
             errors = test.errors(fit.params)

@@ -81,10 +81,8 @@ def with_free(
 ) -> Estimate:
     """The fit in which the tested coefficients are not shrunk."""
     assert estimate.shrinkage is not None
-    strength, tested = (
-        estimate.shrinkage.strength.copy(),
-        np.ix_(columns, np.array(equations)),
-    )
+    strength = estimate.shrinkage.strength.copy()
+    tested = np.ix_(columns, np.array(equations))
     strength[tested] = np.where(estimate.design.excluded[tested], np.inf, 0.0)
     if (strength == 0).sum(axis=0).max() > estimate.nobs / 2:
         raise InputError(

@@ -308,17 +308,15 @@ class VARXResults(Estimates[FrameT, SeriesT]):
             return self._on(
                 longer, replace(self._fitted, appended=self._fitted.appended + added)
             )
-        options, weights = (
-            self._options.changed(fit_kwargs or {}),
-            self._options.weights,
-        )
-        is_kept = "weights" not in (fit_kwargs or {})
-        if weights is not None and is_kept and longer.are_undated(weights):
+        options, extra = self._options.split(fit_kwargs or {})
+        weights = None if "weights" in (fit_kwargs or {}) else options.weights
+        if weights is not None and longer.are_undated(weights):
             raise InputError(
                 "The fit's weights do not reach the new rows. Pass weights for the "
                 "longer sample in fit_kwargs={'weights': ...}."
             )
-        results: Self = self.model.from_definition(longer).fit(**options.keywords)
+        model = self.model.from_definition(longer)
+        results: Self = model.fit(**options.unusual, **extra)
         share = self._sigma_share
         return results if share == 0 else results.shrink_sigma(share)
 

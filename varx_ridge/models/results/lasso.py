@@ -65,10 +65,8 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT]):
         fitted, shaping = self._fitted, self._options.shaping
         if settings := [f"{k}={v!r}" for k, v in shaping.items() if k != "robust"]:
             notes.append(f"Fitted with {', '.join(settings)}.")
-        heading, table = (
-            ("Lasso VARX Results", "none"),
-            partial(selection_table, self._estimate),
-        )
+        heading = ("Lasso VARX Results", "none")
+        table = partial(selection_table, self._estimate)
         return build_summary(fitted, *heading, table, equations, notes, shaping)
 
     def plot_sparsity(self, equations: Names = None, **options: Unpack[Look]) -> Figure:

@@ -60,10 +60,8 @@ class RidgeVARXResults(VARXResults[FrameT, SeriesT], CoefficientErrors[FrameT]):
         """
         fitted, shaping = self._fitted, self._options.shaping
         table = partial(z_table, fitted, *self._estimates(), fraction(alpha, "alpha"))
-        heading, notes = (
-            ("Ridge VARX Results", self.cov_type),
-            coefficient_notes(fitted),
-        )
+        heading = ("Ridge VARX Results", self.cov_type)
+        notes = coefficient_notes(fitted)
         return build_summary(fitted, *heading, table, equations, notes, shaping)
 
     def _estimates(self) -> tuple[Array, Array]:

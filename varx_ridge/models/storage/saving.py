@@ -28,11 +28,9 @@ def save_results(
     sigma_share: float | None,
 ) -> None:
     estimate = fitted.estimate
-    shrinkage, tuning, weighting = (
-        estimate.shrinkage,
-        estimate.tuning,
-        estimate.weighting,
-    )
+    shrinkage = estimate.shrinkage
+    tuning = estimate.tuning
+    weighting = estimate.weighting
     options = {**asked.keywords, "shrink_sigma": sigma_share}
     del options["n_jobs"], options["progress"]
     if not _is_savable(options["lam"]):
