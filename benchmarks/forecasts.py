@@ -97,6 +97,17 @@ def ridge_table(panels):
     return pd.DataFrame(table).sort_index()
 
 
+def auto_table(panels):
+    """Scored against the same AR(4) of the series as they are, so without logs."""
+    table = {}
+    for key, (data, start) in panels.items():
+        found = run(vr.AutoVARX(data, lags=4, log=False), start)
+        table[key] = {f"MSE, h={h}": score(found, h) for h in (1, 4)} | {
+            f"90% coverage, h={h}": found.coverage.loc[h].mean() for h in (1, 4)
+        }
+    return table
+
+
 def peers():
     stored = pd.read_csv(
         shared_file("reference/peer_forecasts.csv"), dtype={"panel": str}
@@ -129,6 +140,8 @@ def lasso():
 PARTS = {
     "peers": peers,
     "contest": lambda: show("Ridge", ridge_table(contest_panels())),
+    "auto": lambda: show("AutoVARX", auto_table(contest_panels())),
+    "auto-others": lambda: show("AutoVARX on other panels", auto_table(other_panels())),
     "lasso": lasso,
     "others": lambda: show("Ridge on other panels", ridge_table(other_panels())),
 }

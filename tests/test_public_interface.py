@@ -130,8 +130,8 @@ def test_every_class_that_a_call_returns_can_be_imported():
     }
     found = ours & set(re.findall(r"\w+", returned))
     assert {"Forecast", "Report", "DebiasedLasso"} <= found
-    # These two come from hooks that the manual does not show.
-    assert found - set(vr.__all__) == {"Knob", "Shocks"}
+    # These come from hooks that the manual does not show.
+    assert found - set(vr.__all__) == {"FitRecord", "Knob", "Shocks"}
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def documented():
             for base in (found.__mro__ if shown else ())
             if base.__module__.startswith("varx_ridge")
             for name in vars(base)
-            if name[0] != "_"
+            if name[0] != "_" and inspect.getdoc(getattr(found, name, None))
         ]
         members = {name: parameters(getattr(found, name)) for name in sorted(names)}
         is_called = kind != "exception" and not is_received

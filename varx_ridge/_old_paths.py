@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Mapping
-from types import ModuleType
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 
 OLD_PATHS = {
     "analysis.connectedness": ["Connectedness"],
@@ -29,7 +30,7 @@ def install(public: Mapping[str, object]) -> None:
     """Put each class at its old path, in an empty module if the old one is gone."""
     for path, names in OLD_PATHS.items():
         full = f"varx_ridge.{path}"
-        module = sys.modules.setdefault(full, ModuleType(full))
+        module = sys.modules.setdefault(full, module_from_spec(ModuleSpec(full, None)))
         parent, _, last = full.rpartition(".")
         setattr(sys.modules[parent], last, module)
         for name in names:

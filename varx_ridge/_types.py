@@ -32,12 +32,13 @@ Names = Hashable | Iterable[Hashable]  # one or several series, by label or posi
 Unlabelled = np.ndarray | Sequence[float] | Sequence[Sequence[float]]
 Labelled = pd.DataFrame | pd.Series | ByName[float | Unlabelled | pd.Series]
 Data = Labelled | Unlabelled
+Given = Data | ByName[float | Unlabelled | pd.Series | ByName[float]]  # also by date
 Date = str | int | datetime.date | np.datetime64 | pd.Period  # or a position
 Dates = pd.Index | pd.Series | np.ndarray | Sequence[Date]
 Subset = Dates | Sequence[bool] | slice
 Frequency = str | pd.offsets.BaseOffset
-Lags = int | Iterable[int]
-Levels = float | Sequence[float]  # one alpha, or several
+Lags = int | np.integer | Iterable[int]
+Levels = float | Sequence[float] | np.ndarray  # one alpha, or several
 Seed = int | np.random.Generator | np.random.RandomState | None
 FilePath = str | os.PathLike[str]
 
@@ -67,7 +68,13 @@ SchemeName = Literal["cholesky", "long-run", "generalized"]
 WhitenessMethod = Literal["portmanteau", "breusch-godfrey"]
 CausalityMethod = Literal["refit", "shrunken"]
 Autolag = Literal["AIC", "BIC", "t-stat"]
-BaselineName = Literal["mean", "random_walk", "ar", "varx", "varx_aic", "varx_bic"]
+BaselineName = Literal[
+    "mean", "random_walk", "seasonal_naive", "ar", "ar_diff", "varx", "varx_aic",
+    "varx_bic",
+]  # fmt: skip
+AutoSeasonal = Literal["auto"] | bool | int
+PerSeries = Literal["auto"] | bool | Names | ByName[bool]
+Aggregation = Literal["mean", "sum", "last"]
 FutureExog = Literal["realised", "last"]
 
 Size = tuple[float, float]
@@ -100,6 +107,18 @@ class ModelOptions(DataOptions, total=False):
 
 class AllModelOptions(ModelOptions, total=False):
     dates: Dates | None
+
+
+class AutoOptions(TypedDict, total=False):
+    """The keywords of `AutoVARX`, but for `dates`."""
+
+    lags: Lags | None
+    exog_lags: Lags
+    log: PerSeries
+    difference: PerSeries
+    seasonal: AutoSeasonal
+    missing: Missing
+    freq: Frequency | None
 
 
 class AdfOptions(TypedDict, total=False):

@@ -1,10 +1,11 @@
 """Wrong arguments are refused by name."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import varx_ridge as vr
-from tests.helpers import dated, panel, simulate
+from tests.helpers import close, dated, panel, simulate
 from varx_ridge import InputError, RidgeVARX
 
 VALUES = simulate(0, 60)
@@ -41,3 +42,29 @@ def test_fit_takes_no_positional_argument():
 def test_a_path_needs_a_lam(model):
     with pytest.raises(vr.InputError, match="lams is empty"):
         model(panel(0, 50, 2)).path([])
+
+
+class RobustByDefault(RidgeVARX):
+    def fit(self, *, robust=True, **options):
+        return super().fit(robust=robust, **options)
+
+    def select_order(self, maxlags=None, trend=None, **options):
+        return super().select_order(1, trend, **options)
+
+
+def test_a_subclass_gets_what_was_asked_for(endog):
+    ours, plain = (kind(endog[:-2], lags=2) for kind in (RobustByDefault, RidgeVARX))
+    refits = [
+        model.fit(lam=1, robust=False).append(endog[-2:], refit=True)
+        for model in (ours, plain)
+    ]
+    close(refits[0].params, refits[1].params)
+    runs = [vr.backtest(x, start=198, lam=1, robust=False) for x in (ours, plain)]
+    close(runs[0].rmse, runs[1].rmse)
+    assert plain.fit(lam=0, ic="aic", maxlags=6).k_ar > 1
+    assert ours.fit(lam=0, robust=False, ic="aic", maxlags=6).k_ar == 1
+
+
+def test_series_keep_a_multiindex(endog):
+    data = endog.set_axis(pd.MultiIndex.from_product([["a", "b"], [1, 2]]), axis=1)
+    assert vr.OnlineLassoVARX(data).fit(lam=1.0).lam["a"].index.tolist() == [1, 2]

@@ -31,9 +31,8 @@ class Labels(Generic[FrameT, SeriesT]):
     def series(self, values: np.ndarray, index: pd.Index | None = None) -> SeriesT:
         if not self.sample.labelled:
             return cast(SeriesT, values.copy())
-        return cast(
-            SeriesT, pd.Series(values, pd.Index(self._or_series(index)), copy=True)
-        )
+        index = self.sample.columns if index is None else index
+        return cast(SeriesT, pd.Series(values, index.copy(), copy=True))
 
     def _or_series(self, labels: pd.Index | list[str] | None) -> pd.Index | list[str]:
         return (self.sample.columns if labels is None else labels).copy()

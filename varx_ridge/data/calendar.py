@@ -84,8 +84,50 @@ class Calendar:
             f"{self.label(0)} to {self.label(-1)}, or after it."
         )
 
+    def within(self, key: Date | slice, name: str) -> Indices:
+        """The rows in a date such as "2020", or from one date to another."""
+        first, last = (key.start, key.stop) if isinstance(key, slice) else (key, key)
+        is_dated = not is_integer_dtype(self.index)
+
+        def rows(date: Date) -> Indices:
+            # A number beyond the rows, such as 2020, is a year.
+            is_year = is_dated and is_integer(date) and date >= len(self.index)
+            if is_integer(date) and not is_year:
+                return np.array([self.position(date, name)])
+            is_period = is_year or (
+                isinstance(date, pd.Period) and isinstance(self.index, pd.PeriodIndex)
+            )
+            found = _rows_at(self.index, str(date) if is_period else date)
+            return (
+                np.array([self.position(date, name)])
+                if found is None or not len(found)
+                else found
+            )
+
+        start = 0 if first is None else rows(first)[0]
+        stop = len(self.index) if last is None else rows(last)[-1] + 1
+        if start >= min(stop, len(self.index)):
+            raise InputError(
+                f"{name}={key!r} holds no period of the sample, which runs from "
+                f"{self.label(0)} to {self.label(-1)}."
+            )
+        return np.arange(start, min(stop, len(self.index)))
+
     def label(self, row: int) -> str:
         return date_label(self.index[row])
+
+    @property
+    def rows_a_year(self) -> float | None:
+        """None if the labels do not say."""
+        index = self.index
+        if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and len(index) > 1:
+            stamps = _stamps(index)
+            count = (
+                pd.Timedelta(days=365.25) * (len(index) - 1) / (stamps[-1] - stamps[0])
+            )
+            return float(round(count) if count > 0.9 else round(count, 2))
+        are_years = self.is_ordered and tells_time(index) and index[-1] < _LAST_YEAR
+        return 1 / self.step if are_years and isinstance(self.step, int) else None
 
     def seasons(self) -> tuple[int, Indices] | None:
         """The seasonal period that the frequency implies, and each row's season."""
@@ -218,13 +260,14 @@ def _stamps(index: pd.Index) -> pd.DatetimeIndex:
 def _rows_at(index: pd.Index, key: Date) -> Indices | None:
     """Rows that fall on `key`: none if it is later, and None if it never comes."""
     try:
-        if is_integer_dtype(index):
-            key = int(cast(int, key))
-        elif isinstance(key, pd.Period) and isinstance(index, pd.DatetimeIndex):
-            key = str(key)
+        first = last = int(cast(int, key)) if is_integer_dtype(index) else key
+        is_period = isinstance(key, pd.Period) or "Q" in str(key).upper()
+        if is_period and isinstance(index, pd.DatetimeIndex):
+            period = pd.Period(cast(str, key))
+            first, last = str(period.start_time), str(period.end_time.floor("s"))
         series = pd.Series(np.arange(len(index)), index)
-        rows = series.loc[key:key].to_numpy()
-        return rows if len(rows) or series.loc[key:].empty else None
+        rows = series.loc[first:last].to_numpy()
+        return rows if len(rows) or series.loc[first:].empty else None
     except (KeyError, TypeError, ValueError):
         return None
 

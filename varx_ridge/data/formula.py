@@ -6,13 +6,13 @@ import importlib
 from collections.abc import Mapping
 from functools import cached_property
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import patsy
 
-from varx_ridge._types import Data
+from varx_ridge._types import Data, Dates, Labelled, Subset
 from varx_ridge.data.calendar import (
     Calendar,
     as_time_index,
@@ -211,6 +211,17 @@ class Formula:
             name: importlib.import_module(module)
             for name, module in state["modules"].items()
         }
+
+
+def parse_formula(
+    text: str, data: Labelled, subset: Subset | None, dates: Dates | None, depth: int
+) -> Formula:
+    """Other names are looked up `depth` frames above the caller."""
+    frame = pd.DataFrame(data)
+    if dates is not None:
+        frame = frame.set_axis(pd.Index(dates))
+    frame = frame if subset is None else frame.loc[cast(pd.Index, subset)]
+    return Formula(text, frame, patsy.EvalEnvironment.capture(depth + 1).namespace)
 
 
 def _require_same_past(before: pd.DataFrame | None, after: pd.DataFrame | None) -> None:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import integer, require_memory
-from varx_ridge._types import Array, Data, Indices
+from varx_ridge._types import Array, Data, Given, Indices
 from varx_ridge.data.calendar import (
     Calendar,
     date_label,
-    dates_like,
 )
+from varx_ridge.data.conditions import Conditions
 from varx_ridge.data.design import deterministic_terms, regressors
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import (
@@ -40,6 +40,7 @@ class Future:
     terms: Array  # deterministic terms at `rows`
     exog: Array  # transformed, on the whole calendar
     given: Array  # (len(rows), K) in original units, NaN where unknown
+    given_sd: Array  # likewise, 0 where a value is certain
 
     def regressors(self, layout: Layout, history: Array, path: Array) -> Array:
         endog = np.vstack([history, path])
@@ -51,8 +52,9 @@ def build_future(
     layout: Layout,
     steps: int,
     exog: Data | None = None,
-    given: Data | None = None,
+    given: Given | None = None,
     formula: Formula | None = None,
+    given_sd: Given | float | None = None,
 ) -> Future:
     steps, total = integer(steps, "steps", 1), len(sample.endog)
     require_memory(
@@ -60,9 +62,7 @@ def build_future(
     )
     calendar = sample.calendar.extended(steps)
     rows = np.arange(_origin(sample, layout) + 1, total + steps)
-    known = np.vstack(
-        [sample.endog[rows[0] :], _conditions(sample, calendar, steps, given)]
-    )
+    known, sd = Conditions(sample, calendar, int(rows[0])).read(given, given_sd)
     apply_transforms(known, sample.endog_transforms, sample.names, calendar.index[rows])
     _check_signs(sample, known, rows[0] - 1)
     drivers = _extended_exog(sample, layout, calendar, steps, exog, formula)
@@ -71,7 +71,7 @@ def build_future(
     )
     _require_exog(sample, layout, calendar, rows, drivers, transformed)
     terms = deterministic_terms(layout, sample, calendar, rows)
-    return Future(calendar, rows, steps, terms, transformed, known)
+    return Future(calendar, rows, steps, terms, transformed, known, sd)
 
 
 def _origin(sample: Sample, layout: Layout) -> int:
@@ -99,39 +99,6 @@ def _check_signs(sample: Sample, known: Array, origin: int) -> None:
                 "cross zero with transform='diff'.",
                 DataWarning,
             )
-
-
-def _conditions(
-    sample: Sample, calendar: Calendar, steps: int, given: Data | None
-) -> Array:
-    values = np.full((steps, len(sample.columns)), np.nan)
-    if given is None:
-        return values
-    if isinstance(given, dict) and not any(
-        isinstance(x, pd.Series) for x in given.values()
-    ):
-        paths = {name: pd.Series(np.ravel(x), dtype=float) for name, x in given.items()}
-        block = replace(as_block(paths, "given"), index=None)
-    else:
-        block = as_block(given, "given")
-    block = select_columns(block, sample.columns, "given", partial=True)
-    dates = calendar.index[-steps:]
-    if follows_by_position(block, calendar, dates):
-        if len(block.values) > steps:
-            raise InputError(
-                f"given has {len(block.values)} rows, but steps is {steps}."
-            )
-        values[: len(block.values)] = block.values
-        return values
-    assert block.index is not None
-    own = dates_like(block.index, dates, "given")
-    outside = ~own.isin(dates) & ~np.isnan(block.values).all(axis=1)
-    if outside.any():
-        raise InputError(
-            f"given has values at {listing(map(date_label, own[outside]), 3)}, outside "
-            f"the forecast from {date_label(dates[0])} to {date_label(dates[-1])}."
-        )
-    return align_rows(block, dates, "given")
 
 
 def _extended_exog(

@@ -54,7 +54,7 @@ class Specification:
             lag_list(self.lags, "lags", 1, rows),
             exog_lags if sample.exog_names else (),
             choice(self.trend, "trend", TREND_TERMS),
-            _seasonal_period(self.seasonal, sample.calendar),
+            seasonal_period(self.seasonal, sample.calendar),
         )
         if self.moving_mean:
             layout = _with_shifts(layout, sample.calendar)
@@ -91,7 +91,7 @@ def _with_shifts(layout: Layout, calendar: Calendar) -> Layout:
     return replace(layout, shifts=tuple((row, calendar.label(row)) for row in rows))
 
 
-def _seasonal_period(seasonal: object, calendar: Calendar) -> int:
+def seasonal_period(seasonal: object, calendar: Calendar) -> int:
     if not isinstance(seasonal, bool | np.bool_):
         return 0 if seasonal is None else integer(seasonal, "seasonal", 2)
     if not seasonal:

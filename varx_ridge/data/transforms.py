@@ -42,12 +42,13 @@ class Transform:
         return np.log(np.abs(values)) if self.base else values
 
     def restore(self, path: Array, history: Array) -> Array:
-        """Continue `history`, in original units, along a transformed path (h,)."""
+        """Continue `history`, in original units, along transformed paths (..., h)."""
         recent = history[len(history) - self.order :]
         for done in reversed(range(self.differences)):
-            path = Transform("", self.base, done).apply(recent)[-1] + np.cumsum(path)
+            last = Transform("", self.base, done).apply(recent)[-1]
+            path = last + np.cumsum(path, axis=-1)
         if self.base == "growth":
-            return np.asarray(recent[-1] * np.cumprod(1 + path))
+            return np.asarray(recent[-1] * np.cumprod(1 + path, axis=-1))
         return np.exp(path) if self.base == "log" else path
 
     def jacobian(self, path: Array, history: Array) -> Array:

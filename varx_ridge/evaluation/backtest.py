@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import get_args
+from collections.abc import Iterable, Sequence
+from typing import cast, get_args
 
 import numpy as np
 from typing_extensions import Unpack
@@ -14,25 +13,31 @@ from varx_ridge._checks import (
     choice,
     fraction,
     integer,
+    is_integer,
+    is_number,
     require_memory,
 )
 from varx_ridge._parallel import run_tasks
-from varx_ridge._types import Array, BaselineName, Data, Date, FutureExog
-from varx_ridge.data.layout import Layout
+from varx_ridge._types import BaselineName, Date, FutureExog, Keywords, Mask
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import Caught, InputError
+from varx_ridge.errors import InputError
 from varx_ridge.evaluation.baselines import BASELINES
-from varx_ridge.evaluation.gathering import collecting, report_warnings
+from varx_ridge.evaluation.gathering import report_warnings
+from varx_ridge.evaluation.labels import describe
+from varx_ridge.evaluation.origins import Plan, Target, run_block
 from varx_ridge.evaluation.scores import BacktestResults
+from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.definition import Definition
 from varx_ridge.models.online import OnlineLassoVARX
 from varx_ridge.models.options import FitKeywords
-from varx_ridge.models.windows import AnyModel, WindowFits, window_fits
+from varx_ridge.models.windows import AnyModel, AnyPool, window_fits
+
+_USUAL: tuple[BaselineName, ...] = ("mean", "random_walk", "ar")
+_Skipped = Date | slice | Iterable[Date | slice]
 
 
 def backtest(
-    model: AnyModel,
+    model: AnyModel | AnyPool,
     *,
     start: Date | float | None = None,
     end: Date | float | None = None,
@@ -40,12 +45,13 @@ def backtest(
     window: int | None = None,
     retune: bool | int = True,
     future_exog: FutureExog = "realised",
-    baselines: BaselineName | Sequence[BaselineName] | None = (
-        "mean",
-        "random_walk",
-        "ar",
-    ),
+    baselines: BaselineName | Sequence[BaselineName] | None = _USUAL,
     alpha: float | None = 0.05,
+    every: int = 1,
+    skip: _Skipped | None = None,
+    growth: int | None = None,
+    change: int | None = None,
+    volatility: bool | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
     **fit_options: Unpack[FitKeywords],
@@ -54,7 +60,7 @@ def backtest(
 
     Parameters
     ----------
-    model : RidgeVARX, LassoVARX or OnlineLassoVARX
+    model : AutoVARX, RidgeVARX, LassoVARX or OnlineLassoVARX
     start, end : date, int or float, optional
         The first and last periods to forecast: dates, positions, or shares of the
         data. The default is the last third.
@@ -64,15 +70,27 @@ def backtest(
         Fit to this many periods before each origin. The default is all of them.
     retune : bool or int
         Choose the penalty again at every origin, at only the first (False), or at
-        every so many. Coefficients are estimated again at all.
+        every so many. Coefficients are estimated again at all. `AutoVARX` makes its
+        decisions again whenever it tunes.
     future_exog : {"realised", "last"}
         Take future exog as it turned out, or hold it at its last value.
     baselines : list of str
-        Some of "mean", "random_walk", "ar" (the fit's own lags and seasons, by least
-        squares), "varx" (least squares), "varx_aic" and "varx_bic" (with its endog
-        and exog lag orders chosen, up to the fit's).
+        Some of "mean", "random_walk", "seasonal_naive", "ar" (the fit's own lags and
+        seasons, by least squares), "ar_diff" (the same in first differences), "varx"
+        (least squares), "varx_aic" and "varx_bic" (with its endog and exog lag orders
+        chosen, up to the fit's). `AutoVARX` gets "ar_diff" too by default.
     alpha : float or None
-        The level of the intervals whose coverage is counted.
+        The level of the intervals whose coverage is counted. None scores the point
+        forecasts alone, which is quicker.
+    every : int
+        The periods from one origin to the next.
+    skip : date, slice or list of them, optional
+        Periods whose forecasts are not scored, such as "2020" or
+        ``slice("2020Q1", "2021Q2")``. They stay in the data that are fitted.
+    growth, change : int, optional
+        Score per cent growth, or plain changes, over this many periods.
+    volatility : bool, optional
+        As in ``get_forecast``, whose default it keeps.
     n_jobs, progress : optional
         joblib's workers, and whether to show a bar.
     **fit_options
@@ -87,7 +105,7 @@ def backtest(
     >>> backtest(model, start=190, steps=2).ratio("ar").shape
     (2, 3)
     """
-    if not isinstance(model, VARXModel):
+    if not isinstance(model, VARXModel | AutoVARX):
         raise InputError(
             "backtest takes a model that is not yet fitted, such as RidgeVARX(data)."
         )
@@ -104,7 +122,14 @@ def backtest(
         raise InputError(
             f"window={window} is longer than the {first} periods before start."
         )
-    plan = _Plan(
+    if growth is not None and change is not None:
+        raise InputError("Give growth or change, not both.")
+    if baselines is _USUAL and isinstance(model, AutoVARX):
+        baselines = (*_USUAL, "ar_diff")
+    forecast_options: Keywords = (
+        {} if volatility is None else {"volatility": volatility}
+    )
+    plan = Plan(
         model.definition,
         integer(steps, "steps", 1),
         last,
@@ -112,118 +137,42 @@ def backtest(
         choice(future_exog, "future_exog", get_args(FutureExog)),
         [choice(name, "A baseline", BASELINES) for name in as_list(baselines or ())],
         None if alpha is None else fraction(alpha, "alpha"),
+        Target(
+            None if growth is None else integer(growth, "growth", 1),
+            None if change is None else integer(change, "change", 1),
+        ),
+        forecast_options,
         window_fits(model, fit_options),
     )
-    targets = range(first, last + 1)
-    size = len(targets) * steps * model.neqs * (4.0 + len(plan.baselines))
-    require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
-    every = (
-        len(targets)
-        if retune is False
-        else 1
-        if retune is True
-        else integer(retune, "retune", 1)
+    targets, skipped = (
+        range(first, last + 1, integer(every, "every", 1)),
+        _skipped(sample, skip),
     )
-    if isinstance(model, OnlineLassoVARX):  # one fit must run through all origins
-        every = len(targets)
-    blocks = [targets[i : i + every] for i in range(0, len(targets), every)]
-    done = list(run_tasks(_run_block, plan, blocks, n_jobs, progress, "Origins"))
+    if skipped[first : last + 1].all():
+        raise InputError("skip leaves no period to score.")
+    size = float(len(targets)) * steps * len(sample.names) * len(plan.keys)
+    require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
+    length = int(retune) if isinstance(retune, bool) else integer(retune, "retune", 1)
+    if not length or isinstance(model, OnlineLassoVARX):
+        length = len(targets)  # an online fit must run through all origins
+    blocks = [targets[i : i + length] for i in range(0, len(targets), length)]
+    done = list(run_tasks(run_block, plan, blocks, n_jobs, progress, "Origins"))
     origins = [origin for block, _ in done for origin in block]
     report_warnings(
         [caught for _, block in done for caught in block], len(origins), "origins"
     )
-    forecasts = np.array([forecast for forecast, _ in origins])
-    return BacktestResults(
-        type(model).__name__,
-        sample,
-        np.array(targets),
-        forecasts,
-        plan.baselines,
-        [lam for _, lam in origins],
-        plan.alpha,
-        plan.future_exog if sample.exog_names else None,
-        window,
-    )
+    settings = {**fit_options, **forecast_options, "window": window}
+    return BacktestResults(describe(model, settings), plan, targets, origins, skipped)
+
+
+def _skipped(sample: Sample, skip: _Skipped | None) -> Mask:
+    skipped = np.zeros(len(sample.endog), bool)
+    for key in [] if skip is None else as_list(skip):
+        skipped[sample.calendar.within(cast(Date, key), "skip")] = True
+    return skipped
 
 
 def _period(sample: Sample, key: Date | float, name: str) -> int:
-    if isinstance(key, float | np.floating):
+    if is_number(key) and not is_integer(key):
         return round(fraction(key, name) * len(sample.endog))
-    return sample.calendar.position(key, name)
-
-
-@dataclass(frozen=True, eq=False)
-class _Plan:
-    model: Definition
-    steps: int
-    last: int
-    window: int | None
-    future_exog: FutureExog
-    baselines: list[BaselineName]
-    alpha: float | None
-    start_fits: Callable[[], WindowFits]
-
-
-def _run_block(
-    plan: _Plan, targets: range
-) -> tuple[list[tuple[Array, object]], Caught]:
-    """Forecasts from origins that share the penalty tuned at the first of them.
-
-    Each origin gives (mean, lower, upper, *baselines) by step and series, and its lam.
-    """
-    whole, fit = plan.model.sample, plan.start_fits()
-    found: list[tuple[Array, object]] = []
-    caught: Caught = []
-    for target in targets:
-        with collecting(caught, whole.calendar.label(target - 1)):
-            model = plan.model.window(target - (plan.window or target), target)
-            results = fit(model)
-            layout = results.model.definition.design.layout
-            exog, raw, steps = _future_exog(plan, model, layout, target)
-            values = np.full((3 + len(plan.baselines), plan.steps, layout.neqs), np.nan)
-            if steps:
-                forecast = results.get_forecast(steps, exog)
-                values[0, :steps] = np.asarray(forecast.predicted_mean)
-                if plan.alpha is not None:
-                    values[1:3, :steps] = np.split(
-                        np.asarray(forecast.conf_int(plan.alpha)), 2, axis=1
-                    )
-                for place, name in enumerate(plan.baselines, 3):
-                    values[place, :steps] = BASELINES[name](
-                        model.sample, layout, steps, raw
-                    )
-        found.append((values, results.lam))
-    return found, caught
-
-
-def _future_exog(
-    plan: _Plan, window: Definition, layout: Layout, target: int
-) -> tuple[Data | None, Array, int]:
-    """Exog as the model takes it and as an array, and the steps it allows."""
-    whole, formula = plan.model.sample, plan.model.formula
-    steps = min(plan.steps, plan.last + 1 - target)
-    if not whole.exog_names:
-        return None, np.empty((steps, 0)), steps
-    rows = (
-        np.arange(target, target + steps)
-        if plan.future_exog == "realised"
-        else np.full(steps, target - 1)
-    )
-    # No forecast can pass a period whose exog is missing.
-    reach = layout.reach + max(each.order for each in window.sample.exog_transforms)
-    first_lag = min(layout.exog_lags)
-    if (
-        np.isnan(whole.exog[max(target - reach, 0) : target]).any()
-        or np.isnan(whole.endog[target - 1]).all()
-    ):
-        steps = 0
-    elif (gaps := np.isnan(whole.exog[rows]).any(axis=1)).any():
-        steps = min(int(gaps.argmax()) + first_lag, steps)
-    rows = rows[:steps]
-    if formula is None or not steps:
-        return whole.exog[rows], whole.exog[rows], steps
-    frame = formula.data.reindex(whole.calendar.index[rows]).set_axis(
-        window.sample.calendar.future(steps)
-    )
-    assert window.formula is not None
-    return frame, window.formula.future_exog(frame).to_numpy(), steps
+    return sample.calendar.position(cast(Date, key), name)

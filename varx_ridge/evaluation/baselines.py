@@ -8,7 +8,8 @@ import numpy as np
 
 from varx_ridge._types import Array, BaselineName
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.outlook import Pool
+from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
@@ -16,11 +17,12 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning import criteria
 
-# Each maps the model's window and layout, the steps and future exog to forecasts.
-Baseline = Callable[[Sample, Layout, int, Array], Array]
+# Each maps the model's window and layout, the steps and future exog to a forecast,
+# whose errors are normal and whose coefficients are taken as known.
+Baseline = Callable[[Sample, Layout, int, Array], Pool]
 
 
-def _mean(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
+def _mean(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
     """The mean of each transformed series."""
     design = _design(sample, replace(_plain(layout), lags=(), period=0))
     return _forecast(
@@ -28,13 +30,40 @@ def _mean(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
     )
 
 
-def _random_walk(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
-    """Each series' last value, in its original units."""
-    last = [series[~np.isnan(series)][-1] for series in sample.endog.T]
-    return np.tile(last, (steps, 1))
+def _random_walk(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
+    """Each series' last value."""
+    return _repeated(sample, layout, 1, steps, exog)
 
 
-def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> Array:
+def _seasonal_naive(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
+    """Each series' last value in the same season."""
+    natural = sample.calendar.seasons()
+    if not (period := layout.period or (natural[0] if natural else 0)):
+        raise InputError(
+            "The baseline 'seasonal_naive' needs dates with seasons, or a model with "
+            "a period such as seasonal=4."
+        )
+    return _repeated(sample, layout, period, steps, exog)
+
+
+def _repeated(
+    sample: Sample, layout: Layout, lag: int, steps: int, exog: Array
+) -> Pool:
+    sample = _retransformed(sample, {"log": "log", "growth": "none", None: "none"})
+    design = _design(sample, replace(_plain(layout), lags=(lag,), trend="n", period=0))
+    # With no correlation, other series say nothing of one that ends early.
+    return _forecast(
+        sample, design, np.eye(layout.neqs), steps, exog, uncorrelated=True
+    )
+
+
+def _differenced(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
+    """`_autoregression` of first differences, of logs where the model takes them."""
+    names = {"log": "logdiff", "growth": "pct_change", None: "diff"}
+    return _autoregression(_retransformed(sample, names), layout, steps, exog)
+
+
+def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
     """Least squares on a constant, and the model's seasons and own lags."""
     layout, (endog, known) = _plain(layout), sample.transformed
     design, rows = _design(sample, layout), np.arange(layout.k_ar, len(endog))
@@ -52,7 +81,7 @@ def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> 
 
 def _varx(
     criterion: str | None, sample: Sample, layout: Layout, steps: int, exog: Array
-) -> Array:
+) -> Pool:
     """Least squares, at the model's lags or at the best orders up to them."""
     layout = replace(layout, shifts=())
     if criterion is not None:
@@ -69,7 +98,9 @@ def _varx(
 BASELINES: dict[BaselineName, Baseline] = {
     "mean": _mean,
     "random_walk": _random_walk,
+    "seasonal_naive": _seasonal_naive,
     "ar": _autoregression,
+    "ar_diff": _differenced,
     "varx": partial(_varx, None),
     "varx_aic": partial(_varx, "aic"),
     "varx_bic": partial(_varx, "bic"),
@@ -103,6 +134,11 @@ def _plain(layout: Layout) -> Layout:
     return replace(layout, exog_lags=(), trend="c", shifts=())
 
 
+def _retransformed(sample: Sample, by_base: dict[str | None, str]) -> Sample:
+    endog = [by_base[each.base] for each in sample.endog_transforms]
+    return replace(sample, decided=(*endog, *(x.name for x in sample.exog_transforms)))
+
+
 def _design(sample: Sample, layout: Layout) -> Design:
     return build_design(sample, layout, layout.restrictions({}))
 
@@ -117,8 +153,17 @@ def _least_squares(x: Array, y: Array) -> Array:
 
 
 def _forecast(
-    sample: Sample, design: Design, params: Array, steps: int, exog: Array
-) -> Array:
-    fitted = Fitted(sample, Estimate.given(design, params))
-    future = exog if design.layout.exog_lags else None
-    return np.asarray(Forecast(fitted, steps, future).predicted_mean)
+    sample: Sample,
+    design: Design,
+    params: Array,
+    steps: int,
+    exog: Array,
+    uncorrelated: bool = False,
+) -> Pool:
+    estimate = replace(
+        Estimate.given(design, params), sigma_shrinkage=1.0 * uncorrelated
+    )
+    request = Request(
+        steps, exog if design.layout.exog_lags else None, estimation_error=False
+    )
+    return Pool([Projection(Fitted(sample, estimate), request)])

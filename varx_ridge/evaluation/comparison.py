@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, cast
 
@@ -13,6 +14,7 @@ from typing_extensions import Unpack
 from varx_ridge._checks import as_list, choice
 from varx_ridge._types import Array, ByName, Placing
 from varx_ridge.errors import InputError
+from varx_ridge.evaluation.labels import distinct_labels
 from varx_ridge.evaluation.scores import BacktestResults, ratio_dots
 from varx_ridge.inference.testing.forecasts import clark_west, diebold_mariano, fixed_b
 from varx_ridge.report.tables import Report, frame_tables
@@ -44,9 +46,13 @@ class Comparison:
 
     def __init__(self, frame: pd.DataFrame, benchmark: str, notes: list[str]) -> None:
         self._frame, self.benchmark, self._notes = frame, benchmark, notes
+        self._benchmark_label = frame["label"][frame["model"] == benchmark].iloc[0]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model, series and horizon.
+
+        `model` is the name given, or "model 1" and so on. `label` is the name given,
+        or else says what the model is, and is what tables and plots show.
 
         `dm` is negative where the model beats the benchmark, with a two-sided
         p-value. `cw`, for nested models, is positive there, with a one-sided one.
@@ -57,12 +63,13 @@ class Comparison:
 
     def summary(self) -> Report:
         """The comparison as a table."""
-        table = self._frame.set_index(["series", "horizon", "model"])
+        table = self._frame.set_index(["series", "horizon", "label"])
+        table = table.rename_axis(index={"label": "model"})
         table = table.filter(list(_HEADINGS))
         table = table.round(
             {name: 3 for name in table.columns if name.endswith("pvalue")}
         )
-        title = f"Forecasts against {self.benchmark}"
+        title = f"Forecasts against {self._benchmark_label}"
         return Report(
             frame_tables(table.rename(columns=_HEADINGS), title, most=5), self._notes
         )
@@ -75,10 +82,10 @@ class Comparison:
             str(model): part.pivot(index="horizon", columns="series", values="ratio")[
                 names
             ]
-            for model, part in others.groupby("model", sort=False)
+            for model, part in others.groupby("label", sort=False)
         }
         return ratio_dots(
-            tables, names, f"RMSE relative to {self.benchmark}", **options
+            tables, names, f"RMSE relative to {self._benchmark_label}", **options
         )
 
 
@@ -93,18 +100,24 @@ def compare(
     ----------
     *backtests
         A dict of `backtest` results by name, a list of them, or the results themselves.
+        Without names, each is labelled by its model and settings.
     benchmark : str, optional
         One of the names, or a baseline of the first backtest. The default is the
-        first backtest.
+        first backtest. Unnamed ones answer to their labels, and to "model 1" and so on.
     nested : bool or list of str
         The models that nest the benchmark, or True for all. They get Clark and West's
         test too, since Diebold and Mariano's is too timid for them.
     """
-    runs = _named(backtests)
+    runs, labels = _named(backtests)
+    by_label: dict[object, str] = {label: name for name, label in labels.items()}
+    if len(targets := {run.target.name for run in runs.values()}) > 1:
+        raise InputError(
+            f"The backtests score {' and '.join(sorted(targets))}. Use one."
+        )
     frames = {name: run.to_frame().set_index(_KEYS) for name, run in runs.items()}
     first = next(iter(runs))
     benchmark = choice(
-        first if benchmark is None else benchmark,
+        first if benchmark is None else by_label.get(benchmark, benchmark),
         "benchmark",
         [*runs, *runs[first].baselines],
     )
@@ -132,7 +145,9 @@ def compare(
     larger = (
         list(errors)
         if nested is True
-        else [choice(x, "nested", errors) for x in as_list(nested or ())]
+        else [
+            choice(by_label.get(x, x), "nested", errors) for x in as_list(nested or ())
+        ]
     )
     rows = []
     order = {
@@ -141,11 +156,13 @@ def compare(
     groups = sorted(
         table.groupby(_KEYS[:2]), key=lambda pair: (order[pair[0][0]], pair[0][1])
     )
+    apart = math.lcm(*(run.every for run in runs.values()))
     for (series, horizon), part in groups:
+        overlap = math.ceil(cast(int, horizon) / apart)
         base = part[benchmark].to_numpy()
         rows += [
             {"model": name, "series": series, "horizon": horizon}
-            | _measures(part[name].to_numpy(), base, cast(int, horizon), name in larger)
+            | _measures(part[name].to_numpy(), base, overlap, name in larger)
             for name in errors
         ]
     notes = [
@@ -163,7 +180,9 @@ def compare(
         notes.append(
             "The backtests treat future exog differently: some take it as realised."
         )
-    return Comparison(pd.DataFrame(rows), benchmark, notes)
+    frame = pd.DataFrame(rows)
+    frame["label"] = [labels.get(name, name) for name in frame["model"]]
+    return Comparison(frame, benchmark, notes)
 
 
 def _measures(own: Array, base: Array, horizon: int, nests: bool) -> dict[str, float]:
@@ -185,10 +204,19 @@ def _measures(own: Array, base: Array, horizon: int, nests: bool) -> dict[str, f
     return row
 
 
-def _named(backtests: tuple[_Runs, ...]) -> dict[str, BacktestResults]:
+def _named(
+    backtests: tuple[_Runs, ...],
+) -> tuple[dict[str, BacktestResults], dict[str, str]]:
+    """The backtests by name, and labels for those that came without one."""
     runs = backtests[0] if len(backtests) == 1 else backtests
-    numbered = {f"model {place}": run for place, run in enumerate(as_list(runs), 1)}
-    given = runs if isinstance(runs, Mapping) else numbered
-    if not given or not all(isinstance(run, BacktestResults) for run in given.values()):
-        raise InputError("compare takes results of backtest, best as a dict by name.")
-    return {str(name): cast(BacktestResults, run) for name, run in given.items()}
+    given = list(runs.values()) if isinstance(runs, Mapping) else as_list(runs)
+    checked = [run for run in given if isinstance(run, BacktestResults)]
+    if not given or len(checked) < len(given):
+        raise InputError(
+            "compare takes results of backtest, or a dict of them by name."
+        )
+    if isinstance(runs, Mapping):
+        return dict(zip(map(str, runs), checked, strict=True)), {}
+    names = [f"model {place + 1}" for place in range(len(checked))]
+    labels = distinct_labels([run.description for run in checked])
+    return dict(zip(names, checked, strict=True)), dict(zip(names, labels, strict=True))

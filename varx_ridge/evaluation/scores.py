@@ -9,24 +9,18 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
-from varx_ridge._types import (
-    Array,
-    BaselineName,
-    FutureExog,
-    Indices,
-    Look,
-    Names,
-    Placing,
-)
+from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
 from varx_ridge.data.calendar import date_label
-from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError
-from varx_ridge.report.plots import dots, lines
+from varx_ridge.errors import InputError, listing
+from varx_ridge.evaluation.labels import Description
+from varx_ridge.evaluation.origins import Cells, Plan
+from varx_ridge.report.plots import dots, histograms, lines
 from varx_ridge.report.tables import Report, frame_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_SHORT = {"random_walk": "rw", "seasonal_naive": "naive"}
 _EXOG_NOTES = {
     "realised": (
         "Future exog is taken as realised, so the forecasts are conditional on it."
@@ -51,40 +45,43 @@ class BacktestResults:
 
     def __init__(
         self,
-        label: str,
-        sample: Sample,
-        targets: Indices,
-        forecasts: Array,
-        baselines: list[BaselineName],
-        lams: list[object],
-        alpha: float | None,
-        future_exog: FutureExog | None,
-        window: int | None,
+        description: Description,
+        plan: Plan,
+        targets: range,
+        origins: list[tuple[Cells, object]],
+        skipped: Mask,
     ) -> None:
-        self._label, self._sample, self._lams = label, sample, np.array(lams, float)
-        self._alpha, self._window = alpha, window
-        self.baselines, self.future_exog = list(baselines), future_exog
-        self.steps = forecasts.shape[2]
-        self.origins = sample.calendar.index[targets - 1].rename("origin")
-        keys = ["forecast", "lower", "upper", *baselines]
-        self._values = dict(
-            zip(keys, forecasts.swapaxes(0, 1), strict=True)
-        )  # (origin, step, K)
+        self.description, self.every, self.target = (
+            description,
+            targets.step,
+            plan.target,
+        )
+        self._sample = sample = plan.model.sample
+        self._alpha, self._window, self.steps = plan.alpha, plan.window, plan.steps
+        self.baselines = list(plan.baselines)
+        self.future_exog = plan.future_exog if sample.exog_names else None
+        self.origins = sample.calendar.index[np.array(targets) - 1].rename("origin")
+        self._lams = [lam for _, lam in origins]
+        self._values = {  # each (origin, step, K)
+            key: np.array([cells[key] for cells, _ in origins]) for key in plan.keys
+        }
         self._rows = np.minimum(
-            targets[:, None] + np.arange(self.steps), len(sample.endog) - 1
+            np.array(targets)[:, None] + np.arange(self.steps), len(sample.endog) - 1
         )
-        self._actual = np.where(
-            np.isnan(forecasts[:, 0]), np.nan, sample.endog[self._rows]
-        )
+        self._skipped = sample.calendar.index[skipped]
+        unscored = np.isnan(self._values["forecast"]) | skipped[self._rows, None]
+        outcomes = plan.target.outcomes(sample.endog)
+        self._actual = np.where(unscored, np.nan, outcomes[self._rows])
 
     @property
     def lam(self) -> pd.Series | pd.DataFrame:
-        """The lam used at each origin."""
-        if self._lams.ndim > 1:
-            return pd.DataFrame(
-                self._lams, self.origins, self._sample.columns, copy=True
-            )
-        return pd.Series(self._lams, self.origins, name="lam", copy=True)
+        """The lam used at each origin; for a pool, by member."""
+        if isinstance(self._lams[0], dict):
+            return pd.DataFrame(self._lams, self.origins)
+        lams = np.array(self._lams, float)
+        if lams.ndim > 1:
+            return pd.DataFrame(lams, self.origins, self._sample.columns)
+        return pd.Series(lams, self.origins, name="lam")
 
     @property
     def count(self) -> pd.DataFrame:
@@ -104,19 +101,38 @@ class BacktestResults:
     @property
     def coverage(self) -> pd.DataFrame:
         """The share of outcomes inside the intervals."""
-        if self._alpha is None:
-            raise InputError(
-                "The backtest ran with alpha=None, so it has no intervals."
-            )
-        inside = (self._values["lower"] <= self._actual) & (
-            self._actual <= self._values["upper"]
-        )
+        lower, upper = self._of_law("lower"), self._of_law("upper")
+        inside = (lower <= self._actual) & (self._actual <= upper)
         return self._mean(np.where(np.isnan(self._actual), np.nan, inside))
+
+    @property
+    def crps(self) -> pd.DataFrame:
+        """Mean continuous ranked probability scores, which judge whole distributions.
+
+        Lower is better. For a point forecast the score is the absolute error.
+        """
+        return self._mean(self._of_law("crps forecast"))
 
     def ratio(self, baseline: BaselineName = "ar") -> pd.DataFrame:
         """The RMSE over a baseline's. Below one is better; square it for the MSE."""
         errors = self._errors(choice(baseline, "baseline", self.baselines))
-        return self.rmse / self._mean(errors**2) ** 0.5
+        return self._ratio(self._errors() ** 2, errors**2) ** 0.5
+
+    def crps_ratio(self, baseline: BaselineName = "ar") -> pd.DataFrame:
+        """The CRPS over a baseline's, which has normal errors and no others."""
+        key = f"crps {choice(baseline, 'baseline', self.baselines)}"
+        return self._ratio(self._of_law("crps forecast"), self._of_law(key))
+
+    def overall(self, series: Names = None) -> pd.DataFrame:
+        """A row for each horizon: geometric means of the ratios, and mean coverage."""
+        chosen = self._sample.locate(series, "series")
+        ratios = {f"vs_{name}": self.ratio(name) for name in self.baselines}
+        if self._alpha is not None:
+            ratios |= {f"crps_vs_{x}": self.crps_ratio(x) for x in self.baselines}
+        columns = {key: geometric_means(x.iloc[:, chosen]) for key, x in ratios.items()}
+        if self._alpha is not None:
+            columns["coverage"] = self.coverage.iloc[:, chosen].mean(axis=1)
+        return pd.DataFrame(columns, self.count.index)
 
     def scores(self) -> pd.DataFrame:
         """All measures, a row for each series and horizon."""
@@ -124,6 +140,8 @@ class BacktestResults:
         if self._alpha is not None:
             tables["coverage"] = self.coverage
         tables |= {f"vs_{name}": self.ratio(name) for name in self.baselines}
+        if self._alpha is not None:
+            tables["crps"] = self.crps
         index = pd.MultiIndex.from_product(
             [self._sample.names, self.count.index], names=["series", "horizon"]
         )
@@ -132,7 +150,10 @@ class BacktestResults:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Every forecast: a row for each origin, horizon and series."""
+        """Every forecast: a row for each origin, horizon and series.
+
+        `pit` is the chance that the forecast gave to values below the outcome.
+        """
         axes = [
             self.origins,
             self.count.index,
@@ -142,38 +163,70 @@ class BacktestResults:
         frame.insert(
             1, "date", self._sample.calendar.index[self._rows.repeat(len(axes[2]))]
         )
-        columns = {"actual": self._actual, **self._values, "error": self._errors()}
-        if self._alpha is None:
-            del columns["lower"], columns["upper"]
+        has_laws = self._alpha is not None
+        keys = ["forecast", *["lower", "upper"] * has_laws, *self.baselines]
+        columns = {"actual": self._actual} | {key: self._values[key] for key in keys}
+        columns["error"] = self._errors()
+        if has_laws:
+            columns |= {
+                "crps": self._of_law("crps forecast"),
+                "pit": self._of_law("pit"),
+            }
         frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
         return frame[frame["forecast"].notna()].reset_index(drop=True)
 
-    def summary(self) -> Report:
-        """`scores` as a table, with how they were made."""
+    def summary(self, series: Names = None) -> Report:
+        """`overall`, then `scores`, for all series or some; and how they were made."""
+        names = [self._sample.names[k] for k in self._sample.locate(series, "series")]
+        short = {f"vs_{name}": f"vs_{word}" for name, word in _SHORT.items()}
+        short |= {"count": "n", "coverage": "cover"}
+        overall, title = self.overall(series), f"Backtest of {self.description.label()}"
+        of_laws = overall.filter(regex="^(crps_|coverage)")
+        parts = {
+            f"{title}: RMSE over each baseline's": overall.drop(
+                columns=of_laws.columns
+            ),
+            "Distributions: CRPS over each baseline's": of_laws.rename(
+                columns=lambda key: key.removeprefix("crps_")
+            ),
+        }
+        tables = [
+            table
+            for heading, part in parts.items()
+            for table in frame_tables(part.rename(columns=short), heading, 3, most=7)
+        ]
+        table = self.scores().loc[names].rename(columns=short)
+        if self._alpha is not None:
+            table.insert(3, "crps", table.pop("crps"))
+        ratios = table.filter(like="vs_")
+        heading = "By series" if self.baselines else title
+        tables += frame_tables(table.drop(columns=ratios.columns), heading)
+        tables += frame_tables(ratios, "By series: RMSE over each baseline's", 3)
+        return Report(tables, self._notes(len(names)))
+
+    def _notes(self, series: int) -> list[str]:
         window = (
             "an expanding window"
             if self._window is None
             else f"a window of {self._window} periods"
         )
         first, last = map(date_label, self.origins[[0, -1]])
-        notes = [f"{len(self.origins)} origins from {first} to {last}, with {window}."]
+        apart = f", {self.every} periods apart" * (self.every > 1)
+        notes = [
+            f"{len(self.origins)} origins from {first} to {last}{apart}, with {window}."
+        ]
+        if self.target.name != "levels":
+            notes.append(f"The scores are of {self.target.name}.")
+        if len(self._skipped):
+            notes.append(f"Not scored: {listing(map(date_label, self._skipped), 8)}.")
         if self.baselines:
-            means = (
-                f"{name} {geometric_mean(self.ratio(name).iloc[0]):.3f}"
-                for name in self.baselines
-            )
-            notes.append(
-                "Ratios are of RMSE to a baseline's. Their geometric means one step "
-                f"ahead: {', '.join(means)}."
-            )
+            means = " The first tables hold geometric means over" + f" {series} series."
+            notes.append("A ratio below one beats the baseline." + means * (series > 1))
         if self._alpha is not None:
             notes.append(f"Coverage is of {100 * (1 - self._alpha):g}% intervals.")
         if self.future_exog:
             notes.append(_EXOG_NOTES[self.future_exog])
-        table = self.scores().rename(
-            columns={"vs_random_walk": "vs_rw", "count": "n", "coverage": "cover"}
-        )
-        return Report(frame_tables(table, f"Backtest of {self._label}", most=7), notes)
+        return notes
 
     def plot(
         self, series: Names = None, *, horizon: int = 1, **options: Unpack[Look]
@@ -202,6 +255,33 @@ class BacktestResults:
             **options,
         )
 
+    def plot_calibration(
+        self, series: Names = None, **options: Unpack[Placing]
+    ) -> Figure:
+        """Where the outcomes fell in the forecast distributions, by horizon.
+
+        Level bars mean that the distributions were right. High bars at both ends mean
+        that they were too narrow. The chosen series are pooled.
+        """
+        chosen, pit = self._sample.locate(series, "series"), self._of_law("pit")
+        values = {
+            f"Horizon {h}": pit[:, h - 1, chosen].ravel()
+            for h in _some(self.count.index[self.count.iloc[:, chosen].any(axis=1)])
+        }
+        title = f"Calibration of {self.description.label()}"
+        return histograms(values, title, "Outcome's forecast percentile", **options)
+
+    def _of_law(self, key: str) -> Array:
+        if self._alpha is None:
+            raise InputError(
+                "The backtest ran with alpha=None, so it has no intervals."
+            )
+        return np.where(np.isnan(self._actual), np.nan, self._values[key])
+
+    def _ratio(self, own: Array, other: Array) -> pd.DataFrame:
+        """Of mean losses, over the forecasts that both made."""
+        return self._mean(own + 0 * other) / self._mean(other + 0 * own)
+
     def _errors(self, source: str = "forecast") -> Array:
         return np.asarray(self._actual - self._values[source])
 
@@ -217,8 +297,14 @@ class BacktestResults:
         )
 
 
-def geometric_mean(values: pd.Series) -> float:
-    return float(np.exp(np.log(values).mean()))
+def geometric_means(table: pd.DataFrame) -> pd.Series:
+    with np.errstate(divide="ignore"):
+        return table.apply(np.log).mean(axis=1).apply(np.exp)
+
+
+def _some(horizons: pd.Index) -> pd.Index:
+    """At most four, from the first to the last."""
+    return horizons[np.unique(np.linspace(0, len(horizons) - 1, 4).round().astype(int))]
 
 
 def ratio_dots(
@@ -232,8 +318,6 @@ def ratio_dots(
         f"Horizon {h}": pd.DataFrame(
             {key: table.loc[h].to_numpy() for key, table in tables.items()}, names
         )
-        for h in horizons[
-            np.unique(np.linspace(0, len(horizons) - 1, 4).round().astype(int))
-        ]
+        for h in _some(horizons)
     }
     return dots(frames, title, "Ratio", 1.0, **options)

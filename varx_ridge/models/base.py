@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import ClassVar, Generic, cast
+from typing import ClassVar, Generic
 
 import numpy as np
 import pandas as pd
-import patsy
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from typing_extensions import Self, Unpack
 
@@ -34,7 +33,7 @@ from varx_ridge.analysis.diagnostics.precheck import Precheck
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.prediction import predict
 from varx_ridge.analysis.selection.order import LagOrder
-from varx_ridge.data.formula import Formula
+from varx_ridge.data.formula import parse_formula
 from varx_ridge.data.sample import build_sample
 from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import InputError
@@ -116,20 +115,15 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         **options
             The constructor's keyword arguments.
         """
-        frame = pd.DataFrame(data)
-        if (dates := options.pop("dates", None)) is not None:
-            frame = frame.set_axis(pd.Index(dates))
-        frame = frame if subset is None else frame.loc[cast(pd.Index, subset)]
-        parsed = Formula(
-            formula, frame, patsy.EvalEnvironment.capture(eval_env + 1).namespace
+        parsed = parse_formula(
+            formula, data, subset, options.pop("dates", None), eval_env + 1
         )
         if not parsed.has_intercept and options.setdefault("trend", "n") != "n":
             raise InputError(
                 "The formula has no intercept, but `trend` adds one. Drop either."
             )
         model = cls(parsed.endog(parsed.data), parsed.exog(parsed.data), **options)
-        sample = replace(model.definition.sample, came_sorted=parsed.came_sorted)
-        model.definition = replace(model.definition, sample=sample, formula=parsed)
+        model.definition = model.definition.with_formula(parsed)
         return model
 
     def adf_precheck(self, **options: Unpack[AdfOptions]) -> Precheck:
@@ -154,6 +148,8 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         **fit_options
             `lam`, `penalty` and others, as in `fit`. The default is least squares.
         """
+        if "ic" in fit_options:
+            raise TypeError("select_order gives every criterion, so it takes no ic.")
         options = self.default_options.changed({"lam": 0, **fit_options})
         warn_of_lost_shape(options.lam, options.penalty)
         return compare_orders(
@@ -197,7 +193,7 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
     def _estimate(self, options: Options) -> tuple[Self, Fitted, Options]:
         """The model with the lags asked for, its fit, and how to ask for it again."""
         warn_of_lost_shape(options.lam, options.penalty)
-        model, options = with_order(self.definition, options)
+        model, options = with_order(self.definition, options, self.select_order)
         fitted = model.fitted(options.estimator(model)(model.design))
         is_same = model is self.definition
         return self if is_same else self.from_definition(model), fitted, options

@@ -47,6 +47,11 @@ class Definition:
             _check_exog(design)
         return cls(sample, spec, formula, design, is_window)
 
+    def with_formula(self, formula: Formula) -> Definition:
+        """The same model, remembering the formula that its series came from."""
+        sample = replace(self.sample, came_sorted=formula.came_sorted)
+        return replace(self, sample=sample, formula=formula)
+
     def respecified(
         self, lags: Lags | None = None, trend: Trend | None = None
     ) -> Definition:

@@ -56,6 +56,7 @@ RidgeLam = float | RidgeCriterion | Literal["inference"] | Splitter
 LamByEquation = Sequence[float] | np.ndarray | pd.Series | ByName[float]
 LassoLam = float | LassoCriterion | Splitter | LamByEquation
 Estimator = Callable[[Design], Estimate]
+_OF_THE_CALL = ("maxlags", "ic", "trend", "n_jobs", "progress")
 
 
 class EstimatorKeywords(TypedDict, total=False):
@@ -111,10 +112,10 @@ class FitOptions:
         return {spec.name: getattr(self, spec.name) for spec in fields(self)}
 
     @property
-    def unusual(self) -> Keywords:
-        """The keywords that are not at their defaults."""
-        usual = type(self)().keywords
-        return {k: v for k, v in self.keywords.items() if v is not usual[k]}
+    def to_repeat(self) -> Keywords:
+        """The keywords for a refit. A subclass may have other defaults, or no `ic`."""
+        unset = {k for k in _OF_THE_CALL if getattr(self, k) is None}
+        return {k: v for k, v in self.keywords.items() if k not in unset}
 
     @property
     def shaping(self) -> dict[str, object]:
@@ -125,7 +126,7 @@ class FitOptions:
 
     def changed(self, changes: Keywords) -> Self:
         if unknown := set(changes) - set(self.keywords):
-            raise TypeError(f"fit() takes no argument {listing(sorted(unknown))}.")
+            raise TypeError(f"Unexpected keyword argument: {listing(sorted(unknown))}.")
         return replace(self, **changes)
 
     def split(self, keywords: Keywords) -> tuple[Self, Keywords]:

@@ -1,5 +1,6 @@
 """The lag order, chosen by a criterion or given to `fit`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar, get_args
 
@@ -33,7 +34,9 @@ def compare_orders(model: Definition, options: FitOptions) -> LagOrder:
     return LagOrder(found)
 
 
-def with_order(model: Definition, options: Options) -> tuple[Definition, Options]:
+def with_order(
+    model: Definition, options: Options, select_order: Callable[..., LagOrder]
+) -> tuple[Definition, Options]:
     """The model with the lags and trend asked for, and how to ask for it again."""
     if options.ic is None:
         lags = None if options.maxlags is None else integer(options.maxlags, "maxlags")
@@ -45,7 +48,8 @@ def with_order(model: Definition, options: Options) -> tuple[Definition, Options
         # As select_order does by default, if least squares can reach far enough.
         longest, asked = _reach(model, options, is_plain=True)
         search = replace(options, lam=0) if longest >= asked else options
-    orders = compare_orders(model, search)
+    keywords = replace(search, maxlags=None, ic=None, trend=None).to_repeat
+    orders = select_order(options.maxlags, options.trend, **keywords)
     again = replace(options, maxlags=int(orders.to_frame().index[-1]), trend=None)
     return model.respecified(getattr(orders, options.ic), options.trend), again
 

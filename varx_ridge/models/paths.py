@@ -68,13 +68,13 @@ def sparse_path(
 
 
 def _values_or_count(lams: int | Unlabelled, design: Design) -> Array | int:
-    if isinstance(lams, Iterable):
+    if isinstance(lams, Iterable) and np.ndim(lams):
         if not len(lams):
             raise InputError("lams is empty. Give some values, or how many to use.")
         return np.array([non_negative(lam, "Each of lams") for lam in lams])
-    size = 3.0 * integer(lams, "lams", 2) * design.excluded.size
-    require_memory(size, "The path", "Use fewer lams.")
-    return int(lams)
+    count = integer(lams, "lams", 2)
+    require_memory(3.0 * count * design.excluded.size, "The path", "Use fewer lams.")
+    return count
 
 
 def _solve_ridge(problem: Problem, lams: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, cast, overload
 
 import pandas as pd
 from typing_extensions import Unpack
@@ -88,7 +88,7 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
                      exog: Data | None = None, **options: Unpack[ModelOptions]): ...
         @overload
         def __init__(self, endog: Data, exog: Data | None = None, *,
-                     dates: Dates | None, **options: Unpack[ModelOptions]): ...
+                     dates: Dates, **options: Unpack[ModelOptions]): ...
         def __init__(self, *args: object, **options: object): ...
         # fmt: on
 
@@ -142,7 +142,7 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
         n_jobs, progress : optional
             Workers and a progress bar for a splitter's folds.
         """
-        cov_kwds = CovOptions(**cov_kwds or {})
+        cov_kwds = cast(CovOptions, dict(cov_kwds or {}))
         options = RidgeOptions(
             lam, penalty, robust, weights, cov_type, cov_kwds, solver,
             maxlags=maxlags, ic=ic, trend=trend, n_jobs=n_jobs, progress=progress,

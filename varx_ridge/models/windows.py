@@ -4,34 +4,49 @@ from collections.abc import Callable
 from functools import partial
 
 from varx_ridge._types import Data, Keywords
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, listing
+from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
-from varx_ridge.models.options import FitOptions
+from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.results.base import VARXResults
 
 AnyModel = VARXModel[object, object]
 AnyResults = VARXResults[object, object]
+AnyPool = AutoVARX[object, object]
+AnyPoolResults = AutoVARXResults[object, object]
 
 
 class _Refits:
     """The penalty and lag order that the first window chose are kept for the later."""
 
-    def __init__(
-        self, kind: type[AnyModel], options: FitOptions, extra: Keywords
-    ) -> None:
-        self._kind, self._options, self._extra = kind, options, extra
-        self._is_tuned = False
+    def __init__(self, kind: type[AnyModel], keywords: Keywords) -> None:
+        self._kind, self._keywords, self._is_tuned = kind, dict(keywords), False
 
     def __call__(self, window: Definition) -> AnyResults:
-        model, options = self._kind.from_definition(window), self._options
-        results: AnyResults = model.fit(**options.unusual, **self._extra)
+        results: AnyResults = self._kind.from_definition(window).fit(**self._keywords)
         if not self._is_tuned:
-            order = {} if options.ic is None else {"ic": None, "maxlags": results.k_ar}
-            tuned = {"lam": results.lam, "penalty": results.penalty}
-            self._options, self._is_tuned = options.changed(tuned | order), True
+            self._keywords |= {"lam": results.lam, "penalty": results.penalty}
+            if self._keywords.pop("ic", None) is not None:
+                self._keywords["maxlags"] = results.k_ar
+            self._is_tuned = True
         return results
+
+
+class _PoolRefits:
+    """Likewise for a pool, whose decisions are kept too."""
+
+    def __init__(self, model: AnyPool) -> None:
+        self._model = model
+        self._first: AnyPoolResults | None = None
+
+    def __call__(self, window: Definition) -> AnyPoolResults:
+        model = self._model.from_definition(window, self._model.wishes)
+        if self._first is not None:
+            return model.fit_like(self._first)
+        self._first = model.fit(n_jobs=1, progress=False)
+        return self._first
 
 
 class _Updates:
@@ -50,17 +65,26 @@ class _Updates:
         return online.results
 
 
-WindowFits = Callable[[Definition], AnyResults]
+WindowFits = Callable[[Definition], AnyResults | AnyPoolResults]
 
 
-def window_fits(model: AnyModel, keywords: Keywords) -> Callable[[], WindowFits]:
+def window_fits(
+    model: AnyModel | AnyPool, keywords: Keywords
+) -> Callable[[], WindowFits]:
     """What starts a run of fits, given the arguments of the model's `fit`."""
+    if isinstance(model, AutoVARX):
+        if keywords:
+            raise InputError(
+                f"AutoVARX chooses its own fits, so it takes no {listing(keywords)}. "
+                "Leave that out, or backtest a RidgeVARX."
+            )
+        return partial(_PoolRefits, model)
     if isinstance(model, OnlineLassoVARX):
         return partial(_Updates, type(model), keywords)
-    options, extra = model.default_options.split(keywords)
-    return partial(
-        _Refits, type(model), options.with_dated_weights(model.definition), extra
-    )
+    options = model.default_options.split(keywords)[0]
+    if (weights := options.with_dated_weights(model.definition).weights) is not None:
+        keywords = {**keywords, "weights": weights}
+    return partial(_Refits, type(model), keywords)
 
 
 def _new_rows(before: Definition, after: Definition) -> tuple[Data, Data | None]:

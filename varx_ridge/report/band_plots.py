@@ -61,6 +61,7 @@ def fan_chart(
     frame: pd.DataFrame,
     history: pd.DataFrame,
     title: str,
+    zero_line: bool = False,
     *,
     ax: Canvas | None = None,
     figsize: Size | None = None,
@@ -74,12 +75,37 @@ def fan_chart(
         panels.axes, history.items(), parts, strict=True
     ):
         if not panel.lines:
-            panel.plot(
-                time_axis(past.index), past.to_numpy(), color="0.2", linewidth=1.2
-            )
+            _history(panel, past)
+            if zero_line:
+                panel.axhline(0, **ZERO_LINE)
+        part = _opened(part, past)
         _line_with_bands(panel, part, "date", "mean", label or "Forecast", plot_params)
         panel.set_title(for_plot(series), fontsize="medium")
     return panels.finish(title)
+
+
+def _history(panel: Axes, past: pd.Series) -> None:
+    # A value between two gaps has no line through it.
+    alone = past.notna() & past.shift().isna() & past.shift(-1).isna()
+    dots: Keywords = {"marker": ".", "markevery": list(alone)} if alone.any() else {}
+    x = time_axis(past.index)
+    panel.plot(x, past.to_numpy(), color="0.2", linewidth=1.2, zorder=3, **dots)
+
+
+def _opened(part: pd.DataFrame, past: pd.Series) -> pd.DataFrame:
+    """A forecast's rows from its last observed value on, where the fan opens."""
+    observed = past.dropna()
+    dates = pd.Index(part["date"].unique())
+    start = dates[~dates.isin(observed.index)][:1].append(dates[-1:])[0]
+    part = pd.DataFrame(part[part["date"] >= start])
+    before = observed[observed.index < start]
+    if before.empty:
+        return part
+    values = dict.fromkeys(
+        part.columns.intersection(["mean", "lower", "upper"]), before.iloc[-1]
+    )
+    first = part[part["date"] == start].assign(date=before.index[-1], **values)
+    return pd.DataFrame(pd.concat([first, part]))
 
 
 def _median_and_estimate(

@@ -232,6 +232,32 @@ def dots(
     return panels.finish(title)
 
 
+def histograms(
+    shares: Mapping[str, Array],
+    title: str,
+    x_label: str,
+    ax: Canvas | None = None,
+    figsize: Size | None = None,
+) -> Figure:
+    """A panel for each set of numbers from 0 to 1, in tenths, beside an even spread."""
+    panels = Panels(1, len(shares), ax, figsize, {"sharey": True}, size=(2.9, 2.6))
+    for panel, (heading, values) in zip(panels.axes, shares.items(), strict=True):
+        present = values[~np.isnan(values)]
+        weights = np.full(len(present), 100 / len(present))
+        panel.hist(
+            100 * present,
+            np.arange(0, 101, 10).tolist(),
+            weights=weights,
+            rwidth=0.92,
+            alpha=0.7,
+        )
+        name(panel.axhline(10, color="0.2", linewidth=1), "If calibrated")
+        panel.set_title(for_plot(heading), fontsize="medium")
+    panels.axes[0].set_ylabel("Per cent of outcomes")
+    panels.label_bottom(x_label)
+    return panels.finish(title)
+
+
 _MOST_STACKED = 10
 
 

@@ -154,7 +154,8 @@ def test_scenarios_are_in_original_units(levels):
         .fit()
         .get_forecast(5, given=given)
     )
-    close(compounded._path.restore(compounded._path.transformed)[3, 0], 14_000)
+    path = compounded.outlook.members[0].path
+    close(path.restore(path.transformed)[3, 0], 14_000)
 
 
 def test_a_ragged_end_is_filled_by_conditioning(endog):

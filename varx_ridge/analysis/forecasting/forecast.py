@@ -1,4 +1,4 @@
-"""Forecasts and scenarios, with intervals in the original units."""
+"""Forecasts and scenarios: their intervals, draws, tables and fan charts."""
 
 from __future__ import annotations
 
@@ -9,30 +9,45 @@ import numpy as np
 import pandas as pd
 from typing_extensions import Unpack
 
-from varx_ridge._checks import fraction, integer, significance_levels
-from varx_ridge._types import Array, Data, FrameT, Levels, LineLook, Names
-from varx_ridge.analysis.fitted import Fitted
+from varx_ridge._checks import (
+    fraction,
+    generator,
+    integer,
+    is_number,
+    significance_levels,
+)
+from varx_ridge._types import Aggregation, Array, FrameT, Levels, LineLook, Names, Seed
+from varx_ridge.analysis.forecasting.measures import (
+    Aggregate,
+    Change,
+    Difference,
+    Growth,
+)
+from varx_ridge.analysis.forecasting.outlook import Outlook
 from varx_ridge.analysis.labels import Labels
-from varx_ridge.analysis.statistics import critical_value
 from varx_ridge.data.calendar import date_label
-from varx_ridge.data.future import build_future
-from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError, listing
-from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.inference.paths import EstimationError, FuturePath
+from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.inference.forecasting.laws import Law, SimulatedLaw
 from varx_ridge.report.band_plots import fan_chart
 from varx_ridge.report.figures import refuse_others, split_options
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
 
 if TYPE_CHECKING:
+    from collections.abc import Hashable
+
     from matplotlib.figure import Figure
+
+_FEWEST_DRAWS, _MOST_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
 
 
 class Forecast(Generic[FrameT]):
-    """Forecasts with intervals, from ``results.get_forecast(steps)``.
+    """Forecasts with their distribution, from ``results.get_forecast(steps)``.
 
     Numbers are in the original units, (steps, K), and labelled if the data were.
     After logs the forecast is the median, and intervals are not symmetric.
+
+    `growth`, `change`, `aggregate` and `relative_to` each give a forecast again. Its
+    point forecast is that measure of the point path, and its intervals come from draws.
 
     Attributes
     ----------
@@ -42,76 +57,149 @@ class Forecast(Generic[FrameT]):
 
     def __init__(
         self,
-        fitted: Fitted,
-        steps: int,
-        exog: Data | None = None,
-        given: Data | None = None,
-        estimation_error: bool = True,
-        sample: Sample | None = None,
+        outlook: Outlook,
+        repl: int | None = None,
+        rng: Seed = None,
+        is_nowcast: bool = False,
     ) -> None:
-        self._fitted, self._estimation_error = fitted, estimation_error
-        self._sample = sample = fitted.sample if sample is None else sample
-        estimate, layout = fitted.estimate, fitted.estimate.layout
-        self._labels = Labels[FrameT, object](sample)
-        self._future = future = build_future(
-            sample, layout, steps, exog, given, fitted.formula
+        self.outlook, self._is_nowcast = outlook, is_nowcast
+        if repl is None:
+            fit = _NUMBERS_TO_DRAW // outlook.pools[0].mean.size
+            repl = min(max(fit, _FEWEST_DRAWS), _MOST_DRAWS)
+        self._repl = integer(repl, "repl", 2)
+        # One seed for all measures, so that their tables and plots agree.
+        is_seed = isinstance(rng, int) and rng >= 0
+        self._seed = (
+            0
+            if rng is None
+            else rng
+            if is_seed
+            else int(generator(rng).integers(2**63))
         )
-        self.dates, self.names = future.calendar.index[-steps:], list(sample.names)
-        self._path = self._path_under(estimate)
-        with np.errstate(over="ignore", invalid="ignore"):
-            self._mean = self._path.original
-        if not np.isfinite(self._mean).all():
+        self._sample = outlook.sample
+        self._labels = Labels[FrameT, object](outlook.sample)
+        self._index = outlook.calendar.index[len(outlook.past) :]
+        ragged = len(self._index) - outlook.steps
+        if is_nowcast and not ragged:
             raise InputError(
-                f"The forecast overflows within {steps} steps, as the process is "
-                "explosive."
+                "There is no nowcast: the last of these periods is complete."
             )
+        self._rows = slice(ragged) if is_nowcast else slice(ragged, None)
+        self.dates, self.names = self._index[self._rows], list(outlook.sample.names)
 
     @property
     def predicted_mean(self) -> FrameT:
         """The point forecasts."""
-        return self._labels.frame(self._mean[-len(self.dates) :], self.dates)
+        self._warn_of_gaps()
+        return self._labels.frame(self.outlook.mean[self._rows], self.dates)
 
     @property
     def se_mean(self) -> FrameT:
         """Standard errors of the forecasts; after logs, to first order."""
-        return self._labels.frame(self._stderr[-len(self.dates) :], self.dates)
+        self._warn_of_gaps()
+        return self._labels.frame(self.law.sd[self._rows], self.dates)
 
     @property
     def filled(self) -> pd.DataFrame:
         """The incomplete last rows of the data, completed by conditioning."""
-        rows = slice(len(self._mean) - len(self.dates))
-        dates = self._future.calendar.index[self._future.rows[rows]]
-        return pd.DataFrame(self._mean[rows], dates, self._sample.columns, copy=True)
+        rows = slice(-self.outlook.steps)
+        values = self.outlook.mean[rows]
+        return pd.DataFrame(values, self._index[rows], self._sample.columns, copy=True)
 
     @property
     def notes(self) -> list[str]:
         """What a reader of these numbers should know."""
-        notes = []
-        ragged, future = np.split(np.isnan(self._future.given), [-len(self.dates)])
-        if ragged.any():
-            dates = listing(
-                map(date_label, self.filled.index[np.asarray(ragged.any(axis=1))])
-            )
-            notes.append(
-                f"{ragged.sum()} missing values at {dates} were filled by conditioning "
-                "on the observed ones."
-            )
-        if not future.all():
-            fixed = listing(np.array(self.names)[~future.all(axis=0)])
-            notes.append(f"Conditional on given values of {fixed}.")
-        if self._in_logs.any():
-            logged = listing(np.array(self.names)[self._in_logs])
-            notes.append(f"The forecasts of {logged} are medians.")
-        verb = "include" if self._estimation_error else "leave out"
-        return [*notes, f"Intervals {verb} estimation error."]
+        return self._notes(list(range(len(self.names))))
+
+    @cached_property
+    def law(self) -> Law:
+        outlook, rng = self.outlook, generator(self._seed)
+        return outlook.normal_law() or SimulatedLaw(outlook.draws(self._repl, rng))
 
     def conf_int(self, alpha: float = 0.05) -> FrameT:
         """Intervals (steps, 2 K): every "lower" column, then every "upper" one."""
-        ends = np.hstack(self._ends(fraction(alpha, "alpha")))[-len(self.dates) :]
+        self._warn_of_gaps()
+        ends = np.hstack(list(self._ends(fraction(alpha, "alpha"))))[self._rows]
         columns = [
             f"{side} {name}" for side in ("lower", "upper") for name in self.names
         ]
         return self._labels.frame(ends, self.dates, columns)
+
+    def draws(self, n: int = 2000, *, rng: Seed = None) -> Array:
+        """Joint paths (n, steps, K) from the distribution behind the intervals."""
+        self._warn_of_gaps()
+        return self.outlook.draws(integer(n, "n", 1), generator(rng))[:, self._rows]
+
+    def probability(
+        self,
+        series: Hashable,
+        *,
+        below: float | None = None,
+        above: float | None = None,
+    ) -> pd.Series:
+        """The chance, by date, that a series lies below, above or between values."""
+        (k,) = self._located([series])
+        limits = [limit for limit in (above, below) if limit is not None]
+        if not limits or not all(is_number(x) and not np.isnan(x) for x in limits):
+            raise InputError("probability needs a number in below=, above= or both.")
+        if limits != sorted(limits):
+            raise InputError(
+                f"Nothing is both above {above} and below {below}. For the chance of "
+                "lying outside a range, add those of its two sides."
+            )
+        under = 1.0 if below is None else self.law.below(below)
+        chance = under - (0.0 if above is None else self.law.below(above, True))
+        values = np.maximum(np.asarray(chance)[self._rows, k], 0)
+        return pd.Series(values, self.dates, name=self._sample.columns[k])
+
+    def growth(self, periods: int = 1, *, annualize: bool = False) -> Forecast[FrameT]:
+        """Per cent growth over `periods`, reaching back into the data as needed.
+
+        `annualize` compounds it to a yearly rate. Growth from zero or below is left
+        missing: use `change` for rates and balances.
+
+        Examples
+        --------
+        >>> import pandas as pd, statsmodels.api as sm
+        >>> from varx_ridge import AutoVARX
+        >>> data = sm.datasets.macrodata.load_pandas().data[["realgdp", "cpi"]]
+        >>> data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
+        >>> annual = AutoVARX(data).fit().get_forecast(5).aggregate("Y").growth()
+        >>> annual.probability("realgdp", below=0).round().tolist()
+        [1.0, 0.0]
+        """
+        return self._of(Growth(self.outlook, periods, bool(annualize)))
+
+    def change(self, periods: int = 1) -> Forecast[FrameT]:
+        """Plain differences over `periods`, reaching back into the data as needed."""
+        return self._of(Change(self.outlook, periods))
+
+    def aggregate(self, freq: str, how: Aggregation = "mean") -> Forecast[FrameT]:
+        """Figures for whole years or other periods, observed values included.
+
+        Parameters
+        ----------
+        freq : str
+            "Y", "Q", "M", "W" or "D"; or "Y-JUN" for years that end in June.
+        how : {"mean", "sum", "last"}
+        """
+        return self._of(Aggregate(self.outlook, freq, how))
+
+    def relative_to(
+        self, baseline: Forecast[object], *, percent: bool = False
+    ) -> Forecast[FrameT]:
+        """This scenario less a baseline from the same results, or in per cent of it.
+
+        The two are drawn in pairs, with the same shocks and coefficients, so the
+        intervals are those of the difference.
+        """
+        if not isinstance(baseline, Forecast):
+            raise InputError("relative_to takes what get_forecast returns.")
+        return self._of(Difference(self.outlook, baseline.outlook, bool(percent)))
+
+    def nowcast(self) -> Forecast[FrameT]:
+        """The forecast of the sample's own last periods, where they are incomplete."""
+        return Forecast(self.outlook, self._repl, self._seed, is_nowcast=True)
 
     def summary_frame(self, alpha: float = 0.05, series: Names = None) -> pd.DataFrame:
         """statsmodels' four columns for one series, or for all by date and series."""
@@ -128,21 +216,30 @@ class Forecast(Generic[FrameT]):
         self, alpha: Levels | None = 0.05, series: Names = None
     ) -> pd.DataFrame:
         """A row for each series, date and level; `alpha=None` omits intervals."""
-        return self._frame(
-            alpha, self._fitted.sample.locate(series, "series"), len(self.dates)
-        )
+        return self._frame(alpha, self._located(series), self._rows)
 
     def summary(self, alpha: float = 0.05, series: Names = None) -> Report:
-        """A table of forecasts and intervals, with notes."""
-        frame = self.to_frame(fraction(alpha, "alpha"), series)
+        """A table of nowcasts, forecasts and intervals, with notes."""
+        chosen, rows = self._sample.locate(series, "series"), slice(self._rows.stop)
+        frame = self._frame(fraction(alpha, "alpha"), chosen, rows)
         frame["date"] = frame["date"].map(date_label)
+        is_ragged = frame.index % len(self._index[rows]) < len(self.filled)
+        frame.loc[is_ragged, "date"] += " (nowcast)"
+        frame = frame[~self.outlook.observed[rows, chosen].T.ravel()]
+        if frame.empty:
+            raise InputError(
+                "These series have no nowcast: they are observed throughout."
+            )
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
-        return Report(frame_tables(table, "Forecasts"), self.notes)
+        return Report(frame_tables(table, self._title), self._notes(chosen))
 
     def __repr__(self) -> str:
-        table = pd.DataFrame(self._mean[-len(self.dates) :], self.dates, self.names)
-        return "\n".join([repr(table), *self.notes])
+        rows = slice(self._rows.stop)
+        table = pd.DataFrame(self.outlook.mean[rows], self._index[rows], self.names)
+        heading = [self._title] if self.outlook.measures else []
+        shown = table[~np.asarray(self.outlook.observed[rows].all(axis=1))]
+        return "\n".join([*heading, repr(shown), *self.notes])
 
     def plot(
         self,
@@ -152,7 +249,7 @@ class Forecast(Generic[FrameT]):
         history: int | None = None,
         **options: Unpack[LineLook],
     ) -> Figure:
-        """A fan chart for each series.
+        """A fan chart for each series, from its last observed value.
 
         Parameters
         ----------
@@ -165,111 +262,93 @@ class Forecast(Generic[FrameT]):
             `ax` (axes, or the figure of another scenario), `label`, `figsize`,
             and `color` or `plot_params` for the line.
         """
-        sample, chosen = self._sample, self._fitted.sample.locate(series, "series")
-        shown = (
-            max(5 * len(self.dates), 24)
-            if history is None
-            else integer(history, "history", 1)
-        )
-        past = pd.DataFrame(sample.endog, sample.calendar.index, self.names).iloc[
-            -shown:, chosen
-        ]
-        frame = self._frame(alpha, chosen, len(self._mean))
-        origin = self._future.rows[0] - 1
-        if origin >= 0:
-            # The fan opens from the last complete observation.
-            first = frame[frame["date"] == frame["date"].iloc[0]].copy()
-            first["date"] = sample.calendar.index[[origin] * len(first)]
-            for column in first.columns.intersection(["mean", "lower", "upper"]):
-                first[column] = np.resize(sample.endog[origin, chosen], len(first))
-            frame = pd.concat([first, frame])
-        if not sample.calendar.is_ordered:
-            rows = self._future.calendar.index.get_indexer
-            past = past.set_axis(rows(past.index))
-            frame = frame.assign(date=rows(pd.Index(frame["date"])))
-        title = "Forecasts" + " (ragged end filled by conditioning)" * (
-            len(self._mean) > len(self.dates)
-        )
         look, others = split_options(options)
         refuse_others(others)
-        return fan_chart(frame, past, title, **look)
+        outlook, chosen = self.outlook, self._located(series)
+        is_difference = len(outlook.pools) > 1
+        if history is None:
+            history = (
+                1
+                if is_difference
+                else max(5 * outlook.steps, 12 if outlook.measures else 24)
+            )
+        frame = self._frame(alpha, chosen, slice(self._rows.stop))
+        index = outlook.calendar.index
+        if not outlook.calendar.is_ordered:
+            frame["date"] = index.get_indexer(pd.Index(frame["date"]))
+            index = pd.RangeIndex(len(index))
+        data = np.vstack(
+            [outlook.past, np.where(outlook.observed, outlook.mean, np.nan)]
+        )
+        past = pd.DataFrame(data, index, self.names).iloc[: -outlook.steps, chosen]
+        shown = max(integer(history, "history", 1), len(self.filled) + 1)
+        title = self._title + " (ragged end filled by conditioning)" * bool(
+            not outlook.observed[: -outlook.steps, chosen].all()
+        )
+        return fan_chart(frame, past.iloc[-shown:], title, is_difference, **look)
+
+    @property
+    def _title(self) -> str:
+        subject = "Nowcasts" if self._is_nowcast else "Forecasts"
+        measures = ", ".join(self.outlook.measures)
+        return f"{subject}: {measures}" if measures else subject
+
+    def _of(self, outlook: Outlook) -> Forecast[FrameT]:
+        return Forecast(outlook, self._repl, self._seed, self._is_nowcast)
+
+    def _located(self, series: Names) -> list[int]:
+        chosen = self._sample.locate(series, "series")
+        self._warn_of_gaps(chosen)
+        return chosen
+
+    def _gaps(self, series: list[int]) -> list[str]:
+        missing = np.isnan(self.outlook.mean[self._rows, series])
+        if not missing.any():
+            return []
+        names = listing(np.array(self.names)[series][missing.any(axis=0)])
+        dates = listing(map(date_label, self.dates[np.asarray(missing.any(axis=1))]), 3)
+        return [
+            f"There is no figure for {names} at {dates}. It would need a value that "
+            "the data lack, or a per cent of zero or less; for a rate, use change()."
+        ]
+
+    def _warn_of_gaps(self, series: list[int] | None = None) -> None:
+        for message in self._gaps(series or list(range(len(self.names)))):
+            warn(message, DataWarning)
+
+    def _notes(self, series: list[int]) -> list[str]:
+        return [*self._gaps(series), *self.outlook.notes]
+
+    def _ends(self, alpha: float) -> Array:
+        return self.law.quantiles(np.array([alpha / 2, 1 - alpha / 2]))
 
     def _frame(
-        self, alpha: Levels | None, series: list[int], rows: int
+        self, alpha: Levels | None, series: list[int], rows: slice
     ) -> pd.DataFrame:
         def flat(values: Array) -> Array:
-            return values[-rows:, series].T.ravel()
+            return values[rows, series].T.ravel()
 
-        dates = self._future.calendar.index[-rows:]
+        dates = self._index[rows]
         frame = pd.DataFrame(
             {
-                "date": dates[np.tile(np.arange(rows), len(series))],
-                "series": np.repeat(np.array(self.names)[series], rows),
-                "mean": flat(self._mean),
+                "date": dates[np.tile(np.arange(len(dates)), len(series))],
+                "series": np.repeat(np.array(self.names)[series], len(dates)),
+                "mean": flat(self.outlook.mean),
             }
         )
         if alpha is None:
             return frame
-        method = (
-            "interval" if self._estimation_error else "interval, known coefficients"
+        known = not self.outlook.pools[0].members[0].estimation_error
+        method, sd, levels = (
+            "interval" + ", known coefficients" * known,
+            self.law.sd,
+            [],
         )
-        levels = []
         for each in significance_levels(alpha):
             lower, upper = map(flat, self._ends(each))
             levels.append(
                 frame.assign(
-                    se=flat(self._stderr),
-                    lower=lower,
-                    upper=upper,
-                    level=1 - each,
-                    method=method,
+                    se=flat(sd), lower=lower, upper=upper, level=1 - each, method=method
                 )
             )
         return pd.concat(levels, ignore_index=True)
-
-    @cached_property
-    def _level_stderr(self) -> Array:
-        if not self._estimation_error:
-            return np.sqrt(self._path.level_variances())
-        covariance, path = self._fitted.forecast_covariance, self._path
-        if covariance.estimate is not self._fitted.estimate:
-            # A lasso forecast errs as the tuned ridge one does, plus their distance.
-            path = self._path_under(covariance.estimate)
-        x = self._future.regressors(
-            covariance.estimate.layout, path.history, path.transformed
-        )
-        distance = path.levels(path.original) - path.levels(self._mean)
-        return np.sqrt(
-            path.level_variances(EstimationError(covariance, x)) + distance**2
-        )
-
-    def _path_under(self, estimate: Estimate) -> FuturePath:
-        sample, future, layout = self._sample, self._future, estimate.layout
-        start, known = future.rows[0], slice(layout.first_lag)
-        history = sample.transformed[0][:start]
-        x = future.regressors(layout, history, np.zeros_like(future.given))
-        return FuturePath(
-            estimate.coefs,
-            estimate.sigma,
-            x[:, known] @ estimate.params[known],
-            history,
-            sample.endog[:start],
-            sample.endog_transforms,
-            future.given,
-        )
-
-    @property
-    def _in_logs(self) -> np.ndarray:
-        return np.array(
-            [each.base is not None for each in self._sample.endog_transforms]
-        )
-
-    @property
-    def _stderr(self) -> Array:
-        return self._level_stderr * np.where(self._in_logs, np.abs(self._mean), 1.0)
-
-    def _ends(self, alpha: float) -> tuple[Array, Array]:
-        margin = critical_value(alpha) * self._level_stderr
-        factor = np.exp(np.minimum(margin, 700) * self._in_logs * np.sign(self._mean))
-        margin = margin * ~self._in_logs
-        return self._mean / factor - margin, self._mean * factor + margin

@@ -8,6 +8,8 @@ import pandas as pd
 from varx_ridge._types import Array, Data, Date, Indices
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.outlook import Pool
+from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.data.extension import with_history
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
@@ -31,7 +33,8 @@ def predict(
     )
     if last >= total:
         steps = last + 1 - total
-        values = np.vstack([values, Forecast(fitted, steps, exog).predicted_mean])
+        ahead = Projection(fitted, Request(steps, exog)).mean[-steps:]
+        values = np.vstack([values, ahead])
         calendar = calendar.extended(steps)
     return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
 
@@ -61,4 +64,5 @@ def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> For
         and not sample.calendar.future(1).isin(exog.index).all()
     ):
         exog = exog.reset_index(drop=True)
-    return Forecast(fitted, steps, exog, estimation_error=False, sample=sample)
+    request = Request(steps, exog, estimation_error=False)
+    return Forecast(Pool([Projection(fitted, request, sample)]))

@@ -13,6 +13,7 @@ class LagOrder(LagOrderResults):  # type: ignore[misc]
     bic: int
     hqic: int
     fpe: int
+    selected_orders: dict[str, int]
 
     def __init__(self, by_order: dict[int, dict[str, float]]) -> None:
         self._frame = pd.DataFrame(by_order).T.rename_axis("lags")

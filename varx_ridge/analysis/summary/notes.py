@@ -53,14 +53,19 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
     return notes
 
 
-def _weight_notes(fitted: Fitted) -> list[str]:
-    estimate = fitted.estimate
-    weights, weighting = estimate.unit_weights, estimate.weighting
+def weighted_down(fitted: Fitted, most: int) -> str:
+    """The dates that count least, with their weights."""
+    weights = fitted.estimate.unit_weights
     count = (weights < _WEIGHTED_DOWN * np.median(weights)).sum()
     low = np.argsort(weights, kind="stable")[:count]
-    dates = listing(
-        (f"{date_label(fitted.dates[row])} ({weights[row]:.2f})" for row in low), 8
+    return listing(
+        (f"{date_label(fitted.dates[row])} ({weights[row]:.2f})" for row in low), most
     )
+
+
+def _weight_notes(fitted: Fitted) -> list[str]:
+    estimate = fitted.estimate
+    weighting, dates = estimate.weighting, weighted_down(fitted, 8)
     kind = "Robust row weights" if weighting.robust else "Row weights"
     lowest = f"Weighted down most: {dates}." if dates else "None is far below."
     notes = [f"{kind} average 1. {lowest}"]

@@ -112,7 +112,7 @@ class ByLag(Penalty):
         This lag and all later ones share a weight.
     """
 
-    weights: Sequence[float] | None = None
+    weights: Sequence[float] | np.ndarray | None = None
     tie_from: int | None = None
 
     def __post_init__(self) -> None:

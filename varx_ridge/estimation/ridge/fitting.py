@@ -57,6 +57,13 @@ def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
         return _solve(problem, lam, tuning, settings)
 
 
+def tune_ridge(design: Design, settings: RidgeSettings) -> tuple[float, Penalty]:
+    """The lam and penalty of `estimate_ridge`, without the fit."""
+    with solving(design):
+        problem = Problem(design, settings.penalty, settings.weights, settings.form)
+        return _tune(problem, settings)[:2]
+
+
 def default_penalty(lam: float | str | Splits) -> PenaltyName:
     """Stroes's for a number or an information criterion, and otherwise Minnesota."""
     plain = isinstance(lam, float) or (isinstance(lam, str) and lam in PRICES)

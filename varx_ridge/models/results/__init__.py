@@ -1,1 +1,1 @@
-"""What a fit returns. May import `storage.saving`, `definition` and `options`."""
+"""What a fit returns. May import `storage.saving` and the modules that models share."""

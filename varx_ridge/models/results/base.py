@@ -18,6 +18,7 @@ from varx_ridge._types import (
     Date,
     FilePath,
     FrameT,
+    Given,
     LineLook,
     Look,
     Names,
@@ -39,7 +40,9 @@ from varx_ridge.analysis.diagnostics.residual_tests import (
 )
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
+from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.analysis.forecasting.simulation import process_mean, simulate_paths
 from varx_ridge.analysis.statistics import correlations
 from varx_ridge.analysis.structural.connectedness import Connectedness
@@ -53,12 +56,12 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.reorder import reorder_estimate
 from varx_ridge.inference.covariance.delta import sigma_covariance
 from varx_ridge.inference.draws import Draws
-from varx_ridge.inference.paths import average_estimation_error
+from varx_ridge.inference.forecasting.errors import average_estimation_error
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.options import FitKeywords, FitOptions
 from varx_ridge.models.results.estimates import Estimates
-from varx_ridge.models.storage.saving import save_results
+from varx_ridge.models.storage.saving import FitRecord, save_results
 from varx_ridge.report.plots import lines
 
 if TYPE_CHECKING:
@@ -92,12 +95,24 @@ class VARXResults(Estimates[FrameT, SeriesT]):
     @overload
     def forecast(self, steps: int, exog: Data | None = None, /) -> FrameT: ...
     @overload
-    def forecast(self, steps: int, /, *, exog: Data | None) -> FrameT: ...
+    def forecast(
+        self,
+        steps: int,
+        /,
+        *,
+        exog: Data | None = None,
+        exog_future: Data | None = None,
+    ) -> FrameT: ...
     @overload
     def forecast(self, *, steps: int, exog: Data | None = None) -> FrameT: ...
     @overload
     def forecast(
-        self, y: Data, steps: int, exog_future: Data | None = None
+        self,
+        y: Data,
+        steps: int,
+        exog_future: Data | None = None,
+        *,
+        exog: Data | None = None,
     ) -> Array: ...
     def forecast(
         self,
@@ -133,8 +148,12 @@ class VARXResults(Estimates[FrameT, SeriesT]):
         steps: int,
         exog: Data | None = None,
         *,
-        given: Data | None = None,
+        given: Given | None = None,
+        given_sd: Given | float | None = None,
         estimation_error: bool = True,
+        volatility: bool = False,
+        repl: int | None = None,
+        rng: Seed = None,
     ) -> Forecast[FrameT]:
         """Forecasts with intervals, in the original units.
 
@@ -145,10 +164,21 @@ class VARXResults(Estimates[FrameT, SeriesT]):
             Future exog, matched by name and date. If exog enters only with lags,
             the rows that no forecast reaches may be left out.
         given : DataFrame, dict or array, optional
-            Future values of some series, with NaN where they are free. All
-            innovations adjust to meet them.
+            Future values of some series: lists from the first step on, with NaN where
+            they are free, or values by date, as in ``{"rate": {"2026Q4": 3.0}}``.
+            Dates may lie in a ragged end. All innovations adjust to meet them.
+        given_sd : float or like `given`, optional
+            Standard deviations that make given values soft. Each value is then the
+            centre of a normal law, independent of the others.
         estimation_error : bool
-            Whether intervals allow for the error in the coefficients.
+            Whether intervals and draws allow for the error in the coefficients.
+        volatility : bool
+            Draw shocks from the residuals, scaled to current volatility, in place of
+            normal ones with a constant variance. A moving mean then drifts on.
+        repl : int, optional
+            The draws behind simulated intervals: 10,000, or fewer for long, wide paths.
+        rng : int or Generator, optional
+            Their seed. Without it, the same draws are used every time.
 
         Examples
         --------
@@ -160,7 +190,8 @@ class VARXResults(Estimates[FrameT, SeriesT]):
         >>> scenario.predicted_mean["tbilrate"].tolist()[:2]
         [1.0, 2.0]
         """
-        return Forecast(self._fitted, steps, exog, given, estimation_error)
+        request = Request(steps, exog, given, given_sd, estimation_error, volatility)
+        return Forecast(Pool([Projection(self._fitted, request)]), repl, rng)
 
     def forecast_interval(
         self, y: Data, steps: int, alpha: float = 0.05, exog_future: Data | None = None
@@ -308,7 +339,7 @@ class VARXResults(Estimates[FrameT, SeriesT]):
             return self._on(
                 longer, replace(self._fitted, appended=self._fitted.appended + added)
             )
-        options, extra = self._options.split(fit_kwargs or {})
+        options, extra = self._options.split(dict(fit_kwargs or {}))
         weights = None if "weights" in (fit_kwargs or {}) else options.weights
         if weights is not None and longer.are_undated(weights):
             raise InputError(
@@ -316,7 +347,7 @@ class VARXResults(Estimates[FrameT, SeriesT]):
                 "longer sample in fit_kwargs={'weights': ...}."
             )
         model = self.model.from_definition(longer)
-        results: Self = model.fit(**options.unusual, **extra)
+        results: Self = model.fit(**options.to_repeat, **extra)
         share = self._sigma_share
         return results if share == 0 else results.shrink_sigma(share)
 
@@ -346,8 +377,12 @@ class VARXResults(Estimates[FrameT, SeriesT]):
 
     def save(self, path: FilePath) -> None:
         """Write the fit and its data to one file, for `varx_ridge.load`."""
-        save_results(
-            path, self.model.definition, self._fitted, self._options, self._sigma_share
+        save_results(path, self.record)
+
+    @property
+    def record(self) -> FitRecord:
+        return FitRecord(
+            self.model.definition, self._fitted, self._options, self._sigma_share
         )
 
     def is_stable(self, verbose: bool = False) -> bool:

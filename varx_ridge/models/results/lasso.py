@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 _RIDGE_ONLY = ("bse", "stderr", "tvalues", "pvalues", "conf_int", "cov_params")
 
+if TYPE_CHECKING:
+    from varx_ridge.models.lasso import LassoVARX
+
 
 class LassoVARXResults(VARXResults[FrameT, SeriesT]):
     """The results of `LassoVARX.fit`.
@@ -30,6 +33,8 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT]):
     They have the members of `RidgeVARXResults`, except for standard errors and what
     rests on them: see `debiased`.
     """
+
+    model: LassoVARX[FrameT, SeriesT]
 
     if not TYPE_CHECKING:
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import partial
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from varx_ridge.models.results.base import VARXResults
 from varx_ridge.models.results.errors import CoefficientErrors
 from varx_ridge.report.tables import Report
 
+if TYPE_CHECKING:
+    from varx_ridge.models.ridge import RidgeVARX
+
 
 class RidgeVARXResults(VARXResults[FrameT, SeriesT], CoefficientErrors[FrameT]):
     """The results of `RidgeVARX.fit`.
@@ -24,6 +27,8 @@ class RidgeVARXResults(VARXResults[FrameT, SeriesT], CoefficientErrors[FrameT]):
     Members are pandas objects if the data were, except those that statsmodels
     gives as arrays.
     """
+
+    model: RidgeVARX[FrameT, SeriesT]
 
     @property
     def lam(self) -> float:

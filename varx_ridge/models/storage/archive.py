@@ -13,7 +13,7 @@ import numpy as np
 from varx_ridge._checks import require_memory
 from varx_ridge.errors import FileFormatError
 
-FORMAT, VERSION = "varx_ridge", 2
+FORMAT, VERSION = "varx_ridge", 3
 _MANIFEST = "manifest.json"
 _JSON_COST = 3  # floats of memory that a byte of JSON may come to
 

@@ -9,7 +9,9 @@ import patsy
 
 from varx_ridge._types import FilePath
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.advice import Advice
 from varx_ridge.data.calendar import Calendar
+from varx_ridge.data.decisions import Decisions, Wishes
 from varx_ridge.data.design import Design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.formula_safety import unsafe_part
@@ -20,10 +22,12 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.lasso.online import OnlineState
 from varx_ridge.estimation.tuning.record import Curve, Tuning
 from varx_ridge.estimation.weights.weighting import Weighting
+from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.lasso import LassoVARX
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
+from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.results.lasso import LassoVARXResults
 from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
@@ -32,7 +36,7 @@ from varx_ridge.models.storage.migrations import Content, migrated
 from varx_ridge.models.storage.values import decode
 from varx_ridge.solvers.ridge import Shrinkage
 
-Saved = RidgeVARXResults | LassoVARXResults | OnlineLasso
+Saved = AutoVARXResults | RidgeVARXResults | LassoVARXResults | OnlineLasso
 _KINDS: dict[str, tuple[type[VARXModel], type[RidgeVARXResults | LassoVARXResults]]] = {
     "ridge": (RidgeVARX, RidgeVARXResults),
     "lasso": (LassoVARX, LassoVARXResults),
@@ -66,11 +70,13 @@ def load(path: FilePath, *, trusted: bool = False) -> Saved:
 
 
 def _rebuild(content: Content, caller: Mapping[str, object] | None) -> Saved:
-    sample, appended = _sample(content["data"]), content["appended"]
+    sample, appended = _sample(content["data"]), content.get("appended", 0)
     formula = content["formula"] and _formula(content["formula"], caller)
     exclude = as_restrictions(content["model"]["exclude"])
     spec = Specification(**content["model"] | {"exclude": exclude})
     start = Definition.of(sample[: len(sample.endog) - appended], spec, formula, True)
+    if content["kind"] == "auto":
+        return _pool(content, start, caller)
     size, neqs = start.design.excluded.shape
     if content["kind"] == "online":
         state = _state(content["state"], size, neqs)
@@ -85,6 +91,21 @@ def _rebuild(content: Content, caller: Mapping[str, object] | None) -> Saved:
     kind, results = _KINDS[content["kind"]]
     options = kind.default_options.changed(content["options"])
     return results(kind.from_definition(now), fitted, options, share)
+
+
+def _pool(
+    content: Content, model: Definition, caller: Mapping[str, object] | None
+) -> AutoVARXResults:
+    members = {}
+    for name, saved in content["members"].items():
+        member = _rebuild(saved, caller)
+        if not isinstance(member, RidgeVARXResults):
+            raise ValueError("a member is not a ridge fit")
+        members[name] = member
+    decided = content["decisions"]
+    advice = {key: [Advice(*x) for x in decided[key]] for key in ("log", "difference")}
+    auto = AutoVARX.from_definition(model, Wishes(**content["wishes"]))
+    return AutoVARXResults(auto, Decisions(**decided | advice), members)
 
 
 def _sample(data: Content) -> Sample:

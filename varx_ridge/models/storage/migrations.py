@@ -19,6 +19,7 @@ def _from_1(content: Content) -> None:
 
 
 # Each step changes content of its version, in place, into that of the next.
+# Format 3 only adds a kind of file, so 2 needs none.
 _STEPS: dict[int, Callable[[Content], None]] = {1: _from_1}
 
 

@@ -1,6 +1,7 @@
 """From results to the content of a file. The keys here are the format's."""
 
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
 from types import ModuleType
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from varx_ridge._types import FilePath
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.decisions import Decisions, Wishes
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
 from varx_ridge.estimation.lasso.online import OnlineState
@@ -20,24 +22,50 @@ from varx_ridge.models.storage.values import UnsavableError, encode
 UNSAVED_SPLITTER = "a scikit-learn splitter, which was not saved"
 
 
-def save_results(
+@dataclass(frozen=True, eq=False)
+class FitRecord:
+    """All that results are made of."""
+
+    model: Definition
+    fitted: Fitted
+    options: FitOptions
+    sigma_share: float | None  # as given to shrink_sigma
+
+
+def save_results(path: FilePath, record: FitRecord) -> None:
+    _write(path, _results(record))
+
+
+def save_pool(
     path: FilePath,
     model: Definition,
-    fitted: Fitted,
-    asked: FitOptions,
-    sigma_share: float | None,
+    wishes: Wishes,
+    decisions: Decisions,
+    members: Mapping[str, FitRecord],
 ) -> None:
+    content = {
+        "kind": "auto",
+        **_model(model, model.sample, model.formula),
+        "wishes": vars(wishes),
+        "decisions": vars(decisions),
+        "members": {name: _results(each) for name, each in members.items()},
+    }
+    _write(path, content)
+
+
+def _results(record: FitRecord) -> dict[str, object]:
+    fitted = record.fitted
     estimate = fitted.estimate
     shrinkage = estimate.shrinkage
     tuning = estimate.tuning
     weighting = estimate.weighting
-    options = {**asked.keywords, "shrink_sigma": sigma_share}
+    options = {**record.options.keywords, "shrink_sigma": record.sigma_share}
     del options["n_jobs"], options["progress"]
     if not _is_savable(options["lam"]):
         options["lam"] = UNSAVED_SPLITTER
-    content = {
+    return {
         "kind": "lasso" if shrinkage is None else "ridge",
-        **_model(model, fitted.sample, fitted.formula),
+        **_model(record.model, fitted.sample, fitted.formula),
         "appended": fitted.appended,
         "options": options,
         "cov_type": fitted.cov_type,
@@ -70,7 +98,6 @@ def save_results(
             ],
         },
     }
-    _write(path, content)
 
 
 def save_online(

@@ -1,0 +1,134 @@
+"""Series whose past is known and whose last rows are forecast, and can be drawn."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array, Mask
+from varx_ridge.analysis.forecasting.projection import Projection, draw_together
+from varx_ridge.data.calendar import Calendar, date_label
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import listing
+from varx_ridge.inference.forecasting.laws import NormalLaw
+
+# Draws are made in batches of about this many numbers, so that little else is held.
+_BATCH = 2_000_000
+
+
+class Outlook:
+    """The calendar has the rows of `past` and then those of `mean`."""
+
+    sample: Sample  # for the series' labels
+    calendar: Calendar
+    past: Array  # (T, K)
+    mean: Array  # (r, K), the point forecasts
+    observed: Mask  # (r, K): where `mean` is data, at a ragged end
+    steps: int  # how many of the r rows reach beyond the sample
+    measures: tuple[str, ...] = ()  # what was done to the series, first things first
+    notes: list[str]
+    pools: tuple["Pool", ...]
+
+    def from_paths(self, paths: Iterator[Array]) -> Array:
+        """Draws (n, r, K), taking those of each of `pools` in turn."""
+        raise NotImplementedError
+
+    def normal_law(self) -> NormalLaw | None:
+        """The law in closed form, if there is one."""
+        return None
+
+    def draws(self, count: int, rng: np.random.Generator) -> Array:
+        size = max(pool.mean.size for pool in self.pools) * len(self.pools)
+        require_memory(
+            2.0 * count * self.mean.size, f"{count:,} paths", "Ask for fewer."
+        )
+        batch = max(_BATCH // size, 1)
+        sizes = [min(batch, count - done) for done in range(0, count, batch)]
+        return np.concatenate(
+            [self.from_paths(iter(_draw_pools(self.pools, n, rng))) for n in sizes]
+        )
+
+
+class Pool(Outlook):
+    """The forecast of one fit, or the mean of those of several.
+
+    Each member then gives an equal share of the errors around that mean.
+    """
+
+    def __init__(self, members: Sequence[Projection]) -> None:
+        self.members, first = list(members), members[0]
+        self.sample, self.calendar = first.sample, first.future.calendar
+        self.steps, self.pools = first.future.steps, (self,)
+        # A member with a longer memory may start before a gap that the others pass.
+        rows = min(len(each.mean) for each in members)
+        start = len(self.calendar.index) - rows
+        self.past, self._given = self.sample.endog[:start], first.future.given[-rows:]
+        self.observed = np.zeros(self._given.shape, bool)
+        self.observed[: -self.steps] = ~np.isnan(self.sample.endog[start:])
+        self.mean = first.mean[-rows:]
+        if len(members) > 1:
+            levels = [each.path.levels(each.mean[-rows:]) for each in members]
+            middle = np.mean(levels, axis=0)
+            middle[:, first.in_logs] = np.exp(middle[:, first.in_logs])
+            self.mean = np.where(np.isnan(self._given), middle, self._given)
+        self.notes = self._notes()
+
+    def from_paths(self, paths: Iterator[Array]) -> Array:
+        return next(paths)
+
+    def centred(self, paths: Array, member: Projection) -> Array:
+        """A member's paths (n, h, K), moved to lie around the pool's forecast."""
+        rows = len(self.mean)
+        paths, own = paths[:, -rows:], member.mean[-rows:]
+        if len(self.members) == 1:
+            return paths
+        ratio = self.mean / np.where(member.in_logs, own, 1.0)
+        return np.where(member.in_logs, paths * ratio, paths + (self.mean - own))
+
+    def normal_law(self) -> NormalLaw | None:
+        first = self.members[0]
+        if len(self.members) > 1 or first.volatility:
+            return None
+        return NormalLaw(self.mean, first.level_sd(), first.in_logs)
+
+    def _notes(self) -> list[str]:
+        first, names, notes = self.members[0], np.array(self.sample.names), []
+        ragged = np.isnan(self._given[: -self.steps])
+        if ragged.any():
+            rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
+            dates = listing(map(date_label, self.calendar.index[rows]))
+            notes.append(
+                f"{ragged.sum()} missing values at {dates} were filled by conditioning "
+                "on the observed ones."
+            )
+        is_given = ~np.isnan(self._given) & ~self.observed
+        if is_given.any():
+            soft = ", with the standard deviations given" * bool(
+                first.future.given_sd.any()
+            )
+            fixed = listing(names[np.asarray(is_given.any(axis=0))])
+            notes.append(f"Conditional on given values of {fixed}{soft}.")
+        if first.in_logs.any():
+            notes.append(
+                f"The forecasts of {listing(names[first.in_logs])} are medians."
+            )
+        verb = "include" if first.estimation_error else "leave out"
+        follow = ", and follow current volatility" * first.volatility
+        return [*notes, f"Intervals {verb} estimation error{follow}."]
+
+
+def _draw_pools(
+    pools: Sequence[Pool], count: int, rng: np.random.Generator
+) -> list[Array]:
+    """Paths (count, r, K) of each pool, which share each member and shock."""
+    paths: list[Array] = [np.empty((count, *pool.mean.shape)) for pool in pools]
+    chosen = rng.integers(len(pools[0].members), size=count)
+    for number, seed in enumerate(rng.integers(2**63, size=len(pools[0].members))):
+        if (rows := chosen == number).any():
+            scenarios = [pool.members[number] for pool in pools]
+            drawn = draw_together(
+                scenarios, int(rows.sum()), np.random.default_rng(seed)
+            )
+            for pool, whole, part in zip(pools, paths, drawn, strict=True):
+                whole[rows] = pool.centred(part, pool.members[number])
+    return paths

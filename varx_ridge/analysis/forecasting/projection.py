@@ -1,0 +1,173 @@
+"""One fit carried forward: its expected path, its errors, and draws of its future."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from varx_ridge._types import Array, Data, Given, Mask
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.future import build_future
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.inference.forecasting.errors import EstimationError, mean_drift
+from varx_ridge.inference.forecasting.paths import FuturePath
+from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShocks
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What `get_forecast` was asked for."""
+
+    steps: int
+    exog: Data | None = None
+    given: Given | None = None
+    given_sd: Given | float | None = None
+    estimation_error: bool = True
+    volatility: bool = False
+
+
+class Projection:
+    """Rows run from the forecast's origin, so they include a ragged end."""
+
+    def __init__(
+        self, fitted: Fitted, request: Request, sample: Sample | None = None
+    ) -> None:
+        self.fitted, self.sample = fitted, fitted.sample if sample is None else sample
+        self.estimation_error = bool(request.estimation_error)
+        self.volatility = bool(request.volatility)
+        self.future = build_future(
+            self.sample, fitted.estimate.layout, request.steps, request.exog,
+            request.given, fitted.formula, request.given_sd,
+        )  # fmt: skip
+        self.path = self._path_under(fitted.estimate)
+        with np.errstate(over="ignore", invalid="ignore"):
+            self.mean = self.path.original
+        if not np.isfinite(self.mean).all():
+            raise InputError(
+                f"The forecast overflows within {request.steps} steps, as the process "
+                "is explosive."
+            )
+
+    @property
+    def in_logs(self) -> Mask:
+        return np.array([each.base is not None for each in self.path.transforms])
+
+    def level_sd(self) -> Array:
+        """Standard deviations (h, K) of the errors, in logs where `in_logs`."""
+        if not self.estimation_error:
+            return np.sqrt(self.path.level_variances())
+        path = self.erring_path
+        distance = path.levels(path.original) - path.levels(self.mean)
+        return np.sqrt(path.level_variances(self.error) + distance**2)
+
+    def is_scenario_of(self, other: "Projection") -> bool:
+        """Whether the two differ at most in their conditions and future exog."""
+        return (
+            self.mean.shape == other.mean.shape
+            and (self.estimation_error, self.volatility)
+            == (other.estimation_error, other.volatility)
+            and np.array_equal(
+                self.fitted.estimate.params, other.fitted.estimate.params
+            )
+            and np.array_equal(self.sample.endog, other.sample.endog, equal_nan=True)
+        )
+
+    @cached_property
+    def erring(self) -> Estimate:
+        """A lasso forecast errs as the tuned ridge one does, plus their distance."""
+        fitted = self.fitted
+        if not self.estimation_error:
+            return fitted.estimate
+        return fitted.forecast_covariance.estimate
+
+    @cached_property
+    def erring_path(self) -> FuturePath:
+        is_own = self.erring is self.fitted.estimate
+        return self.path if is_own else self._path_under(self.erring)
+
+    @property
+    def regressors(self) -> Array:
+        path = self.erring_path
+        return self.future.regressors(
+            self.erring.layout, path.history, path.transformed
+        )
+
+    @cached_property
+    def error(self) -> EstimationError:
+        return EstimationError(self.fitted.forecast_covariance, self.regressors[None])
+
+    def shocks(self, estimate: Estimate) -> GaussianShocks | VolatileShocks:
+        return self._volatile if self.volatility else GaussianShocks(estimate.sigma)
+
+    def paths(self, shocks: Array, doubts: Array | None, distances: Array) -> Array:
+        """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
+        own, erring = self.path, self.erring_path
+        moves = erring.deviations(shocks, doubts)
+        if erring is not own:
+            moves = moves + distances[:, None, None] * (
+                erring.transformed - own.transformed
+            )
+        with np.errstate(over="ignore"):
+            paths = own.restore(own.transformed + moves)
+        return np.where(own.is_certain, own.given, paths)
+
+    @cached_property
+    def _volatile(self) -> VolatileShocks:
+        estimate, design = self.fitted.estimate, self.fitted.design
+        errors = design.y - design.x @ estimate.params
+        fitted = len(estimate.resid)  # appended rows follow, and are out of sample
+        errors[:fitted] *= estimate.inflation
+        counted = np.append(
+            estimate.unit_weights > 0, np.ones(len(errors) - fitted, bool)
+        )
+        return VolatileShocks(
+            errors[counted], estimate.sigma.diagonal(), estimate.sigma_shrinkage
+        )
+
+    def _path_under(self, estimate: Estimate) -> FuturePath:
+        sample, future, layout = self.sample, self.future, estimate.layout
+        start, known = future.rows[0], slice(layout.first_lag)
+        history, shocks = sample.transformed[0][:start], self.shocks(estimate)
+        x = future.regressors(layout, history, np.zeros_like(future.given))
+        return FuturePath(
+            estimate.coefs,
+            shocks.sigma,
+            x[:, known] @ estimate.params[known],
+            history,
+            sample.endog[:start],
+            sample.endog_transforms,
+            future.given,
+            future.given_sd,
+            shocks.scales(len(x)),
+        )
+
+
+def draw_together(
+    scenarios: Sequence[Projection], count: int, rng: np.random.Generator
+) -> list[Array]:
+    """Paths (count, h, K) of one fit's scenarios, which share all shocks and errors."""
+    first = scenarios[0]
+    shocks = first.shocks(first.erring).draw(len(first.mean), count, rng)
+    errors: Array = np.zeros((len(scenarios), 1, 1, 1))
+    if first.estimation_error:
+        error = (
+            first.error
+            if len(scenarios) == 1
+            else EstimationError(
+                first.fitted.forecast_covariance,
+                np.array([each.regressors for each in scenarios]),
+            )
+        )
+        errors = error.draw(count, rng)
+        if first.volatility and (drift := mean_drift(first.erring)).any():
+            shocks += drift[:, None] * rng.standard_normal(shocks.shape).cumsum(axis=0)
+    distances = rng.standard_normal(count)
+    is_soft = any(each.future.given_sd.any() for each in scenarios)
+    doubts = rng.standard_normal(shocks.shape) if is_soft else None
+    return [
+        each.paths(shocks + own, doubts, distances)
+        for each, own in zip(scenarios, errors, strict=True)
+    ]

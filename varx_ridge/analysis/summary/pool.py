@@ -1,0 +1,154 @@
+"""The summary of a pool: what was decided, and how to fit each member by hand."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.summary.notes import weighted_down
+from varx_ridge.data.calendar import date_label
+from varx_ridge.data.decisions import Decisions
+from varx_ridge.data.sample import Sample
+from varx_ridge.errors import listing
+from varx_ridge.report.tables import Report, Table, number
+
+_MOST_TO_SPELL_OUT = 10
+
+
+def decision_table(sample: Sample, decisions: Decisions) -> pd.DataFrame:
+    pairs = zip(decisions.log, decisions.difference, strict=True)
+    return pd.DataFrame(
+        [(*log, *difference) for log, difference in pairs],
+        pd.Index(sample.names + sample.exog_names, name="series"),
+        ["log", "log_reason", "difference", "difference_reason"],
+    )
+
+
+def transforms_of(sample: Sample) -> dict[object, str]:
+    pairs = zip([*sample.columns, *sample.exog_columns], sample.transforms, strict=True)
+    return {label: each.name for label, each in pairs if each.name != "none"}
+
+
+def pool_summary(decisions: Decisions, members: Mapping[str, Fitted]) -> Report:
+    first = next(iter(members.values()))
+    sample, layout = first.sample, first.estimate.layout
+    overall = [
+        [
+            "Data",
+            f"{sample.calendar.label(0)} - {sample.calendar.label(-1)}",
+            _ragged(sample),
+        ],
+        ["Fitted", " - ".join(map(date_label, first.dates[[0, -1]])), _rows(first)],
+        ["Lags", _span(decisions.lags), decisions.lags_reason],
+        ["Seasons", str(decisions.period or "none"), decisions.period_reason],
+    ]
+    if layout.exog_lags:
+        is_longer = any(x.yes for x in decisions.difference[: layout.neqs])
+        why = "one more than asked, as endog is persistent" if is_longer else "as asked"
+        overall.append(["Exog lags", _span(layout.exog_lags), why])
+    series = [
+        [
+            name + " (exog)" * (k >= layout.neqs),
+            _word(log.yes),
+            log.reason,
+            _word(diff.yes),
+            diff.reason,
+        ]
+        for k, (name, log, diff) in enumerate(
+            zip(
+                sample.names + sample.exog_names,
+                decisions.log,
+                decisions.difference,
+                strict=True,
+            )
+        )
+    ]
+    fits = [
+        [
+            name,
+            number(fit.estimate.lam, 2),
+            f"{fit.estimate.edf.mean():.1f} of {fit.estimate.layout.size}",
+            f"{1 / len(members):.2f}",
+        ]
+        for name, fit in members.items()
+    ]
+    tables = [
+        Table(overall, title="AutoVARX Results", left=range(3)),
+        Table(series, ["series", "log", "why", "diff", "why"], "Decisions", range(5)),
+        Table(fits, ["member", "lam", "effective df", "weight"], "Members"),
+    ]
+    notes = ["To overrule a decision, pass log=, difference=, seasonal= or lags=."]
+    pairs = zip(sample.names, sample.endog.T, decisions.log, strict=False)
+    if near := [
+        name
+        for name, x, log in pairs
+        if not log.yes and 0 < np.nanmin(x) < np.nanmax(x) / 3
+    ]:
+        notes.append(
+            f"Without logs, forecasts of {listing(near)} may fall below zero. For a "
+            f"series that cannot, pass a log such as log={{{near[-1]!r}: True}}."
+        )
+    if dates := weighted_down(first, 4):
+        notes.append(f"Extreme and volatile rows count for less. The least: {dates}.")
+    if first.appended:
+        notes.append(
+            f"Periods appended since the fit, and not part of it: {first.appended}."
+        )
+    else:
+        notes += [f"{name} = {_call(name, fit)}" for name, fit in members.items()]
+    return Report(tables, notes)
+
+
+def _word(yes: bool) -> str:
+    return "yes" if yes else "no"
+
+
+def _span(lags: tuple[int, ...]) -> str:
+    is_run = len(lags) > 1 and lags[-1] - lags[0] == len(lags) - 1
+    return f"{lags[0]} to {lags[-1]}" if is_run else listing(lags, 8) or "none"
+
+
+def _ragged(sample: Sample) -> str:
+    late = np.array(sample.names)[np.isnan(sample.endog[-1])]
+    return f"{len(sample.names)} series" + f", {len(late)} with a ragged end" * bool(
+        len(late)
+    )
+
+
+def _rows(fit: Fitted) -> str:
+    """The regression rows, and why there are no more."""
+    sample, rows = fit.sample, fit.estimate.design.rows
+    starts = np.isnan(np.hstack([sample.endog, sample.exog])).argmin(axis=0)
+    parts = [f"{len(rows)} rows"]
+    if starts.max() > starts.min():
+        parts.append(
+            f"{(sample.names + sample.exog_names)[starts.argmax()]} starts late"
+        )
+    if skipped := int(np.ptp(rows) + 1 - len(rows)):
+        parts.append(f"{skipped} lost to gaps")
+    return "; ".join(parts)
+
+
+def _call(name: str, fit: Fitted) -> str:
+    sample, layout = fit.sample, fit.estimate.layout
+    transform = transforms_of(sample)
+    is_long = len(transform) > _MOST_TO_SPELL_OUT
+    options = {
+        "lags": layout.k_ar if layout.has_every_lag else list(layout.lags),
+        "exog_lags": list(layout.exog_lags),
+        "seasonal": layout.period,
+        "transform": f"results.transforms[{name!r}]" if is_long else transform,
+        "moving_mean": True,
+        "missing": repr(sample.missing),
+    }
+    listed = ", ".join(f"{key}={x}" for key, x in options.items() if x or key == "lags")
+    if fit.formula is not None:
+        start = f"RidgeVARX.from_formula({fit.formula.text!r}, data"
+    else:
+        start = "RidgeVARX(endog" + ", exog" * bool(sample.exog_names)
+    return (
+        f"{start}, {listed}).fit(lam={fit.estimate.lam:.6g}, "
+        f"penalty=results.members[{name!r}].penalty, "
+        "robust='volatility').shrink_sigma()"
+    )

@@ -1,0 +1,128 @@
+"""Whether a series wants logs, differences or seasonal dummies, from its values.
+
+No rule depends on a series' units or name, and all pass over gaps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from varx_ridge._types import Array, Indices
+
+
+class Advice(NamedTuple):
+    yes: bool
+    reason: str
+
+
+# Total growth over its standard deviation as a random walk. Interest rates stay below
+# this even over their long rise to 1981.
+_STEADY_GROWTH = 3.5
+_CALM = 0.06  # a yearly swing in logs that leaves zero out of reach; rates swing more
+_DICKEY_FULLER_1_PERCENT = -3.4
+_PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
+_SEASONAL_SHARE, _SEASONAL_LEVEL = 0.1, 0.001
+
+
+def advise_log(values: Array, a_year: float | None) -> Advice:
+    """Logs suit a positive series that has grown away from zero."""
+    present = values[~np.isnan(values)]
+    if present.min() <= 0:
+        return Advice(False, "reaches zero or below")
+    if _is_straight(values):
+        return Advice(False, "a straight line")
+    logs = np.log(values)
+    # Changes over a year are free of seasons, and of most serial correlation.
+    span = round(a_year) if a_year and 2 <= a_year <= 52 else max(len(present) // 40, 2)
+    changes = _present(logs[span:] - logs[:-span])
+    years = len(present) / (a_year or 4)
+    if len(changes) < 3 * span or years < 5:
+        return Advice(False, "too short to tell")
+    growth, swing = changes.mean(), changes.std()
+    steadiness = growth * np.sqrt(len(changes) / span) / max(swing, 1e-300)
+    if steadiness > (1 if swing < _CALM else _STEADY_GROWTH):
+        # Such slow growth is what a series that is in logs already looks like.
+        is_slow = (
+            growth * (a_year or 4) / span < 0.01 and present.max() < 2 * present.min()
+        )
+        return Advice(
+            not is_slow, "grows by under 1% a year" if is_slow else "grows steadily"
+        )
+    early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
+    has_risen = later.min() > (2 if steadiness > 2.5 else 3) * np.median(early)
+    if (
+        has_risen
+        and years >= 15
+        and _spread(logs) * np.exp(np.nanmean(logs)) < _spread(values)
+    ):
+        return Advice(True, "has left zero far behind")
+    return Advice(False, "no steady growth")
+
+
+def advise_difference(
+    values: Array, a_year: float | None, seasons: Indices | None
+) -> Advice:
+    """A series is differenced unless it is plainly stationary."""
+    if _is_straight(values):
+        return Advice(False, "a straight line")
+    quarters = float(np.clip((a_year or 4) / 4, 1, 3))  # rows in a quarter
+    order = int(np.clip(np.count_nonzero(~np.isnan(values)) // 15, 1, 4 * quarters))
+    windows = np.lib.stride_tricks.sliding_window_view(
+        values / np.nanstd(values), order + 1
+    )
+    groups = np.zeros(len(windows), int) if seasons is None else seasons[order:]
+    whole = ~np.isnan(windows).any(axis=1)
+    windows = _less_group_means(windows[whole], groups[whole])
+    spare = len(windows) - order - len(np.unique(groups))
+    if spare < 3:
+        return Advice(False, "too short to tell")
+    x, y = windows[:, :-1], windows[:, -1]
+    inverse = np.linalg.pinv(x.T @ x, hermitian=True)
+    coefs = inverse @ x.T @ y
+    total = coefs.sum()
+    error = np.sqrt(((y - x @ coefs) ** 2).sum() / spare * inverse.sum())
+    rejects = total - 1 < _DICKEY_FULLER_1_PERCENT * error
+    is_stationary = total < (_PERSISTENT ** (1 / quarters) if rejects else _PLAINLY_NOT)
+    return Advice(not is_stationary, f"own lags sum to {total:.2f}")
+
+
+def is_seasonal(values: Array, seasons: Indices, tests: int) -> bool:
+    """An F test of the changes' means by season, with wild rows pulled in first."""
+    changes = np.diff(values)
+    whole = ~np.isnan(changes)
+    changes, groups = changes[whole], seasons[1:][whole]
+    labels, places = np.unique(groups, return_inverse=True)
+    df, spare = len(labels) - 1, len(changes) - len(labels)
+    if df < 1 or spare < len(labels) or _is_straight(values):
+        return False
+    usual = np.array([np.median(changes[groups == each]) for each in labels])[places]
+    limit = 4 * np.abs(changes - usual).sum() / spare
+    changes = usual + np.clip(changes - usual, -limit, limit)
+    left = _less_group_means(changes, groups).var() / changes.var()
+    pvalue = special.betainc(spare / 2, df / 2, min(left, 1.0))
+    share = 1 - left * (df + spare) / spare
+    return bool(pvalue < _SEASONAL_LEVEL / tests and share > _SEASONAL_SHARE)
+
+
+def _present(values: Array) -> Array:
+    return np.asarray(values[~np.isnan(values)])
+
+
+def _is_straight(values: Array) -> bool:
+    changes = _present(np.diff(values))
+    return not len(changes) or bool(
+        np.ptp(changes) <= 1e-10 * np.nanmax(np.abs(values))
+    )
+
+
+def _spread(values: Array) -> float:
+    changes = _present(np.diff(values))
+    return float(np.abs(changes - np.median(changes)).mean())
+
+
+def _less_group_means(values: Array, groups: Indices) -> Array:
+    values = values.copy()
+    for group in np.unique(groups):
+        values[groups == group] -= values[groups == group].mean(axis=0)
+    return values

@@ -1,0 +1,168 @@
+"""The forecasts of a backtest at each origin, scored against what came."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords
+from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.errors import Caught
+from varx_ridge.evaluation.baselines import BASELINES
+from varx_ridge.evaluation.gathering import collecting
+from varx_ridge.inference.forecasting.laws import crps
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.results.auto import AutoVARXResults
+from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
+
+_DRAWS = 2000
+Cells = dict[str, Array]  # each (steps, K), NaN where there is no forecast
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is scored: the levels, or their growth or change over some periods."""
+
+    growth: int | None = None
+    change: int | None = None
+
+    def of(self, forecast: Forecast[object]) -> Forecast[object]:
+        if self.growth:
+            return forecast.growth(self.growth)
+        return forecast.change(self.change) if self.change else forecast
+
+    def outcomes(self, levels: Array) -> Array:
+        if not (periods := self.growth or self.change):
+            return levels
+        before = np.full(levels.shape, np.nan)
+        before[periods:] = levels[:-periods]
+        if self.change:
+            return np.asarray(levels - before)
+        return 100 * (levels / np.where(before > 0, before, np.nan) - 1)
+
+    @property
+    def name(self) -> str:
+        kind = "per cent growth" if self.growth else "changes"
+        periods = self.growth or self.change
+        return (
+            f"{kind} over {periods} period{'s' * (periods > 1)}"
+            if periods
+            else "levels"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    model: Definition
+    steps: int
+    last: int
+    window: int | None
+    future_exog: FutureExog
+    baselines: list[BaselineName]
+    alpha: float | None
+    target: Target
+    forecast_options: Keywords
+    start_fits: Callable[[], WindowFits]
+
+    @property
+    def keys(self) -> list[str]:
+        points = ["forecast", *self.baselines]
+        if self.alpha is None:
+            return points
+        return [*points, "lower", "upper", "pit", *(f"crps {key}" for key in points)]
+
+
+def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], Caught]:
+    """The cells and lam of origins that share the penalty tuned at the first."""
+    whole, fit = plan.model.sample, plan.start_fits()
+    found: list[tuple[Cells, object]] = []
+    caught: Caught = []
+    for target in targets:
+        with collecting(caught, whole.calendar.label(target - 1)):
+            results = fit(plan.model.window(target - (plan.window or target), target))
+            cells = _cells(plan, results, target)
+        if isinstance(results, AutoVARXResults):
+            found.append((cells, {name: x.lam for name, x in results.members.items()}))
+        else:
+            found.append((cells, results.lam))
+    return found, caught
+
+
+def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cells:
+    fits = (
+        results.members.values() if isinstance(results, AutoVARXResults) else [results]
+    )
+    models = [each.model.definition for each in fits]
+    sample, layout = models[0].sample, models[0].design.layout
+    cells: Cells = {
+        key: np.full((plan.steps, layout.neqs), np.nan) for key in plan.keys
+    }
+    if not (steps := min(_steps_allowed(plan, model, target) for model in models)):
+        return cells
+    exog, raw = _future_exog(plan, models[0], target, steps)
+    own = results.get_forecast(steps, exog, **plan.forecast_options).outlook
+    outlooks = {"forecast": own} | {
+        str(name): BASELINES[name](sample, layout, steps, raw)
+        for name in plan.baselines
+    }
+    outcomes = plan.target.outcomes(plan.model.sample.endog)
+    for key, outlook in outlooks.items():
+        forecast = plan.target.of(Forecast(outlook, _DRAWS, target))
+        mean = forecast.outlook.mean
+        found = {key: mean}
+        if plan.alpha is not None:
+            law, came = (
+                forecast.law,
+                outcomes[target + steps - len(mean) : target + steps],
+            )
+            found[f"crps {key}"] = crps(law, came)
+            if key == "forecast":
+                shares = np.array([plan.alpha / 2, 1 - plan.alpha / 2])
+                found["lower"], found["upper"] = law.quantiles(shares)
+                found["pit"] = law.below(came)
+        for name, values in found.items():
+            cells[name][:steps] = values[-steps:]
+    return cells
+
+
+def _exog_rows(plan: Plan, target: int, steps: int) -> np.ndarray:
+    if plan.future_exog == "realised":
+        return np.arange(target, target + steps)
+    return np.full(steps, target - 1)
+
+
+def _steps_allowed(plan: Plan, window: Definition, target: int) -> int:
+    """No forecast can pass a period whose exog is missing."""
+    whole, layout = plan.model.sample, window.design.layout
+    steps = min(plan.steps, plan.last + 1 - target)
+    if not whole.exog_names:
+        return steps
+    reach = layout.reach + max(each.order for each in window.sample.exog_transforms)
+    if (
+        np.isnan(whole.exog[max(target - reach, 0) : target]).any()
+        or np.isnan(whole.endog[target - 1]).all()
+    ):
+        return 0
+    gaps = np.isnan(whole.exog[_exog_rows(plan, target, steps)]).any(axis=1)
+    return (
+        min(int(gaps.argmax()) + min(layout.exog_lags), steps) if gaps.any() else steps
+    )
+
+
+def _future_exog(
+    plan: Plan, window: Definition, target: int, steps: int
+) -> tuple[Data | None, Array]:
+    """Exog as the model takes it, and as an array."""
+    whole, formula = plan.model.sample, plan.model.formula
+    if not whole.exog_names:
+        return None, np.empty((steps, 0))
+    rows = _exog_rows(plan, target, steps)
+    if formula is None:
+        return whole.exog[rows], whole.exog[rows]
+    frame = formula.data.reindex(whole.calendar.index[rows]).set_axis(
+        window.sample.calendar.future(steps)
+    )
+    assert window.formula is not None
+    return frame, window.formula.future_exog(frame).to_numpy()

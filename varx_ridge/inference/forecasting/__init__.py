@@ -1,0 +1,1 @@
+"""Forecast paths, their errors, and future shocks. May use covariance and sampling."""

@@ -1,0 +1,161 @@
+"""What the error in the coefficients adds to that of a forecast."""
+
+import numpy as np
+
+from varx_ridge import process
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array
+from varx_ridge.data.design import fill_lags
+from varx_ridge.errors import InputError
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.inference.covariance.estimators import Covariance
+from varx_ridge.inference.priors import prior_spread
+
+_MOST_PROBES = 8
+
+
+class EstimationError:
+    """Errors in the coefficients, seen as extra innovations dB'z along the path.
+
+    Across equations their noise is taken to be as correlated as the innovations,
+    which is exact when the equations share a penalty.
+
+    Future shocks move z too, which adds a second-order term. Least squares needs
+    none, since the noise in its estimated dynamics already widens the intervals; so
+    the term is phased in with the bias of shrinkage.
+
+    `regressors` (s, h, m) may hold s scenarios, which then share their errors.
+    """
+
+    def __init__(self, covariance: Covariance, regressors: Array) -> None:
+        self.scenarios, steps, size = regressors.shape
+        self.sigma, rows = covariance.estimate.sigma, self.scenarios * steps
+        require_interval_memory(rows, covariance.neqs)
+        surprises = _regressor_surprises(covariance.estimate, steps)
+        vectors = np.vstack([regressors.reshape(rows, size), surprises])
+        noises, biases = [], []
+        for i in [0] if covariance.shared else range(covariance.neqs):
+            noise, bias = covariance.roots(i, vectors)
+            of_noise, of_bias = (
+                (root[rows:] ** 2).reshape(steps, -1).sum(axis=1).cumsum()
+                for root in (noise, bias)
+            )
+            second = np.minimum(self.sigma[i, i] * of_noise + of_bias, 4 * of_bias)
+            in_common = np.tile(np.diag(second), (self.scenarios, self.scenarios))
+            noises.append(noise[:rows] @ noise[:rows].T)
+            biases.append(bias[:rows] @ bias[:rows].T + in_common)
+        self.noise, self.bias = symmetric_root(np.array(noises)), np.array(biases)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        """The extra innovations (s, h, K, count)."""
+        neqs, rows = len(self.sigma), self.noise.shape[1]
+        first, second = rng.standard_normal((2, neqs, rows, count))
+        correlated = np.tensordot(covariance_root(self.sigma), first, 1)
+        total = self.noise @ correlated + symmetric_root(self.bias) @ second
+        return np.asarray(total.swapaxes(0, 1).reshape(self.scenarios, -1, neqs, count))
+
+    def variances(self, loadings: Array) -> Array:
+        by_equation = loadings.transpose(2, 0, 1)
+        noise = quadratic((by_equation @ self.noise).transpose(1, 2, 0), self.sigma)
+        return np.asarray(
+            noise + ((by_equation @ self.bias) * by_equation).sum(axis=(0, 2))
+        )
+
+
+def mean_drift(estimate: Estimate) -> Array:
+    """How far (K,) a moving mean's intercepts move in a period, by their prior."""
+    layout = estimate.layout
+    if len(layout.shifts) < 2:
+        return np.zeros(layout.neqs)
+    spacing = layout.shifts[1][0] - layout.shifts[0][0]
+    step = prior_spread(estimate)[layout.n_deterministic - 1]
+    return np.asarray(step * np.sqrt(estimate.sigma.diagonal() / spacing))
+
+
+def symmetric_root(matrices: Array) -> Array:
+    """The square roots of covariances (..., q, q), which may be singular."""
+    values, bases = np.linalg.eigh(matrices)
+    values = np.where(values > 1e-14 * values[..., -1:], values, 0.0)
+    return np.asarray(bases * np.sqrt(values)[..., None, :] @ bases.swapaxes(-1, -2))
+
+
+def covariance_root(sigma: Array) -> Array:
+    """A square root that follows the series' units and order."""
+    scale = np.sqrt(np.maximum(sigma.diagonal(), 1e-300))[:, None]
+    return scale * symmetric_root(sigma / scale / scale.T)
+
+
+def require_interval_memory(steps: int, neqs: int) -> None:
+    require_memory(
+        6.0 * steps**2 * neqs, f"Intervals for {steps:,} steps", "Ask for fewer steps."
+    )
+
+
+def _regressor_surprises(estimate: Estimate, steps: int) -> Array:
+    """How the regressors move 0, 1, ... periods after each shock, (steps x shocks, m).
+
+    Many shocks are pooled into a few, which keeps their total variance.
+    """
+    layout, neqs = estimate.layout, estimate.layout.neqs
+    scale = np.sqrt(np.diagonal(estimate.sigma))
+    values, bases = np.linalg.eigh(estimate.sigma / scale / scale[:, None])
+    root = scale[:, None] * bases * np.sqrt(np.maximum(values, 0))
+    count = min(neqs, _MOST_PROBES)
+    impact = root @ (np.arange(neqs)[:, None] % count == np.arange(count))
+    theta = process.responses(estimate.coefs, steps - 1, impact).transpose(2, 0, 1)
+    padded = np.concatenate([np.zeros((count, layout.k_ar, neqs)), theta], axis=1)
+    x = np.zeros((count, steps, layout.size))
+    fill_lags(
+        x[..., layout.first_lag :], padded, layout.lags, np.arange(steps) + layout.k_ar
+    )
+    return x.swapaxes(0, 1).reshape(-1, layout.size)
+
+
+def quadratic(loadings: Array, sigma: Array) -> Array:
+    flat = loadings.reshape(-1, len(sigma))
+    return np.asarray(((flat @ sigma) * flat).reshape(len(loadings), -1).sum(axis=1))
+
+
+def average_estimation_error(covariance: Covariance, steps: int) -> Array:
+    """What estimation adds to the forecast covariances, (steps, K, K), on average
+    over origins: Lütkepohl (2005), equation 3.5.11."""
+    estimate = covariance.estimate
+    layout, x = estimate.layout, estimate.design.x
+    if layout.first_lag > (layout.trend == "c") or len(layout.lags) < layout.k_ar:
+        raise InputError(
+            "method='auto' is for models with a constant and consecutive lags alone. "
+            "get_forecast includes estimation error for any model."
+        )
+    roots = [covariance.roots(i) for i in range(layout.neqs)]
+    spread = np.mean(
+        [
+            f @ f.T + b @ b.T / v
+            for (f, b), v in zip(roots, np.diag(estimate.sigma), strict=True)
+        ],
+        axis=0,
+    )
+    ahead = [x]
+    for _ in range(steps - 1):
+        last = ahead[-1]
+        shifted = (
+            last[:, : layout.first_lag],
+            last @ estimate.params,
+            last[:, layout.first_lag :],
+        )
+        ahead.append(np.hstack(shifted)[:, : layout.size])
+    moments = np.tensordot(
+        np.array(ahead) @ spread, np.array(ahead), ((1, 2), (1, 2))
+    ) / len(x)
+    phi = process.responses(estimate.coefs, steps - 1)
+    return np.array(
+        [
+            np.einsum(
+                "ij,iab,jcb->ac",
+                moments[: h + 1, : h + 1],
+                phi[h::-1] @ estimate.sigma,
+                phi[h::-1],
+                optimize=True,
+            )
+            for h in range(steps)
+        ]
+    )

@@ -1,0 +1,172 @@
+"""Forecast paths given some future values, and the size of their errors.
+
+Errors are measured in each series' *level* (see `Transform`), where they are linear
+in the future innovations, or very nearly so.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from varx_ridge import process
+from varx_ridge._checks import require_memory
+from varx_ridge._types import Array, Mask
+from varx_ridge.data.transforms import Transform
+from varx_ridge.errors import InputError
+from varx_ridge.inference.draws import SINGULAR
+from varx_ridge.inference.forecasting.errors import (
+    EstimationError,
+    quadratic,
+    require_interval_memory,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class FuturePath:
+    """The next h periods of a process with known coefficients."""
+
+    coefs: Array
+    sigma: Array
+    drive: Array  # (h, K): what exog and deterministic terms contribute
+    history: Array  # transformed rows up to the origin
+    original_history: Array
+    transforms: list[Transform]
+    given: Array  # (h, K) in original units, NaN where free
+    given_sd: Array  # (h, K) in original units, 0 where a value is certain
+    scales: Array  # (h, K): the innovations' expected size, as multiples of sigma's
+
+    @cached_property
+    def transformed(self) -> Array:
+        """The expected path (h, K), given the conditions."""
+        path = process.forecast(self.coefs, self.drive, self.history)
+        fixed = ~np.isnan(self.given.T)
+        if not fixed.any():
+            return path
+        compounds = np.array([each.base == "growth" for each in self.transforms])
+        shocks = np.zeros(self.drive.size)
+        # One step is exact unless a condition is on a compounded growth rate.
+        for _ in range(30):
+            loadings, gain = self._conditions(path)
+            values = self.restore(path)
+            miss = self.levels(self.given) - self.levels(values)
+            # A ratio has the slope of a difference of logs, and keeps the sign.
+            miss[:, compounds] = self.given[:, compounds] / values[:, compounds] - 1
+            miss = miss.T[fixed]
+            shocks, previous = (miss + loadings @ shocks) @ gain, shocks
+            drive = self.drive + shocks.reshape(self.drive.shape)
+            path = process.forecast(self.coefs, drive, self.history)
+            if not compounds.any() or np.allclose(shocks, previous, rtol=1e-10, atol=0):
+                break
+        return path
+
+    @cached_property
+    def original(self) -> Array:
+        return np.where(
+            np.isnan(self.given), self.restore(self.transformed), self.given
+        )
+
+    def restore(self, paths: Array) -> Array:
+        """Transformed paths (..., h, K) in the original units."""
+        columns = [
+            each.restore(paths[..., k], self.original_history[:, k])
+            for k, each in enumerate(self.transforms)
+        ]
+        return np.stack(columns, axis=-1)
+
+    def deviations(self, shocks: Array, doubts: Array | None) -> Array:
+        """How paths (n, h, K) leave the expected one under `shocks` (h, K, n).
+
+        Each gives up the part of its shocks that would move a given value, which
+        makes Gaussian shocks into draws from the conditional law. Standard normal
+        `doubts` (h, K, n) move the soft conditions.
+        """
+        fixed = ~np.isnan(self.given.T)
+        if fixed.any():
+            loadings, gain = self._conditions_on_path
+            moved = loadings @ shocks.reshape(self.drive.size, -1)
+            if doubts is not None:
+                moved -= self._level_sd[:, None] * doubts.swapaxes(0, 1)[fixed]
+            shocks = shocks - (gain.T @ moved).reshape(shocks.shape)
+        return process.propagate(self.coefs, shocks).transpose(2, 0, 1)
+
+    @property
+    def is_certain(self) -> Mask:
+        return np.asarray(~np.isnan(self.given) & (self.given_sd == 0))
+
+    def level_variances(self, error: EstimationError | None = None) -> Array:
+        """Variances (h, K) of the errors in the levels."""
+        steps, neqs = self.drive.shape
+        conditioned = not np.isnan(self.given).all()
+        if conditioned:
+            conditions, gain = self._conditions_on_path
+        variances = np.zeros((steps, neqs))
+        for series in range(neqs):
+            loadings = self._loadings(series, self.transformed)
+            if conditioned:
+                flat = loadings.reshape(steps, -1)
+                slopes = flat @ gain.T
+                variances[:, series] = slopes**2 @ self._level_sd**2
+                loadings = (flat - slopes @ conditions).reshape(loadings.shape)
+            variances[:, series] += quadratic(loadings * self.scales, self.sigma)
+            if error is not None:
+                variances[:, series] += error.variances(loadings)
+        return np.where(self.is_certain, 0.0, np.maximum(variances, 0))
+
+    @cached_property
+    def _level_sd(self) -> Array:
+        """Each condition's standard deviation (c,) in its series' level."""
+        in_logs = np.array([each.base is not None for each in self.transforms])
+        sd = self.given_sd / np.where(in_logs, np.abs(self.given), 1.0)
+        return np.asarray(sd.T[~np.isnan(self.given.T)])
+
+    @cached_property
+    def _conditions_on_path(self) -> tuple[Array, Array]:
+        return self._conditions(self.transformed)
+
+    @cached_property
+    def _phi(self) -> Array:
+        return process.responses(self.coefs, len(self.drive) - 1)
+
+    def levels(self, values: Array) -> Array:
+        columns = zip(self.transforms, values.T, strict=True)
+        return np.column_stack([each.level(series) for each, series in columns])
+
+    def _loadings(self, series: int, path: Array) -> Array:
+        """How one series' levels (h,) move with the innovations (h, K)."""
+        steps, neqs = self.drive.shape
+        require_interval_memory(steps, neqs)
+        back = np.arange(steps)[:, None] - np.arange(steps)
+        loadings = self._phi[back, series] * (back >= 0)[:, :, None]
+        transform = self.transforms[series]
+        if not transform.order:
+            return np.asarray(loadings)
+        slope = transform.jacobian(path[:, series], self.original_history[:, series])
+        return np.tensordot(slope, loadings, 1)
+
+    def _conditions(self, path: Array) -> tuple[Array, Array]:
+        """Loadings (c, h K) of the c conditions, and the innovations that meet them."""
+        fixed = ~np.isnan(self.given)
+        require_memory(
+            4.0 * fixed.sum() * fixed.size,
+            f"Conditioning on {fixed.sum():,} values",
+            "Fix fewer values, or leave out series that end early.",
+        )
+        loadings = np.concatenate(
+            [
+                self._loadings(k, path)[fixed[:, k]]
+                for k in np.flatnonzero(fixed.any(axis=0)).tolist()
+            ]
+        )
+        flat = loadings.reshape(len(loadings), -1)
+        cross = (loadings * self.scales @ self.sigma * self.scales).reshape(flat.shape)
+        spread = cross @ flat.T
+        scale = np.sqrt(np.diagonal(spread))[:, None]
+        try:
+            factor = linalg.cho_factor(spread / scale / scale.T)
+        except linalg.LinAlgError:
+            raise InputError(SINGULAR) from None
+        if np.diagonal(factor[0]).min() < 1e-7:
+            raise InputError(SINGULAR)
+        return flat, linalg.cho_solve(factor, cross / scale) / scale

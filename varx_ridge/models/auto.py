@@ -1,0 +1,174 @@
+"""The model that forecasts from data as they were downloaded."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Generic, overload
+
+import pandas as pd
+from typing_extensions import Self, Unpack
+
+from varx_ridge._parallel import run_tasks
+from varx_ridge._types import (
+    Array,
+    AutoOptions,
+    AutoSeasonal,
+    Data,
+    Dates,
+    FrameT,
+    Frequency,
+    Labelled,
+    Lags,
+    Missing,
+    PerSeries,
+    SeriesT,
+    Subset,
+    Unlabelled,
+)
+from varx_ridge.data.decisions import Decisions, Wishes, decide
+from varx_ridge.data.formula import parse_formula
+from varx_ridge.data.sample import build_sample
+from varx_ridge.data.specification import Specification
+from varx_ridge.errors import InputError, warn
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.members import Task, fit_member, member_tasks
+from varx_ridge.models.results.auto import AutoVARXResults
+
+
+class AutoVARX(Generic[FrameT, SeriesT]):
+    """A forecast in one call: a pool of ridge fits to levels and to differences.
+
+    It decides logs, differences, seasons and lags, and its summary gives the reasons.
+
+    Parameters
+    ----------
+    endog : DataFrame, Series or array, (T, K)
+        The series as published: levels, rates, or anything else.
+    exog : DataFrame, Series or array, (T, k), optional
+    lags : int or list of int, optional
+        By default a year's, or fewer where rows are few or series many.
+    exog_lags : int or list of int
+        One more is added if any series of `endog` is persistent.
+    log : "auto", bool, list or dict
+        "auto" logs the positive series that have grown away from zero. A list logs
+        just those series. A dict such as ``{"oil": True}`` decides some of them.
+    difference : "auto", bool, list or dict
+        Likewise, the series that the fits to differences difference. "auto" takes all
+        but the plainly stationary.
+    seasonal : "auto", bool or int
+        Seasonal dummies, for the dates' frequency or for this period. "auto" adds them
+        if any series is seasonal.
+    missing : {"drop", "trim", "raise"}
+        "drop" leaves out each row that touches a gap, and nowcasts a ragged end.
+    dates, freq : optional
+        Dates for the rows, and their frequency where it cannot be inferred.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> data = sm.datasets.macrodata.load_pandas().data
+    >>> results = AutoVARX(data[["realgdp", "cpi", "tbilrate"]]).fit()
+    >>> results.decisions["log"].tolist()
+    [True, True, False]
+    >>> results.get_forecast(8).growth(4).predicted_mean.shape
+    (8, 3)
+    """
+
+    # fmt: off
+    @overload
+    def __init__(self: AutoVARX[pd.DataFrame, pd.Series], endog: Labelled,
+                 exog: Data | None = None, **options: Unpack[AutoOptions]): ...
+    @overload
+    def __init__(self: AutoVARX[Array, Array], endog: Unlabelled,
+                 exog: Data | None = None, **options: Unpack[AutoOptions]): ...
+    @overload
+    def __init__(self, endog: Data, exog: Data | None = None, *,
+                 dates: Dates, **options: Unpack[AutoOptions]): ...
+    # fmt: on
+    def __init__(
+        self,
+        endog: Data,
+        exog: Data | None = None,
+        *,
+        lags: Lags | None = None,
+        exog_lags: Lags = 0,
+        log: PerSeries = "auto",
+        difference: PerSeries = "auto",
+        seasonal: AutoSeasonal = "auto",
+        missing: Missing = "drop",
+        dates: Dates | None = None,
+        freq: Frequency | None = None,
+    ) -> None:
+        sample = build_sample(endog, exog, None, missing, dates, freq)
+        # The data and exog lags, on which each member builds its own regression.
+        self.definition = Definition.of(
+            sample, Specification(0, exog_lags, "c", False, False, {})
+        )
+        self.wishes = Wishes.of(sample, lags, seasonal, log, difference)
+
+    @classmethod
+    def from_definition(cls, definition: Definition, wishes: Wishes) -> Self:
+        model = cls.__new__(cls)
+        model.definition, model.wishes = definition, wishes
+        return model
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: Labelled,
+        subset: Subset | None = None,
+        *,
+        eval_env: int = 0,
+        dates: Dates | None = None,
+        **options: Unpack[AutoOptions],
+    ) -> Self:
+        """A model from a patsy formula, as in `RidgeVARX.from_formula`."""
+        parsed = parse_formula(formula, data, subset, dates, eval_env + 1)
+        if not parsed.has_intercept:
+            raise InputError(
+                "AutoVARX always has an intercept. Take the - 1 out of the formula, or "
+                "use RidgeVARX."
+            )
+        endog, exog = parsed.endog(parsed.data), parsed.exog(parsed.data)
+        model = cls(endog, exog, dates=endog.index, **options)
+        model.definition = model.definition.with_formula(parsed)
+        return model
+
+    def fit(
+        self, *, n_jobs: int | None = None, progress: bool | None = None
+    ) -> AutoVARXResults[FrameT, SeriesT]:
+        """Decide, and fit the members.
+
+        Parameters
+        ----------
+        n_jobs, progress : optional
+            joblib's workers for the members, and whether to show a bar.
+        """
+        decisions = decide(self.definition.sample, self.wishes)
+        tasks = member_tasks(self.definition, decisions)
+        return self._pool(decisions, tasks, n_jobs, progress)
+
+    def fit_like(
+        self, earlier: AutoVARXResults[object, object]
+    ) -> AutoVARXResults[FrameT, SeriesT]:
+        # For backtests: new coefficients, under earlier decisions and penalties.
+        tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.members.items()}
+        tasks = member_tasks(self.definition, earlier.decided)
+        tasks = [replace(task, tuned=tuned[task.name]) for task in tasks]
+        return self._pool(earlier.decided, tasks, 1, False)
+
+    def _pool(
+        self,
+        decisions: Decisions,
+        tasks: list[Task],
+        n_jobs: int | None,
+        progress: bool | None,
+    ) -> AutoVARXResults[FrameT, SeriesT]:
+        done = list(run_tasks(fit_member, None, tasks, n_jobs, progress, "Members"))
+        for category, message in dict(
+            x for _, caught in done[::-1] for x in caught
+        ).items():
+            warn(message, category)
+        members = {task.name: fit for task, (fit, _) in zip(tasks, done, strict=True)}
+        return AutoVARXResults(self, decisions, members)  # type: ignore[arg-type]
