@@ -3,6 +3,8 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import pandas as pd
+import statsmodels.api as sm
 
 import varx_ridge as vr
 from benchmarks.common import macro_series, shared_file
@@ -18,6 +20,12 @@ def responses():
         lam="inference"
     )
     return results.irf(20).plot(orth=True, alpha=[0.05, 0.32])
+
+
+def fan_chart():
+    data = sm.datasets.macrodata.load_pandas().data[["realgdp", "cpi", "tbilrate"]]
+    data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
+    return vr.AutoVARX(data).fit().get_forecast(9).growth(4).plot(["realgdp", "cpi"])
 
 
 def oil_model():
@@ -68,5 +76,5 @@ def monetary_responses():
 
 
 if __name__ == "__main__":
-    for draw in (responses, oil_responses, oil_history, monetary_responses):
+    for draw in (fan_chart, responses, oil_responses, oil_history, monetary_responses):
         draw().savefig(IMAGES / f"{draw.__name__}.png", dpi=85)

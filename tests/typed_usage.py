@@ -32,6 +32,17 @@ def labels_survive(frame: pd.DataFrame, values: Array) -> None:
     assert_type(vr.OnlineLassoVARX(frame).fit().update(frame).params, pd.DataFrame)
 
 
+def forecasts_are_known(frame: pd.DataFrame, values: Array) -> None:
+    results = vr.AutoVARX(frame, log={"oil": True}, lags=np.int64(4)).fit()
+    forecast = results.get_forecast(8, given={"a": {"2030Q1": 1.0}}, given_sd=0.5)
+    annual = forecast.relative_to(results.get_forecast(8)).aggregate("Y")
+    assert_type(annual.predicted_mean, pd.DataFrame)
+    assert_type(forecast.growth(4).draws(), Array)
+    assert_type(results.members["levels"].model.fit().params, pd.DataFrame)
+    assert_type(vr.AutoVARX(values).fit().forecast(2), Array)
+    assert_type(vr.backtest(results.model, skip="2020").crps, pd.DataFrame)
+
+
 def analyses_are_known(frame: pd.DataFrame) -> None:
     model = vr.RidgeVARX(frame)
     results = model.fit(lam=vr.Folds(5), penalty=vr.Minnesota(free=["oil"]))

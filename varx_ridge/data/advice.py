@@ -41,21 +41,16 @@ def advise_log(values: Array, a_year: float | None) -> Advice:
         return Advice(False, "too short to tell")
     growth, swing = changes.mean(), changes.std()
     steadiness = growth * np.sqrt(len(changes) / span) / max(swing, 1e-300)
+    evens_out = _spread(logs) * np.exp(np.nanmean(logs)) < _spread(values)
     if steadiness > (1 if swing < _CALM else _STEADY_GROWTH):
-        # Such slow growth is what a series that is in logs already looks like.
-        is_slow = (
-            growth * (a_year or 4) / span < 0.01 and present.max() < 2 * present.min()
-        )
-        return Advice(
-            not is_slow, "grows by under 1% a year" if is_slow else "grows steadily"
-        )
+        # Slow growth by even amounts is what a series in logs already looks like.
+        is_slow = growth * (a_year or 4) / span < (0.01 if evens_out else 0.02)
+        if is_slow and present.max() < 2 * present.min():
+            return Advice(False, "grows only slowly")
+        return Advice(True, "grows steadily")
     early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
     has_risen = later.min() > (2 if steadiness > 2.5 else 3) * np.median(early)
-    if (
-        has_risen
-        and years >= 15
-        and _spread(logs) * np.exp(np.nanmean(logs)) < _spread(values)
-    ):
+    if has_risen and years >= 15 and evens_out:
         return Advice(True, "has left zero far behind")
     return Advice(False, "no steady growth")
 
@@ -97,11 +92,21 @@ def is_seasonal(values: Array, seasons: Indices, tests: int) -> bool:
     if df < 1 or spare < len(labels) or _is_straight(values):
         return False
     usual = np.array([np.median(changes[groups == each]) for each in labels])[places]
-    limit = 4 * np.abs(changes - usual).sum() / spare
-    changes = usual + np.clip(changes - usual, -limit, limit)
-    left = _less_group_means(changes, groups).var() / changes.var()
-    pvalue = special.betainc(spare / 2, df / 2, min(left, 1.0))
-    share = 1 - left * (df + spare) / spare
+    for _ in range(2):  # the first limit is itself swollen by the wild rows
+        limit = 4 * np.abs(changes - usual).sum() / spare
+        changes = usual + np.clip(changes - usual, -limit, limit)
+    rest = _less_group_means(changes, groups)
+    floor = 1e-12 * changes.var() + 1e-300
+    share = 1 - rest.var() / (changes.var() + floor) * (df + spare) / spare
+    # The changes of a stationary series zigzag, which can pass for a seasonal pattern.
+    even = (
+        changes[1:]
+        - np.mean(rest[1:] * rest[:-1]) / (rest.var() + floor) * changes[:-1]
+    )
+    left = _less_group_means(even, groups[1:]).var() + floor
+    pvalue = special.fdtrc(
+        df, spare - 1, max(even.var() / left - 1, 0) * (spare - 1) / df
+    )
     return bool(pvalue < _SEASONAL_LEVEL / tests and share > _SEASONAL_SHARE)
 
 

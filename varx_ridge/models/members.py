@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from varx_ridge import process
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.errors import Caught, ExplosiveWarning, holding_warnings
@@ -17,8 +19,9 @@ _HARMLESS_ROOT = 1.05
 
 
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
-# built up. So the fit to levels gets this multiple of its lam, if all series persist.
-_FIRMER_IN_LEVELS = 5.0
+# built up. So the fit to levels gets up to this multiple of its lam: in full if all
+# series persist and the sample is long. A short one is shrunk hard enough as it is.
+_FIRMER_IN_LEVELS, _SHORT_AND_LONG = 5.0, (80, 200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,8 @@ def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
         sample = replace(base.sample, requests=names, decided=None)
         return Definition.of(sample, spec, base.formula, is_window=True)
 
-    firmness = _FIRMER_IN_LEVELS ** (sum(persistent) / len(persistent))
+    length = np.interp(len(base.design.y), _SHORT_AND_LONG, (0, 1))
+    firmness = float(_FIRMER_IN_LEVELS ** (np.mean(persistent) * length))
     tasks = [Task("levels", model(False), firmness)]
     if any(each.yes for each in decisions.difference):
         tasks.append(Task("differences", model(True)))

@@ -60,3 +60,18 @@ def test_plots_of_a_shrunken_estimate_alone_say_so(endog, name):
 
     assert says_so()
     assert not says_so(lam="inference")
+
+
+def test_a_plain_bootstrap_needs_more_room_from_a_unit_root():
+    results = RidgeVARX(simulate(0, 200, 0.96 * np.eye(3))).fit(lam=0)
+    assert 0.3 < results._fitted.distance_from_unit_root < 0.6
+    results.irf(2).conf_int(method="delta")
+    results.irf(2).conf_int(method="bootstrap", bias_correct=True, repl=10)
+    with pytest.warns(vr.CoverageWarning, match="near a unit root"):
+        results.irf(2).conf_int(method="bootstrap", repl=10)
+
+
+def test_total_connectedness_under_a_moving_mean():
+    results = RidgeVARX(panel(0, 100, 12), moving_mean=True).fit(lam="inference")
+    with pytest.warns(vr.CoverageWarning, match="lie too low"):
+        results.connectedness().conf_int(repl=20)

@@ -11,6 +11,7 @@ _MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS = 0.07
 _LONGEST_BLOCK_PER_ROW = 0.05
 _LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
 _MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
+_MOST_SERIES_PER_ROW_FOR_ADAPTIVE_TOTALS = 0.1
 
 
 def median_notes(is_centred: bool, squared: bool) -> list[str]:
@@ -38,7 +39,7 @@ def estimate_notes(fitted: Fitted) -> list[str]:
 
 def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
     neqs, rows = len(fitted.names), fitted.estimate.effective_rows
-    reason = _ignored_bias(fitted, bias_correct=False)
+    reason = _ignored_bias(fitted, times=1)
     if not reason and squared and neqs / rows > _MOST_SERIES_PER_ROW_FOR_SQUARES:
         reason = f"noise inflates shares of variance among {neqs} series"
     _warn_of_bands(method, reason)
@@ -50,7 +51,9 @@ def warn_of_bootstrap(
     squared: bool = False,
     bias_correct: bool = False,
 ) -> None:
-    rows, reason = fitted.estimate.effective_rows, _ignored_bias(fitted, bias_correct)
+    # Each refit adds the bias of least squares to that of the estimate.
+    reason = _ignored_bias(fitted, times=0 if bias_correct else 2)
+    rows = fitted.estimate.effective_rows
     if not reason and squared:
         reason = "each refit's noise inflates a share of variance again"
     if not reason and bootstrap.block > max(_LONGEST_BLOCK_PER_ROW * rows, 1):
@@ -58,12 +61,13 @@ def warn_of_bootstrap(
     _warn_of_bands("bootstrap", reason)
 
 
-def _ignored_bias(fitted: Fitted, bias_correct: bool) -> str:
+def _ignored_bias(fitted: Fitted, times: int) -> str:
+    """`times` is how often the bands carry the small-sample bias."""
     if fitted.estimate.is_shrunk or fitted.estimate.sigma_shrinkage:
         return "they ignore the bias of shrinkage"
     if (
-        not bias_correct
-        and fitted.distance_from_unit_root < _LEAST_DISTANCE_FROM_UNIT_ROOT
+        times
+        and fitted.distance_from_unit_root < times * _LEAST_DISTANCE_FROM_UNIT_ROOT
     ):
         return "they ignore the bias near a unit root"
     return ""
@@ -101,5 +105,18 @@ def warn_of_uncorrected_shares(fitted: Fitted) -> None:
             f"Among {neqs} series noise distorts shares of variance, and for shocks "
             "found by signs or an instrument the bands are not corrected for it. Use "
             "fewer series, or report the responses.",
+            CoverageWarning,
+        )
+
+
+def warn_of_low_totals(fitted: Fitted) -> None:
+    estimate, neqs = fitted.estimate, len(fitted.names)
+    if neqs / estimate.effective_rows <= _MOST_SERIES_PER_ROW_FOR_ADAPTIVE_TOTALS:
+        return
+    if estimate.layout.shifts or estimate.weighting.robust == "volatility":
+        warn(
+            f"Among {neqs} series, a moving mean or robust='volatility' makes the band "
+            'for total connectedness lie too low. Use fit(lam="inference") without '
+            "them.",
             CoverageWarning,
         )

@@ -13,7 +13,7 @@ from typing_extensions import Unpack
 from varx_ridge._checks import integer
 from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.structural.cautions import estimate_notes
+from varx_ridge.analysis.structural.cautions import estimate_notes, warn_of_low_totals
 from varx_ridge.analysis.structural.grid import Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.shocks import Shocks, standardised
@@ -80,6 +80,7 @@ class Connectedness:
 
         `options` are those of `ImpulseResponses.conf_int`.
         """
+        warn_of_low_totals(self._fitted)
         pairs = self._pairs()
         axes = [
             pairs.axes[0],
