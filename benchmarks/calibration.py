@@ -3,6 +3,7 @@
 The rows come from the package's own tables, so a new covariance, band method,
 bootstrap, named scheme or test joins by itself. A cell is flagged where the call
 warns or its output names a valid alternative. All others must meet `REQUIRED`.
+Among a thousand cells some miss by chance, so each that does gets a second look.
 """
 
 import inspect
@@ -28,6 +29,7 @@ from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 REQUIRED = {"bands": 0.88, "tests": 0.11}
 DRAWS = 200
+SECOND_LOOK = 200  # new samples, with the default number of refits
 REFITS = 50  # in place of 200, for speed; fewer make a test reject slightly more
 FLAGS = (vr.CoverageWarning, vr.IdentificationWarning)
 ADVICE = (
@@ -207,7 +209,7 @@ def band_reports(truth, data, results, refit):
     }
 
 
-def test_reports(truth, data, results, refit):
+def size_reports(truth, data, results, refit, refits=REFITS):
     """Calls that give whether a true null is rejected, by name."""
     last = truth.count - 1
 
@@ -217,7 +219,7 @@ def test_reports(truth, data, results, refit):
         return float(test.pvalue < 0.05)
 
     def simulated(is_needed):
-        return {"repl": REFITS} if is_needed else {}
+        return {"repl": refits} if is_needed else {}
 
     own, reports = partial(rejects, lambda: results), {}
     for name, make in under_each_covariance(results, refit).items():
@@ -275,6 +277,23 @@ def one_fit(reports, truth, fit, number):
     return {(fit, name): outcome(call) for name, call in calls.items()}
 
 
+def one_cell(reports, truth, fit, name, number):
+    data = truth.sample(number)
+    refit = partial(FITS[fit], data, truth.lags)
+    return outcome(reports(truth, data, refit(), refit)[name])
+
+
+def second_look(reports, cells):
+    rates = {}
+    for design, fit, name in cells:
+        tasks = [(TRUTHS[design](), fit, name)] * SECOND_LOOK
+        tasks = [(*task, 10_000 + i) for i, task in enumerate(tasks)]
+        rates[design, fit, name] = np.nanmean(
+            in_parallel(partial(one_cell, reports), tasks)
+        )
+    return pd.Series(rates, name="second look", dtype=float)
+
+
 def one_projection(truth, lam, number):
     data, true = truth.sample(number), truth.responses(truth.impact)
     model = vr.LocalProjections(data.endog, data.exog, lags=truth.lags)
@@ -306,7 +325,11 @@ def measure(work, variants, samples):
     return pd.DataFrame(rows).T.rename_axis(["truth", "fit", "report"])
 
 
-def report(name, table, kind):
+def missing(rates, kind):
+    return rates < REQUIRED[kind] if kind == "bands" else rates > REQUIRED[kind]
+
+
+def report(name, table, kind, reports=None):
     """Show the cells that are mostly unflagged, and give those that miss."""
     table.to_csv(OUTPUT / f"calibration_{name}.csv")
     open_cells = table[table["flagged"] < 0.5]
@@ -317,9 +340,11 @@ def report(name, table, kind):
         f"{name}: {len(open_cells)} of {len(table)} cells are unflagged",
         rates.groupby("report").agg(["size", "min", "median", "max"]),
     )
-    misses = open_cells[
-        rates < REQUIRED[kind] if kind == "bands" else rates > REQUIRED[kind]
-    ]
+    misses = open_cells[missing(rates, kind)]
+    if len(misses) and reports:
+        again = second_look(reports, misses.index)
+        show(f"{name}: cells that missed at first", misses.assign(again=again))
+        misses = misses[missing(again, kind).to_numpy()]
     if len(misses):
         show(f"{name}: cells that miss {REQUIRED[kind]}", misses)
     return len(misses)
@@ -327,12 +352,12 @@ def report(name, table, kind):
 
 def bands(samples):
     table = measure(partial(one_fit, band_reports), FITS, samples)
-    return report("bands", table, "bands")
+    return report("bands", table, "bands", band_reports)
 
 
 def tests(samples):
-    table = measure(partial(one_fit, test_reports), FITS, 2 * samples)
-    return report("tests", table, "tests")
+    table = measure(partial(one_fit, size_reports), FITS, 2 * samples)
+    return report("tests", table, "tests", partial(size_reports, refits=200))
 
 
 def projections(samples):

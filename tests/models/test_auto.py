@@ -132,3 +132,23 @@ def test_a_briefing_from_fred_qd_as_published():
     assert annual.predicted_mean[["GDPC1", "CPIAUCSL"]].stack().between(1, 4).all()
     assert annual.probability("GDPC1", below=0).between(0.005, 0.3).all()
     assert "2025 (nowcast)" in str(annual.summary(series="OPHNFB"))
+
+
+def test_a_wild_last_period_widens_the_intervals_and_warns():
+    y = simulate(0).cumsum(axis=0)
+    calm = AutoVARX(y[:-1], lags=2).fit()
+    usual, last = calm.get_forecast(1).se_mean, y[-1:] - 30
+    with pytest.warns(vr.OutlierWarning, match="at 199 are far outside") as caught:
+        assert (calm.append(last).get_forecast(1).se_mean > 5 * usual).all()
+    assert len(caught) == 1
+    last[0, 0] = np.nan
+    with pytest.warns(vr.OutlierWarning, match="at 199"):
+        calm.append(last).get_forecast(1)
+
+
+def test_a_scenario_moves_a_closely_tied_series():
+    shocks = np.random.default_rng(0).standard_t(3, (300, 2))
+    rates = (shocks @ [[1, 1], [0, 0.1]]).cumsum(axis=0)
+    results = AutoVARX(rates, lags=1).fit()
+    moved = results.get_forecast(1, given=[[rates[-1, 0] + 3, np.nan]]).predicted_mean
+    assert abs(moved[0, 1] - rates[-1, 1] - 3) < 0.2

@@ -103,7 +103,15 @@ class Conditions:
     def _by_date(self, key: Hashable, path: ByName[float], name: str) -> Block:
         is_numbered = self._dates.dtype.kind == "i"
         dates = [x if is_numbered or not is_number(x) else str(x) for x in path]
-        return as_block({key: pd.Series(list(path.values()), dates)}, name)
+        block = as_block({key: pd.Series(list(path.values()), dates)}, name)
+        try:
+            dates_like(pd.Index(dates), self._dates, name)
+        except InputError:
+            raise InputError(
+                f"{name} dates {key} by {listing(path, 3)}. Name each period once, as "
+                f"in {date_label(self._dates[-1])!r}."
+            ) from None
+        return block
 
     def _placed(self, block: Block, name: str, is_dated: bool = False) -> Array:
         block = select_columns(block, self._sample.columns, name, partial=True)

@@ -43,7 +43,7 @@ def appended(sample: Sample, endog: Data, exog: Data | None = None) -> Sample:
         if dates[0] <= calendar.index[-1]:
             raise InputError(
                 f"New rows must come after {calendar.label(-1)}, but they start at "
-                f"{date_label(dates[0])}."
+                f"{date_label(dates[0])}. To fill or revise rows, build a new model."
             )
         calendar = _through(calendar, dates)
         values = align_rows(new, calendar.index[total:], "endog")

@@ -18,6 +18,16 @@ def whole_periods(calendar: Calendar, freq: str) -> tuple[pd.PeriodIndex, Indice
     labels = _labels(calendar.extended(1).index, freq)
     if (np.diff(labels.asi8) > 1).any():
         raise InputError(f"freq={freq!r} is finer than the data. Use a longer period.")
+    index = calendar.index
+    if (
+        isinstance(index, pd.PeriodIndex)
+        and (calendar.rows_a_year or 0) <= 12  # a week counts where it ends
+        and not index.asfreq(labels.freqstr, "S").equals(labels[:-1])
+    ):
+        raise InputError(
+            f"freq={freq!r} would split the data's periods. Use one that ends where "
+            "they do."
+        )
     # The row after the end shows whether the last period is complete.
     edges = np.flatnonzero(np.diff(labels.asi8)) + 1
     if len(edges) > 1 and edges[0] >= np.diff(edges).max():

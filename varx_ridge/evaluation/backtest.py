@@ -78,7 +78,7 @@ def backtest(
         Some of "mean", "random_walk", "seasonal_naive", "ar" (the fit's own lags and
         seasons, by least squares), "ar_diff" (the same in first differences), "varx"
         (least squares), "varx_aic" and "varx_bic" (with its endog and exog lag orders
-        chosen, up to the fit's). `AutoVARX` gets "ar_diff" too by default.
+        chosen, up to the fit's). For `AutoVARX`, "ar_diff" takes the place of "mean".
     alpha : float or None
         The level of the intervals whose coverage is counted. None scores the point
         forecasts alone, which is quicker.
@@ -86,7 +86,8 @@ def backtest(
         The periods from one origin to the next.
     skip : date, slice or list of them, optional
         Periods whose forecasts are not scored, such as "2020" or
-        ``slice("2020Q1", "2021Q2")``. They stay in the data that are fitted.
+        ``slice("2020Q1", "2021Q2")``. They stay in the data that are fitted, and
+        forecasts made in them of later periods are scored.
     growth, change : int, optional
         Score per cent growth, or plain changes, over this many periods.
     volatility : bool, optional
@@ -125,7 +126,7 @@ def backtest(
     if growth is not None and change is not None:
         raise InputError("Give growth or change, not both.")
     if baselines is _USUAL and isinstance(model, AutoVARX):
-        baselines = (*_USUAL, "ar_diff")
+        baselines = ("ar_diff", "ar", "random_walk")
     forecast_options: Keywords = (
         {} if volatility is None else {"volatility": volatility}
     )

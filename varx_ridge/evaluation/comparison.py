@@ -172,6 +172,11 @@ def compare(
         "With few forecasts several steps ahead, the usual p-value is too small. The "
         "fixed-b one allows for the noise in the variance, and holds its level.",
     ]
+    if benchmark not in runs and len(runs) > 1:
+        notes.append(
+            f"{benchmark} is the baseline of {labels.get(first, first)}, with that "
+            "model's transforms and lags."
+        )
     if larger:
         notes.append(
             "CW is Clark and West's one-sided test that the larger model is better."

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from varx_ridge.data.decisions import Wishes
+from varx_ridge.data.sample import Sample
 from varx_ridge.errors import listing
 from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.windows import AnyModel, AnyPool
@@ -37,7 +38,7 @@ def describe(model: AnyModel | AnyPool, fit: Mapping[str, object]) -> Descriptio
             "lags": _order(layout.lags, 1),
             "trend": layout.trend,
             "seasonal": layout.period or False,
-            "transform": list(dict.fromkeys(sample.requests)),
+            "transform": _transforms(sample),
             "moving_mean": definition.spec.moving_mean,
             "exclude": list(definition.spec.exclude) or None,
         }
@@ -57,6 +58,13 @@ def distinct_labels(models: Sequence[Description]) -> list[str]:
         seen[label := own.label(shown)] += 1
         labels.append(label + f" #{seen[label]}" * (seen[label] > 1))
     return labels
+
+
+def _transforms(sample: Sample) -> object:
+    if len(set(sample.requests)) == 1:
+        return sample.requests[0]
+    pairs = zip(sample.names + sample.exog_names, sample.requests, strict=True)
+    return [f"{name}: {request}" for name, request in pairs if request != "none"]
 
 
 def _wishes(wishes: Wishes) -> dict[str, object]:

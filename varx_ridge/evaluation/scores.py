@@ -217,6 +217,11 @@ class BacktestResults:
         ]
         if self.target.name != "levels":
             notes.append(f"The scores are of {self.target.name}.")
+        if self.target.growth:
+            notes.append(
+                "Per cent growth means little for a rate, and from zero or below it is "
+                "not scored. Leave rates out with summary(series), or use change=."
+            )
         if len(self._skipped):
             notes.append(f"Not scored: {listing(map(date_label, self._skipped), 8)}.")
         if self.baselines:

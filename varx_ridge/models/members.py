@@ -71,7 +71,10 @@ def fit_member(_: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
         results = RidgeVARX.from_definition(task.model).fit(
             lam=float(lam), penalty=penalty, robust="volatility"
         )
-    return results.shrink_sigma(), [
+    # Scenarios lean on the correlations, which are noisy only if series are many.
+    estimate = results.record.fitted.estimate
+    share = min(estimate.best_sigma_shrinkage, results.neqs / estimate.nobs)
+    return results.shrink_sigma(share), [
         (category, f"The member {task.name!r}: {message}")
         for category, message in caught
         if category is not ExplosiveWarning

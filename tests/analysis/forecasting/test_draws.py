@@ -95,7 +95,7 @@ def test_given_takes_dates_and_warns_of_a_bare_number(endog):
     ("options", "message"),
     [
         ({"given": {"tbilrate": {"2012Q1": 1}}}, "outside the forecast"),
-        ({"given": {"tbilrate": {"2010": 1}}}, "cannot be aligned"),
+        ({"given": {"tbilrate": {"2010": 1}}}, "as in '2010Q2'"),
         ({"given": {"tbilrate": ["high"]}}, "not numeric"),
         ({"given_sd": 1}, "needs the values"),
         ({"given": {"tbilrate": [1]}, "given_sd": -1}, "negative"),

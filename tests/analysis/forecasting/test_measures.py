@@ -141,6 +141,7 @@ def test_growth_from_below_zero_is_missing_and_said(levels):
         (lambda fc, res: fc.growth(0), "periods must be"),
         (lambda fc, res: fc.change(500), "before the data"),
         (lambda fc, res: fc.aggregate("M"), "finer than the data"),
+        (lambda fc, res: fc.aggregate("Y-MAY"), "would split"),
         (lambda fc, res: fc.aggregate("decade"), "freq must be"),
         (lambda fc, res: fc.aggregate("Y", "median"), "how must be"),
         (lambda fc, res: res.get_forecast(2).aggregate("Y-JUN"), "more steps"),
@@ -169,3 +170,11 @@ def test_without_dates_there_are_no_years():
     ):
         with pytest.raises(InputError, match="needs dates"):
             call()
+
+
+def test_growth_of_a_rate_near_zero_keeps_its_direction_and_is_doubted(levels):
+    forecast = RidgeVARX(levels[["tbilrate"]]).fit(lam=0).get_forecast(4)
+    growth = forecast.growth(2)
+    with pytest.warns(vr.DataWarning, match="tbilrate may reach zero"):
+        rises = growth.probability("tbilrate", above=0)
+    close(rises, forecast.change(2).probability("tbilrate", above=0))

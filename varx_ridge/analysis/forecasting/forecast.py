@@ -239,7 +239,8 @@ class Forecast(Generic[FrameT]):
         table = pd.DataFrame(self.outlook.mean[rows], self._index[rows], self.names)
         heading = [self._title] if self.outlook.measures else []
         shown = table[~np.asarray(self.outlook.observed[rows].all(axis=1))]
-        return "\n".join([*heading, repr(shown), *self.notes])
+        gaps = self._gaps(list(range(len(self.names))))  # `notes` may need draws
+        return "\n".join([*heading, repr(shown), *gaps, *self.outlook.notes])
 
     def plot(
         self,
@@ -299,6 +300,8 @@ class Forecast(Generic[FrameT]):
     def _located(self, series: Names) -> list[int]:
         chosen = self._sample.locate(series, "series")
         self._warn_of_gaps(chosen)
+        for message in [] if series is None else self._doubts(chosen):
+            warn(message, DataWarning)
         return chosen
 
     def _gaps(self, series: list[int]) -> list[str]:
@@ -312,12 +315,22 @@ class Forecast(Generic[FrameT]):
             "the data lack, or a per cent of zero or less; for a rate, use change()."
         ]
 
+    def _doubts(self, series: list[int]) -> list[str]:
+        is_defined = ~np.isnan(self.outlook.mean[self._rows]).any(axis=0)
+        unstable = (self.outlook.unstable() & is_defined)[series]
+        if not unstable.any():
+            return []
+        return [
+            f"{listing(np.array(self.names)[series][unstable])} may reach zero, so per "
+            "cent figures mean little. For a rate, use change() or a plain difference."
+        ]
+
     def _warn_of_gaps(self, series: list[int] | None = None) -> None:
         for message in self._gaps(series or list(range(len(self.names)))):
             warn(message, DataWarning)
 
     def _notes(self, series: list[int]) -> list[str]:
-        return [*self._gaps(series), *self.outlook.notes]
+        return [*self._gaps(series), *self._doubts(series), *self.outlook.notes]
 
     def _ends(self, alpha: float) -> Array:
         return self.law.quantiles(np.array([alpha / 2, 1 - alpha / 2]))

@@ -1,12 +1,13 @@
 """Outlooks made from others: growth, changes, aggregates and differences."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
 
 from varx_ridge._checks import choice, integer
-from varx_ridge._types import Aggregation, Array
+from varx_ridge._types import Aggregation, Array, Mask
 from varx_ridge.analysis.forecasting.outlook import Outlook
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.periods import whole_periods
@@ -31,6 +32,9 @@ class _Measure(Outlook):
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return self.apply(self.source.from_paths(paths))
+
+    def unstable(self) -> Mask:
+        return self.source.unstable()
 
     def apply(self, values: Array) -> Array:
         """The measure of the source's rows (..., r, K)."""
@@ -86,9 +90,16 @@ class Growth(Change):
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return np.where(np.isnan(self.mean), np.nan, super().from_paths(paths))
 
+    def unstable(self) -> Mask:
+        return self.source.unstable() | self._may_reach_zero
+
+    @cached_property
+    def _may_reach_zero(self) -> Mask:
+        return _reaches_zero(self.source, len(self.mean) - self._periods)
+
     def _between(self, now: Array, before: Array) -> Array:
         with np.errstate(all="ignore"):
-            ratio = now / before
+            ratio = 1 + _share(now, before)
             return np.asarray(100 * (np.sign(ratio) * np.abs(ratio) ** self._power - 1))
 
 
@@ -144,19 +155,38 @@ class Difference(_Measure):
         own = [
             x for x in baseline.notes if x not in scenario.notes and "Conditional" in x
         ]
-        self.notes = [*scenario.notes, *(f"Baseline: {note}" for note in own)]
+        kept = [note for note in scenario.notes if not note.endswith("are medians.")]
+        self.notes = [*kept, *(f"Baseline: {note}" for note in own)]
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         both = self.source.from_paths(paths), self._baseline.from_paths(paths)
         return np.where(np.isnan(self.mean), np.nan, self._between(*both))
 
     def _between(self, scenario: Array, baseline: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return (
-                100 * (scenario / baseline - 1)
-                if self._percent
-                else scenario - baseline
-            )
+        return (
+            100 * _share(scenario, baseline) if self._percent else scenario - baseline
+        )
+
+    def unstable(self) -> Mask:
+        return self.source.unstable() | self._may_reach_zero
+
+    @cached_property
+    def _may_reach_zero(self) -> Mask:
+        return _reaches_zero(self._baseline, len(self.mean) * self._percent)
+
+
+def _share(values: Array, base: Array) -> Array:
+    """The change from a base over its size, so that a rise is positive on any path."""
+    with np.errstate(all="ignore"):
+        return np.asarray((values - base) / np.abs(base))
+
+
+def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
+    """The series (K,) that over 1% of draws take to zero within that many rows."""
+    if rows <= 0:
+        return np.zeros(outlook.mean.shape[1], bool)
+    draws = outlook.draws(500, np.random.default_rng(0))[:, :rows]
+    return np.asarray((draws <= 0).any(axis=1).mean(axis=0) > 0.01)
 
 
 def _require_pair(scenario: Outlook, baseline: Outlook) -> None:

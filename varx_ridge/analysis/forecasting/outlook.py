@@ -33,6 +33,10 @@ class Outlook:
         """Draws (n, r, K), taking those of each of `pools` in turn."""
         raise NotImplementedError
 
+    def unstable(self) -> Mask:
+        """The series (K,) that are in per cent of something which may reach zero."""
+        return np.zeros(self.mean.shape[1], bool)
+
     def normal_law(self) -> NormalLaw | None:
         """The law in closed form, if there is one."""
         return None
@@ -97,17 +101,22 @@ class Pool(Outlook):
         if ragged.any():
             rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
             dates = listing(map(date_label, self.calendar.index[rows]))
-            notes.append(
-                f"{ragged.sum()} missing values at {dates} were filled by conditioning "
-                "on the observed ones."
+            what = (
+                f"{ragged.sum()} missing values at {dates} were"
+                if ragged.sum() > 1
+                else f"1 missing value at {dates} was"
             )
+            notes.append(f"{what} filled by conditioning on the observed ones.")
         is_given = ~np.isnan(self._given) & ~self.observed
         if is_given.any():
             soft = ", with the standard deviations given" * bool(
                 first.future.given_sd.any()
             )
             fixed = listing(names[np.asarray(is_given.any(axis=0))])
-            notes.append(f"Conditional on given values of {fixed}{soft}.")
+            notes.append(
+                f"Conditional on given values of {fixed}{soft}. All shocks adjust "
+                "to meet them, so this is not the effect of a policy."
+            )
         if first.in_logs.any():
             notes.append(
                 f"The forecasts of {listing(names[first.in_logs])} are medians."

@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from varx_ridge import process
 from varx_ridge._types import Array, Data, Given, Mask
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.future import build_future
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, OutlierWarning, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.forecasting.errors import EstimationError, mean_drift
 from varx_ridge.inference.forecasting.paths import FuturePath
 from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShocks
+
+_WILD = 8.0  # standard deviations, in over a fifth of the series
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,8 @@ class Projection:
                 f"The forecast overflows within {request.steps} steps, as the process "
                 "is explosive."
             )
+        if self.volatility:
+            self._warn_of_a_wild_start()
 
     @property
     def in_logs(self) -> Mask:
@@ -126,6 +131,26 @@ class Projection:
         return VolatileShocks(
             errors[counted], estimate.sigma.diagonal(), estimate.sigma_shrinkage
         )
+
+    def _warn_of_a_wild_start(self) -> None:
+        """A robust fit all but ignores such a row, yet the forecast builds on it."""
+        path, shocks, sample = self.path, self._volatile, self.sample
+        row = int(self.future.rows[0])
+        surprises = {int(self.fitted.design.rows[-1]): shocks.last}
+        if row < len(sample.endog):
+            expected = process.forecast(path.coefs, path.drive[:1], path.history)[0]
+            surprises[row] = (sample.transformed[0][row] - expected) / shocks.usual_sd
+        for at, sizes in surprises.items():
+            sizes = np.abs(sizes[~np.isnan(sizes)])
+            if at >= row - 1 and (sizes > _WILD).sum() > len(sizes) / 5:
+                warn(
+                    f"The data at {sample.calendar.label(at)} are far outside the "
+                    "model's experience, and the forecast takes them as an ordinary "
+                    "shock. It may miss by much more than its intervals say. If you "
+                    "expect a rebound, say so in given=.",
+                    OutlierWarning,
+                )
+                return
 
     def _path_under(self, estimate: Estimate) -> FuturePath:
         sample, future, layout = self.sample, self.future, estimate.layout

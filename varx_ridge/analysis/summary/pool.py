@@ -150,5 +150,5 @@ def _call(name: str, fit: Fitted) -> str:
     return (
         f"{start}, {listed}).fit(lam={fit.estimate.lam:.6g}, "
         f"penalty=results.members[{name!r}].penalty, "
-        "robust='volatility').shrink_sigma()"
+        f"robust='volatility').shrink_sigma({fit.estimate.sigma_shrinkage:.4g})"
     )

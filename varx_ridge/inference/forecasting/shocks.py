@@ -1,6 +1,7 @@
 """Future shocks: Gaussian ones, or past ones rescaled to today's volatility."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,30 @@ _NEWS, _MEMORY, _SLOW_RATE = 0.2, 0.5, 0.02
 # A square counts for at most these multiples of the variance, and of the slow level:
 # one wild period is no sign of years of them.
 _LARGEST_NEWS, _LARGEST_SLOW_NEWS = 4.0, 3.0
+_JUMP = 9.0  # in variances: normal shocks hardly ever get beyond it
 _LARGEST_SHOCK = 6.0  # in standard deviations
+
+
+class _State(NamedTuple):
+    steady: Array
+    level: Array
+    jump: Array  # what a wild square adds, for one period only
+
+    @property
+    def variance(self) -> Array:
+        return self.steady + self.jump
+
+    def after(self, standard: Array) -> "_State":
+        """The state that follows standardised shocks (..., K)."""
+        square = self.variance * standard**2
+        news = np.minimum(square, _LARGEST_NEWS * self.steady)
+        slow_news = np.minimum(news, _LARGEST_SLOW_NEWS * self.level)
+        level = self.level + _SLOW_RATE * (slow_news - self.level)
+        return _State(
+            (1 - _NEWS - _MEMORY) * level + _NEWS * news + _MEMORY * self.steady,
+            level,
+            _NEWS * np.maximum(square - _JUMP * self.steady, 0),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +64,23 @@ class VolatileShocks:
 
     def __init__(self, errors: Array, start: Array, shrinkage: float) -> None:
         """`errors` (n, K) are oldest first; `start` (K,) is their usual variance."""
-        variance = level = np.maximum(start, 1e-300)
-        rows = np.empty_like(errors)
+        usual = np.maximum(start, 1e-300)
+        state, rows = _State(usual, usual, 0 * usual), np.empty_like(errors)
         for t, error in enumerate(errors):
-            rows[t] = error / np.sqrt(variance)
-            variance, level = _next(variance, level, rows[t])
+            rows[t] = error / np.sqrt(state.variance)
+            state = state.after(rows[t])
         self._rows = np.clip(rows, -_LARGEST_SHOCK, _LARGEST_SHOCK)
-        self._state, self._shrinkage = (variance, level), shrinkage
-        shocks = self._rows * np.sqrt(variance)
+        self._state, self._shrinkage = state, shrinkage
+        shocks = self._rows * np.sqrt(state.variance)
         self.sigma = shrink_correlations(shocks.T @ shocks / len(rows), shrinkage)
+        self.last = errors[-1] / np.sqrt(state.level)  # in usual deviations
+        self.usual_sd = np.sqrt(state.level)
 
     def scales(self, steps: int) -> Array:
         variances, state = [], self._state
         for _ in range(steps):
-            variances.append(state[0])
-            variance, level = _next(*state, self._rows)
-            state = variance.mean(axis=0), level.mean(axis=0)
+            variances.append(state.variance)
+            state = _State(*(part.mean(axis=0) for part in state.after(self._rows)))
         return np.asarray(np.sqrt(np.array(variances) / variances[0]))
 
     def draw(self, steps: int, count: int, rng: np.random.Generator) -> Array:
@@ -68,14 +93,6 @@ class VolatileShocks:
                 # Turning some signs cuts the correlations, and leaves each series' law.
                 turned = rng.random((count, neqs)) < (1 - np.sqrt(1 - share)) / 2
                 standard = np.where(turned, -standard, standard)
-            shocks[step] = (standard * np.sqrt(state[0])).T
-            state = _next(*state, standard)
+            shocks[step] = (standard * np.sqrt(state.variance)).T
+            state = state.after(standard)
         return shocks
-
-
-def _next(variance: Array, level: Array, standard: Array) -> tuple[Array, Array]:
-    square = variance * np.minimum(standard**2, _LARGEST_NEWS)
-    level = level + _SLOW_RATE * (
-        np.minimum(square, _LARGEST_SLOW_NEWS * level) - level
-    )
-    return (1 - _NEWS - _MEMORY) * level + _NEWS * square + _MEMORY * variance, level
