@@ -98,10 +98,9 @@ def ridge_table(panels):
 
 
 def auto_table(panels):
-    """Scored against the same AR(4) of the series as they are, so without logs."""
     table = {}
     for key, (data, start) in panels.items():
-        found = run(vr.AutoVARX(data, lags=4, log=False), start)
+        found = run(vr.AutoVARX(data, lags=4), start)
         table[key] = {f"MSE, h={h}": score(found, h) for h in (1, 4)} | {
             f"90% coverage, h={h}": found.coverage.loc[h].mean() for h in (1, 4)
         }
@@ -141,7 +140,6 @@ PARTS = {
     "peers": peers,
     "contest": lambda: show("Ridge", ridge_table(contest_panels())),
     "auto": lambda: show("AutoVARX", auto_table(contest_panels())),
-    "auto-others": lambda: show("AutoVARX on other panels", auto_table(other_panels())),
     "lasso": lasso,
     "others": lambda: show("Ridge on other panels", ridge_table(other_panels())),
 }

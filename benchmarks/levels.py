@@ -37,7 +37,7 @@ def contest_panels():
 
 
 def other_panels():
-    """No setting was chosen on these."""
+    """No setting was chosen on these, but for a look at short samples on Germany."""
 
     def read(name):
         return vr.read_series(shared_file(f"data/{name}.csv"))

@@ -216,6 +216,15 @@ class Estimate:
         )
         return replace(self, weighting=weighting).under(self.shrinkage)
 
+    def without_robust_weights(self) -> "Estimate":
+        """A robust ridge fit made again with the given weights alone."""
+        if not self.weighting.robust or self.shrinkage is None:
+            return self
+        given = self.weighting.given
+        return replace(self, weighting=Weighting(given, rows=given)).under(
+            self.shrinkage
+        )
+
     def without_extreme_rows(self) -> "Estimate":
         """A robust ridge fit made again without the rows that it weights far down."""
         if not self.weighting.robust:

@@ -128,6 +128,12 @@ def test_robust_fits_do_not_invent_fat_tails():
     assert stats.kstest([test.pvalue for test in pvalues], "uniform").pvalue > 0.002
 
 
+def test_normality_after_a_robust_fit_is_that_of_least_squares():
+    model = RidgeVARX(panel(0, 120, 20), lags=2)
+    robust, plain = (model.fit(lam=0, robust=x).test_normality() for x in (True, False))
+    close(robust.pvalue, plain.pvalue)
+
+
 def test_outliers_are_not_autocorrelation_to_a_robust_fit():
     pvalues = []
     for seed in range(30):

@@ -126,7 +126,7 @@ class ResidualTests:
     ) -> HypothesisTest:
         """A test of the errors' distribution. Only inverse variances rescale them."""
         # Robust weights fit small errors closely, which would pass for fat tails.
-        estimate = self.fitted.estimate.with_fixed_weights
+        estimate = self.fitted.estimate.without_robust_weights()
         weighting = estimate.weighting
         precision = weighting.given if weighting.inverse_variances else None
 
@@ -136,7 +136,7 @@ class ResidualTests:
 
         # Uneven weights fit some rows more closely than others.
         if self.repl is not None or weighting.is_uneven:
-            fit = barely_penalised(self.fitted.reference.with_fixed_weights)
+            fit = barely_penalised(self.fitted.reference.without_robust_weights())
             return self._simulated(build, fit, statistic)
         return build(
             *verdict(*statistic(estimate.design.x, estimate.resid), self.signif)
