@@ -172,11 +172,13 @@ def documented():
 
 
 if __name__ == "__main__":
+    known = RELEASED["names"]
+    known |= {path: known.get(path, {}) | members for path, members in documented()}
     lines = [
         f"{json.dumps(path)}: {{"
         + ",".join(f"\n  {json.dumps(k)}: {json.dumps(v)}" for k, v in members.items())
         + "}"
-        for path, members in (RELEASED["names"] | dict(documented())).items()
+        for path, members in known.items()
     ]
     names = ",\n".join(lines)
     LISTING.write_text(f'{{"flags": {json.dumps(flags())},\n"names": {{\n{names}}}}}\n')
