@@ -121,10 +121,8 @@ class Calendar:
         """None if the labels do not say."""
         index = self.index
         if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and len(index) > 1:
-            stamps = _stamps(index)
-            count = (
-                pd.Timedelta(days=365.25) * (len(index) - 1) / (stamps[-1] - stamps[0])
-            )
+            first, last = _stamps(index[[0, -1]]).to_julian_date()
+            count = 365.25 * (len(index) - 1) / (last - first)
             return float(round(count) if count > 0.9 else round(count, 2))
         are_years = self.is_ordered and tells_time(index) and index[-1] < _LAST_YEAR
         return 1 / self.step if are_years and isinstance(self.step, int) else None

@@ -10,7 +10,14 @@ import pandas as pd
 
 from varx_ridge._types import Canvas, Keywords, Size
 from varx_ridge.report.escaping import for_plot
-from varx_ridge.report.figures import ZERO_LINE, Panels, name, tidy_x_axis, time_axis
+from varx_ridge.report.figures import (
+    ZERO_LINE,
+    Panels,
+    name,
+    tick_periods,
+    tidy_x_axis,
+    time_axis,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +87,7 @@ def fan_chart(
                 panel.axhline(0, **ZERO_LINE)
         part = _opened(part, past)
         _line_with_bands(panel, part, "date", "mean", label or "Forecast", plot_params)
+        tick_periods(panel, past.index.append(pd.Index(part["date"])).unique())
         panel.set_title(for_plot(series), fontsize="medium")
     return panels.finish(title)
 

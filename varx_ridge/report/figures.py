@@ -177,6 +177,15 @@ def tidy_x_axis(panel: Axes, values: np.ndarray) -> None:
         )
 
 
+def tick_periods(panel: Axes, index: pd.Index) -> None:
+    """Name a few quarters or years themselves, where dates would show months."""
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr[0] not in "QY":
+        return
+    if len(index) <= (20 if index.freqstr[0] == "Q" else 8):
+        shown = index[:: -(-len(index) // 7)]
+        panel.set_xticks(time_axis(shown), list(map(str, shown)))
+
+
 def _add_fallback_fonts(figure: Figure) -> None:
     from matplotlib.text import Text
 

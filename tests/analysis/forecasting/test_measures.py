@@ -119,6 +119,8 @@ def test_measures_and_differences_commute(results):
     close(first.conf_int(), last.relative_to(base.aggregate("Y")).conf_int())
     percent = high.relative_to(base, percent=True).predicted_mean
     close(percent, 100 * (high.predicted_mean / base.predicted_mean - 1))
+    ticks = high.relative_to(base).plot().axes[0].get_xticklabels()
+    assert [tick.get_text() for tick in ticks[:2]] == ["2009Q3", "2010Q1"]
     assert first.plot()._suptitle.get_text() == first.summary().tables[0].title
 
 

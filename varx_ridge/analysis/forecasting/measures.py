@@ -182,11 +182,14 @@ def _share(values: Array, base: Array) -> Array:
 
 
 def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
-    """The series (K,) that over 1% of draws take to zero within that many rows."""
+    """The series (K,) that may come near zero within that many rows."""
     if rows <= 0:
         return np.zeros(outlook.mean.shape[1], bool)
     draws = outlook.draws(500, np.random.default_rng(0))[:, :rows]
-    return np.asarray((draws <= 0).any(axis=1).mean(axis=0) > 0.01)
+    # With fat tails, a rare draw from this close is enough to ruin a ratio's moments.
+    is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
+    in_logs = outlook.pools[0].members[0].in_logs
+    return np.asarray((draws <= 0).any(axis=(0, 1)) | (is_close & ~in_logs))
 
 
 def _require_pair(scenario: Outlook, baseline: Outlook) -> None:

@@ -17,7 +17,7 @@ from varx_ridge.inference.forecasting.errors import EstimationError, mean_drift
 from varx_ridge.inference.forecasting.paths import FuturePath
 from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShocks
 
-_WILD = 8.0  # standard deviations, in over a fifth of the series
+_WILD = 12.0  # standard deviations, in over a fifth of the series
 
 
 @dataclass(frozen=True, eq=False)
