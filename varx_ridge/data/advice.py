@@ -16,8 +16,8 @@ class Advice(NamedTuple):
     reason: str
 
 
-# Total growth over its standard deviation as a random walk. Interest rates stay below
-# this even over their long rise to 1981.
+# Total growth over its standard deviation as a random walk. Interest rates seldom
+# reach this, even over their long rise to 1981.
 _STEADY_GROWTH = 3.5
 _CALM = 0.06  # a yearly swing in logs that leaves zero out of reach; rates swing more
 _DICKEY_FULLER_1_PERCENT = -3.4
@@ -27,7 +27,7 @@ _SEASONAL_SHARE, _SEASONAL_LEVEL = 0.1, 0.001
 
 def advise_log(values: Array, a_year: float | None) -> Advice:
     """Logs suit a positive series that has grown away from zero."""
-    present = values[~np.isnan(values)]
+    present = _present(values)
     if present.min() <= 0:
         return Advice(False, "reaches zero or below")
     if _is_straight(values):

@@ -127,6 +127,13 @@ class Calendar:
         are_years = self.is_ordered and tells_time(index) and index[-1] < _LAST_YEAR
         return 1 / self.step if are_years and isinstance(self.step, int) else None
 
+    def season_of_rows(self, period: int, first: int = 0) -> Indices:
+        """By the dates if they have that period, or else counted from row `first`."""
+        natural = self.seasons()
+        if natural is not None and natural[0] == period:
+            return natural[1]
+        return (np.arange(len(self.index)) - first) % period
+
     def seasons(self) -> tuple[int, Indices] | None:
         """The seasonal period that the frequency implies, and each row's season."""
         index = self.index

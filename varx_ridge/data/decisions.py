@@ -12,6 +12,7 @@ from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import lag_list
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.specification import seasonal_period
+from varx_ridge.data.unit_roots import complete_runs
 from varx_ridge.errors import InputError, listing
 
 ASKED = "as asked"
@@ -92,12 +93,7 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
             ]
             period = natural[0] * bool(found)
             why = f"found in {listing(found, 3)}" if found else "no series shows any"
-    seasons = None
-    if period:
-        is_natural = natural is not None and natural[0] == period
-        seasons = (
-            natural[1] if natural and is_natural else np.arange(raw.shape[1]) % period
-        )
+    seasons = sample.calendar.season_of_rows(period) if period else None
     differences: list[Advice] = []
     for k, (name, x) in enumerate(zip(names, levels, strict=True)):
         if name in wishes.difference:
@@ -121,10 +117,9 @@ def _lags(sample: Sample) -> tuple[tuple[int, ...], str]:
         usual = natural[0], "a week" if a_year < 400 else "a day"
     else:
         usual = 13, "a quarter" if a_year == 52 else "the default"
-    complete = ~np.isnan(np.hstack([sample.endog, sample.exog])).any(axis=1)
-    rows, neqs = int(complete.sum()), len(sample.names)
+    runs = np.diff(complete_runs(np.hstack([sample.endog, sample.exog])))[:, 0]
+    rows, neqs = int(runs.sum()), len(sample.names)
     # Each gap costs as many rows as there are lags, so half of all must be left.
-    runs = np.diff(np.flatnonzero(np.diff(complete, prepend=False, append=False)))[::2]
     orders = np.arange(1, usual[0] + 1)
     left = np.maximum(runs - orders[:, None] - 1, 0).sum(axis=1)
     limits = [

@@ -37,6 +37,11 @@ class Design:
         """The largest less the smallest value (K,) of each series."""
         return np.asarray(self.y.max(axis=0) - self.y.min(axis=0))
 
+    @property
+    def rows_in_gaps(self) -> int:
+        """How many periods between the first and last rows are left out."""
+        return int(np.ptp(self.rows) + 1 - len(self.rows))
+
     def idle(self) -> Mask:
         """Regressors (m,) that say nothing which the constant does not."""
         layout = self.layout
@@ -161,11 +166,7 @@ def deterministic_terms(
     before = rows[:, None] < np.array([row for row, _ in layout.shifts])
     if not layout.period:
         return np.hstack([terms, before])
-    natural = calendar.seasons()
-    if natural is not None and natural[0] == layout.period:
-        season = natural[1][rows]
-    else:
-        season = (rows - lost) % layout.period
+    season = calendar.season_of_rows(layout.period, lost)[rows]
     return np.hstack([terms, season[:, None] == np.array(layout.seasons), before])
 
 

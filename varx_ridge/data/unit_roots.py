@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from varx_ridge._types import Array
+from varx_ridge._types import Array, Indices
 from varx_ridge.errors import InputError
 
 
@@ -68,13 +68,16 @@ def kpss_pvalue(values: Array, regression: str) -> float:
     return float(_quietly(kpss, values, regression=trend, nlags="auto")[1])
 
 
-def longest_run(values: Array) -> Array:
-    """The longest stretch of rows without a missing value."""
+def complete_runs(values: Array) -> Indices:
+    """The start and stop (runs, 2) of each stretch of rows without a missing value."""
     complete = ~np.isnan(values.reshape(len(values), -1)).any(axis=1)
-    edges = np.flatnonzero(np.diff(complete, prepend=False, append=False))
-    if not len(edges):
-        return values[:0]
-    start, stop = max(edges.reshape(-1, 2), key=lambda run: run[1] - run[0])
+    return np.flatnonzero(np.diff(complete, prepend=False, append=False)).reshape(-1, 2)
+
+
+def longest_run(values: Array) -> Array:
+    start, stop = max(
+        complete_runs(values), key=lambda run: run[1] - run[0], default=(0, 0)
+    )
     return values[start:stop]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,6 +67,10 @@ class Plan:
     forecast_options: Keywords
     start_fits: Callable[[], WindowFits]
 
+    @cached_property
+    def outcomes(self) -> Array:
+        return self.target.outcomes(self.model.sample.endog)
+
     @property
     def keys(self) -> list[str]:
         points = ["forecast", *self.baselines]
@@ -107,16 +112,13 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
         str(name): BASELINES[name](sample, layout, steps, raw)
         for name in plan.baselines
     }
-    outcomes = plan.target.outcomes(plan.model.sample.endog)
     for key, outlook in outlooks.items():
         forecast = plan.target.of(Forecast(outlook, _DRAWS, target))
         mean = forecast.outlook.mean
         found = {key: mean}
         if plan.alpha is not None:
-            law, came = (
-                forecast.law,
-                outcomes[target + steps - len(mean) : target + steps],
-            )
+            law, stop = forecast.law, target + steps
+            came = plan.outcomes[stop - len(mean) : stop]
             found[f"crps {key}"] = crps(law, came)
             if key == "forecast":
                 shares = np.array([plan.alpha / 2, 1 - plan.alpha / 2])

@@ -70,8 +70,7 @@ class BacktestResults:
         )
         self._skipped = sample.calendar.index[skipped]
         unscored = np.isnan(self._values["forecast"]) | skipped[self._rows, None]
-        outcomes = plan.target.outcomes(sample.endog)
-        self._actual = np.where(unscored, np.nan, outcomes[self._rows])
+        self._actual = np.where(unscored, np.nan, plan.outcomes[self._rows])
 
     @property
     def lam(self) -> pd.Series | pd.DataFrame:

@@ -143,16 +143,16 @@ class FitOptions:
             penalty = reordered(penalty, layout, order)
         return replace(self, lam=lam, penalty=penalty)
 
-    def with_dated_weights(self, model: Definition) -> Self:
-        """These options, with weights that any window can find its rows in."""
+    def dated_weights(self, model: Definition) -> Data | None:
+        """The weights, in a form that any window can find its rows in."""
         if self.weights is None or not model.are_undated(self.weights):
-            return self
+            return self.weights
         model = model if self.ic else model.respecified(self.maxlags)
         model.weights(self.weights)
         values = np.ravel(np.array(self.weights, float))
         index = model.sample.calendar.index
         dates = index if len(values) == len(index) else index[model.design.rows]
-        return replace(self, weights=pd.Series(values, dates))
+        return pd.Series(values, dates)
 
 
 @dataclass(frozen=True, eq=False)

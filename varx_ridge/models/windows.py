@@ -82,7 +82,7 @@ def window_fits(
     if isinstance(model, OnlineLassoVARX):
         return partial(_Updates, type(model), keywords)
     options = model.default_options.split(keywords)[0]
-    if (weights := options.with_dated_weights(model.definition).weights) is not None:
+    if (weights := options.dated_weights(model.definition)) is not None:
         keywords = {**keywords, "weights": weights}
     return partial(_Refits, type(model), keywords)
 

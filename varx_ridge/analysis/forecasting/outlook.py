@@ -42,7 +42,7 @@ class Outlook:
         return None
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        size = max(pool.mean.size for pool in self.pools) * len(self.pools)
+        size = sum(pool.mean.size for pool in self.pools)
         require_memory(
             2.0 * count * self.mean.size, f"{count:,} paths", "Ask for fewer."
         )

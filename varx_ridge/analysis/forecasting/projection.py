@@ -41,6 +41,7 @@ class Projection:
         self.fitted, self.sample = fitted, fitted.sample if sample is None else sample
         self.estimation_error = bool(request.estimation_error)
         self.volatility = bool(request.volatility)
+        self._errors: dict[tuple[Projection, ...], EstimationError] = {}
         self.future = build_future(
             self.sample, fitted.estimate.layout, request.steps, request.exog,
             request.given, fitted.formula, request.given_sd,
@@ -66,7 +67,7 @@ class Projection:
             return np.sqrt(self.path.level_variances())
         path = self.erring_path
         distance = path.levels(path.original) - path.levels(self.mean)
-        return np.sqrt(path.level_variances(self.error) + distance**2)
+        return np.sqrt(path.level_variances(self.error([self])) + distance**2)
 
     def is_scenario_of(self, other: "Projection") -> bool:
         """Whether the two differ at most in their conditions and future exog."""
@@ -100,9 +101,14 @@ class Projection:
             self.erring.layout, path.history, path.transformed
         )
 
-    @cached_property
-    def error(self) -> EstimationError:
-        return EstimationError(self.fitted.forecast_covariance, self.regressors[None])
+    def error(self, scenarios: Sequence["Projection"]) -> EstimationError:
+        """The error that these scenarios share; kept, as each batch of draws asks."""
+        if (key := tuple(scenarios)) not in self._errors:
+            regressors = np.array([each.regressors for each in scenarios])
+            self._errors[key] = EstimationError(
+                self.fitted.forecast_covariance, regressors
+            )
+        return self._errors[key]
 
     def shocks(self, estimate: Estimate) -> GaussianShocks | VolatileShocks:
         return self._volatile if self.volatility else GaussianShocks(estimate.sigma)
@@ -178,15 +184,7 @@ def draw_together(
     shocks = first.shocks(first.erring).draw(len(first.mean), count, rng)
     errors: Array = np.zeros((len(scenarios), 1, 1, 1))
     if first.estimation_error:
-        error = (
-            first.error
-            if len(scenarios) == 1
-            else EstimationError(
-                first.fitted.forecast_covariance,
-                np.array([each.regressors for each in scenarios]),
-            )
-        )
-        errors = error.draw(count, rng)
+        errors = first.error(scenarios).draw(count, rng)
         if first.volatility and (drift := mean_drift(first.erring)).any():
             shocks += drift[:, None] * rng.standard_normal(shocks.shape).cumsum(axis=0)
     distances = rng.standard_normal(count)

@@ -36,7 +36,7 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
         )
     if fixed := int(estimate.design.excluded.sum()):
         notes.append(f"Coefficients fixed at zero and not shown: {fixed}.")
-    if skipped := int(np.ptp(estimate.design.rows) + 1 - len(estimate.design.rows)):
+    if skipped := estimate.design.rows_in_gaps:
         notes.append(
             f"Rows inside the sample left out because they touch a gap: {skipped}."
         )
@@ -46,11 +46,13 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
         notes.append(
             f"Correlations in sigma_u are shrunk by {estimate.sigma_shrinkage:.0%}."
         )
-    if fitted.appended:
-        notes.append(
-            f"Periods appended since the fit, and not part of it: {fitted.appended}."
-        )
-    return notes
+    return notes + appended_notes(fitted)
+
+
+def appended_notes(fitted: Fitted) -> list[str]:
+    if not fitted.appended:
+        return []
+    return [f"Periods appended since the fit, and not part of it: {fitted.appended}."]
 
 
 def weighted_down(fitted: Fitted, most: int) -> str:

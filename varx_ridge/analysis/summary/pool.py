@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.summary.notes import weighted_down
+from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
 from varx_ridge.data.calendar import date_label
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample
@@ -91,12 +91,9 @@ def pool_summary(decisions: Decisions, members: Mapping[str, Fitted]) -> Report:
         )
     if dates := weighted_down(first, 4):
         notes.append(f"Extreme and volatile rows count for less. The least: {dates}.")
-    if first.appended:
-        notes.append(
-            f"Periods appended since the fit, and not part of it: {first.appended}."
-        )
-    else:
-        notes += [f"{name} = {_call(name, fit)}" for name, fit in members.items()]
+    # After an append, the calls would fit other rows.
+    calls = [f"{name} = {_call(name, fit)}" for name, fit in members.items()]
+    notes += appended_notes(first) or calls
     return Report(tables, notes)
 
 
@@ -125,7 +122,7 @@ def _rows(fit: Fitted) -> str:
         parts.append(
             f"{(sample.names + sample.exog_names)[starts.argmax()]} starts late"
         )
-    if skipped := int(np.ptp(rows) + 1 - len(rows)):
+    if skipped := fit.estimate.design.rows_in_gaps:
         parts.append(f"{skipped} lost to gaps")
     return "; ".join(parts)
 
