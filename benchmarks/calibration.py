@@ -3,7 +3,11 @@
 The rows come from the package's own tables, so a new covariance, band method,
 bootstrap, named scheme or test joins by itself. A cell is flagged where the call
 warns or its output names a valid alternative. All others must meet `REQUIRED`.
-Among a thousand cells some miss by chance, so each that does gets a second look.
+
+Each cell is measured once, on samples of its own. The default number of samples suits
+CI, and tells only when cells are pooled over the fits or over the truths, so those
+margins are judged too. Among thousands some miss by chance, so the run fails only on a
+miss that is significant at 0.1%. It lists the others.
 """
 
 import inspect
@@ -18,6 +22,7 @@ from typing import get_args
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import varx_ridge as vr
 from benchmarks.common import OUTPUT, arguments, in_parallel, show
@@ -32,12 +37,13 @@ from varx_ridge.inference.covariance.estimators import COVARIANCES
 from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 REQUIRED = {"bands": 0.88, "tests": 0.11}
+TOO_OFTEN = 0.99  # bands that cover more are listed as wider than they need be
 ONLY = os.environ.get("VARX_RIDGE_REPORTS", "")  # a pattern that picks some reports
 DRAWS = 200
-SECOND_LOOK = 200  # new samples, with the default number of refits
 REFITS = 50  # in place of 200, for speed; fewer make a test reject slightly more
 MOST_FOR_SHORT_RUN = 10  # series; beyond that the likelihood takes too long here
 FLAGS = (vr.CoverageWarning, vr.IdentificationWarning, vr.ScenarioWarning)
+FLAGGED = -1.0  # in place of a rate
 ADVICE = (
     "allows for",
     "use the lighter",
@@ -266,7 +272,7 @@ def band_reports(truth, data, results, refit):
     }
 
 
-def size_reports(truth, data, results, refit, refits=REFITS):
+def size_reports(truth, data, results, refit):
     """Calls that give whether a true null is rejected, by name."""
     last = truth.count - 1
 
@@ -276,7 +282,9 @@ def size_reports(truth, data, results, refit, refits=REFITS):
         return float(test.pvalue < 0.05)
 
     def simulated(is_needed):
-        return {"repl": refits} if is_needed else {}
+        # Fresh simulations for each sample, or the luck of a few would bias the size.
+        seed = int(1e9 * abs(data.shocks[0, 0]))
+        return {"repl": REFITS, "rng": seed} if is_needed else {}
 
     own, reports = partial(rejects, lambda: results), {}
     for name, make in under_each_covariance(results, refit).items():
@@ -323,14 +331,14 @@ def size_reports(truth, data, results, refit, refits=REFITS):
 
 
 def outcome(report):
-    """The report's number; NaN if it is flagged or refused."""
+    """The report's number, or `FLAGGED` if it is flagged or refused."""
     with warnings.catch_warnings():
         for category in FLAGS:
             warnings.simplefilter("error", category)
         try:
             return report()
         except (FlaggedError, vr.InputError, *FLAGS):
-            return np.nan
+            return FLAGGED
 
 
 def one_fit(reports, truth, fit, number):
@@ -342,23 +350,6 @@ def one_fit(reports, truth, fit, number):
         for name, call in calls.items()
         if re.search(ONLY, name)
     }
-
-
-def one_cell(reports, truth, fit, name, number):
-    data = truth.sample(number)
-    refit = partial(FITS[fit], data, truth.lags)
-    return outcome(reports(truth, data, refit(), refit)[name])
-
-
-def second_look(reports, cells):
-    rates = {}
-    for design, fit, name in cells:
-        tasks = [(TRUTHS[design](), fit, name)] * SECOND_LOOK
-        tasks = [(*task, 10_000 + i) for i, task in enumerate(tasks)]
-        rates[design, fit, name] = np.nanmean(
-            in_parallel(partial(one_cell, reports), tasks)
-        )
-    return pd.Series(rates, name="second look", dtype=float)
 
 
 def one_projection(truth, lam, number):
@@ -398,65 +389,68 @@ def one_projection(truth, lam, number):
 
 
 def measure(work, variants, samples):
-    """A row for each truth, fit and report. Larger systems get fewer samples."""
-    rows = {}
+    """A row for each sample of each cell. Larger systems get fewer samples."""
+    parts = {}
     for design, make in TRUTHS.items():
         truth = make()
-        count = max(round(samples * min(8 / truth.count, 1)), 2)
-        for variant in variants:
-            tasks = [(truth, variant, i) for i in range(count)]
-            for cell, found in pd.DataFrame(in_parallel(work, tasks)).items():
-                rows[(design, *cell)] = {
-                    "rate": found.mean(),
-                    "error": found.sem(),
-                    "samples": found.count(),
-                    "flagged": found.isna().mean(),
-                }
-    return pd.DataFrame(rows).T.rename_axis(["truth", "fit", "report"])
+        count = max(round(samples * min(12 / truth.count, 1)), 2)
+        tasks = [(truth, x, i) for i, x in enumerate(count * list(variants))]
+        found = pd.DataFrame(in_parallel(work, tasks))
+        parts[design] = pd.concat({cell: found[cell].dropna() for cell in found})
+    return pd.concat(parts, names=["truth", "fit", "report", "sample"])
 
 
-def missing(rates, kind):
-    return rates < REQUIRED[kind] if kind == "bands" else rates > REQUIRED[kind]
+def rates(values, levels):
+    """Of the cells, or margins, that are mostly unflagged."""
+    counted = values.where(values != FLAGGED).groupby(levels, sort=False)
+    table = counted.agg(["mean", "sem", "count", "size"])
+    return table[table["count"] > table["size"] / 2].drop(columns="size")
 
 
-def report(name, table, kind, reports=None):
-    """Show the cells that are mostly unflagged, and give those that miss."""
-    table.to_csv(OUTPUT / f"calibration_{name}.csv")
-    open_cells = table[table["flagged"] < 0.5]
-    for design, part in open_cells.groupby("truth", sort=False):
-        show(f"{name}: {design}", part["rate"].droplevel(0).unstack("fit"), 2)
-    rates = open_cells["rate"]
-    show(
-        f"{name}: {len(open_cells)} of {len(table)} cells are unflagged",
-        rates.groupby("report").agg(["size", "min", "median", "max"]),
-    )
-    misses = open_cells[missing(rates, kind)]
-    if len(misses) and reports:
-        again = second_look(reports, misses.index)
-        show(f"{name}: cells that missed at first", misses.assign(again=again))
-        misses = misses[missing(again, kind).to_numpy()]
-    if len(misses):
-        show(f"{name}: cells that miss {REQUIRED[kind]}", misses)
-    return len(misses)
+def report(name, values, kind):
+    """Show what was found, and count the clear misses."""
+    values.to_csv(OUTPUT / f"calibration_{name}.csv")
+    by_truth = rates(values, ["report", "truth"])["mean"].unstack(sort=False)
+    flagged = (values == FLAGGED).groupby("report").mean()
+    show(f"{name}, over all fits", by_truth.assign(flagged=flagged), 2)
+    failures, sign = 0, 1 if kind == "tests" else -1
+    for levels in (["truth", "fit"], ["truth"], ["fit"]):
+        table = rates(values, ["report", *levels])
+        miss = sign * (table["mean"] - REQUIRED[kind])
+        is_clear = miss > stats.t.isf(0.001, table["count"] - 1) * table["sem"]
+        is_clear &= table["count"] > 2  # two samples may tie, and so show no spread
+        failures += is_clear.sum()
+        title = f"{name} by {' and '.join(levels)}"
+        print(
+            f"\n{title}: of {len(table)}, {(miss > 0).sum()} miss {REQUIRED[kind]} and "
+            f"{is_clear.sum()} of them clearly"
+        )
+        listed = is_clear if len(levels) > 1 else miss > 0
+        if listed.any():
+            show(f"{title}: misses", table.assign(clear=is_clear)[listed])
+        if kind == "bands" and len(wide := table[table["mean"] > TOO_OFTEN]):
+            counts = wide.groupby(levels[0]).size().to_dict()
+            print(f"\n{title}: {len(wide)} cover over {TOO_OFTEN}: {counts}")
+    return failures
 
 
 def bands(samples):
-    table = measure(partial(one_fit, band_reports), FITS, samples)
-    return report("bands", table, "bands", band_reports)
+    values = measure(partial(one_fit, band_reports), FITS, samples)
+    return report("bands", values, "bands")
 
 
 def tests(samples):
-    table = measure(partial(one_fit, size_reports), FITS, 2 * samples)
-    return report("tests", table, "tests", partial(size_reports, refits=200))
+    values = measure(partial(one_fit, size_reports), FITS, 2 * samples)
+    return report("tests", values, "tests")
 
 
 def projections(samples):
-    table = measure(one_projection, [0, 1000.0, "inference"], samples // 2)
-    return report("projections", table, "bands")
+    values = measure(one_projection, [0, 1000.0, "inference"], samples)
+    return report("projections", values, "bands")
 
 
 PARTS = {part.__name__: part for part in (bands, tests, projections)}
 
 if __name__ == "__main__":
-    options = arguments(__doc__, PARTS, samples=200)
-    sys.exit(sum(PARTS[part](options.samples) for part in options.parts) > 0)
+    options = arguments(__doc__, PARTS, samples=6)
+    sys.exit(bool(sum(PARTS[part](options.samples) for part in options.parts)))

@@ -209,8 +209,7 @@ def pools(rounds):
 
 
 PARTS = {
-    # The first release did not widen the prior for large coefficients, so its bands
-    # differ. The tests check that drawing directly changes no number.
+    # That commit's bands differ. The tests check that drawing directly changes none.
     "bands": partial(against, FIRST, None, "wide_bands"),
     "signs": partial(against, FIRST, 0.05, "five_signs"),
     "backtests": backtests,

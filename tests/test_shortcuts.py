@@ -10,7 +10,6 @@ from tests.helpers import close, lagged, panel, shared, simulate, slow_ridge
 from varx_ridge.estimation.tuning import search
 from varx_ridge.inference.covariance.estimators import BiasAware
 from varx_ridge.inference.sampling import direct
-from varx_ridge.inference.sampling.bias_aware import _power_traces
 from varx_ridge.inference.sampling.normals import normals
 from varx_ridge.solvers.single import SingleRidge
 
@@ -63,11 +62,13 @@ def test_quick_normals_are_independent_standard_normals():
         assert abs(np.corrcoef(values**power)[0, 1]) < 0.005
 
 
-def test_traces_of_powers_are_sums_of_eigenvalues():
-    coefs = np.random.default_rng(0).normal(size=(3, 4, 4)) / 5
-    roots = np.linalg.eigvals(np.vstack([np.hstack(coefs), np.eye(8, 12)]))
-    expected = [(roots**power).sum().real for power in range(1, 51)]
-    close(_power_traces(coefs, 50), expected)
+def test_sums_of_subdiagonals_are_those_of_the_hat_matrices():
+    y = simulate(0, 60)
+    fit = vr.RidgeVARX(y, lags=2).fit()._estimate
+    x, target = lagged(y, 2)
+    inverses = slow_ridge(x, target, fit.shrinkage.strength)[1]
+    expected = [[np.trace(x @ a @ x.T, h) for h in range(1, 59)] for a in inverses]
+    close(fit.solution.hat_diagonals(fit.data.basis, 58), expected)
 
 
 def test_normal_equations_keep_the_digits_or_say_so():

@@ -30,6 +30,10 @@ def require_memory(numbers: float, what: str, alternative: str) -> None:
         )
 
 
+def is_bool(value: object) -> TypeGuard[bool]:
+    return isinstance(value, bool | np.bool_)
+
+
 def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, Real) and not isinstance(value, bool)
 

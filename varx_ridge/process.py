@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
+from scipy.sparse import csgraph
 
 from varx_ridge._checks import require_memory
-from varx_ridge._types import Array, Indices
+from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.errors import InputError
 
 _UNIT_ROOT_TOLERANCE = 1e-8
@@ -84,13 +85,24 @@ def mean_squared_errors(coefs: Array, sigma: Array, steps: int) -> Array:
 
 def long_run(coefs: Array) -> Array:
     """The sum of all moving-average matrices, (I - sum_l A_l)^-1."""
+    matrix = np.eye(coefs.shape[-1]) - coefs.sum(axis=-3)
     try:
-        return np.linalg.inv(np.eye(coefs.shape[-1]) - coefs.sum(axis=-3))
+        inverse = np.linalg.inv(matrix)
     except np.linalg.LinAlgError:
         raise InputError(
             "The process has a unit root, so long-run effects do not exist. "
             "Difference the series."
         ) from None
+    nonzero = matrix.any(axis=tuple(range(matrix.ndim - 2)))
+    return inverse if nonzero.all() else np.where(inverse_pattern(nonzero), inverse, 0)
+
+
+def inverse_pattern(nonzero: Mask) -> Mask:
+    """Where a matrix's inverse can be other than zero. Elsewhere there is rounding."""
+    # With a full diagonal, the inverse has an entry wherever the graph has a path.
+    rows = csgraph.maximum_bipartite_matching(sparse.csr_matrix(nonzero), "row")
+    paths = np.isfinite(csgraph.shortest_path(sparse.csr_matrix(nonzero[rows])))
+    return np.asarray(paths[:, np.argsort(rows)])
 
 
 def companion(coefs: Array) -> Array:

@@ -68,3 +68,19 @@ def test_a_subclass_gets_what_was_asked_for(endog):
 def test_series_keep_a_multiindex(endog):
     data = endog.set_axis(pd.MultiIndex.from_product([["a", "b"], [1, 2]]), axis=1)
     assert vr.OnlineLassoVARX(data).fit(lam=1.0).lam["a"].index.tolist() == [1, 2]
+
+
+def test_numpy_booleans_are_booleans(endog):
+    model = vr.RidgeVARX(endog.iloc[:60, :2])
+
+    def printed(yes):
+        results = model.fit(penalty=vr.Minnesota(penalize_trend=yes), robust=yes)
+        runs = [vr.backtest(model, start=45, lam=lam, retune=yes) for lam in (1, 9)]
+        return [
+            str(results.summary().extra_txt),
+            str(results.table(stars=yes)),
+            str(vr.compare(*runs, nested=yes).to_frame().to_dict()),
+            str(results.irf(2, unit=yes, cum=yes).irfs),
+        ]
+
+    assert printed(np.True_) == printed(True)

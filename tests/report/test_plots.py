@@ -77,9 +77,11 @@ def test_plots_show_the_numbers_on_the_axes_given(endog):
         )
         is figure
     )
-    line, estimate = axes[0].lines[:2]
-    close(line.get_ydata(), irf.to_frame(True, impulse=3, response=2)["median"])
-    close(estimate.get_ydata(), irf.orth_irfs[:, 2, 3])
+    line, median = axes[0].lines[:2]
+    close(line.get_ydata(), irf.orth_irfs[:, 2, 3])
+    close(median.get_ydata(), irf.to_frame(True, impulse=3, response=2)["median"])
+    assert line.get_linestyle() == "-"
+    assert median.get_linewidth() < line.get_linewidth()
     assert 'lam="inference"' in axes[0].get_legend().get_title().get_text()
     assert (line.get_color(), axes[0].title.get_fontsize()) == ("red", 7)
     heights = axes[0].collections[0].get_paths()[0].vertices[:, 1]

@@ -14,21 +14,21 @@ from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import CoverageWarning, ExplosiveWarning, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.ridge.reference import evidence_fit, lightened
+from varx_ridge.estimation.ridge.reference import (
+    evidence_fit,
+    is_lightened,
+    lightened,
+    with_ceiling,
+)
 from varx_ridge.estimation.tuning.problem import solving
-from varx_ridge.estimation.weights.robust import screening_weights
-from varx_ridge.estimation.weights.weighting import Weighting
 from varx_ridge.inference.covariance.estimators import (
     BiasAware,
     Covariance,
     build_covariance,
 )
-from varx_ridge.inference.sampling.bias_aware import (
-    BiasAwareSampler,
-    Ordering,
-    small_sample_correction,
-)
+from varx_ridge.inference.sampling.bias_aware import BiasAwareSampler, Ordering
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
+from varx_ridge.inference.small_sample import small_sample_correction
 from varx_ridge.solvers.regression import weighted
 
 # The 5% point of Dickey and Fuller's n (1 - root) is about 8, 14 and 21 with no
@@ -63,36 +63,24 @@ class Fitted:
         return evidence_fit(self.estimate)
 
     @cached_property
-    def realistic(self) -> Estimate:
-        """`tuned` without its milder weights, under which noise passes for signal."""
-        estimate, weighting = self.estimate, self.estimate.weighting
-        if weighting.rows is None or weighting.inverse_variances:
-            return self.tuned
-        weights = screening_weights(weighting.rows)
-        even = Weighting(weights, rows=weights)
-        return evidence_fit(replace(estimate, weighting=even, tuning=None))
+    def is_own_reference(self) -> bool:
+        return not self.estimate.is_penalised or is_lightened(self.estimate)
 
     @cached_property
     def reference(self) -> Estimate:
         """The lightly penalised fit on which bands and tests rest."""
         estimate = self.estimate
-        if estimate.is_penalised and not estimate.is_for_inference:
+        if not self.is_own_reference:
             robust = estimate.weighting.robust
             return lightened(evidence_fit(estimate, True) if robust else self.tuned)
-        return (
-            replace(estimate, sigma_shrinkage=0.0)
-            if estimate.sigma_shrinkage
-            else estimate
-        )
+        if estimate.sigma_shrinkage:
+            return replace(estimate, sigma_shrinkage=0.0)
+        return estimate
 
     @property
     def is_centred(self) -> bool:
         """Whether the default bands rest on the estimate itself."""
-        estimate = self.estimate
-        own = estimate.is_for_inference or not estimate.is_penalised
-        if estimate.has_ceiling and not own:  # as from the call that a summary prints
-            own = np.allclose(estimate.edf, self.reference.edf, rtol=1e-3)
-        return own and not estimate.sigma_shrinkage
+        return self.is_own_reference and not self.estimate.sigma_shrinkage
 
     @property
     def is_least_squares(self) -> bool:
@@ -102,13 +90,22 @@ class Fitted:
         return even and not (estimate.is_penalised or estimate.layout.shifts)
 
     @cached_property
-    def _correction(self) -> Array:
-        with solving(self.estimate.design):
-            return small_sample_correction(self.reference)
+    def tuned_in_its_place(self) -> "Fitted":
+        robust = bool(self.estimate.weighting.robust)
+        return replace(self, estimate=evidence_fit(self.estimate, robust))
 
-    def sampler(self, ordering: Ordering | None = None) -> BiasAwareSampler:
+    @cached_property
+    def pooled(self) -> list[tuple[Estimate, Array]]:
+        """The fits whose draws the default bands pool, each with Pope's correction."""
+        fits = [self.reference]
+        if self.reference.is_penalised:
+            fits.append(with_ceiling(self.reference, None))
         with solving(self.estimate.design):
-            return BiasAwareSampler(self.reference, self._correction, ordering)
+            return [(fit, small_sample_correction(fit)) for fit in fits]
+
+    def samplers(self, ordering: Ordering | None = None) -> list[BiasAwareSampler]:
+        with solving(self.estimate.design):
+            return [BiasAwareSampler(*each, ordering) for each in self.pooled]
 
     @cached_property
     def forecast_covariance(self) -> Covariance:

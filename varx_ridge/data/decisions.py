@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import as_list
+from varx_ridge._checks import as_list, is_bool
 from varx_ridge._types import Array, AutoSeasonal, Indices, Lags, PerSeries, Seasonal
 from varx_ridge.data.advice import (
     COUNT,
@@ -177,12 +177,12 @@ def _lags(sample: Sample) -> tuple[tuple[int, ...], str]:
 def _by_series(wish: PerSeries, sample: Sample, name: str) -> dict[str, bool]:
     """True is all of endog and False no series; a list is just those it names."""
     every = sample.names + sample.exog_names
-    if isinstance(wish, bool | np.bool_):
+    if is_bool(wish):
         return dict.fromkeys(sample.names if wish else every, bool(wish))
     if isinstance(wish, str) and wish == "auto":
         return {}
     if isinstance(wish, Mapping):
-        if not all(isinstance(x, bool | np.bool_) for x in wish.values()):
+        if not all(map(is_bool, wish.values())):
             raise InputError(f"A dict in {name} must map series to True or False.")
         found = {series_name(key): bool(x) for key, x in wish.items()}
     else:

@@ -147,7 +147,9 @@ def _rows(data: Data, name: str, columns: pd.Index) -> Block:
         return block if dated else replace(block, index=None)
     if isinstance(data, dict):
         data = {
-            key: x if isinstance(x, pd.Series) else np.atleast_1d(x)
+            key: pd.Series(x)
+            if isinstance(x, pd.Series | Mapping)
+            else np.atleast_1d(x)
             for key, x in data.items()
         }
     elif not isinstance(data, pd.Series | pd.DataFrame | Mapping) and np.ndim(data) < 2:

@@ -20,6 +20,7 @@ from varx_ridge.data.calendar import (
     matching,
     oldest_first,
 )
+from varx_ridge.data.frames import in_date_order
 from varx_ridge.errors import InputError, listing
 
 _KEEP_MISSING = patsy.NAAction(NA_types=[])
@@ -110,10 +111,8 @@ class Formula:
         """`exog` of later rows, put after the old for terms such as x.shift()."""
         if not (data.name if isinstance(data, pd.Series) else hasattr(data, "keys")):
             raise InputError("With a formula, future exog is a frame of its variables.")
-        new = pd.DataFrame(data)
+        new = in_date_order(pd.DataFrame(data))
         new = new.loc[:, new.columns.isin(self.data.columns)]
-        if isinstance(new.index, pd.PeriodIndex | pd.DatetimeIndex):
-            new = new.sort_index()
         both = pd.concat([self.data[new.columns], new], ignore_index=True)
         frame = self.exog(both)
         assert frame is not None

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from varx_ridge.data.calendar import (
     dates_like,
 )
 from varx_ridge.errors import InputError, listing
+
+Rows = TypeVar("Rows", bound=Data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ def as_block(data: Data, name: str, prefix: str = "y") -> Block:
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = pd.DataFrame(data.ravel())
     if isinstance(data, Mapping):
-        dated = any(isinstance(column, pd.Series) for column in data.values())
+        dated = any(isinstance(x, pd.Series | Mapping) for x in data.values())
         try:
             data = pd.DataFrame(dict(data))
         except ValueError as error:
@@ -126,7 +129,7 @@ def is_positional(block: Block, index: pd.Index) -> bool:
         return True
     if index.dtype.kind != "i":
         return bool(block.index.dtype.kind == "i")
-    default = block.index.equals(pd.RangeIndex(len(block.index)))
+    default = is_bare(block.index)
     return bool(default and index[0] != 0 and index[-1] >= len(block.index))
 
 
@@ -180,3 +183,31 @@ def locate_series(wanted: Names, labels: Iterable[Hashable], name: str) -> list[
     if all(isinstance(key, str) for key in keys):
         return locate(wanted, names, name)
     return locate(wanted, list(labels), name)
+
+
+def is_bare(labels: pd.Index) -> bool:
+    """Whether they are 0, 1, 2, ... pandas makes a RangeIndex of other labels too."""
+    return labels.equals(pd.RangeIndex(len(labels)))
+
+
+def are_the_series(labels: Iterable[Hashable], columns: pd.Index) -> bool:
+    """Whether some labels name each series once, in any order."""
+    return sorted(map(series_name, labels)) == sorted(map(series_name, columns))
+
+
+def series_behind(labels: pd.Index, columns: pd.Index, name: str) -> list[int] | None:
+    """The series that an axis lists, or None if it has mere row numbers."""
+    if are_the_series(labels, columns):
+        return locate_series(list(map(series_name, labels)), columns, name)
+    if isinstance(labels, pd.RangeIndex) and labels.step > 0:
+        return None
+    return locate_series(list(labels), columns, name)
+
+
+def in_date_order(data: Rows) -> Rows:
+    """For dated rows that are taken in their order, and matched to no calendar."""
+    if isinstance(data, pd.DataFrame | pd.Series) and isinstance(
+        data.index, pd.PeriodIndex | pd.DatetimeIndex
+    ):
+        return cast(Rows, data.sort_index())
+    return data

@@ -150,6 +150,19 @@ class Layout:
                 )
         return found
 
+    def coefficients(self, pairs: Iterable[tuple[str, str]]) -> Mask:
+        """Which of the (m, K) coefficients are these (equation, regressor) pairs."""
+        chosen = np.zeros((self.size, self.neqs), bool)
+        rows = {name: row for row, name in enumerate(self.columns)}
+        for equation, regressor in pairs:
+            if equation in self.names and regressor in rows:
+                chosen[rows[regressor], self.names.index(equation)] = True
+        return chosen
+
+    def pairs(self, chosen: Mask) -> list[tuple[str, str]]:
+        """The equations and regressors of some of the (m, K) coefficients."""
+        return [(self.names[i], self.columns[j]) for i, j in np.argwhere(chosen.T)]
+
     def restrictions(
         self, exclude: Mapping[str, Iterable[str]], known: Collection[str] = ()
     ) -> Mask:

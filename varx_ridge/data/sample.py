@@ -1,5 +1,6 @@
 """A model's series: aligned on one calendar, checked and transformed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast, get_args
@@ -28,9 +29,11 @@ from varx_ridge.data.calendar import (
 from varx_ridge.data.frames import (
     Block,
     align_rows,
+    are_the_series,
     as_block,
     locate_series,
     numbered_columns,
+    series_behind,
     series_name,
 )
 from varx_ridge.data.transforms import (
@@ -99,6 +102,21 @@ class Sample:
     def locate(self, wanted: Names, name: str) -> list[int]:
         """Endogenous series by label, by name or by position; None is all."""
         return locate_series(wanted, self.columns, name)
+
+    def in_series_order(self, given: Data, name: str, axis: int = -1) -> Array:
+        """Numbers whose `axis` runs over the series, matched by name if it has any."""
+        if isinstance(given, Mapping):
+            is_flat = all(map(np.isscalar, given.values()))
+            given = pd.Series(given) if is_flat else pd.DataFrame(dict(given))
+        values = np.asarray(given, float)
+        has_names = isinstance(given, pd.DataFrame | pd.Series) and len(self.names) > 1
+        if not has_names or values.shape[axis] != len(self.names):
+            return values
+        labels = pd.DataFrame(given).axes[axis % values.ndim]
+        if not (self.labelled or are_the_series(labels, self.columns)):
+            return values  # a model of bare arrays has no names to match
+        order = series_behind(labels, self.columns, name)
+        return values if order is None else values.take(np.argsort(order), axis)
 
     @property
     def unit_names(self) -> list[str]:

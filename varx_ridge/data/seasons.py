@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import integer, is_integer, is_number
+from varx_ridge._checks import integer, is_bool, is_integer, is_number
 from varx_ridge._types import Array, Indices, Seasonal
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.errors import InputError
@@ -62,7 +62,7 @@ class Cycle:
 
 def cycles_of(seasonal: object, calendar: Calendar) -> tuple[Cycle, ...]:
     """What the constructor's `seasonal` means, shortest period first."""
-    if isinstance(seasonal, bool | np.bool_) or seasonal is None:
+    if is_bool(seasonal) or seasonal is None:
         return (_numbered(_natural_period(calendar), calendar),) if seasonal else ()
     if is_integer(seasonal):
         return (_numbered(integer(seasonal, "seasonal", 2), calendar),)

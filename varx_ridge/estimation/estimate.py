@@ -142,6 +142,13 @@ class Estimate:
         )
 
     @property
+    def prior_spread(self) -> Array:
+        """Standard deviations (m, K) of the prior that ridge implies, over sigma."""
+        assert self.shrinkage is not None
+        strength = np.where(self.shrinkage.penalised, self.shrinkage.strength, np.inf)
+        return np.sqrt(self.mean_weight / strength)
+
+    @property
     def moving_mean_df(self) -> float:
         """The degrees of freedom that the steps of a moving mean take, on average."""
         layout = self.layout

@@ -13,6 +13,7 @@ from varx_ridge._checks import (
     choice,
     fraction,
     integer,
+    is_bool,
     is_integer,
     is_number,
     require_memory,
@@ -138,9 +139,7 @@ def backtest(
     forecast_options: Keywords = (
         {} if volatility is None else {"volatility": volatility}
     )
-    every_so_many = (
-        int(retune) if isinstance(retune, bool) else integer(retune, "retune", 1)
-    )
+    every_so_many = int(retune) if is_bool(retune) else integer(retune, "retune", 1)
     tune_every = every_so_many or total
     plan = Plan(
         model.definition,

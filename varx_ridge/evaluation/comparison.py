@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import special
 from typing_extensions import Unpack
 
-from varx_ridge._checks import as_list, choice
+from varx_ridge._checks import as_list, choice, is_bool
 from varx_ridge._types import Array, ByName, Placing
 from varx_ridge.errors import InputError
 from varx_ridge.evaluation.labels import distinct_labels
@@ -199,7 +199,7 @@ def compare(
         )
     larger = (
         list(errors)
-        if nested is True
+        if is_bool(nested) and nested
         else [
             choice(by_label.get(x, x), "nested", errors) for x in as_list(nested or ())
         ]

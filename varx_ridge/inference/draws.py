@@ -63,14 +63,6 @@ class Draws:
         """(R, periods + 1, K, s), from impacts (R or 1, K, s)."""
         return process.responses(self.coefs, periods, impact)
 
-    def followed_by(self, other: "Draws") -> "Draws":
-        return Draws(
-            self.layout,
-            np.concatenate([self.params, other.params]),
-            factor=np.concatenate([self.factor, other.factor]),
-            is_lower=self.is_lower and other.is_lower,
-        )
-
 
 Stream = np.random.Generator | None  # None asks for the point estimate
 # Maps R draws to (R, horizon, ...). NaN marks a draw for which it does not exist.

@@ -37,10 +37,12 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.prediction import predict
 from varx_ridge.analysis.selection.order import LagOrder
 from varx_ridge.data.formula import parse_formula
+from varx_ridge.data.frames import is_bare
 from varx_ridge.data.sample import build_sample
 from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties.coefficient_tables import like_params
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_lost_shape
 from varx_ridge.models.options import EstimatorKeywords, FitOptions
@@ -261,6 +263,10 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
                 f"params has shape {values.shape}, but the model needs "
                 f"{model.design.excluded.shape}. Pass the fit's lags and trend."
             )
+        if isinstance(params, pd.DataFrame) and not is_bare(params.index):
+            values = like_params(params, model.design.layout, "params", 0.0)
+        else:
+            values = model.sample.in_series_order(params, "params")
         fitted = model.fitted(Estimate.given(model.design, values))
         return np.asarray(predict(fitted, start, end, exog))
 

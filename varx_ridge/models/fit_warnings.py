@@ -1,5 +1,7 @@
 """The warnings that a fit may give."""
 
+import re
+
 import numpy as np
 
 from varx_ridge import process
@@ -7,6 +9,7 @@ from varx_ridge._parallel import threads_for
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import (
+    DataWarning,
     ExplosiveWarning,
     OutlierWarning,
     OverfitWarning,
@@ -24,6 +27,7 @@ from varx_ridge.estimation.weights.outliers import extreme_rows
 _LARGEST_TO_FACTOR = 3000
 # Each step that is fitted takes about 2 / n off a large root.
 _MOST_STEPS_PER_ROW = 0.03
+_LAGGED = re.compile(r"L\d+\.(.*)", re.DOTALL)
 
 
 class ShapedLam(float):
@@ -57,11 +61,32 @@ def warn_of_trouble(fitted: Fitted) -> None:
     estimate = fitted.estimate
     with threads_for(estimate.design.x):
         _edge(estimate)
+        _unknown_exemptions(estimate)
         _overfit(estimate)
         _units(estimate)
         _loose_mean(estimate)
         _explosive(estimate)
         _outliers(fitted)
+
+
+def _unknown_exemptions(estimate: Estimate) -> None:
+    """A penalty may come from a model with other lags or series, so it is no error."""
+    layout, penalty = estimate.layout, estimate.penalty
+    if not (isinstance(penalty, Minnesota) and penalty.exempt):
+        return
+    series, columns = layout.names + layout.exog_names, set(layout.columns)
+    unknown = [
+        (equation, name)
+        for equation, name in penalty.exempt
+        if equation not in layout.names
+        or not (name in columns or ((lag := _LAGGED.match(name)) and lag[1] in series))
+    ]
+    if unknown:
+        warn(
+            f"exempt names {listing(unknown)}, which this model lacks. Give pairs as "
+            f"in params, such as {layout.names[0], layout.columns[-1]}.",
+            DataWarning,
+        )
 
 
 def _explosive(estimate: Estimate) -> None:

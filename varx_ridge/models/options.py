@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from typing_extensions import Self
 
-from varx_ridge._checks import choice, fraction, non_negative
+from varx_ridge._checks import choice, fraction, is_bool, non_negative
 from varx_ridge._types import (
     Array,
     ByName,
@@ -102,6 +102,9 @@ class FitOptions:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", copy.deepcopy(self.weights))
+        for name, value in self.keywords.items():
+            if is_bool(value):  # or a printed call would say np.True_
+                object.__setattr__(self, name, bool(value))
 
     def estimator(self, model: Definition) -> Estimator:
         """What fits a design on the model's rows."""

@@ -150,8 +150,8 @@ def _opened(part: pd.DataFrame, past: pd.Series) -> pd.DataFrame:
 def _line_with_bands(
     panel: Axes, part: pd.DataFrame, x_name: str, style: Keywords
 ) -> None:
-    """The main line, any estimate beside a median, and the bands."""
-    kinds = {"median": "Median", "mean": "Forecast", "value": "Estimate"}
+    """The main line, any median that is not the estimate, and the bands."""
+    kinds = {"mean": "Forecast", "value": "Estimate", "median": "Median"}
     y_name = next(column for column in kinds if column in part)
     centre = part.drop_duplicates(x_name)
     x, earlier = (
@@ -166,16 +166,16 @@ def _line_with_bands(
     (line,) = panel.plot(x, centre[y_name].to_numpy(), url=_MAIN, **settings)
     name(line, label or kinds[y_name])
     tidy_x_axis(panel, centre[x_name])
-    if y_name == "median" and "value" in part:
-        (estimate,) = panel.plot(
+    if _is_centred_elsewhere(centre):
+        (median,) = panel.plot(
             x,
-            centre["value"].to_numpy(),
+            centre["median"].to_numpy(),
             color=line.get_color(),
             linestyle="--",
             linewidth=0.9,
             marker="x" if len(centre) == 1 else None,
         )
-        name(estimate, f"{label}: estimate" if label else "Estimate")
+        name(median, f"{label}: median of band" if label else "Median of band")
     # One shade over another is mud, so later bands are outlines.
     is_outline = (
         any(each.get_url() == _MAIN for each in panel.collections) and len(x) > 1
@@ -204,6 +204,12 @@ def _line_with_bands(
             _shade_whole_height(panel, x, unbounded, look)
 
 
+def _is_centred_elsewhere(frame: pd.DataFrame) -> bool:
+    if "median" not in frame or "value" not in frame:
+        return False
+    return not np.allclose(frame["median"], frame["value"], rtol=1e-6, atol=0)
+
+
 def _shade_whole_height(
     panel: Axes, x: np.ndarray, unbounded: np.ndarray, look: Keywords
 ) -> None:
@@ -229,11 +235,10 @@ def interval_rows(
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         centre = frame.drop_duplicates("series")
         rows = np.arange(len(centre))
-        if "median" in centre:
-            name(
-                panel.plot(centre["median"], rows, "o", color=color, ms=4)[0], "Median"
-            )
-        name(panel.plot(centre["value"], rows, "x", color="0.25", ms=4)[0], "Estimate")
+        name(panel.plot(centre["value"], rows, "o", color=color, ms=4)[0], "Estimate")
+        if _is_centred_elsewhere(centre):
+            (median,) = panel.plot(centre["median"], rows, "x", color="0.25", ms=4)
+            name(median, "Median of band")
         for depth, (_, band) in enumerate(list(frame.groupby("level"))[::-1]):
             style = {"color": color, "linewidth": 5, "alpha": 0.25 + 0.1 * depth}
             bars = panel.hlines(rows, band["lower"], band["upper"], zorder=1, **style)

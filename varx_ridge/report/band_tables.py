@@ -21,7 +21,7 @@ def horizon_tables(
     columns = []
     for name, part in frame.groupby(across, sort=False):
         main = part.drop_duplicates("horizon")
-        values = main["median" if "median" in part else "value"].to_numpy()
+        values = main["value" if "value" in part else "median"].to_numpy()
         numbers = part.filter(["lower", "upper"]).to_numpy().ravel()
         decimals = common_decimals([*values, *numbers]) if digits is None else digits
         if digits is None and decimals and (largest := np.abs(values).max()):

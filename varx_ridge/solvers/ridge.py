@@ -1,8 +1,8 @@
 """Ridge regression for K equations that share their regressors.
 
 Equation i minimises |y_i - x b|^2 + (b - c_i)' L_i (b - c_i). Equations with the
-same L share one factorisation. So do those whose L differs only on their own p
-columns, each at the price of a p x p correction.
+same L share one factorisation. So do those whose L differs only on p columns, their own
+lags and a few unpenalised ones, each at the price of a p x p correction.
 """
 
 from collections.abc import Iterator
@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.solvers.influence import influence
+from varx_ridge.solvers.influence import free_basis, influence
 from varx_ridge.solvers.regression import Regression, times, weighted
 
 _BLOCK_NUMBERS = 4_000_000
+MOST_FREED = 12  # with more, an equation is quicker to factor than to correct
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,40 +40,40 @@ class Shrinkage:
 class Group:
     """Equations solved with one influence matrix H, and their corrections.
 
-    With J = L_o H_o, S = J x_o and D the extra prior variance on the own columns o,
-    Woodbury's identity gives H_i = H (I - x_o D M J), M = (I + S D)^-1, except for
-    the own rows, which are L_io^-1 M J.
+    On its own columns o, equation i has R times the common strengths L_o. With
+    J = L_o H_o, D = (I - R) / L_o and M = (R + J x_o D)^-1, Woodbury's identity gives
+    H_i = H (I - x_o D M J), but for the own rows, which are M J / L_o. R may be 0.
     """
 
     def __init__(
-        self,
-        data: Regression,
-        common: Array,
-        own: Indices,
-        own_strength: Array,
-        form: str,
+        self, data: Regression, common: Array, strength: Array, form: str
     ) -> None:
-        x = data.x
+        x, differs = data.x, strength != common
+        # Equations with fewer such columns are padded with others.
+        own = np.argsort(~differs, kind="stable")[:, : differs.sum(axis=1).max()]
         self.x, self.own = x, own
         if data.inverse is not None and form == "auto" and not common.any():
             self.matrix, log_det = data.inverse, 2 * np.log(np.diagonal(x)).sum()
         else:
             self.matrix, log_det = influence(x, common, form)
         self.log_det = np.full(len(own), log_det)
-        self.corrected = bool((common[own] != own_strength).any())
+        self.corrected = bool(own.size)
         if not self.corrected:
             return
+        own_strength = np.take_along_axis(strength, own, axis=1)
         self.differs = common[own] != own_strength
-        self.common = np.where(self.differs, common[own], 0.0)
-        self.variance = 1 / np.where(self.differs, own_strength, np.inf)
-        extra = self.variance - 1 / np.where(self.differs, self.common, np.inf)
+        usual = np.where(self.differs, common[own], 1.0)
+        ratio = np.where(self.differs, own_strength / usual, 1.0)
+        for freed in (own[i, row] for i, row in enumerate(ratio == 0) if row.any()):
+            free_basis(x, np.union1d(np.flatnonzero(common == 0), freed))
+        self.variance, self.extra = self.differs / usual, (1 - ratio) / usual
         self.own_x = x.T[own]  # (g, p, r)
-        self.pull = self.common[:, :, None] * self.matrix[own]  # J
-        inner = self.pull @ self.own_x.swapaxes(1, 2) * extra[:, None, :]
-        inner += np.eye(own.shape[1])
+        self.pull = (self.differs * usual)[:, :, None] * self.matrix[own]  # J
+        inner = self.pull @ self.own_x.swapaxes(1, 2) * self.extra[:, None, :]
+        inner += ratio[:, None, :] * np.eye(own.shape[1])
         self.log_det += np.linalg.slogdet(inner)[1]
+        self.log_det -= np.log(np.where(ratio > 0, ratio, 1 / usual)).sum(axis=1)
         self.damped = np.linalg.inv(inner) @ self.pull  # M J
-        self.extra = extra
 
     def apply(self, rhs: Array, members: Indices | slice = slice(None)) -> Array:
         """H_i rhs_i for rhs (g, q, r): (g, q, m)."""
@@ -97,9 +99,8 @@ class Group:
         others[equation, :, self.own[members][equation, lag]] = 0
         out = times(others, self.matrix)
         through = out @ self.own_x[members].swapaxes(1, 2) * self.extra[members, None]
-        return (
-            out + (own * self.variance[members, None] - through) @ self.damped[members]
-        )
+        out += (own * self.variance[members, None] - through) @ self.damped[members]
+        return out
 
     def each_transposed(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
         """`transposed` and that times x, as updates of one product for all members."""
@@ -173,6 +174,15 @@ class Group:
         left, right = times(self.pull, basis.T), times(self.damped, basis.T)
         return np.asarray(common + np.einsum("gp,gpn,gpn->ng", self.extra, left, right))
 
+    def hat_diagonals(self, basis: Array, count: int) -> Array:
+        """Sums (g, count) of the first `count` subdiagonals of each Q x H_i Q'."""
+        size = fft.next_fast_len(len(basis) + count, real=True)
+        waves = fft.rfft(basis, size, axis=0)
+        parts = np.concatenate([waves.real, waves.imag])
+        # A hat matrix is symmetric, so its spectrum is its leverage on the waves.
+        power = sum(np.split(self.leverage(parts), 2))
+        return np.asarray(fft.irfft(power, size, axis=0)[1 : count + 1].T)
+
 
 class RidgeSolution:
     """All equations' coefficients, and what else follows from the factorisation."""
@@ -184,9 +194,7 @@ class RidgeSolution:
         self.neqs = data.y.shape[1]
         self._groups: list[tuple[Indices, Group]] = []
         for equations, common in _share(shrinkage):
-            own = shrinkage.own[equations]
-            own_strength = shrinkage.strength[own, equations[:, None]]
-            group = Group(data, common, own, own_strength, form)
+            group = Group(data, common, shrinkage.strength.T[equations], form)
             self._groups.append((equations, group))
 
     def apply(self, rhs: Array) -> Array:
@@ -289,6 +297,9 @@ class RidgeSolution:
         parts = [group.leverage(self.data.basis).T for _, group in self._groups]
         return self._collect(parts).T
 
+    def hat_diagonals(self, basis: Array, count: int) -> Array:
+        return self._collect([g.hat_diagonals(basis, count) for _, g in self._groups])
+
     def _collect(self, parts: list[Array]) -> Array:
         out = np.empty((self.neqs, *parts[0].shape[1:]))
         for (equations, _), part in zip(self._groups, parts, strict=True):
@@ -311,16 +322,19 @@ def _share(shrinkage: Shrinkage) -> list[tuple[Indices, Array]]:
     equations = np.arange(strength.shape[1])
     if shrinkage.is_common:
         return [(equations, strength[:, 0])]
-    # Replace each own strength by what the next equation has on that column.
-    here = equations[:, None]
-    mine, theirs = strength[own, here], strength[own, (here + 1) % len(equations)]
+    is_own = np.zeros(strength.shape, bool)
+    is_own[own, equations[:, None]] = True
+    usual = np.where(is_own | np.isinf(strength), 0, strength).max(axis=1)[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = mine / theirs
-    common = strength.copy()
-    common[own, here] = np.where(correctable(ratio), theirs, mine)
+        ratio = strength / usual
+    freed = (ratio == 0) & ((ratio == 0).sum(axis=0) <= MOST_FREED)
+    common = np.where(freed | (is_own & correctable(ratio)), usual, strength)
     if (common == common[:, :1]).all():
         return [(equations, common[:, 0])]
     groups: dict[bytes, list[int]] = {}
     for equation in range(len(equations)):
         groups.setdefault(common[:, equation].tobytes(), []).append(equation)
-    return [(np.array(each), common[:, each[0]]) for each in groups.values()]
+    return [
+        (np.array(each), (common if each[1:] else strength)[:, each[0]])
+        for each in groups.values()
+    ]

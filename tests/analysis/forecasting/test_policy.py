@@ -99,7 +99,7 @@ def test_a_wild_path_warns_and_an_impossible_one_is_refused(data):
         vr.AutoVARX(data, lags=1).fit().get_forecast(3, given={"b": PATH}, shocks="b")
 
 
-def test_a_shock_that_may_miss_the_series_warns_and_stays_finite(data):
+def test_a_shock_that_may_miss_the_series_warns_and_keeps_an_error(data):
     results, signs = vr.RidgeVARX(data).fit(lam=0), {"s": {"a": -1, "b": 1}}
     path = {"b": results.forecast(8)["b"] + 0.2}
     with pytest.warns(vr.ScenarioWarning, match="growing without bound"):
@@ -108,3 +108,48 @@ def test_a_shock_that_may_miss_the_series_warns_and_stays_finite(data):
         )
     lower, upper = np.split(forecast.conf_int().to_numpy(), 2, axis=1)
     assert (forecast.se_mean.to_numpy() <= upper - lower).all()
+
+
+def test_every_drawn_impact_counts_and_one_period_cannot_explode(data):
+    results = vr.RidgeVARX(data).fit(lam=0)
+    scheme = vr.SignRestrictions({"s": {"a": -1, "b": 1}})
+    base = results.forecast(1)["b"]
+    high, low = (
+        results.get_forecast(1, given={"b": x}, shocks="s", identification=scheme)
+        for x in (base + 0.1, base)
+    )
+    impacts = high.outlook.members[0].policy.drawn[:, :, 0]
+    effects = 0.1 * impacts[:, 0] / impacts[:, 1]
+    drawn = high.relative_to(low).draws(len(effects))[:, 0, 0]
+    close(np.sort(drawn), np.sort(effects))
+
+
+def test_shocks_explode_where_the_response_is_not_invertible(data):
+    """In the end, each shock that holds b is `root` times the one before."""
+    results = vr.RidgeVARX(data[["a", "b"]]).fit(lam=0)
+    (own, _), (cross, _) = results.coefs[0]
+    forecast = results.get_forecast(40, given={"b": np.zeros(40)}, shocks="b")
+    path = forecast.outlook.members[0].path
+    stable, explosive = (
+        path.shock_growth(np.array([[own - root], [cross]])) for root in (0.5, -3.0)
+    )
+    assert stable == 1
+    assert explosive > 3.0**38
+
+
+def test_explosive_draws_of_a_logged_series_leave_the_inner_bands(levels):
+    data = levels[["realgdp", "cpi", "tbilrate"]]
+    logs = {"realgdp": "logdiff", "cpi": "logdiff"}
+    results = vr.RidgeVARX(data, lags=4, transform=logs).fit(lam=0)
+    scheme = vr.SignRestrictions({"p": {"tbilrate": 1, "cpi": -1}})
+    options = {"shocks": "p", "identification": scheme, "repl": 1000}
+    base = results.forecast(20)["tbilrate"]
+    with pytest.warns(vr.ScenarioWarning, match="growing without bound"):
+        high, low = (
+            results.get_forecast(20, given={"tbilrate": base + x}, **options)
+            for x in (0.25, 0)
+        )
+    effect = high.relative_to(low, percent=True)
+    inner, outer = (effect.summary_frame(x, "realgdp").iloc[-1] for x in (0.5, 0.001))
+    assert inner[["mean_ci_lower", "mean_ci_upper"]].abs().max() < 20
+    assert outer["mean_ci_upper"] == -outer["mean_ci_lower"] == np.inf

@@ -46,10 +46,12 @@ def test_other_bands_say_when_they_fail(lam, analysis, options, reason):
         getattr(results, analysis)(2).conf_int(repl=10, **options)
 
 
-def test_shares_that_are_mostly_noise():
-    results = RidgeVARX(panel(0, 80, 15), lags=2).fit(lam=0)
-    with pytest.warns(vr.CoverageWarning, match='mostly noise.*lam="inference"'):
-        results.connectedness().conf_int(repl=20)
+def test_shares_under_signs_of_an_overfitted_model():
+    scheme = vr.SignRestrictions({"up": {0: 1, 1: 1}})
+    model = RidgeVARX(panel(0, 120, 15), lags=2)
+    model.fit(lam="inference").fevd(4, identification=scheme).conf_int(repl=20)
+    with pytest.warns(vr.CoverageWarning, match='evens out.*lam="inference"'):
+        model.fit(lam=0).fevd(4, identification=scheme).conf_int(repl=20)
 
 
 @pytest.mark.parametrize("name", ["fevd", "connectedness", "historical_decomposition"])
@@ -69,9 +71,3 @@ def test_a_plain_bootstrap_needs_more_room_from_a_unit_root():
     results.irf(2).conf_int(method="bootstrap", bias_correct=True, repl=10)
     with pytest.warns(vr.CoverageWarning, match="near a unit root"):
         results.irf(2).conf_int(method="bootstrap", repl=10)
-
-
-def test_total_connectedness_under_a_moving_mean():
-    results = RidgeVARX(panel(0, 100, 12), moving_mean=True).fit(lam="inference")
-    with pytest.warns(vr.CoverageWarning, match="lie too low"):
-        results.connectedness().conf_int(repl=20)

@@ -150,7 +150,7 @@ def test_sign_restrictions_hold_and_report_their_rate():
 
 
 def test_anderson_rubin_sets_cover_under_a_weak_instrument():
-    truth, inside, bounded = FULL_IMPACT[:, 1], [], 0
+    truth, inside, bounded = FULL_IMPACT[:, 1], [], []
     for seed in range(150):
         results, instrument = instrumented(seed, 200, noise=6)
         with holding_warnings():
@@ -161,9 +161,10 @@ def test_anderson_rubin_sets_cover_under_a_weak_instrument():
         assert lower[0, 1] == upper[0, 1] == 1
         held = (lower <= [truth, A1 @ truth]) & (upper >= [truth, A1 @ truth])
         inside.append(np.delete(held.ravel(), 1))
-        bounded += np.isfinite(lower).all()
-    assert 20 < bounded < 100
+        bounded.append(np.isfinite(lower).all())
+    assert 20 < sum(bounded) < 100
     assert np.mean(inside, axis=0).min() > 0.87
+    assert np.array(inside)[bounded].mean() < 0.95  # an infinite band always covers
 
 
 def test_anderson_rubin_sets_near_the_default_under_a_strong_one():

@@ -1,10 +1,11 @@
 """Shocks as papers show them: named, signed, sized, summed and in per cent."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import varx_ridge as vr
-from tests.helpers import close
+from tests.helpers import close, dated, simulate
 
 LOGGED = {"realgdp": "logdiff", "cpi": "log"}
 
@@ -105,3 +106,70 @@ def test_a_fall_stays_a_fall(results, size):
     for scheme in (vr.Cholesky(signs={"tbilrate": -1}), cut):
         irf = results.irf(0, identification=scheme, unit="tbilrate", size=size)
         assert irf.irfs[0, 2, -1] == -1
+
+
+def test_a_given_fall_stays_a_fall(results):
+    cut = vr.Impact(pd.DataFrame({"cut": [0, 0, -0.5]}, results.names))
+    for scheme in (cut, vr.Impact(results.irf().P * [1, 1, -1])):
+        irf = results.irf(0, identification=scheme, unit="tbilrate", size=0.25)
+        assert irf.irfs[0, 2, -1] == -0.25
+
+
+@pytest.fixture(scope="module")
+def truth_known():
+    """The first shock lowers c, and leaves b alone on impact and in the long run."""
+    impact = np.array([[1.0, 0, 0], [0, 1, 0], [-0.6, 0.5, 0.8]])
+    data = dated(simulate(0, 400, 0.7 * np.eye(3), impact))
+    return vr.RidgeVARX(data).fit(lam=0)
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        "cholesky",
+        "long-run",
+        "generalized",
+        vr.ShortRun(A=[[1, 0, 0], ["E", 1, 0], ["E", "E", 1]]),
+    ],
+)
+def test_only_a_clear_impact_is_a_unit(truth_known, scheme):
+    with pytest.raises(vr.InputError, match="a shock on b has the other sign"):
+        truth_known.irf(identification=scheme, unit={"a": "b"})
+    plain = truth_known.irf(3, identification=scheme).irfs[:, :, 0]
+    scaled = truth_known.irf(3, identification=scheme, unit={"a": "c"}, size=2)
+    close(scaled.irfs[:, :, 0], 2 * plain / plain[0, 2])
+
+
+def test_no_size_turns_a_turned_shock_back(truth_known):
+    options = {"identification": vr.Cholesky(signs={"a": -1}), "unit": {"a": "c"}}
+    assert truth_known.irf(0, **options).irfs[0, 0, 0] < 0
+    with pytest.raises(vr.InputError, match="turn it back"):
+        truth_known.irf(0, size=-1, **options)
+
+
+def test_scaled_shocks_keep_their_restrictions(truth_known):
+    signs = {"demand": {"a": 1, "b": 1, "c": 1}, "supply": {"a": 1, "b": -1}}
+    scheme = vr.SignRestrictions({**signs, "other": {"b": 1}}, rotations=500)
+    with pytest.raises(vr.InputError, match="Restrict that sign on impact"):
+        truth_known.irf(identification=scheme, unit="c")
+    irf = truth_known.irf(0, identification=scheme, unit="b", size=0.5)
+    lower, upper = irf.conf_int(0.01, repl=200)
+    assert lower[0, 1].tolist() == upper[0, 1].tolist() == [0.5, -0.5, 0.5]
+    assert (lower[0, 0, :2] > 0).all()
+
+
+def test_a_sign_that_other_restrictions_imply_is_kept(truth_known):
+    cut = vr.SignRestrictions({"cut": {"a": 0, "b": 0, "c": {1: -1}}}, rotations=50)
+    irf = truth_known.irf(1, identification=cut, unit="c", size=0.25)
+    close(irf.irfs[:, :, 0], -0.25 * truth_known.irf(1).irfs[:, :, 2])
+
+
+def test_an_instrument_scaled_to_an_unmoved_series_has_only_robust_sets(truth_known):
+    noise = np.random.default_rng(1).normal(size=truth_known.nobs)
+    scheme = vr.Instrument(truth_known.resid["a"] + noise / 2, "a")
+    with pytest.warns(vr.IdentificationWarning, match="on b has the other sign"):
+        irf = truth_known.irf(0, identification=scheme, unit="b")
+    with pytest.raises(vr.InputError, match="anderson-rubin"):
+        irf.conf_int(repl=20)
+    with pytest.warns(vr.IdentificationWarning, match="infinite"):
+        assert irf.conf_int(method="anderson-rubin")[1][0, 0, 0] == np.inf

@@ -18,7 +18,9 @@ from varx_ridge import RidgeVARX
 
 @pytest.mark.parametrize("solver", ["direct", "woodbury", "cg"])
 @pytest.mark.parametrize(("rows", "count"), [(90, 3), (28, 10)])
-@pytest.mark.parametrize("kind", ["minnesota", "restricted", "custom", "own free"])
+@pytest.mark.parametrize(
+    "kind", ["minnesota", "restricted", "custom", "own free", "exempt"]
+)
 def test_penalties_that_differ_by_equation(kind, rows, count, solver):
     y = panel(1, rows, count) * np.arange(1, count + 1)
     x, target = lagged(y, 3)
@@ -29,6 +31,10 @@ def test_penalties_that_differ_by_equation(kind, rows, count, solver):
     if kind == "restricted":
         exclude = {"y1": ["y2", "L2.y1"], "y3": "L1.y1"}
         strength[2::count, 0] = strength[1 + count, 0] = strength[1, 2] = np.inf
+    if kind == "exempt":
+        pairs = [("y1", "L1.y2"), ("y1", "L3.y3"), ("y3", "L2.y3")]
+        penalty = vr.Minnesota(own, 1.5, center="random_walk", exempt=pairs)
+        strength[2, 0] = strength[3 + 2 * count, 0] = strength[3 + count, 2] = 0
     if kind == "custom":
         strength *= np.random.default_rng(0).uniform(0.5, 2, strength.shape)
         penalty, lam = vr.Custom(strength / 2, center=center), 2
@@ -47,6 +53,37 @@ def test_penalties_that_differ_by_equation(kind, rows, count, solver):
     aware = model.fit(lam=lam, penalty=penalty, solver=solver, cov_type="bias-aware")
     close(aware.cov_params(equation=2), sigma[2, 2] * a[2])
     close(aware.bse**2, np.einsum("iaa,ii->ai", a, sigma))
+
+
+@pytest.mark.parametrize("lam", [1e-3, 10, 1e12])
+def test_exempt_coefficients_of_trending_series_are_accurate(lam):
+    y = panel(1, 150, 4).cumsum(axis=0) + 1000
+    pairs = [("y1", f"L{lag}.y2") for lag in (1, 2, 3)]
+    model = RidgeVARX(y, lags=3)
+    with vr.errors.holding_warnings():  # of explosive roots
+        results = model.fit(lam=lam, penalty=vr.Minnesota(0.01, 2, exempt=pairs))
+    (x, target), strength = lagged(y, 3), minnesota_strengths(y, 3, lam, 0.01, 2)[:, 0]
+    strength[2::4] = 0
+    scale = np.sqrt((x**2).sum(axis=0) + strength)
+    stacked = np.vstack([x, np.diag(np.sqrt(strength))]) / scale
+    params = np.linalg.lstsq(stacked, np.append(target[:, 0], np.zeros(13)))[0] / scale
+    close(results.params[:, 0], params)
+    upper = np.linalg.qr(stacked, "r") * scale
+    log_det = np.log(upper.diagonal() ** 2).sum() - np.log(strength[strength > 0]).sum()
+    assert results._estimate.solution.log_det[0] == pytest.approx(log_det, abs=1e-6)
+
+
+def test_exempt_names_what_is_wrong():
+    endog = pd.DataFrame(panel(0, 60, 3), columns=list("abc"))
+    with pytest.raises(vr.InputError, match=r"list of \(equation, regressor\) pairs"):
+        vr.Minnesota(exempt=("a", "L1.b"))
+    with pytest.warns(vr.DataWarning, match=r"\('a', 'b'\), which this model lacks"):
+        RidgeVARX(endog).fit(penalty=vr.Minnesota(exempt=[("a", "b")]))
+    longer = vr.Minnesota(exempt=[("a", "L9.b")])
+    close(RidgeVARX(endog).fit(penalty=longer).params, RidgeVARX(endog).fit().params)
+    twice = RidgeVARX(endog[["a", "b"]], endog[["c"]].assign(d=2 * endog["c"]))
+    with pytest.raises(vr.InputError, match="c, d are exactly collinear"):
+        twice.fit(penalty=vr.Minnesota(exempt=[("a", "c"), ("a", "d")]))
 
 
 def test_standardized_is_ridge_on_standardised_data(endog):

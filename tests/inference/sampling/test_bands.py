@@ -6,8 +6,7 @@ from scipy import stats
 
 from tests.helpers import A1, IMPACT, close, dated, panel, simulate, slow_responses
 from varx_ridge import InputError, RidgeVARX
-from varx_ridge.inference.covariance.estimators import BiasAware
-from varx_ridge.inference.sampling.bias_aware import small_sample_correction
+from varx_ridge.inference.small_sample import small_sample_correction
 
 TRUTH = np.array([np.linalg.matrix_power(A1, h) @ IMPACT for h in range(5)])
 
@@ -35,23 +34,6 @@ def test_methods_agree_in_a_long_sample(options):
     assert np.abs(width - 1).max() < 0.3
     assert abs(width.mean() - 1) < 0.06
     assert (np.abs((upper + lower) / 2 - irf.orth_irfs) <= 0.6 * stderr).all()
-
-
-def test_draws_have_the_bias_aware_covariance():
-    fitted = (
-        RidgeVARX(simulate(0, 400), lags=2).fit(weights=np.linspace(2, 6, 400))._fitted
-    )
-    draws = fitted.sampler().draw(np.random.default_rng(0), 20_000)
-    expected = (
-        BiasAware(fitted.reference)
-        .joint(range(3))
-        .transpose(1, 0, 3, 2)
-        .reshape(21, 21)
-    )
-    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
-    assert (
-        np.abs((np.cov(draws.params.reshape(-1, 21).T) - expected) / scale).max() < 0.05
-    )
 
 
 def test_small_sample_correction_is_kendalls():
@@ -139,6 +121,8 @@ def test_wide_data_get_bands_that_cover():
     lower, upper = irf.conf_int(impulse=range(10), repl=300)
     truth = 0.5 ** np.arange(4)[:, None, None] * np.eye(50, 10)
     assert ((lower <= truth) & (truth <= upper))[1:].mean() > 0.93
+    # Less than the error of a regression on that one series, had it been known.
+    assert np.median((upper - lower)[1]) < 2 * 1.96 * np.sqrt(0.75 / 38)
     assert np.isfinite(irf.conf_int(orth=True, impulse=0, repl=50)).all()
 
 
@@ -173,6 +157,15 @@ def test_excluded_coefficients_stay_zero_in_every_draw():
         assert not np.any(
             irf.conf_int(method=method, repl=20, response="a", impulse=["b", "c"])
         )
+
+
+def test_numpy_booleans_are_booleans():
+    irf = RidgeVARX(simulate(0)).fit(lam=0).irf(2)
+    for name, more in [("simultaneous", {}), ("bias_correct", {"method": "bootstrap"})]:
+        plain, numpys = (
+            irf.to_frame(repl=20, **more, **{name: flag}) for flag in (True, np.True_)
+        )
+        assert numpys.equals(plain)
 
 
 def test_unknown_options_are_named(endog):

@@ -36,7 +36,7 @@ class Noise:
 def test_bands_from_the_tails_are_those_of_all_draws(
     seed, repl, batch, alphas, missing
 ):
-    job = Noise(batch, missing), lambda values, _: values, (2, 3), repl, seed
+    job = [Noise(batch, missing)], lambda values, _: values, (2, 3), repl, seed
     everything, count = simulation.simulate(*job)
     assert everything.shape[-1] == count
     kept = simulation.simulate(*job, tail=tail_length(alphas, repl))

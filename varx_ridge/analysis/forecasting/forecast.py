@@ -96,7 +96,10 @@ class Forecast(Generic[FrameT]):
 
     @property
     def se_mean(self) -> FrameT:
-        """Standard errors of the forecasts; after logs, to first order."""
+        """Standard errors of the forecasts; after logs, to first order.
+
+        A policy scenario may have no variance, and gets half its 68% interval.
+        """
         self._warn_of_gaps()
         return self._labels.frame(self.law.sd[self._rows], self.dates)
 
@@ -126,7 +129,11 @@ class Forecast(Generic[FrameT]):
     @cached_property
     def law(self) -> Law:
         outlook, rng = self.outlook, generator(self._seed)
-        return outlook.normal_law() or SimulatedLaw(outlook.draws(self._repl, rng))
+        # A policy's shocks are a ratio to their impact, which may be near zero.
+        is_ratio = any(pool.members[0].draws_impacts for pool in outlook.pools)
+        return outlook.normal_law() or SimulatedLaw(
+            outlook.draws(self._repl, rng), has_variance=not is_ratio
+        )
 
     def conf_int(self, alpha: float = 0.05) -> FrameT:
         """Forecast intervals.

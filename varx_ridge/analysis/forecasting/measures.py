@@ -187,9 +187,13 @@ def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
         return np.zeros(outlook.mean.shape[1], bool)
     draws = outlook.draws(500, np.random.default_rng(0))[:, :rows]
     # With fat tails, a rare draw from this close is enough to ruin a ratio's moments.
-    is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
-    in_logs = outlook.pools[0].members[0].in_logs
-    return np.asarray((draws <= 0).any(axis=(0, 1)) | (is_close & ~in_logs))
+    with np.errstate(over="ignore", invalid="ignore"):
+        is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
+    member = outlook.pools[0].members[0]
+    # A plain log is zero only by underflow, on an explosive path.
+    is_zero = (draws == 0) & ~(member.in_logs & (member.path.shifts == 0))
+    reaches = ((draws < 0) | is_zero).any(axis=(0, 1))
+    return np.asarray(reaches | (is_close & ~member.in_logs))
 
 
 def _require_pair(scenario: Outlook, baseline: Outlook) -> None:

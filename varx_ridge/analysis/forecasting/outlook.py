@@ -48,9 +48,10 @@ class Outlook:
         )
         batch = max(_BATCH // size, 1)
         sizes = [min(batch, count - done) for done in range(0, count, batch)]
-        return np.concatenate(
-            [self.from_paths(iter(_draw_pools(self.pools, n, rng))) for n in sizes]
-        )
+        with np.errstate(over="ignore", invalid="ignore"):  # an explosive draw stays
+            return np.concatenate(
+                [self.from_paths(iter(_draw_pools(self.pools, n, rng))) for n in sizes]
+            )
 
 
 class Pool(Outlook):
@@ -96,8 +97,7 @@ class Pool(Outlook):
 
     def normal_law(self) -> NormalLaw | None:
         first = self.members[0]
-        is_mixed = first.policy is not None and first.estimation_error
-        if len(self.members) > 1 or first.volatility or is_mixed:
+        if len(self.members) > 1 or first.volatility or first.draws_impacts:
             return None
         return NormalLaw(self._centre, first.level_sd(), first.in_logs, self._shifts)
 

@@ -11,6 +11,7 @@ from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.data.extension import with_history
+from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.future import calendar_ahead
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
@@ -64,6 +65,6 @@ def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> For
         isinstance(exog, pd.DataFrame | pd.Series)
         and not sample.calendar.future(1).isin(exog.index).all()
     ):
-        exog = exog.reset_index(drop=True)
+        exog = in_date_order(exog).reset_index(drop=True)
     request = Request(steps, exog, estimation_error=False)
     return Forecast(Pool([Projection(fitted, request, sample)]))

@@ -21,7 +21,7 @@ from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShoc
 
 _WILD = 12.0  # standard deviations, in over a fifth of the series
 _LARGEST_LIKELY_SHOCK, _LEAST_LIKELY = 3.0, 0.01
-_MOST_EFFORT, _MOST_LOST = 5.0, 0.05  # times the estimate's; of the drawn impacts
+_MAX_GROWTH, _MAX_EXPLOSIVE = 5.0, 0.05  # of the shocks; the share of drawn impacts
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ class Projection:
             request.given, fitted.formula, request.given_sd,
         )  # fmt: skip
         self.policy, ahead = request.policy, self.future.given[-self.future.steps :]
+        self.draws_impacts = self.policy is not None and self.estimation_error
         if self.policy and np.isnan(ahead).all():
             raise InputError("shocks needs a path for them to meet, in given=.")
         self.path = self._path_under(fitted.estimate)
@@ -73,25 +74,22 @@ class Projection:
         if self.policy is None:
             return []
         doubts = [self._implausibility]
-        if (
-            self.estimation_error
-            and (lost := 1 - self._is_workable.mean()) > _MOST_LOST
-        ):
+        if (share := self._explosive_share()) > _MAX_EXPLOSIVE:
             doubts.append(
-                f"Under {lost:.0%} of the plausible impacts, these shocks could hold "
-                "the path only by growing without bound. The intervals leave those "
-                "out, and are too narrow. Use a shock that surely moves the series."
+                f"Under {share:.0%} of the plausible impacts, each shock calls for a "
+                "larger one to offset it, so they hold the path only by growing "
+                "without bound. The outer intervals are then very wide. Fix fewer "
+                "periods, or use a shock that surely moves the series on impact."
             )
         return list(filter(None, doubts))
 
-    @cached_property
-    def _is_workable(self) -> Mask:
-        """For each drawn impact. One that all but misses would swamp the rest."""
-        assert self.policy is not None
-        path = self.erring_path
-        efforts = np.array([path.effort(each) for each in self.policy.drawn])
-        usual = max(path.effort(self.policy.impact), efforts.min())
-        return np.asarray(efforts <= _MOST_EFFORT * usual)
+    def _explosive_share(self) -> float:
+        """Of the drawn impacts, those under which the shocks keep growing."""
+        if not (self.policy and self.draws_impacts):
+            return 0.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            growth = [self.erring_path.shock_growth(x) for x in self.policy.drawn]
+        return 1 - float(np.less_equal(growth, _MAX_GROWTH).mean())
 
     @cached_property
     def needed_shocks(self) -> Array:
@@ -181,16 +179,13 @@ class Projection:
     def paths(self, shocks: Array, doubts: Array | None, distances: Array) -> Array:
         """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
         own, erring = self.path, self.erring_path
-        movers = None
-        if self.policy and self.estimation_error:
-            movers = self.policy.drawn[self._is_workable]
+        movers = self.policy.drawn if self.policy and self.draws_impacts else None
         moves = erring.deviations(shocks, doubts, movers)
         if erring is not own:
             moves = moves + distances[:, None, None] * (
                 erring.transformed - own.transformed
             )
-        with np.errstate(over="ignore"):
-            paths = own.restore(own.transformed + moves)
+        paths = own.restore(own.transformed + moves)
         return np.where(own.is_certain, own.given, paths)
 
     @cached_property

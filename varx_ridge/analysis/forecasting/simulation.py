@@ -7,6 +7,7 @@ from varx_ridge._checks import generator, integer, require_memory
 from varx_ridge._types import Array, Data, Seed
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.design import known_regressors
+from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.errors import InputError
 from varx_ridge.inference.sampling.bootstrap import gaussian_errors
@@ -40,7 +41,9 @@ def simulate_paths(
     estimate = fitted.estimate
     order, neqs = estimate.layout.k_ar, estimate.layout.neqs
     offset = (
-        _own_offset(fitted) if given_offset is None else np.asarray(given_offset, float)
+        _own_offset(fitted)
+        if given_offset is None
+        else fitted.sample.in_series_order(in_date_order(given_offset), "offset")
     )
     rows = len(offset) if offset.ndim == 2 else None
     steps = (rows or 1000) if steps is None else integer(steps, "steps", order + 1)
@@ -50,8 +53,9 @@ def simulate_paths(
         )
     size = 3.0 * steps * neqs * paths
     require_memory(size, "The simulation", "Ask for fewer steps or paths.")
-    start = np.asarray(
-        fitted.history if initial_values is None else initial_values, float
+    start = fitted.sample.in_series_order(
+        fitted.history if initial_values is None else in_date_order(initial_values),
+        "initial_values",
     )
     if start.shape not in ((neqs,), (order, neqs)):
         raise InputError(

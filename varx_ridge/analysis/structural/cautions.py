@@ -8,32 +8,26 @@ from varx_ridge.errors import CoverageWarning, IdentificationWarning, warn
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 
 # These limits are where benchmarks/calibration.py finds a method to stop holding.
-_LEAST_SLOPE_FOR_SHARES = 0.33
-_MOST_FITTED_FOR_SHARES = 0.28
-_MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS = 0.07
 _LONGEST_BLOCK_PER_ROW = 0.05
 _LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
 _MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
-_MOST_SERIES_PER_ROW_FOR_ADAPTIVE_TOTALS = 0.1
-_MOST_FITTED_FOR_POSTERIOR = 0.2
+_MOST_FITTED_FOR_PERCENTILES = 0.2
 _LEAST_EFFECTIVE_SHARE = 0.02
-# Over the second half of the horizons. Even a twice cumulated response grows less.
-_MOST_GROWTH_OF_BANDS = 4
+
+CENTRED_ELSEWHERE = (
+    'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
+)
+OUTSIDE_OWN_BAND = (
+    "In places the estimate lies outside its band, which allows for small-sample bias "
+    "and for more shrinkage."
+)
 
 
-def median_notes(is_centred: bool, squared: bool) -> list[str]:
-    notes = []
-    if squared:
-        notes.append(
-            "Noise and shrinkage distort a sum of squares: the median and band are "
-            "corrected for that, and the estimate is not."
-        )
-    if not is_centred:
-        notes.append(
-            "The estimate is shrunk more than the fit on which the median and band "
-            'rest. fit(lam="inference") gives that fit.'
-        )
-    return notes
+def centring_note(fitted: Fitted) -> str:
+    """For default bands that do not rest on the estimate."""
+    if fitted.is_own_reference:
+        return "The bands rest on this fit without its shrinkage of Sigma."
+    return CENTRED_ELSEWHERE
 
 
 def estimate_notes(fitted: Fitted) -> list[str]:
@@ -42,21 +36,6 @@ def estimate_notes(fitted: Fitted) -> list[str]:
     if not estimate.is_shrunk or estimate.is_for_inference or estimate.has_ceiling:
         return []
     return ['This estimate is shrunk. For structural work, use fit(lam="inference").']
-
-
-def warn_of_fanning_out(ends: Ends, fitted: Fitted) -> None:
-    """For bands of responses that grow as only explosive draws can make them."""
-    width = ends[1] - ends[0]
-    if len(width) < 9 or fitted.estimate.params.size < 8 * fitted.estimate.nobs:
-        return
-    earlier = width[: len(width) // 2 + 1].max(axis=0)
-    if (width[-1] > _MOST_GROWTH_OF_BANDS * earlier).mean() > 0.5:
-        warn(
-            f"The bands fan out at long horizons: {fitted.estimate.params.size:,} "
-            f"coefficients on {fitted.estimate.nobs} rows leave some draws explosive. "
-            "Use fewer lags or series, or a shorter horizon.",
-            CoverageWarning,
-        )
 
 
 def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
@@ -89,7 +68,7 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
         reason = "they ignore the bias that a moving mean brings"
     elif not fitted.is_centred and (estimate.is_shrunk or estimate.sigma_shrinkage):
         reason = "their prior shrinks too hard"
-    elif (share := estimate.share_fitted.mean()) > _MOST_FITTED_FOR_POSTERIOR:
+    elif (share := estimate.share_fitted.mean()) > _MOST_FITTED_FOR_PERCENTILES:
         reason = f"they count the {share:.0%} of the rows that the fit absorbs"
     elif squared:
         reason = "noise inflates a share of variance, above all a small one"
@@ -99,6 +78,18 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
             f"Only about {effective_share:.1%} of the posterior draws carry weight, so "
             "the bands are noisy. Raise repl, or drop some restrictions.",
             IdentificationWarning,
+        )
+
+
+def warn_of_shares_under_signs(fitted: Fitted) -> None:
+    """A set of shocks has no estimate about which a band could be symmetric."""
+    if (share := fitted.reference.share_fitted.mean()) > _MOST_FITTED_FOR_PERCENTILES:
+        shrink = 'fit(lam="inference") or ' * (not fitted.estimate.is_penalised)
+        warn(
+            f"The fit absorbs {share:.0%} of the rows, and its noise evens out the "
+            "shares of shocks found by signs, whose bands then cover too rarely. Use "
+            f"{shrink}fewer lags, or report the responses.",
+            CoverageWarning,
         )
 
 
@@ -135,45 +126,5 @@ def _warn_of_bands(method: str, reason: str) -> None:
         warn(
             f"These {method} bands cover too rarely, because {reason}. Use the "
             "default, method='bias-aware'.",
-            CoverageWarning,
-        )
-
-
-def warn_of_noisy_shares(fitted: Fitted, slope: float) -> None:
-    """`slope` is how closely the draws of a share follow its true value."""
-    fit = fitted.reference
-    # Tuning keeps the noise in check, unless weights lead it astray.
-    unchecked = not fit.is_shrunk or fit.weighting.is_uneven
-    if slope < _LEAST_SLOPE_FOR_SHARES or (
-        unchecked and fit.share_fitted.mean() > _MOST_FITTED_FOR_SHARES
-    ):
-        shrink = 'fit(lam="inference"), ' * (not fit.is_shrunk)
-        warn(
-            "These shares of variance are mostly noise, and their bands may miss. Use "
-            f"{shrink}fewer series or lags, or more rows.",
-            CoverageWarning,
-        )
-
-
-def warn_of_uncorrected_shares(fitted: Fitted) -> None:
-    neqs, rows = len(fitted.names), fitted.reference.residual_rows.mean()
-    if neqs / rows > _MOST_SERIES_PER_ROW_FOR_DRAWN_SHOCKS:
-        warn(
-            f"Among {neqs} series noise distorts shares of variance, and for shocks "
-            "found by signs or an instrument the bands are not corrected for it. Use "
-            "fewer series, or report the responses.",
-            CoverageWarning,
-        )
-
-
-def warn_of_low_totals(fitted: Fitted) -> None:
-    estimate, neqs = fitted.estimate, len(fitted.names)
-    if neqs / estimate.effective_rows <= _MOST_SERIES_PER_ROW_FOR_ADAPTIVE_TOTALS:
-        return
-    if estimate.layout.shifts or estimate.weighting.robust == "volatility":
-        warn(
-            f"Among {neqs} series, a moving mean or robust='volatility' makes the band "
-            'for total connectedness lie too low. Use fit(lam="inference") without '
-            "them.",
             CoverageWarning,
         )

@@ -13,7 +13,7 @@ from typing_extensions import Unpack
 from varx_ridge._checks import integer
 from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.structural.cautions import estimate_notes, warn_of_low_totals
+from varx_ridge.analysis.structural.cautions import estimate_notes
 from varx_ridge.analysis.structural.grid import Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NOISE = (
-    "Noise inflates these shares and shrinkage lowers them. conf_int() gives a "
-    "median and a band that allow for both."
+    "Noise inflates these shares and shrinkage lowers them. conf_int() gives "
+    "bands that allow for both."
 )
 
 
@@ -136,7 +136,6 @@ class Connectedness:
         >>> bands["series"].unique().tolist()
         ['infl', 'unemp', 'tbilrate', 'total']
         """
-        warn_of_low_totals(self._fitted)
         pairs = self._pairs()
         axes = [
             pairs.axes[0],
@@ -241,10 +240,8 @@ class Connectedness:
         is_total = np.arange(len(frame)) // 3 % (len(self.net) + 1) == len(self.net)
         total = frame[is_total].iloc[0]
         title = (
-            f"Connectedness at horizon {self.periods}: "
-            f"{'median ' * ('median' in total)}total "
-            f"{total.get('median', total['value']):.1f}% ({total['level']:.0%} band "
-            f"{total['lower']:.1f} to {total['upper']:.1f})"
+            f"Connectedness at horizon {self.periods}: total {self.total:.1f}% "
+            f"({total['level']:.0%} band {total['lower']:.1f} to {total['upper']:.1f})"
         )
         headings = {"to": "To others", "from": "From others", "net": "Net"}
         frames = {
@@ -263,6 +260,7 @@ class Connectedness:
             (0, 100),
             squared=True,
             axes=self._all.axes,
+            is_one_of_many=self._shocks.is_a_set,
         )
 
 

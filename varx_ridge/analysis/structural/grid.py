@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import (
@@ -97,6 +98,22 @@ class Bands:
         median = None if self.median is None else change(self.median)
         return replace(self, ends=ends, median=median)
 
+    def hold(self, values: Array) -> bool:
+        """Whether every band holds the values, rounding aside."""
+        nearest = (np.clip(values, *ends) for ends in self.ends.values())
+        slack = 1e-12 * np.abs(values).max()
+        return all(np.allclose(each, values, 1e-6, slack) for each in nearest)
+
+    def spanning(self, other: Bands) -> Bands:
+        ends = {
+            alpha: (
+                np.minimum(a, self.ends[alpha][0]),
+                np.maximum(b, self.ends[alpha][1]),
+            )
+            for alpha, (a, b) in other.ends.items()
+        }
+        return replace(self, ends=ends)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Grid:
@@ -159,7 +176,7 @@ class Grid:
         digits = None if digits is None else integer(digits, "digits")
         refuse_others(options, [*BandOptions.__annotations__], ["digits", "labels"])
         chosen = _shown_horizons(self.axes[0], horizons)
-        frame = self.frame(alpha, options)
+        frame = self._shown(alpha, options)
         notes = [*notes, *_band_notes(frame), *frame.attrs.get("notes", ())]
         across, tables = "response" if by == "impulse" else "impulse", []
 
@@ -180,10 +197,13 @@ class Grid:
     ) -> Figure:
         require_legible(len(self.axes[1]) * len(self.axes[2]))
         look, others = split_options(options, BandOptions.__annotations__)
-        frame = self.frame(alpha, others)
-        if self.is_one_of_many:
-            frame = frame.drop(columns="value")
+        frame = self._shown(alpha, others)
         return response_grid(frame, title, y_label, self.captions, **look)
+
+    def _shown(self, alpha: Levels | None, options: Keywords) -> pd.DataFrame:
+        """The frame without an estimate that is only one of many."""
+        frame = self.frame(alpha, options)
+        return frame.drop(columns="value") if self.is_one_of_many else frame
 
 
 def _shown_horizons(known: pd.Index, horizons: Lags | None) -> list[int]:
@@ -205,7 +225,7 @@ def _band_notes(frame: pd.DataFrame) -> list[str]:
     if "level" not in frame:
         return []
     levels = " and ".join(f"{100 * x:g}%" for x in sorted(frame["level"].unique()))
-    main = "Medians" if "median" in frame else "Estimates"
+    main = "Estimates" if "value" in frame else "Medians"
     return [f"{main}, with {levels} {frame['method'].iloc[0]} bands in brackets."]
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 import pandas as pd
+from scipy import special
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, fraction, require_memory
@@ -25,12 +26,17 @@ from varx_ridge._types import (
     Which,
 )
 from varx_ridge.analysis.labels import in_long_order, long_frame
-from varx_ridge.analysis.statistics import critical_value, normal_pvalues, z_ratios
-from varx_ridge.analysis.structural.cautions import median_notes, warn_of_unbounded_sets
+from varx_ridge.analysis.statistics import z_ratios
+from varx_ridge.analysis.structural.cautions import (
+    CENTRED_ELSEWHERE,
+    warn_of_unbounded_sets,
+)
 from varx_ridge.analysis.structural.grid import Bands, Grid, Selection
+from varx_ridge.analysis.structural.schemes.instrument import warn_of_one_event
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.design import Design
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
+from varx_ridge.inference.identification.events import MAX_LEVERAGE
 from varx_ridge.inference.identification.proxy import WEAK_F
 from varx_ridge.inference.projections.horizons import (
     Projected,
@@ -123,7 +129,8 @@ class ProjectedResponses:
         """By horizon and regime, the rows used and the instruments' strength.
 
         "F" is Montiel Olea and Pflueger's effective F, under the errors of `cov_type`.
-        It is infinite where the impulse is its own instrument.
+        It is infinite where the impulse is its own instrument. For an instrument of few
+        events it is at most the F under errors of one variance.
         """
         stage = self._projected(False, False).first_stage
         if self._single is None or stage is None:
@@ -133,11 +140,14 @@ class ProjectedResponses:
             index = pd.MultiIndex.from_product(
                 [index, regimes], names=["horizon", "regime"]
             )
-        rows, strength = stage.reshape(-1, 2).T
+        rows, strength = stage[..., :2].reshape(-1, 2).T
         return pd.DataFrame({"nobs": rows.astype(int), "F": strength}, index, copy=True)
 
     def stderr(self, orth: bool = False) -> Array:
         """Standard errors of the responses. They ignore any bias of shrinkage.
+
+        They are Newey and West's, or White's, and so too small for a shock that lies in
+        a few dates. `conf_int` allows for that.
 
         Parameters
         ----------
@@ -224,14 +234,15 @@ class ProjectedResponses:
                 "There are regimes only after fit(impulse=..., state=...)."
             )
         found = self._projected(False, cum, self._band_settings is not self._settings)
-        assert found.gap_stderr is not None
-        gap, stderr = found.values[..., 0] - found.values[..., 1], found.gap_stderr
-        margin = critical_value(fraction(alpha, "alpha")) * stderr
+        gap, errors = found.values[..., 0] - found.values[..., 1], found.gap_errors
+        assert errors is not None
+        lower, upper = errors.ends(gap, fraction(alpha, "alpha"))
+        ratios = np.abs(z_ratios(gap, errors.stderr))
         columns = {
-            "stderr": stderr,
-            "pvalue": normal_pvalues(z_ratios(gap, stderr)),
-            "lower": gap - margin,
-            "upper": gap + margin,
+            "stderr": errors.stderr,
+            "pvalue": 2 * special.stdtr(errors.dof, -ratios),
+            "lower": lower,
+            "upper": upper,
         }
         frame = long_frame(self._grid(False, cum).axes[:2], gap)
         return frame.assign(**{key: in_long_order(x) for key, x in columns.items()})
@@ -402,7 +413,13 @@ class ProjectedResponses:
         return f"{kind} ({self._single.description})"
 
     def _warn_of_weakness(self, single: OneImpulse) -> None:
-        stage = self.first_stage
+        stage, found = self.first_stage, self._projected(False, False).first_stage
+        assert found is not None
+        share, period = max(found[..., 2:].reshape(-1, 2).tolist())
+        if share > MAX_LEVERAGE:
+            name = listing(each.name for each in single.impulse.instruments)
+            date = self._units.sample.calendar.label(int(period))
+            warn_of_one_event(name, share, date)
         if len(weak := stage[stage["F"] < WEAK_F]):
             horizons = weak.index.get_level_values("horizon").unique()
             remedy = (
@@ -471,20 +488,19 @@ class _Projections(Grid):
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
         found, label = self.find(not self.is_centred), self.method
-        middle, critical = found.values, {x: critical_value(x) for x in alphas}
+        middle, errors = found.values, found.errors
         if choice(options["method"], "method", get_args(ProjectionBands)) == "normal":
-            ends = {
-                alpha: (middle - z * found.stderr, middle + z * found.stderr)
-                for alpha, z in critical.items()
-            }
+            ends = {alpha: errors.ends(middle, alpha) for alpha in alphas}
         elif found.ratio is None:
             raise InputError(
                 "method='anderson-rubin' needs an impulse with one instrument."
             )
         else:
-            ends = {alpha: found.ratio.ends(z) for alpha, z in critical.items()}
+            ends = {alpha: found.ratio.ends(errors.critical(alpha)) for alpha in alphas}
             label = "Anderson-Rubin"
-        notes = median_notes(self.is_centred, squared=False)
+        notes = [] if self.is_centred else [CENTRED_ELSEWHERE]
+        if np.isfinite(self._cut(errors.dof)).any():
+            notes.append("Bands allow for a shock that lies mostly in a few dates.")
         bands = Bands(label, ends, None if self.is_centred else middle, notes)
         bands = bands.mapped(self._cut)
         warn_of_unbounded_sets(bands.ends)

@@ -1,9 +1,9 @@
 """A statistic of the model with its bands, by any method."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import get_args
 
 import numpy as np
@@ -25,15 +25,14 @@ from varx_ridge._types import (
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import critical_value
 from varx_ridge.analysis.structural.cautions import (
-    median_notes,
+    OUTSIDE_OWN_BAND,
+    centring_note,
     posterior_notes,
     warn_of_bootstrap,
     warn_of_delta,
-    warn_of_fanning_out,
-    warn_of_noisy_shares,
     warn_of_posterior,
+    warn_of_shares_under_signs,
     warn_of_unbounded_sets,
-    warn_of_uncorrected_shares,
 )
 from varx_ridge.analysis.structural.grid import Bands, Grid
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
@@ -45,7 +44,8 @@ from varx_ridge.inference.covariance.estimators import (
     build_covariance,
 )
 from varx_ridge.inference.covariance.ratios import Ratio
-from varx_ridge.inference.draws import Draws, Statistic
+from varx_ridge.inference.draws import Draws, Statistic, Stream
+from varx_ridge.inference.sampling.bias_aware import diagonal_share
 from varx_ridge.inference.sampling.direct import DirectSampler, is_worthwhile
 from varx_ridge.inference.sampling.posterior import Posterior, WithRotations
 from varx_ridge.inference.sampling.quantiles import (
@@ -55,10 +55,8 @@ from varx_ridge.inference.sampling.quantiles import (
     sup_t,
     tail_length,
 )
-from varx_ridge.inference.sampling.rehearsal import Distortion, Rehearsal, moments
 from varx_ridge.inference.sampling.simulation import Sampler, seeded, simulate
 
-_DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS = 2, 50
 _MOST_KEPT_FOR_MEDIANS = 50_000_000
 
 
@@ -87,7 +85,6 @@ class Quantity(Grid):
         None  # delta variances
     )
     ratio: Callable[[], Ratio] | None = None  # as one of two moments, if it is that
-    is_a_response: bool = False
     products: int | None = None  # of coefficients and a vector, if it needs no more
     squared: bool = False  # whether it is made of squares, which noise inflates
 
@@ -96,22 +93,20 @@ class Quantity(Grid):
         """Whether it depends on the parameters alone, and smoothly."""
         return self.shocks is None or self.shocks.smooth
 
-    @property
-    def is_rehearsed(self) -> bool:
-        """Shocks that are themselves drawn have no one truth to rehearse on."""
-        return self.squared and self.smooth
-
     @cached_property
     def point(self) -> Array:
         return np.asarray(self.statistic(Draws.of(self.fitted.estimate), None)[0])
 
     def draws(
-        self, sampler: Sampler, request: Request, statistic: Statistic | None = None
+        self,
+        samplers: Sequence[Sampler],
+        request: Request,
+        statistic: Statistic | None = None,
     ) -> Array:
-        return self._simulate(sampler, request, statistic)[0]
+        return self._simulate(samplers, request, statistic)[0]
 
     def percentiles(
-        self, method: str, sampler: Sampler, request: Request, median: bool = False
+        self, method: str, samplers: Sequence[Sampler], request: Request, median: bool
     ) -> Bands:
         repl = integer(request.repl, "repl", 2)
         affordable = max(_MOST_KEPT_FOR_MEDIANS // self.point.size, 50)
@@ -119,26 +114,26 @@ class Quantity(Grid):
         if not request.alphas:
             request, keep_all = replace(request, repl=min(repl, affordable)), True
         tail = None if keep_all else tail_length(request.alphas, repl)
-        draws, count = self._simulate(sampler, request, None, tail)
+        draws, count = self._simulate(samplers, request, None, tail)
         if request.simultaneous and request.alphas:
             ends = simultaneous_bands(draws, request.alphas)
         else:
             ends = pointwise_bands(draws, count, request.alphas)
         if median and not keep_all:
-            draws = self.draws(sampler, replace(request, repl=affordable))
+            draws = self.draws(samplers, replace(request, repl=affordable))
             draws.sort(axis=-1)
         middle = median_of_sorted(draws) if median else None
         return Bands(method, dict(zip(request.alphas, ends, strict=True)), middle)
 
     def _simulate(
         self,
-        sampler: Sampler,
+        samplers: Sequence[Sampler],
         request: Request,
         statistic: Statistic | None,
         tail: int | None = None,
     ) -> tuple[Array, int]:
         return simulate(
-            sampler,
+            samplers,
             statistic or self.statistic,
             self.point.shape,
             request.repl,
@@ -174,7 +169,7 @@ class Quantity(Grid):
         return linear.covariances(self.point.shape)
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
-        options, is_centred = dict(options), self.fitted.is_centred
+        options = dict(options)
         method = options.pop("method", None)
         method = choice("bias-aware" if method is None else method, "method", METHODS)
         shared = {
@@ -187,41 +182,79 @@ class Quantity(Grid):
                 f"{listing([*list(Request.__annotations__)[1:], *own], 12)}."
             )
         request = Request(alphas, **shared)
-        median &= self.is_rehearsed or self.is_one_of_many or not is_centred
         bands = METHODS[method](self, request, median, **options)
         if np.isfinite(self.limits[0]).any():
             bands = bands.mapped(lambda values: np.clip(values, *self.limits))
-        label = bands.method + ", simultaneous" * request.simultaneous
-        return replace(bands, method=label)
+        if request.simultaneous:
+            return replace(bands, method=f"{bands.method}, simultaneous")
+        return bands
 
 
 def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
-    fitted, shocks = quantity.fitted, quantity.shocks
-    sampler = fitted.sampler(shocks.ordering if shocks else None)
-    is_few = quantity.products is not None and is_worthwhile(sampler, quantity.products)
-    source = DirectSampler(sampler) if is_few else sampler
-    bands = quantity.percentiles("bias-aware", source, request, median)
-    if quantity.is_a_response and bands.ends:
-        warn_of_fanning_out(bands.ends[min(bands.ends)], fitted)
-    if median and not quantity.is_one_of_many:
-        notes = median_notes(fitted.is_centred, quantity.is_rehearsed)
-        bands = replace(bands, notes=notes)
-    if not quantity.is_rehearsed:
-        if quantity.squared:
-            warn_of_uncorrected_shares(quantity.fitted)
+    fitted = quantity.fitted
+    if quantity.is_one_of_many:
+        if quantity.squared and request.alphas:
+            warn_of_shares_under_signs(fitted)
+        return _pooled(quantity, request, median)
+    if quantity.squared:
+        bands = _for_shares(quantity, request)
+    else:
+        bands = _pooled(quantity, request, median and not fitted.is_centred)
+    if not fitted.is_centred:
+        return replace(bands, notes=[centring_note(fitted)])
+    if not median or bands.hold(quantity.point):
         return bands
-    found, _ = simulate(
-        Rehearsal(sampler, quantity.fitted.realistic),
-        partial(moments, quantity.statistic),
-        (4, *quantity.point.shape),
-        max(request.repl // _DRAWS_FOR_A_REHEARSAL, _FEWEST_REHEARSALS),
-        _second_stream(request.rng),
-        request.n_jobs,
-        request.progress,
-    )
-    distortion = Distortion.of(found)
-    warn_of_noisy_shares(quantity.fitted, distortion.usual_slope)
-    return bands.mapped(distortion.undone)
+    if bands.median is None:
+        middle = _pooled(quantity, replace(request, alphas=[]), True).median
+        bands = replace(bands, median=middle)
+    return replace(bands, notes=[OUTSIDE_OWN_BAND])
+
+
+def _pooled(quantity: Quantity, request: Request, median: bool) -> Bands:
+    samplers = _samplers(quantity, quantity.fitted)
+    return quantity.percentiles("bias-aware", samplers, request, median)
+
+
+def _for_shares(quantity: Quantity, request: Request) -> Bands:
+    """Hall's (1988) symmetric intervals, g^ +- the quantile of |g - g^|, spanned.
+
+    Noise inflates a sum of squares in the estimate, and again in each draw. So the
+    truth may lie as far below a fit's g^ as its draws lie above. The noise of least
+    squares evens shares out, so the pooled ridge fits join it.
+    """
+    fitted, estimate, parts = quantity.fitted, quantity.fitted.estimate, []
+    pairs = [*zip(fitted.pooled, _samplers(quantity, fitted), strict=True)]
+    if request.alphas and estimate.layout.lags and not estimate.is_penalised:
+        ridge = fitted.tuned_in_its_place
+        pairs += zip(ridge.pooled, _samplers(quantity, ridge), strict=True)
+    for (fit, _), sampler in pairs:
+        share = diagonal_share(fit)
+        point = Draws.of(fit.with_shrunk_sigma(share) if share else fit)
+        centre = quantity.statistic(point, None)[0]
+        if not request.alphas:
+            return Bands("bias-aware", {}, centre)
+        statistic = partial(_mirrored, quantity.statistic, centre)
+        bands = replace(quantity, statistic=statistic).percentiles(
+            "bias-aware", [sampler], request, False
+        )
+        parts.append(replace(bands, median=centre))
+    return reduce(Bands.spanning, parts)
+
+
+def _mirrored(statistic: Statistic, centre: Array, draws: Draws, rng: Stream) -> Array:
+    values = statistic(draws, rng)
+    if rng is not None:
+        is_turned = rng.random(len(values)) < 0.5
+        values[is_turned] = 2 * centre - values[is_turned]
+    return values
+
+
+def _samplers(quantity: Quantity, fitted: Fitted) -> list[Sampler]:
+    ordering = quantity.shocks.ordering if quantity.shocks else None
+    return [
+        DirectSampler(each) if is_worthwhile(each, quantity.products) else each
+        for each in fitted.samplers(ordering)
+    ]
 
 
 def _second_stream(rng: Seed) -> np.random.Generator:
@@ -239,11 +272,12 @@ def _bootstrap(
     _require_ridge(quantity.fitted, "The bootstrap")
     sampler = quantity.fitted.bootstrap(scheme, block_length)
     warn_of_bootstrap(quantity.fitted, sampler, quantity.squared, bias_correct)
+    label = f"{scheme} bootstrap"
     if bias_correct:
         sampler = sampler.bias_corrected(_second_stream(request.rng), request.n_jobs)
-    label = "bias-corrected " * bias_correct + f"{scheme} bootstrap"
+        label = f"bias-corrected {label}"
     median &= quantity.is_one_of_many
-    return quantity.percentiles(label, sampler, request, median)
+    return quantity.percentiles(label, [sampler], request, median)
 
 
 def _posterior(quantity: Quantity, request: Request, median: bool) -> Bands:
@@ -255,9 +289,8 @@ def _posterior(quantity: Quantity, request: Request, median: bool) -> Bands:
         sampler = joint = WithRotations(sampler, rotations)
         share = joint.effective_share
     warn_of_posterior(fitted, quantity.squared and rotations is None, share)
-    if quantity.squared and rotations is not None:
-        warn_of_uncorrected_shares(fitted)
-    bands = quantity.percentiles("posterior", sampler, request, median)
+    median &= quantity.is_one_of_many or not fitted.is_centred
+    bands = quantity.percentiles("posterior", [sampler], request, median)
     has_zeros = rotations is not None and bool(len(rotations.restrictions.zeros))
     return replace(bands, notes=posterior_notes(has_zeros))
 
@@ -274,10 +307,10 @@ def _anderson_rubin(quantity: Quantity, request: Request, median: bool) -> Bands
     ratio = quantity.ratio()
     ends = {alpha: ratio.ends(critical_value(alpha)) for alpha in request.alphas}
     warn_of_unbounded_sets(ends)
-    if not median:
+    if not median or fitted.is_centred:
         return Bands("Anderson-Rubin", ends)
-    notes = median_notes(fitted.is_centred, squared=False)
-    return Bands("Anderson-Rubin", ends, ratio.top / ratio.bottom, notes)
+    middle = ratio.top / ratio.bottom
+    return Bands("Anderson-Rubin", ends, middle, [centring_note(fitted)])
 
 
 def _delta(
@@ -326,7 +359,7 @@ def _normal_bands(
     multiples: list[float | Array] = [critical_value(alpha) for alpha in request.alphas]
     if request.simultaneous:
         linear = Linearisation(covariance, quantity.statistic, sigma_cov)
-        changes = quantity.draws(linear, request, linear.change)
+        changes = quantity.draws([linear], request, linear.change)
         multiples = [
             np.maximum(sup_t(changes, stderr, alpha), pointwise)
             for alpha, pointwise in zip(request.alphas, multiples, strict=True)

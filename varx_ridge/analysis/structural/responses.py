@@ -140,7 +140,7 @@ class ImpulseResponses:
     def median(
         self, orth: bool = False, *, cum: Which = False, **options: Unpack[BandOptions]
     ) -> Array:
-        """The main line of the plot.
+        """The middle of the bands.
 
         It is the median of the draws where they do not rest on the estimate: under sign
         restrictions, or heavier shrinkage than ``lam="inference"``. Otherwise it is the
@@ -421,7 +421,7 @@ class ImpulseResponses:
         sampler = self._fitted.bootstrap("gaussian", burn=integer(burn, "burn"))
         warn_of_bootstrap(self._fitted, sampler)
         request = Request([], repl, rng, n_jobs=n_jobs)
-        return self._quantity(orth, cum).draws(sampler, request)
+        return self._quantity(orth, cum).draws([sampler], request)
 
     def cum_errband_mc(
         self,
@@ -662,7 +662,6 @@ class ImpulseResponses:
             shocks,
             closed_form=partial(_variances, *arguments) if is_plain else None,
             ratio=partial(_ratio, *arguments, fitted) if is_ratio else None,
-            is_a_response=True,
             products=None if shocks.needs_coefs else periods * len(chosen.columns),
             axes=chosen.axes,
             captions=chosen.captions,
@@ -725,7 +724,7 @@ def _responses(
     rng: Stream,
 ) -> Array:
     impact = shocks.impact(draws, rng)[:, :, chosen.columns]
-    return chosen.summed(draws.responses(periods, impact))
+    return shocks.with_zeros(chosen.summed(draws.responses(periods, impact)), chosen)
 
 
 def _variances(
@@ -767,4 +766,6 @@ def _ratio(shocks: Shocks, periods: int, chosen: Selection, fitted: Fitted) -> R
 
 def _long_run(shocks: Shocks, scale: Array, draws: Draws, rng: Stream) -> Array:
     effects = process.long_run(draws.coefs) @ shocks.impact(draws, rng)
+    if shocks.zeros is not None:
+        effects = effects * ~shocks.zeros(0, np.zeros(len(scale), np.intp))[-1] + 0.0
     return np.asarray(effects * scale[:, None])[:, None]

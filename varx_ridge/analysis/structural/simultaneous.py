@@ -76,7 +76,7 @@ class ShortRunResults(Generic[FrameT]):
     @property
     def impact(self) -> FrameT:
         """The shocks' effects on impact: the inverse of A, times B."""
-        return self._labelled(np.linalg.solve(*self._values))
+        return self._labelled(self._pattern.solved(*self._values))
 
     @property
     def llf(self) -> float:
@@ -175,8 +175,6 @@ class ShortRunResults(Generic[FrameT]):
         impact = pd.DataFrame(
             np.asarray(self.impact), self._fitted.names, self._shocks.names
         )
-        is_rounding = impact.abs().lt(1e-12 * impact.abs().max(axis=1), axis=0)
-        impact = impact.mask(is_rounding, 0.0)
         tables = [
             *frame_tables(entries, "Short-run restrictions: A u = B e"),
             *frame_tables(impact, "Impact of a shock of one standard deviation"),

@@ -1,9 +1,12 @@
 """The units in which responses are shown: levels, running sums and per cent."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+from varx_ridge._checks import is_bool
 from varx_ridge._types import Array, Indices, Mask, Which
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError, listing
@@ -84,6 +87,10 @@ def marked(sample: Sample, which: Which, argument: str) -> Mask:
     marks = np.zeros(len(sample.names), bool)
     if is_flag(which):
         return marks | bool(which)
+    if isinstance(which, Mapping | pd.Series) and all(
+        is_bool(x) for _, x in which.items()
+    ):
+        which = [name for name, is_marked in which.items() if is_marked]
     if not (isinstance(which, list | tuple) and not which):
         marks[sample.locate(which, argument)] = True
     return marks

@@ -55,7 +55,8 @@ class VarianceDecomposition:
 
     Horizons run from 1 to `periods`. Shares add up to one where the shocks are
     orthogonal and as many as the series. Under sign restrictions `decomp` is that of
-    one rotation; tables, plots and `median` report the median over all.
+    one rotation; tables, plots and `median` report each share's median over all, and
+    such medians need not add up to one.
 
     Attributes
     ----------
@@ -95,7 +96,11 @@ class VarianceDecomposition:
         raise NotImplementedError("Shares have no useful covariance. Use conf_int().")
 
     def median(self, **options: Unpack[BandOptions]) -> Array:
-        """The middle of the draws behind the bands.
+        """The shares of the fit on which the bands rest.
+
+        By default they are those of ``fit(lam="inference")``, or the estimate's at
+        ``lam=0``. Under sign restrictions they are the medians over rotations and
+        parameters.
 
         Parameters
         ----------
@@ -294,7 +299,16 @@ class VarianceDecomposition:
 
     @property
     def _notes(self) -> list[str]:
-        return self._shocks.notes(self._units) or estimate_notes(self._fitted)
+        return self._set_notes or estimate_notes(self._fitted)
+
+    @property
+    def _set_notes(self) -> list[str]:
+        notes = self._shocks.notes(self._units)
+        if self._shocks.is_a_set and len(self.shock_names) == len(self.names):
+            notes.append(
+                "Medians need not add up to one, though each draw's shares do."
+            )
+        return notes
 
     @cached_property
     def _shown(self) -> Array:
@@ -325,7 +339,7 @@ class VarianceDecomposition:
             squared=True,
             axes=chosen.axes,
             captions=chosen.captions,
-            notes=shocks.notes(self._units),
+            notes=self._set_notes,
             is_one_of_many=shocks.is_a_set,
         )
 
@@ -343,5 +357,6 @@ def variance_shares(
     impact = shocks.impact(draws, rng)
     sigma = impact @ impact.swapaxes(1, 2) if shocks.restricts_sigma else draws.sigma
     total = np.einsum("rnk,rnk->rn", flat @ sigma, flat).reshape(*cells, 1)
-    theta = (flat @ impact[:, :, chosen.columns]).reshape(*cells, -1)
+    product: Array = flat @ impact[:, :, chosen.columns]
+    theta = shocks.with_zeros(product.reshape(*cells, -1), chosen)
     return np.asarray((theta**2).cumsum(axis=1) / total.cumsum(axis=1))

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import as_list, integer, significance_levels
+from varx_ridge._checks import as_list, integer, is_bool, significance_levels
 from varx_ridge._types import Array, ByName, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import equation_statistics, normal_pvalues, z_ratios
@@ -57,7 +57,7 @@ def compact_table(
     levels = (
         []
         if not np.any(stars)
-        else significance_levels(_USUAL_STARS if stars is True else stars)
+        else significance_levels(_USUAL_STARS if is_bool(stars) else stars)
     )
     digits = None if digits is None else integer(digits, "digits")
     regressors, rename, tables = _regressors(fits, rows), renamer(labels), []

@@ -51,6 +51,7 @@ class Penalty:
     def __post_init__(self) -> None:
         free = () if self.free is None else tuple(map(series_name, as_list(self.free)))
         object.__setattr__(self, "free", free)
+        object.__setattr__(self, "penalize_trend", bool(self.penalize_trend))
         if isinstance(self.center, str):
             choice(self.center, "center", ["random_walk"])
         else:

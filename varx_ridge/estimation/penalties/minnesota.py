@@ -1,15 +1,16 @@
 """The Minnesota penalty: the default shape, whose factors can be tuned."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import non_negative
+from varx_ridge._checks import as_list, non_negative
 from varx_ridge._types import Array, Unlabelled
 from varx_ridge.data.design import Design
-from varx_ridge.data.frames import series_name
+from varx_ridge.data.frames import is_bare, series_name
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.penalties.base import Penalty
@@ -49,6 +50,10 @@ class Minnesota(Penalty):
         Turns each factor f on a series into ``1 / (1 / f + 1 / ceiling)``, so that no
         coefficient is shrunk to nothing. ``fit(lam="inference")`` sets it. It is not
         tuned, and by default there is none.
+    exempt : sequence of (equation, regressor), optional
+        Single coefficients to leave unpenalised, named as in `params`, such as
+        ``[("gdp", "L1.rate")]``. ``fit(lam="inference")`` adds those with a large t
+        ratio. Lags that a model lacks are passed over.
     center, free, penalize_trend : optional
         What to shrink toward (zero by default), and what to leave unpenalised, as in
         `Penalty`.
@@ -66,6 +71,7 @@ class Minnesota(Penalty):
     cross: float | Unlabelled | pd.Series | None = field(default=1.0, kw_only=True)
     shift: float | None = field(default=None, kw_only=True)
     ceiling: float | None = field(default=None, kw_only=True)
+    exempt: Sequence[tuple[str, str]] = field(default=(), kw_only=True)
     is_scale_free = True
 
     def __post_init__(self) -> None:
@@ -74,13 +80,21 @@ class Minnesota(Penalty):
             if getattr(self, name) is not None:
                 non_negative(getattr(self, name), name)
         if self.cross is not None:
-            is_named = isinstance(self.cross, pd.Series) and not isinstance(
-                self.cross.index, pd.RangeIndex
+            is_named = isinstance(self.cross, pd.Series) and not is_bare(
+                self.cross.index
             )
             own = checked_copy(
                 self.cross if is_named else np.asarray(self.cross), "cross", least=0
             )
             object.__setattr__(self, "cross", own)
+        given = () if self.exempt is None else as_list(self.exempt)
+        pairs = [tuple(map(series_name, as_list(pair))) for pair in given]
+        if any(len(pair) != 2 for pair in pairs):
+            raise InputError(
+                "exempt takes a list of (equation, regressor) pairs, such as "
+                "[('gdp', 'L1.rate')]."
+            )
+        object.__setattr__(self, "exempt", tuple(pairs))
 
     def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
         layout = design.layout
@@ -124,6 +138,8 @@ class Minnesota(Penalty):
                     "tuned. Give own, decay, exog and shift, or use lam='inference'."
                 )
             weights /= 1 + (series >= 0) * weights / (self.ceiling * variances)
+        if self.exempt:
+            weights[layout.coefficients(self.exempt)] = 0
         return weights, knobs
 
     def _cross_factors(self, layout: Layout) -> Array:

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._checks import as_list, integer, non_negative
-from varx_ridge._types import Array, Data
+from varx_ridge._types import Array, ByName, Data
 from varx_ridge.data.design import Design
-from varx_ridge.data.frames import series_name
+from varx_ridge.data.frames import is_bare, series_name
 from varx_ridge.data.layout import Layout
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.coefficient_tables import checked_copy, like_params
 from varx_ridge.estimation.penalties.scales import standard_deviations
@@ -132,9 +133,9 @@ class ByLag(Penalty):
 
     Parameters
     ----------
-    weights : sequence of float, optional
-        One for each lag in the model. By default they are tuned, and scaled so that the
-        largest is 1.
+    weights : sequence of float, dict or Series, optional
+        One for each lag in the model, in order or by lag. By default they are tuned,
+        and scaled so that the largest is 1.
     tie_from : int, optional
         This lag and all later ones share a weight.
     center, free, penalize_trend : optional
@@ -147,14 +148,22 @@ class ByLag(Penalty):
     ByLag(weights=[1, 4])
     """
 
-    weights: Sequence[float] | np.ndarray | None = None
+    weights: Sequence[float] | np.ndarray | pd.Series | ByName[float] | None = None
     tie_from: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.tie_from is not None:
             integer(self.tie_from, "tie_from", 1)
-        if self.weights is not None:
+        if isinstance(self.weights, Mapping | pd.Series) and not is_bare(
+            pd.Index(list(self.weights.keys()))
+        ):
+            by_lag = {
+                str(lag).removeprefix("L"): non_negative(w, "A lag's weight")
+                for lag, w in self.weights.items()
+            }
+            object.__setattr__(self, "weights", by_lag)
+        elif self.weights is not None:
             own = tuple(
                 non_negative(w, "A lag's weight") for w in as_list(self.weights)
             )
@@ -174,7 +183,7 @@ class ByLag(Penalty):
         if self.weights is None:
             knobs = [Knob(str(g), group == g, 0.0, (-18, 18)) for g in range(count)]
             return np.ones((layout.size, 1)), knobs if count > 1 else []
-        weights = np.array(self.weights)
+        weights = np.array(self._listed(layout, count))
         if len(weights) not in (count, len(groups)):
             raise InputError(
                 f"ByLag has {len(weights)} weights, but the model has {len(groups)} "
@@ -183,6 +192,18 @@ class ByLag(Penalty):
         if (weights[count - 1 :] != weights[-1]).any():
             raise InputError(f"The weights from lag {self.tie_from} on must be equal.")
         return weights[group], []
+
+    def _listed(self, layout: Layout, count: int) -> list[object]:
+        """The weights in the order of the lags, of which `count` are distinct."""
+        if not isinstance(self.weights, dict):
+            return as_list(self.weights)
+        lags = list(map(str, layout.lags))
+        if set(self.weights) not in (set(lags), set(lags[:count])):
+            raise InputError(
+                f"ByLag has weights for the lags {listing(self.weights)}, but the "
+                f"model has {listing(lags)}. Give one for each."
+            )
+        return [self.weights[lag] for lag in lags if lag in self.weights]
 
     def settled(self, tuned: dict[str, float], layout: Layout) -> tuple[float, Penalty]:
         if self.weights is not None:

@@ -1,1 +1,1 @@
-"""Covariances and the delta method. May import `draws` and `priors`, not `sampling`."""
+"""Covariances and the delta method. May import `draws`, not `sampling`."""

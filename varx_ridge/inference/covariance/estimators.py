@@ -14,7 +14,6 @@ from varx_ridge._types import Array, CovOptions, CovType, Indices
 from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.problem import solving
-from varx_ridge.inference.priors import bias_spread
 from varx_ridge.solvers.regression import row_squares, weighted
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 from varx_ridge.solvers.single import SingleRidge
@@ -116,7 +115,14 @@ class BiasAware(Sandwich):
 
     @cached_property
     def _spread(self) -> Array:
-        return bias_spread(self.estimate) * np.sqrt(np.diagonal(self.estimate.sigma))
+        fit = self.estimate
+        spread = fit.prior_spread * np.sqrt(np.diagonal(fit.sigma))
+        if not fit.has_ceiling:
+            return spread
+        # Coefficients of collinear regressors are often larger than the prior expects.
+        posterior = (fit.params - self.shrinkage.center) ** 2
+        posterior += (1 - fit.df_by_coefficient) * spread**2
+        return np.where(spread > 0, np.sqrt(np.maximum(posterior, spread**2)), 0.0)
 
     def each_roots(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
         estimate = self.estimate

@@ -34,7 +34,7 @@ class Ratio:
             covariance=self.covariance * scale,
         )
 
-    def ends(self, critical: float) -> Ends:
+    def ends(self, critical: float | Array) -> Ends:
         """Infinite where the denominator may be zero, and the set has no bounds."""
         square, ratio = critical**2, self.top / self.bottom
         # About the estimate, so that a ratio which is known exactly loses no digits.

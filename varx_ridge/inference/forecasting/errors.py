@@ -11,7 +11,6 @@ from varx_ridge.data.design import fill_lags
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance
-from varx_ridge.inference.priors import prior_spread
 from varx_ridge.solvers.regression import row_squares
 
 _MOST_PROBES = 8
@@ -75,7 +74,7 @@ def mean_drift(estimate: Estimate) -> Array:
     if len(layout.shifts) < 2:
         return np.zeros(layout.neqs)
     spacing = layout.shifts[1][0] - layout.shifts[0][0]
-    step = prior_spread(estimate)[layout.n_deterministic - 1]
+    step = estimate.prior_spread[layout.n_deterministic - 1]
     return np.asarray(step * np.sqrt(estimate.sigma.diagonal() / spacing))
 
 

@@ -53,18 +53,27 @@ def as_counts(shifted: Array, shifts: Array) -> Array:
 
 
 class SimulatedLaw:
-    def __init__(self, draws: Array) -> None:
-        self._sorted = np.sort(draws, axis=0)
+    def __init__(self, draws: Array, has_variance: bool = True) -> None:
+        if not has_variance:
+            # Overflow leaves NaN, of no known sign: such draws go to the tails in turn.
+            lost = np.isnan(draws) & ~np.isnan(draws).all(axis=0)
+            draws = np.where(lost, (lost.cumsum(axis=0) % 2 - 0.5) * np.inf, draws)
+        self._sorted, self._has_variance = np.sort(draws, axis=0), has_variance
 
     @property
     def sd(self) -> Array:
+        if not self._has_variance:  # that of a normal law with the same 68% interval
+            lower, upper = self.quantiles(special.ndtr(np.array([-1.0, 1.0])))
+            return np.asarray((upper - lower) / 2)
         # Taken about one draw, so that a certain value has exactly none.
         return np.asarray((self._sorted - self._sorted[0]).std(axis=0, ddof=1))
 
     def quantiles(self, shares: Array) -> Array:
         places = shares * (len(self._sorted) - 1)
         low, high = (self._sorted[f(places).astype(int)] for f in (np.floor, np.ceil))
-        return np.asarray(low + (high - low) * (places % 1)[:, None, None])
+        with np.errstate(invalid="ignore"):
+            between = low + (high - low) * (places % 1)[:, None, None]
+        return np.asarray(np.where(np.isinf(low) | (low == high), low, between))
 
     def below(self, values: Array | float, or_equal: bool = False) -> Array:
         under = self._sorted <= values if or_equal else self._sorted < values

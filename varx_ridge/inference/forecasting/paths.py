@@ -23,6 +23,7 @@ from varx_ridge.inference.forecasting.errors import (
 )
 
 _NUMBERS_AT_ONCE = 200_000
+_NO_EFFECT = 1e-7  # of a condition's standard deviation
 _OUT_OF_REACH = (
     "Those shocks cannot meet the given values: they do not move a series by the date "
     "at which it is fixed, or there are more paths than shocks. Leave the first "
@@ -122,16 +123,18 @@ class FuturePath:
             shocks = shocks - offset.reshape(shocks.shape)
         return process.propagate(self.coefs, shocks).transpose(2, 0, 1)
 
-    def effort(self, movers: Array) -> float:
-        """The size of the innovations with which these shocks offset usual misses."""
+    def shock_growth(self, movers: Array) -> float:
+        """How many times larger than the shocks that meet a condition later ones get.
+
+        Those offset its after-effects, and explode if the response is not invertible.
+        """
         loadings = self._conditions_on_path[0]
-        stacked = loadings.reshape(len(loadings), *self.drive.shape)
-        try:
-            gain = self._gain(loadings, movers).reshape(stacked.shape)
-        except InputError:
-            return np.inf
-        squares = (gain**2 / self.sigma.diagonal()).sum(axis=(1, 2))
-        return float(np.sqrt(squares @ quadratic(stacked, self.sigma)))
+        gain = self._gain(loadings, movers).reshape(-1, *self.drive.shape)
+        sizes = np.abs(gain / np.sqrt(self.sigma.diagonal())).max(axis=2)
+        dates = np.nonzero(~np.isnan(self.given.T))[1]
+        so_far = np.maximum.accumulate(sizes[dates >= self.ragged], axis=1)
+        first = so_far[np.arange(len(so_far)), dates[dates >= self.ragged]]
+        return float((so_far[:, -1] / first).max())
 
     @property
     def shifts(self) -> Array:
@@ -221,32 +224,34 @@ class FuturePath:
         stacked = loadings.reshape(len(loadings), *self.drive.shape)
         by_all = stacked * self.scales @ self.sigma * self.scales
         if movers is None:
-            return _least_gain(loadings, by_all, SINGULAR)
+            return _least_gain(loadings, by_all)
         is_past = np.nonzero(~np.isnan(self.given.T))[1] < self.ragged
-        by_movers = stacked[~is_past] @ movers @ movers.T
-        by_movers[:, : self.ragged] = 0
-        usual = (by_all[~is_past] * stacked[~is_past]).sum(axis=(1, 2))
-        gain = np.empty_like(loadings)
-        gain[~is_past] = _least_gain(
-            loadings[~is_past], by_movers, _OUT_OF_REACH, usual
-        )
+        usual = np.sqrt((by_all * stacked).sum(axis=(1, 2)))[~is_past, None, None]
+        effects = stacked[~is_past, self.ragged :] @ movers / usual
+        # QR does not square the condition number, so explosive shocks are found too.
+        basis, upper = np.linalg.qr(effects.reshape(len(effects), -1).T)
+        is_weak = movers is self.movers and np.abs(upper.diagonal()).min() < _NO_EFFECT
+        if is_weak or len(upper) < len(effects):
+            raise InputError(_OUT_OF_REACH)
+        shocks = linalg.solve_triangular(upper, basis.T).reshape(effects.shape)
+        gain = np.zeros_like(stacked)
+        gain[~is_past, self.ragged :] = shocks @ movers.T / usual
+        gain = gain.reshape(loadings.shape)
         if is_past.any():
-            past = _least_gain(loadings[is_past], by_all[is_past], SINGULAR)
+            past = _least_gain(loadings[is_past], by_all[is_past])
             gain[is_past] = past - past @ loadings[~is_past].T @ gain[~is_past]
         return gain
 
 
-def _least_gain(
-    loadings: Array, cross: Array, failure: str, usual: Array | None = None
-) -> Array:
-    """(L S L')^-1 L S, from L S. `usual` holds the conditions' variances, for scale."""
+def _least_gain(loadings: Array, cross: Array) -> Array:
+    """(L S L')^-1 L S, from L S."""
     cross = cross.reshape(loadings.shape)
     spread = cross @ loadings.T
-    scale = np.sqrt(np.diagonal(spread) if usual is None else usual)[:, None]
+    scale = np.sqrt(np.diagonal(spread))[:, None]
     try:
         factor = linalg.cho_factor(spread / scale / scale.T)
     except linalg.LinAlgError:
-        raise InputError(failure) from None
-    if np.diagonal(factor[0]).min() < 1e-7:
-        raise InputError(failure)
+        raise InputError(SINGULAR) from None
+    if np.diagonal(factor[0]).min() < _NO_EFFECT:
+        raise InputError(SINGULAR)
     return np.asarray(linalg.cho_solve(factor, cross / scale) / scale)

@@ -1,6 +1,6 @@
 """The structural shocks that alone may move to meet a scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +22,7 @@ class Policy:
     of_all: Statistic  # the impact of every shock of the scheme
     columns: list[int]
     point: Draws
-    sampler: Callable[[], Sampler]
+    samplers: Callable[[], Sequence[Sampler]]
 
     @cached_property
     def impact(self) -> Array:
@@ -33,7 +33,7 @@ class Policy:
     def drawn(self) -> Array:
         """Plausible impacts (R, K, s). All scenarios get the same, and so pair up."""
         shape = self.impact.shape
-        found, _ = simulate(self.sampler(), self._impacts, shape, _IMPACTS_DRAWN, None)
+        found, _ = simulate(self.samplers(), self._impacts, shape, _IMPACTS_DRAWN, None)
         return np.moveaxis(found, -1, 0)
 
     def _impacts(self, draws: Draws, rng: Stream) -> Array:

@@ -31,7 +31,10 @@ class Lasting:
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
         rotation = long_run_rotation(draws.coefs, draws.factor, self.order)
-        return (draws.factor @ rotation)[:, :, np.argsort(self.order)] * self.signs
+        impact = (draws.factor @ rotation)[:, :, np.argsort(self.order)] * self.signs
+        # Under block exogeneity, a zero in the long run is one on impact too.
+        size = np.linalg.norm(impact, axis=2, keepdims=True)
+        return np.asarray(np.where(np.abs(impact) < ZERO * size, 0.0, impact))
 
 
 def long_run_rotation(

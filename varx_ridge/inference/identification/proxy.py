@@ -1,11 +1,13 @@
 """The shock that is correlated with an external instrument."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from varx_ridge._types import Array, Mask
 from varx_ridge.inference.draws import Draws, Stream
+from varx_ridge.inference.identification import events
 
 WEAK_F = 10.0  # Staiger and Stock's rule of thumb for a first stage
 
@@ -23,24 +25,41 @@ class Proxy:
     residual_rows: float
     sign: float = 1.0
 
-    def covariances(self, params: Array, weights: Array | None = None) -> Array:
-        """Cov(u, z) as (R, K), under other row weights (R, n) if they are given."""
-        centred = self._centred(self.weights[None] if weights is None else weights)
+    @cached_property
+    def centred(self) -> Array:
+        """The instrument less its mean, times the roots of the rows' shares."""
+        mean = self._shares @ self.instrument
+        return np.asarray(np.sqrt(self._shares) * (self.instrument - mean))
+
+    @cached_property
+    def _shares(self) -> Array:
+        return np.asarray(self.weights / self.weights.sum())
+
+    def covariances(self, params: Array, noise: Array | float = 0.0) -> Array:
+        """Cov(u, z) as (R, K), with any `noise` (R, n) added to `centred`."""
+        loadings = np.atleast_2d(np.sqrt(self._shares) * (self.centred + noise))
         return np.asarray(
-            centred @ self.y - ((centred @ self.x)[:, None] @ params)[:, 0]
+            loadings @ self.y - ((loadings @ self.x)[:, None] @ params)[:, 0]
         )
 
     def scores(self, params: Array) -> Array:
         """Each row's share (n, K) of the error in Cov(u, z), were `params` known."""
-        shares = self.weights / self.weights.sum()
-        resid = self.y - self.x @ params
-        terms = self._centred(self.weights[None]).T * (resid - shares @ resid)
+        shares, resid = self._shares, self.y - self.x @ params
+        terms = (np.sqrt(shares) * self.centred)[:, None] * (resid - shares @ resid)
         return np.asarray(terms - np.outer(shares, terms.sum(axis=0)))
 
-    def _centred(self, weights: Array) -> Array:
-        weights = weights / weights.sum(axis=1, keepdims=True)
-        means = weights @ self.instrument
-        return np.asarray(weights * (self.instrument - means[:, None]))
+    def _noise(self, rng: np.random.Generator, size: int) -> Array:
+        """Loadings (R, n) on the residuals, which give Cov(u, z) its sampling error.
+
+        It is a wild bootstrap of their regression on the instrument; see `events`.
+        """
+        z = self.centred
+        share = (events.leverages(z) ** 2).sum()
+        dof = events.degrees_of_freedom(share)
+        noise = np.sqrt(z**2 + share * (z**2).mean()) * rng.normal(size=(size, len(z)))
+        fitted = np.array([np.sqrt(self._shares), z / np.linalg.norm(z)])
+        noise -= noise @ fitted.T @ fitted
+        return np.asarray(noise * np.sqrt(dof / rng.chisquare(dof, (size, 1))))
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
         column = self.covariances(draws.params)[:, :, None]
@@ -48,9 +67,8 @@ class Proxy:
         if rng is None:
             size = np.linalg.norm(whitened, axis=1, keepdims=True)
             return np.asarray(self.sign * column / size)
-        # Residuals and instrument are reweighted together (a Bayesian bootstrap).
-        weights = self.weights * rng.exponential(size=(len(draws.params), len(self.y)))
-        column = self.covariances(draws.params, weights)[:, :, None]
+        noise = self._noise(rng, len(draws.params))
+        column = self.covariances(draws.params, noise)[:, :, None]
         drawn = np.linalg.solve(draws.factor, column)
         # The size is a sum of K squares. Noise across the shock's direction is in it
         # twice, from the sample and from the draw, and a drawn Sigma inflates it too.
@@ -65,13 +83,15 @@ class Proxy:
         return np.asarray(self.sign * column / size)
 
     def first_stage(self, params: Array) -> tuple[float, float]:
-        """F of the target's residual on the instrument: usual, and White's (HC1)."""
-        weights = self.weights / self.weights.mean()
+        """F of the target's residual on the instrument: usual, and White's (HC1).
+
+        A few events make White's far too large by chance, so there the usual caps it.
+        """
+        shares, z = self._shares, self.centred
         resid = (self.y - self.x @ params)[:, self.target]
-        z, u = (
-            np.sqrt(weights) * (series - weights @ series / len(series))
-            for series in (self.instrument, resid)
-        )
+        u = np.sqrt(shares) * (resid - shares @ resid)
         error, dof = u - z * (z @ u) / (z @ z), len(z) - 2
-        usual = (z @ u) ** 2 / (weights @ z**2) / (error @ error / dof)
-        return float(usual), float((z @ u) ** 2 / (z**2 @ error**2) * dof / len(z))
+        usual = (z @ u) ** 2 / (len(z) * shares @ z**2) / (error @ error / dof)
+        robust = (z @ u) ** 2 / (z**2 @ error**2) * dof / len(z)
+        is_capped = events.has_few_events(z)
+        return float(usual), float(min(robust, usual) if is_capped else robust)

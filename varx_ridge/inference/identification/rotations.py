@@ -8,7 +8,7 @@ import numpy as np
 
 from varx_ridge._types import Array, Indices
 from varx_ridge.inference.draws import Draws, Stream
-from varx_ridge.inference.identification.restrictions import Restrictions
+from varx_ridge.inference.identification.restrictions import ROUNDING, Restrictions
 
 _NUMBERS_AT_ONCE = 400_000
 _CANDIDATES_FOR_WEIGHTS = 20  # picking among this many leaves a bias under 1 / 20
@@ -117,7 +117,7 @@ def _beyond(basis: list[Array], vectors: Array) -> tuple[Array, Array]:
         vectors = vectors - other * (other * vectors).sum(axis=1, keepdims=True)
     length = np.sqrt(np.einsum("rkm,rkm->rm", vectors, vectors)) if basis else whole
     # A zero that the others imply restricts nothing.
-    is_new = length > 1e-10 * whole
+    is_new = length > ROUNDING * whole
     unit = vectors / np.where(is_new, length, np.inf)[:, None]
     return unit, np.where(is_new, length, 1.0)
 

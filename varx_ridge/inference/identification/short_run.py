@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from varx_ridge import process
 from varx_ridge._types import Array, Mask
 from varx_ridge.inference.draws import Draws, Stream
 
@@ -31,7 +32,16 @@ class Pattern:
         return filled.swapaxes(0, 1)
 
     def impact(self, values: Array) -> Array:
-        return np.asarray(np.linalg.solve(*self.matrices(values)))
+        return self.solved(*self.matrices(values))
+
+    def solved(self, a: Array, b: Array) -> Array:
+        """A^-1 B, with exact zeros."""
+        return np.asarray(np.linalg.solve(a, b) * self._moves + 0.0)
+
+    @cached_property
+    def _moves(self) -> Mask:
+        a, b = self.fixed != 0
+        return np.asarray(process.inverse_pattern(a) @ b)
 
     def misfit(self, values: Array, factor: Array) -> Array:
         """The likelihood-ratio statistic (R,) for one row, against Sigma = F F'."""

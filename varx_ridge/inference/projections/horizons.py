@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
-from varx_ridge._types import Array, Indices, ProjectionErrors
+from varx_ridge._types import Array, Ends, Indices, ProjectionErrors
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
@@ -41,23 +42,44 @@ class ProjectionSettings:
 
 
 @dataclass(frozen=True, eq=False)
+class StudentErrors:
+    """Standard errors, with the degrees of freedom of their t ratios."""
+
+    stderr: Array
+    dof: Array
+
+    def critical(self, alpha: float) -> Array:
+        return np.asarray(-special.stdtrit(self.dof, alpha / 2))
+
+    def ends(self, middle: Array, alpha: float) -> Ends:
+        margin = self.critical(alpha) * self.stderr
+        return middle - margin, middle + margin
+
+    def times(self, scale: Array) -> "StudentErrors":
+        return replace(self, stderr=self.stderr * np.abs(scale))
+
+
+@dataclass(frozen=True, eq=False)
 class Projected:
     """Responses and their errors (periods + 1, K, s)."""
 
     values: Array
     stderr: Array
+    errors: StudentErrors  # for bands: larger than `stderr` if the events are few
     ratio: Ratio | None = None  # the same responses, given a single instrument
-    first_stage: Array | None = None  # (periods + 1, s, 2): rows and effective F
-    gap_stderr: Array | None = None  # (periods + 1, K), between two regimes
+    # (periods + 1, s, 4): rows, effective F, and the largest leverage with its period
+    first_stage: Array | None = None
+    gap_errors: StudentErrors | None = None  # (periods + 1, K), between two regimes
 
     def times(self, scale: Array) -> "Projected":
         """With each series' responses multiplied by `scale` (K,)."""
         return Projected(
             self.values * scale[:, None],
             self.stderr * np.abs(scale)[:, None],
+            self.errors.times(scale[:, None]),
             self.ratio and self.ratio.times(scale[:, None]),
             self.first_stage,
-            None if self.gap_stderr is None else self.gap_stderr * np.abs(scale),
+            self.gap_errors and self.gap_errors.times(scale),
         )
 
 

@@ -1,13 +1,17 @@
 """Local projections on the current value of every series."""
 
+from functools import partial
+
 import numpy as np
 
 from varx_ridge._types import Array, Indices
 from varx_ridge.data.design import Design
 from varx_ridge.inference.draws import cholesky
+from varx_ridge.inference.identification import events
 from varx_ridge.inference.projections.horizons import (
     Projected,
     ProjectionSettings,
+    StudentErrors,
     fits_on_controls,
     outcomes,
 )
@@ -29,7 +33,7 @@ def project(
     neqs, first = design.layout.neqs, settings.fit(design)
     impact = cholesky(first.sigma[None])[0] if orth else np.eye(neqs)
     values = np.empty((settings.periods + 1, neqs, neqs))
-    stderr = np.empty_like(values)
+    stderr, placebo, dof = np.zeros((3, *values.shape))
     for horizon, outcome in enumerate(
         outcomes(series, design.rows, settings.periods, sums)
     ):
@@ -43,11 +47,20 @@ def project(
         values[horizon] = slopes @ impact
         error = future.resid - u @ slopes.T
         error *= np.sqrt(len(rows) / np.maximum(len(rows) - future.edf - neqs, 1))
-        scores = error[:, :, None] * (weights @ impact)[:, None, :]
+        weights, times = weights @ impact, design.rows[rows]
+        scores = error[:, :, None] * weights[:, None, :]
         if orth:
             scores += values[horizon] @ _cholesky_scores(u, impact)
-        stderr[horizon] = settings.stderr(scores, design.rows[rows], horizon)
-    return Projected(values, stderr)
+        stderr[horizon] = settings.stderr(scores, times, horizon)
+        smoothed = partial(settings.smoothed, times=times, horizon=horizon)
+        missed = events.missed_share(weights.T, smoothed)
+        dof[horizon] = events.degrees_of_freedom(missed)
+        for j in np.flatnonzero(missed):
+            # To a recursive shock, the later ones are errors too.
+            later = values[horizon, :, j + 1 :] @ np.linalg.solve(impact, u.T)[j + 1 :]
+            moved = events.placebo_scores(weights[:, j], error.T + orth * later)
+            placebo[horizon, :, j] = missed[j] * (moved**2).sum(axis=1)
+    return Projected(values, stderr, StudentErrors(np.sqrt(stderr**2 + placebo), dof))
 
 
 def _cholesky_scores(resid: Array, impact: Array) -> Array:

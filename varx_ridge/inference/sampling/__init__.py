@@ -1,4 +1,4 @@
 """Posterior draws, bootstraps and their quantiles.
 
-May import `draws`, `priors` and `shocks`, but not `covariance`.
+May import `draws` and `identification`, but not `covariance`.
 """

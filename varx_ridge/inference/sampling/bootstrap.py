@@ -85,7 +85,7 @@ class Bootstrap:
         """Kilian's (1998) bootstrap after the bootstrap."""
         params = self.estimate.params
         draws, _ = simulate(
-            self, _params, params.shape, _BIAS_DRAWS, rng, n_jobs, False
+            [self], _params, params.shape, _BIAS_DRAWS, rng, n_jobs, False
         )
         bias = draws.mean(axis=-1) - params
         truth = _remove_bias(self.estimate.layout, params[None], bias)[0]

@@ -20,11 +20,13 @@ from varx_ridge.solvers.regression import times
 _DRAWS_AT_ONCE, _MOST_NUMBERS = 96, 28_000_000
 
 
-def is_worthwhile(sampler: BiasAwareSampler, products: int) -> bool:
-    """`products` is the number of shocks times that of horizons."""
+def is_worthwhile(sampler: BiasAwareSampler, products: int | None) -> bool:
+    """`products` is the number of shocks times that of horizons, for responses."""
     layout = sampler.layout
     group = sampler.errors.solution.only_group
-    if group is None or (group.corrected and not sampler.errors.spread.any()):
+    if products is None or group is None:
+        return False
+    if group.corrected and not sampler.errors.spread.any():
         return False
     return bool(layout.lags) and layout.neqs >= max(FEWEST_SERIES, products)
 
@@ -44,10 +46,9 @@ class DirectSampler:
             parts = [noise, *[-times(left, group.x)] * self.has_prior]
             return np.concatenate(parts, axis=-1, dtype=np.float32)
 
-        self.matrix, self.center = (
-            on_sources(group.matrix[lags]),
-            sampler.center[:, 0, lags].T,
-        )
+        self.matrix = on_sources(group.matrix[lags])
+        self.center = sampler.center[:, 0, lags].T
+        self.correction = sampler.correction[:, 0, lags].T
         self.own, self.damped = group.own, None
         if group.corrected:
             self.damped = on_sources(group.damped * group.extra[:, :, None])
@@ -66,37 +67,33 @@ class DirectSampler:
         sampler, neqs, start = self.sampler, self.sampler.layout.neqs, 0
         total = sum(size for _, size in batches)
         sources = np.empty((total, neqs, self.matrix.shape[1]), np.float32)
-        roots = np.empty((total, neqs, neqs))
+        roots, shares = np.empty((total, neqs, neqs)), np.empty(total)
         for rng, size in batches:
             part, start = slice(start, start + size), start + size
-            roots[part] = root = sampler.roots_around(sampler.root[None], rng, size)
-            standard = normals(rng, (size, neqs, self.rows), neqs)
-            # Sources are in each equation's own deviations, which saves a pass.
-            unit = root / np.linalg.norm(root, axis=2, keepdims=True)
-            np.matmul(
-                unit.astype(np.float32), standard, out=sources[part, :, : self.rows]
-            )
+            roots[part] = root = sampler.roots(rng, size)
+            shares[part] = sampler.shares(rng, size)
+            # Sources are in each equation's own deviations, which suits any units.
+            unit = (root / np.linalg.norm(root, axis=2, keepdims=True)).astype("f4")
+            noise, prior = np.split(sources[part], [self.rows], axis=2)
+            np.matmul(unit, normals(rng, noise.shape, neqs), out=noise)
             if self.has_prior:
-                prior = normals(rng, (neqs, size, self.spread.shape[1]), neqs)
-                np.multiply(
-                    prior.swapaxes(0, 1),
-                    self.spread,
-                    out=sources[part, :, self.rows :],
-                    dtype=np.float32,
-                )
-        return _DirectDraws(self, roots, sources)
+                np.matmul(unit, normals(rng, prior.shape, neqs), out=prior)
+                prior *= self.spread
+        return _DirectDraws(self, roots, shares, sources)
 
 
 class _DirectDraws(Draws):
     """It has Sigma and responses, and no coefficients."""
 
-    def __init__(self, source: DirectSampler, roots: Array, sources: Array) -> None:
+    def __init__(
+        self, source: DirectSampler, roots: Array, shares: Array, sources: Array
+    ) -> None:
         sampler = source.sampler
         self._rank = np.argsort(sampler.order)
         factor = roots if sampler.in_place else roots[:, self._rank]
         none = np.empty((len(roots), 0, 0))
         super().__init__(sampler.layout, none, factor=factor, is_lower=sampler.is_lower)
-        self._source, self._sources = source, sources
+        self._source, self._sources, self._shares = source, sources, shares
         self._deviations = np.linalg.norm(roots, axis=2)[:, None]
 
     def responses(self, periods: int, impact: Array) -> Array:
@@ -112,6 +109,9 @@ class _DirectDraws(Draws):
             count = v.shape[2]
             weights = times(v.astype(np.float32), source.matrix[:count])
             theta[h] = times(v, source.center[:count])
+            theta[h] += self._shares[:, None, None] * times(
+                v, source.correction[:count]
+            )
             if source.has_prior:
                 weights[:, :, source.rows + layout.first_lag :][:, :, :count] += v
             error = (sources @ weights.swapaxes(1, 2)).swapaxes(1, 2)

@@ -14,7 +14,6 @@ from varx_ridge.inference.identification.rotations import (
     Search,
     effective_share,
 )
-from varx_ridge.inference.priors import prior_spread
 from varx_ridge.inference.sampling.bias_aware import CoefficientNoise, bartlett
 from varx_ridge.inference.sampling.simulation import Sampler, batch_size
 
@@ -29,8 +28,8 @@ class Posterior:
 
     def __init__(self, fit: Estimate) -> None:
         assert fit.shrinkage is not None
-        self.fit, self.errors = fit, _ConjugateNoise(fit)
-        spread = prior_spread(fit)
+        spread = fit.prior_spread
+        self.fit, self.errors = fit, CoefficientNoise(fit)
         pull = (fit.params - fit.shrinkage.center) / np.where(spread, spread, np.inf)
         rows = np.sqrt(fit.residual_rows)
         squares = fit.sample_sigma * np.outer(rows, rows)
@@ -51,18 +50,6 @@ class Posterior:
         root = self.root @ np.linalg.inv(bartlett(rng, size, self.dof))
         params = self.errors.draw(rng, root).transpose(1, 2, 0) + self.fit.params
         return Draws(self.fit.layout, params, factor=np.tril(root), is_lower=True)
-
-
-class _ConjugateNoise(CoefficientNoise):
-    """The prior is the penalty's own, and as correlated as the errors are."""
-
-    def __init__(self, fit: Estimate) -> None:
-        super().__init__(fit)
-        self.spread = prior_spread(fit).T[:, None, :]
-
-    def _from_prior(self, rng: np.random.Generator, root: Array) -> Array:
-        standard = rng.standard_normal((*root.shape[:2], self.spread.shape[2]))
-        return np.asarray((root @ standard).swapaxes(0, 1) * self.spread)
 
 
 class WithRotations:

@@ -45,7 +45,7 @@ def batch_size(sampler: Sampler) -> int:
 
 
 def simulate(
-    sampler: Sampler,
+    samplers: Sequence[Sampler],
     statistic: Statistic,
     shape: tuple[int, ...],
     repl: int,
@@ -56,27 +56,29 @@ def simulate(
 ) -> tuple[Array, int]:
     """The statistic over `repl` draws as (*shape, draws), and in how many it exists.
 
-    With `tail`, only that many of each cell's lowest and highest draws are sure to be
-    kept. Batches and their seeds depend on the model alone, so neither `n_jobs` nor
-    the choice of statistic changes the draws.
+    The samplers share the draws equally. With `tail`, only that many of each cell's
+    lowest and highest draws are sure to be kept. Batches and their seeds depend on the
+    model alone, so neither `n_jobs` nor the choice of statistic changes the draws.
     """
     cells, repl = int(np.prod(shape)), integer(repl, "repl", 2)
     tail = tail or repl
     room = min(8 * tail, repl)
-    batch = batch_size(sampler)
-    together = sampler.together if isinstance(sampler, JointSampler) else 1
+    batch = batch_size(samplers[0])
     require_memory(
         float(cells) * min(room + 2 * tail + batch, repl),
         f"{repl:,} draws of {cells:,} numbers",
         "Choose an impulse or a response, or lower repl or the horizon.",
     )
-    sizes = np.diff([*range(0, repl, batch), repl]).tolist()
-    seeds = np.random.SeedSequence(seeded(rng).integers(2**63)).spawn(len(sizes))
-    batches = list(zip(seeds, sizes, strict=True))
-    tasks = [batches[i : i + together] for i in range(0, len(batches), together)]
+    seeds, tasks = np.random.SeedSequence(seeded(rng).integers(2**63)), []
+    for place, sampler in enumerate(samplers):
+        own = (repl + place) // len(samplers)
+        sizes = np.diff([*range(0, own, batch), own]).tolist()
+        batches = list(zip(seeds.spawn(len(sizes)), sizes, strict=True))
+        step = sampler.together if isinstance(sampler, JointSampler) else 1
+        tasks += [(place, batches[i : i + step]) for i in range(0, len(sizes), step)]
     out, filled, count = np.empty((cells, room)), 0, 0
     for values, size in run_tasks(
-        _batch, (sampler, statistic, tail), tasks, n_jobs, progress, "Draws"
+        _batch, (samplers, statistic, tail), tasks, n_jobs, progress, "Draws"
     ):
         width = values.shape[1]
         if filled + width > room:
@@ -92,18 +94,19 @@ def simulate(
 
 
 def _batch(
-    shared: tuple[Sampler, Statistic, int],
-    task: list[tuple[np.random.SeedSequence, int]],
+    shared: tuple[Sequence[Sampler], Statistic, int],
+    task: tuple[int, list[tuple[np.random.SeedSequence, int]]],
 ) -> tuple[Array, int]:
-    sampler, statistic, tail = shared
-    batches = [(np.random.Generator(np.random.SFC64(seed)), n) for seed, n in task]
+    (samplers, statistic, tail), (place, seeds) = shared, task
+    sampler, total = samplers[place], sum(size for _, size in seeds)
+    batches = [(np.random.Generator(np.random.SFC64(seed)), n) for seed, n in seeds]
     # One thread, as in a worker, so that the last digit does not depend on n_jobs.
     with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
         if isinstance(sampler, JointSampler):
             draws = sampler.draw_together(batches)
         else:
             draws = sampler.draw(*batches[0])
-        values = statistic(draws, batches[0][0]).reshape(sum(n for _, n in task), -1)
+        values = statistic(draws, batches[0][0]).reshape(total, -1)
         exists = ~np.isnan(values.sum(axis=1))
     values = values if exists.all() else values[exists]
     return tails(values.T, tail), len(values)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from varx_ridge._checks import require_memory
-from varx_ridge._types import Array, Indices
+from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance
@@ -79,17 +80,55 @@ def hotelling_lawley(
 def with_free(
     estimate: Estimate, columns: Indices, equations: Sequence[int]
 ) -> Estimate:
-    """The fit in which the tested coefficients are not shrunk."""
+    """The fit that shrinks neither the tested coefficients nor their confounders."""
     assert estimate.shrinkage is not None
-    strength = estimate.shrinkage.strength.copy()
-    tested = np.ix_(columns, np.array(equations))
-    strength[tested] = np.where(estimate.design.excluded[tested], np.inf, 0.0)
-    if (strength == 0).sum(axis=0).max() > estimate.nobs / 2:
+    strength = estimate.shrinkage.strength[:, equations]
+    strength[columns] = np.where(np.isinf(strength[columns]), np.inf, 0.0)
+    free = int((strength == 0).sum(axis=0).max())
+    if free > estimate.nobs / 2:
         raise InputError(
-            f"{len(columns)} coefficients an equation are too many to test on "
-            f"{estimate.nobs} rows. Name fewer causing series."
+            f"{free} unpenalised coefficients in an equation, {len(columns)} of them "
+            f"tested, are too many to test on {estimate.nobs} rows. Use fewer lags, or "
+            "name fewer causing series."
         )
-    return estimate.under(replace(estimate.shrinkage, strength=strength))
+    is_open = np.asarray(np.isfinite(strength).any(axis=1))
+    is_free = np.asarray((strength == 0).all(axis=1))
+    others = is_open & ~is_free & (estimate.layout.series >= 0)
+    is_free[columns] = others[columns] = False
+    most = estimate.nobs // 2 - free
+    chosen = _confounders(estimate, columns[is_open[columns]], is_free, others, most)
+    strength[chosen] = np.where(np.isinf(strength[chosen]), np.inf, 0.0)
+    whole = estimate.shrinkage.strength.copy()
+    whole[:, equations] = strength
+    return estimate.under(replace(estimate.shrinkage, strength=whole))
+
+
+def _confounders(
+    estimate: Estimate, tested: Indices, free: Mask, others: Mask, most: int
+) -> list[int]:
+    """Those of `others` that predict the tested regressors, by forward selection.
+
+    Were they shrunk, the tested coefficients would take over their effects (Belloni,
+    Chernozhukov and Hansen 2014). Each must be significant at 1 / (their number).
+    """
+    x, candidates = estimate.data.x, np.flatnonzero(others)
+    basis = np.linalg.qr(x[:, free])[0]
+    x = x - basis @ (basis.T @ x)
+    target, rest, chosen = x[:, tested], x[:, candidates], list[int]()
+    negligible = 1e-10 * (rest**2).sum(axis=0)
+    critical = special.chdtri(len(tested), 1 / max(len(candidates), 2))
+    for step in range(min(most, len(candidates)) if len(tested) else 0):
+        squares = (rest**2).sum(axis=0)
+        explained = ((np.linalg.qr(target)[0].T @ rest) ** 2).sum(axis=0)
+        share = explained / np.where(squares > negligible, squares, np.inf)
+        share[share > 1 - 1e-10] = 0  # a copy of the tested ones cannot be freed too
+        best = int(share.argmax())
+        if share[best] * (estimate.effective_rows - free.sum() - step) < critical:
+            break
+        chosen.append(int(candidates[best]))
+        unit = rest[:, best] / np.sqrt(squares[best])
+        target, rest = (each - np.outer(unit, unit @ each) for each in (target, rest))
+    return chosen
 
 
 def _wald(values: Array, covariance: Array) -> float:

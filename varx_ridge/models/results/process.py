@@ -21,6 +21,7 @@ from varx_ridge._types import (
 )
 from varx_ridge.analysis.forecasting.simulation import process_mean, simulate_paths
 from varx_ridge.analysis.statistics import correlations
+from varx_ridge.data.frames import are_the_series
 from varx_ridge.inference.covariance.delta import sigma_covariance
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.forecasting.errors import average_estimation_error
@@ -82,9 +83,9 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         ----------
         maxn : int, default 10
             The last horizon.
-        P : array, (K, K), optional
+        P : array or DataFrame, (K, K), optional
             The shocks' effects on impact. The default is the Cholesky factor of
-            `sigma_u`.
+            `sigma_u`. A frame's labels are matched to the series by name.
 
         Returns
         -------
@@ -96,7 +97,13 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         >>> res.orth_ma_rep(8).shape
         (9, 3, 3)
         """
-        impact = Draws.of(self._estimate).root[0] if P is None else np.asarray(P, float)
+        sample = self._fitted.sample
+        if P is None:
+            impact = Draws.of(self._estimate).root[0]
+        else:
+            impact = sample.in_series_order(P, "P", axis=0)
+        if isinstance(P, pd.DataFrame) and are_the_series(P.columns, sample.columns):
+            impact = sample.in_series_order(pd.DataFrame(impact, None, P.columns), "P")
         return np.asarray(self.ma_rep(maxn) @ impact)
 
     def long_run_effects(self) -> Array:
@@ -331,7 +338,8 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         rng : int or Generator, optional
             The seed. Without it, every call draws anew.
         initial_values : array, (k_ar, K) or (K,), optional
-            The first `k_ar` rows. The default is the sample's.
+            The first `k_ar` rows. The default is the sample's. Labels here and in
+            `offset` are matched to the series by name.
         nsimulations : int, optional
             The number of paths. The default is one, without an axis for it.
         seed : int or Generator, optional

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from varx_ridge._tuples import ErrorBand
@@ -21,7 +19,11 @@ from varx_ridge.analysis.structural.connectedness import Connectedness
 from varx_ridge.analysis.structural.history import HistoricalDecomposition
 from varx_ridge.analysis.structural.multipliers import Multipliers
 from varx_ridge.analysis.structural.responses import ImpulseResponses
-from varx_ridge.analysis.structural.schemes.identification import Scheme, identify
+from varx_ridge.analysis.structural.schemes.identification import (
+    Scheme,
+    identify,
+    identify_by_series,
+)
 from varx_ridge.analysis.structural.schemes.shocks import ShockSize, Unit, sized
 from varx_ridge.analysis.structural.schemes.short_run import ShortRun
 from varx_ridge.analysis.structural.simultaneous import ShortRunResults
@@ -29,9 +31,6 @@ from varx_ridge.analysis.structural.units import Units
 from varx_ridge.analysis.structural.variance import VarianceDecomposition
 from varx_ridge.errors import InputError
 from varx_ridge.models.results.estimates import Estimates
-
-if TYPE_CHECKING:
-    pass
 
 
 class StructuralMethods(Estimates[FrameT, SeriesT]):
@@ -54,8 +53,9 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
         ----------
         periods : int, default 10
             The last horizon. Horizon 0 is the impact.
-        var_decomp : array, (K, K), optional
-            The impact matrix of the orthogonal responses.
+        var_decomp : array or DataFrame, (K, K), optional
+            The impact matrix of the orthogonal responses. A frame's labels are matched
+            to the series by name, and other labels on its columns name the shocks.
         var_order : list, optional
             The Cholesky ordering of the orthogonal responses.
         identification : str or scheme, optional
@@ -66,7 +66,8 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
         unit : True, name or dict, optional
             Scale shocks to an impact of one, instead of one standard deviation: each on
             its own series; on the named series (only that series' shock, if it has
-            one); or on a series for each shock.
+            one); or on a series for each shock. That impact must have a known sign: by
+            the scheme, or because its draws agree.
         size : float or dict, optional
             With `unit`, that impact in place of one; without, so many standard
             deviations. A dict is by shock. A shock that is a fall stays one.
@@ -222,7 +223,7 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
         --------
         >>> fevd = res.fevd(8)
         >>> round(float(fevd.decomp[2, -1, 2]), 1)  # tbilrate's own share
-        0.6
+        0.5
         """
         shocks = identify(self._fitted, identification, var_decomp, var_order)
         units = Units.of(self._fitted.sample, levels, cum)
@@ -324,7 +325,7 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
             The forecast horizon of the decomposition.
         identification : str or scheme, default "generalized"
             As in `irf`, with a shock for each series. Generalised shocks need no
-            ordering.
+            ordering. Those given by signs or a frame must be named after the series.
 
         Returns
         -------
@@ -334,8 +335,8 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
         Examples
         --------
         >>> round(res.connectedness(8).total)
-        23
+        26
         """
         return Connectedness(
-            self._fitted, periods, identify(self._fitted, identification)
+            self._fitted, periods, identify_by_series(self._fitted, identification)
         )

@@ -1,13 +1,14 @@
 """Ways to identify shocks. Responses and decompositions accept any of them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge import process
 from varx_ridge._checks import choice
-from varx_ridge._types import Array, Data, Names, SchemeName
+from varx_ridge._types import Array, Data, Indices, Mask, Names, SchemeName
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.schemes.naming import (
     ShockNames,
@@ -17,10 +18,17 @@ from varx_ridge.analysis.structural.schemes.naming import (
     turned,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
-from varx_ridge.data.frames import as_block, series_name
+from varx_ridge.data.frames import (
+    are_the_series,
+    as_block,
+    is_bare,
+    select_columns,
+    series_name,
+)
 from varx_ridge.errors import (
     InputError,
     SingularCovarianceWarning,
+    listing,
     warn,
 )
 from varx_ridge.estimation.estimate import is_singular
@@ -34,6 +42,10 @@ class Identification:
 
     def bind(self, fitted: Fitted) -> Shocks:
         raise NotImplementedError
+
+    def in_series_order(self, columns: pd.Index) -> "Identification":
+        """With shocks that are named after the series put in the series' order."""
+        return self
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,15 @@ class _Triangular(Identification):
             own_series=list(range(neqs)),
             ordering=Ordering(tuple(order), long_run),
             turned=turned(signs),
+            signed=False if long_run else np.eye(neqs, dtype=bool),
+            zeros=partial(_long_run_zeros, np.argsort(order)) if long_run else None,
         )
+
+
+def _long_run_zeros(rank: Indices, periods: int, sums: Indices) -> Mask:
+    zeros = np.zeros((periods + 2, len(rank), len(rank)), bool)
+    zeros[-1] = rank[:, None] < rank
+    return zeros
 
 
 @dataclass(frozen=True)
@@ -141,6 +161,7 @@ class Generalized(Identification):
             impacts.generalised,
             correlated=True,
             own_series=own,
+            signed=np.eye(len(own), dtype=bool),
         )
 
 
@@ -164,6 +185,13 @@ class Impact(Identification):
 
     matrix: Data
 
+    def in_series_order(self, columns: pd.Index) -> "Impact":
+        block = as_block(self.matrix, "The impact matrix", "shock")
+        if not (block.named and are_the_series(block.columns, columns)):
+            return self
+        values = select_columns(block, columns, "The impact matrix").values
+        return Impact(pd.DataFrame(values, block.index, columns))
+
     def bind(self, fitted: Fitted) -> Shocks:
         block = as_block(self.matrix, "The impact matrix", "shock")
         neqs = len(fitted.names)
@@ -177,16 +205,16 @@ class Impact(Identification):
                 f"The impact matrix must be complete, with {neqs} rows and at most "
                 f"that many columns; got shape {matrix.shape}."
             )
-        if block.index is not None and not isinstance(block.index, pd.RangeIndex):
-            matrix = matrix[
-                np.argsort(fitted.sample.locate(list(block.index), "The impact matrix"))
-            ]
+        if block.index is not None:
+            rows = pd.DataFrame(matrix, block.index)
+            matrix = fitted.sample.in_series_order(rows, "The impact matrix", axis=0)
         square = matrix.shape[1] == neqs
-        names = (
-            fitted.names
-            if square and not block.named
-            else list(map(series_name, block.columns))
-        )
+        names = list(map(series_name, block.columns))
+        if square and (
+            not block.named
+            or (is_bare(block.columns) and set(names) != set(fitted.names))
+        ):
+            names = fitted.names
         own = list(range(neqs)) if names == fitted.names else None
         sigma = fitted.estimate.sigma
         scale = np.sqrt(np.diagonal(sigma))
@@ -199,6 +227,9 @@ class Impact(Identification):
             impacts.Known(matrix),
             standardised=factors,
             own_series=own,
+            turned=turned(matrix[own, range(neqs)]) if own else frozenset(),
+            is_directed=own is None,
+            signed=not factors,
         )
         return _as_factor(shocks, matrix, fitted) if factors else shocks
 
@@ -216,7 +247,10 @@ def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:
         return replace(shocks, impact=impacts.NearestFactor(matrix))
     signs = np.sign(matrix[columns, np.arange(len(matrix))])
     impact = impacts.Rearranged(impacts.Recursive(np.array(order)), columns, signs)
-    return replace(shocks, impact=impact, ordering=Ordering(tuple(order)))
+    signed = np.arange(len(matrix))[:, None] == columns
+    return replace(
+        shocks, impact=impact, ordering=Ordering(tuple(order)), signed=signed
+    )
 
 
 Scheme = SchemeName | Identification
@@ -239,7 +273,7 @@ def identify(
         identification = (
             Cholesky(var_order)
             if var_decomp is None
-            else Impact(np.asarray(var_decomp))
+            else Impact(var_decomp).in_series_order(fitted.sample.columns)
         )
     if not isinstance(identification, Identification):
         argument = "identification, unless it is an object,"
@@ -247,3 +281,23 @@ def identify(
             choice(identification, argument, NAMED_SCHEMES)
         ]()
     return identification.bind(fitted)
+
+
+def identify_by_series(fitted: Fitted, scheme: Scheme) -> Shocks:
+    """Shocks of which the j-th is that of series j, as connectedness needs them."""
+    if isinstance(scheme, Identification):
+        scheme = scheme.in_series_order(fitted.sample.columns)
+    shocks, series = identify(fitted, scheme), fitted.names
+    has_own = shocks.own_series == list(range(len(series)))
+    strays = [
+        name
+        for name, own in zip(shocks.names, series, strict=False)
+        if name != own and (name in series or not has_own)
+    ]
+    if strays and len(shocks.names) == len(series):
+        raise InputError(
+            "Connectedness needs each series' own shock, and cannot tell which series "
+            f"goes with the shock {listing(strays)}. Name each shock after its series, "
+            "or use fevd for shocks that belong to none."
+        )
+    return shocks

@@ -11,7 +11,17 @@ from varx_ridge.analysis.structural.schemes.identification import Identification
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.data.design import on_regression_rows
 from varx_ridge.errors import IdentificationWarning, InputError, warn
+from varx_ridge.inference.identification.events import MAX_LEVERAGE, leverages
 from varx_ridge.inference.identification.proxy import WEAK_F, Proxy
+
+
+def warn_of_one_event(name: str, share: float, date: str) -> None:
+    warn(
+        f"One date, {date}, holds {share:.0%} of the variation in {name}. Whatever "
+        "else happened then passes for the shock's effect, and the bands hold only if "
+        "the other shocks were of their usual size. Add more events.",
+        IdentificationWarning,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +76,9 @@ class Instrument(Identification):
         params = fitted.estimate.params
         moment = proxy.covariances(params[None])[0, target]
         usual, robust = proxy.first_stage(params)
+        if (shares := leverages(proxy.centred)).max() > MAX_LEVERAGE:
+            date = fitted.sample.calendar.label(design.rows[rows][shares.argmax()])
+            warn_of_one_event("the instrument", shares.max(), date)
         if robust < WEAK_F:
             warn(
                 f"The instrument is weak: its robust first-stage F is {robust:.1f}, "
@@ -80,6 +93,7 @@ class Instrument(Identification):
             replace(proxy, sign=float(np.sign(moment))),
             smooth=False,
             own_series=[target],
+            signed=np.arange(len(fitted.names))[:, None] == target,
             facts={
                 "first_stage_f": usual,
                 "robust_first_stage_f": robust,

@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import Array, ByName
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.frames import is_bare
 from varx_ridge.errors import InputError, listing
 
-ShockNames = Sequence[str] | ByName[str] | None
-ShockSigns = Sequence[int | str] | ByName[int | str] | None
+ShockNames = Sequence[str] | ByName[str] | pd.Series | None
+ShockSigns = Sequence[int | str] | ByName[int | str] | pd.Series | None
 SIGNS: dict[object, int] = {1: 1, "+": 1, -1: -1, "-": -1}
 
 
@@ -52,6 +54,8 @@ def _by_series(
 ) -> dict[int, object]:
     if given is None:
         return {}
+    if isinstance(given, pd.Series):
+        given = list(given) if is_bare(given.index) else given.to_dict()
     if isinstance(given, Mapping):
         return {
             known[key] if key in known else fitted.sample.locate([key], argument)[0]: x

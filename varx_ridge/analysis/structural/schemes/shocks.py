@@ -1,24 +1,30 @@
 """Identified shocks, and changes to their size."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import is_number
-from varx_ridge._types import Array, ByName
+from varx_ridge._checks import is_bool, is_number
+from varx_ridge._types import Array, ByName, Indices, Mask
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.grid import Selection
 from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.frames import locate_series
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
 from varx_ridge.inference.draws import Draws, Statistic, Stream
+from varx_ridge.inference.identification.proxy import Proxy
 from varx_ridge.inference.identification.rotations import Rotations
 from varx_ridge.inference.sampling.bias_aware import Ordering
+from varx_ridge.inference.sampling.simulation import simulate
 
 Unit = Hashable | ByName[Hashable]
 ShockSize = float | ByName[float] | None
+_DRAWS_FOR_A_SIGN = 400
+_ONE_TAIL = 0.025  # of a 95% band
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +41,11 @@ class Shocks:
     facts: dict[str, float] = field(default_factory=dict)
     ordering: Ordering | None = None
     turned: frozenset[int] = frozenset()  # those that lower their own series
+    is_directed: bool = False  # whether the user has said which way each one points
+    signed: Mask | bool = False  # (K, s): impacts with one sign by construction
     restricts_sigma: bool = False  # whether they imply a Sigma of their own
+    # From periods and sums to restricted zeros (periods + 2, K, s), the long run last.
+    zeros: Callable[[int, Indices], Mask] | None = None
 
     @property
     def unscaled(self) -> Statistic:
@@ -56,13 +66,12 @@ class Shocks:
     def is_a_set(self) -> bool:
         return self.rotations is not None
 
-    def is_a_fall(self, shock: int, series: int) -> bool:
-        """Whether the user has made a shock point down, which no size may undo."""
-        if self.rotations is None:
-            return shock in self.turned
-        rules = self.rotations.restrictions
-        own = (rules.shock == shock) & (rules.series == series) & (rules.horizon == 0)
-        return bool((rules.sign[own] < 0).any())
+    def with_zeros(self, responses: Array, chosen: Selection) -> Array:
+        """Responses (R, horizon, rows, columns) with restricted zeros made exact."""
+        if self.zeros is None:
+            return responses
+        zeros = self.zeros(responses.shape[1] - 1, chosen.sums)[:-1, chosen.rows]
+        return np.asarray(responses * ~zeros[:, :, chosen.columns] + 0.0)
 
     def notes(self, units: Units) -> list[str]:
         """For a set of shocks: what the line is, and what the restrictions bind."""
@@ -106,7 +115,7 @@ def sized(
                 "some shocks, give a dict: unit={shock: series}."
             )
     sizes = dict.fromkeys(series, 1.0)
-    if isinstance(size, Mapping):
+    if isinstance(size, Mapping | pd.Series):
         labels = shocks.labels(fitted.sample)
         sizes |= {locate_series([k], labels, "size")[0]: x for k, x in size.items()}
     elif size is not None:
@@ -116,31 +125,80 @@ def sized(
             f"size must be a number other than zero, or one by shock; got {size!r}."
         )
     for shock, row in series.items():
-        if shocks.is_a_fall(shock, row) and point[row, shock] < 0:
+        if point[row, shock] < 0 and (shocks.is_directed or shock in shocks.turned):
             sizes[shock] = -abs(sizes[shock])
+        elif sizes[shock] < 0 and shock in shocks.turned:
+            raise InputError(
+                f"The {shocks.names[shock]} shock is turned, and then raises "
+                f"{fitted.names[row]}. A negative size would turn it back. Drop either."
+            )
+    doubt = _doubt_of_signs(shocks, series, point, fitted)
+    if doubt and not isinstance(shocks.impact, Proxy):
+        raise InputError(doubt)
+    if doubt:
+        doubt += " Only bands by method='anderson-rubin' allow for that."
+        warn(doubt, IdentificationWarning)
     factors = np.ones(len(shocks.names))
     for shock, value in sizes.items():
         factors[shock] = value / (scale[series[shock]] if shock in series else 1)
     note = _size_note(shocks, series, sizes, fitted)
     return replace(
         shocks,
-        impact=Sized(shocks.impact, series, factors),
+        impact=Sized(shocks.impact, series, factors, doubt),
         standardised=False,
         description=f"{shocks.description}; {note}",
     )
 
 
+def _doubt_of_signs(
+    shocks: Shocks, series: dict[int, int], point: Array, fitted: Fitted
+) -> str:
+    """Why dividing by these impacts would turn some draws of a shock over, if it would.
+
+    A sign that the scheme leaves open must hold over the impact's 95% band; and for a
+    set of shocks in every draw, since each is as admissible as any other.
+    """
+    signed = np.broadcast_to(shocks.signed, point.shape)
+    cells = [(row, shock) for shock, row in series.items() if not signed[row, shock]]
+    if not cells:
+        return ""
+    rows, columns = np.array(cells).T
+    drawn, _ = simulate(
+        fitted.samplers(shocks.ordering),
+        partial(_impacts_at, shocks.impact, rows, columns),
+        rows.shape,
+        _DRAWS_FOR_A_SIGN,
+        None,
+    )
+    opposed = (drawn * point[rows, columns, None] <= 0).mean(axis=1)
+    if opposed.max() <= (0 if shocks.is_a_set else _ONE_TAIL):
+        return ""
+    row, shock = cells[opposed.argmax()]
+    remedy = "Restrict that sign on impact, or scale" if shocks.is_a_set else "Scale"
+    return (
+        f"The impact of the {shocks.names[shock]} shock on {fitted.names[row]} has the "
+        f"other sign in {100 * opposed.max():.2g}% of draws, which unit= would turn "
+        f"over. {remedy} it to a series that it surely moves: unit={{shock: series}}."
+    )
+
+
+def _impacts_at(
+    impact: Statistic, rows: Indices, columns: Indices, draws: Draws, rng: Stream
+) -> Array:
+    return impact(draws, rng)[:, rows, columns]
+
+
 def _unit_series(shocks: Shocks, unit: Unit, fitted: Fitted) -> dict[int, int]:
     """The series that each scaled shock is measured on."""
-    if unit is None or unit is False:
+    if unit is None or (is_bool(unit) and not unit):
         return {}
-    if unit is True:
+    if is_bool(unit):
         if shocks.own_series is None:
             raise InputError(
                 "These shocks have no series of their own. Name one in unit=."
             )
         return dict(enumerate(shocks.own_series))
-    if isinstance(unit, Mapping):
+    if isinstance(unit, Mapping | pd.Series):
         labels = shocks.labels(fitted.sample)
         return {
             locate_series([shock], labels, "impulse")[0]: (
@@ -196,10 +254,18 @@ class Sized:
     inner: Statistic
     series: dict[int, int]  # by shock: where its impact is one, before `factors`
     factors: Array
+    doubt: str = ""  # why only the estimate may be scaled, and no draw
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
+        if self.doubt and rng is not None:
+            raise InputError(self.doubt)
         impact = self.inner(draws, rng).copy()
         for shock, row in self.series.items():
+            if isinstance(self.inner, Rotations):
+                # A rare draw of the other sign has no multiple that meets the signs.
+                impact[impact[:, row, shock] * self.inner.point[row, shock] < 0] = (
+                    np.nan
+                )
             impact[:, :, shock] /= impact[:, [row], shock]
         return impact * self.factors
 

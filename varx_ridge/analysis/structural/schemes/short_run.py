@@ -16,7 +16,7 @@ from varx_ridge.analysis.structural.schemes.naming import (
     turned,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
-from varx_ridge.data.frames import series_name
+from varx_ridge.data.frames import are_the_series, is_bare, series_behind, series_name
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.identification.short_run import Pattern, Restricted
@@ -83,22 +83,19 @@ class ShortRun(Identification):
 
     def _order(self, fitted: Fitted) -> list[int]:
         """That of a frame's labels, in which lists and bare arrays are then read."""
-        by_series = self.B is not None and self._column_names(fitted) is None
-        axes = [getattr(self.B, "columns", None)] * by_series
-        for labels in [*axes, *(getattr(x, "index", None) for x in (self.A, self.B))]:
-            if (
-                isinstance(labels, pd.Index)
-                and not _is_bare(labels)
-                and len(labels) == len(fitted.names)
-            ):
-                return fitted.sample.locate(list(labels), "The labels of A and B")
+        by_series = self._column_names(fitted) is None
+        axes = [(self.B, 1)] * by_series + [(self.A, 0), (self.B, 0), (self.A, 1)]
+        for given, axis in axes:
+            if order := _listed(given, axis, "The labels of A and B", fitted):
+                return order
         return list(range(len(fitted.names)))
 
     def _column_names(self, fitted: Fitted) -> list[str] | None:
-        if not isinstance(self.B, pd.DataFrame) or _is_bare(self.B.columns):
+        if not isinstance(self.B, pd.DataFrame):
             return None
-        names = list(map(series_name, self.B.columns))
-        return None if set(names) == set(fitted.names) else names
+        labels = self.B.columns
+        is_by_series = is_bare(labels) or are_the_series(labels, fitted.sample.columns)
+        return None if is_by_series else list(map(series_name, labels))
 
 
 def entry_labels(pattern: Pattern, series: list[str], shocks: list[str]) -> list[str]:
@@ -108,8 +105,13 @@ def entry_labels(pattern: Pattern, series: list[str], shocks: list[str]) -> list
     ]
 
 
-def _is_bare(labels: pd.Index) -> bool:
-    return isinstance(labels, pd.RangeIndex)
+def _listed(
+    given: Entries | None, axis: int, name: str, fitted: Fitted
+) -> list[int] | None:
+    """The series along an axis of a frame, if it has a label for each."""
+    if not isinstance(given, pd.DataFrame) or given.shape[axis] != len(fitted.names):
+        return None
+    return series_behind(given.axes[axis], fitted.sample.columns, name)
 
 
 def _entries(
@@ -129,11 +131,8 @@ def _entries(
                 f"{name} holds {cell!r}. Give a number, or NaN or 'E' for a free entry."
             )
     for axis in (0, 1):
-        own = order
-        is_named = isinstance(given, pd.DataFrame) and (by_series or not axis)
-        if is_named and not _is_bare(labels := pd.DataFrame(given).axes[axis]):
-            own = fitted.sample.locate(list(labels), name)
-        values = values.take(np.argsort(own), axis)
+        own = _listed(given, axis, name, fitted) if by_series or not axis else None
+        values = values.take(np.argsort(own or order), axis)
     return values
 
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._checks import as_list, integer, is_integer, require_memory
 from varx_ridge._types import ByName, Lags, Seed, Which
@@ -17,9 +19,14 @@ from varx_ridge.analysis.structural.schemes.identification import (
 from varx_ridge.analysis.structural.schemes.naming import SIGNS
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.analysis.structural.units import Units
+from varx_ridge.data.frames import are_the_series, series_name
 from varx_ridge.errors import InputError
 from varx_ridge.inference.draws import Draws
-from varx_ridge.inference.identification.restrictions import LONG_RUN, Restrictions
+from varx_ridge.inference.identification.restrictions import (
+    LONG_RUN,
+    Restrictions,
+    generic_draw,
+)
 from varx_ridge.inference.identification.rotations import (
     Found,
     Rotations,
@@ -75,18 +82,29 @@ class SignRestrictions(Identification):
     rotations: int = 10_000
     rng: Seed = None
 
+    def in_series_order(self, columns: pd.Index) -> "SignRestrictions":
+        if not (
+            isinstance(self.signs, Mapping) and are_the_series(self.signs, columns)
+        ):
+            return self
+        signs = {series_name(name): rule for name, rule in self.signs.items()}
+        return replace(self, signs={x: signs[x] for x in map(series_name, columns)})
+
     def bind(self, fitted: Fitted) -> Shocks:
-        rules, point = self._restrictions(fitted), Draws.of(fitted.estimate)
+        stated, point = self._restrictions(fitted), Draws.of(fitted.estimate)
+        generic = generic_draw(fitted.estimate)
         tries, rng = integer(self.rotations, "rotations", 1), seeded(self.rng)
         require_memory(
-            4.0 * tries * len(fitted.names) * rules.count,
+            4.0 * tries * len(fitted.names) * stated.count,
             f"{tries:,} rotations",
             "Try fewer.",
         )
-        if (rules.horizon == LONG_RUN).any():
+        if (stated.horizon == LONG_RUN).any():
             require_long_run(fitted)
+        rules = self._binding(stated, generic)
         scales = np.sqrt(fitted.estimate.sigma.diagonal())
-        search = Search(rules, point, scales)
+        # A lasso's estimate may imply more zeros than its draws do.
+        search = Search(rules.with_fewest_zeros(point), point, scales)
         found, tried = _enough(search, tries, rng)
         impact = point.factor @ central_rotation(search, found, rng)
         yield_rate = len(found.draw) / tried
@@ -103,6 +121,9 @@ class SignRestrictions(Identification):
             f"{kinds} restrictions, {100 * rate:.3g}% accepted",
             Rotations(rules, scales, without_rounding(rules, impact)[0], yield_rate),
             smooth=False,
+            is_directed=True,
+            signed=rules.signed_impacts,
+            zeros=partial(stated.implied, generic) if len(stated.zeros) else None,
             facts=facts,
         )
 
@@ -136,7 +157,12 @@ class SignRestrictions(Identification):
                 )
         horizons, rows, columns = np.array(list(cells)).T
         sums = Units.of(fitted.sample, self.levels, self.cum).sums
-        rules = Restrictions(horizons, rows, columns, np.array([*cells.values()]), sums)
+        return Restrictions(horizons, rows, columns, np.array([*cells.values()]), sums)
+
+    def _binding(self, stated: Restrictions, generic: Draws) -> Restrictions:
+        """Less whatever the lags, `exclude` and the other zeros already imply."""
+        rules, names = stated.with_fewest_zeros(generic), generic.layout.names
+        neqs = len(names)
         for place, shock in enumerate(rules.order):
             zeros = int((rules.shock[rules.zeros] == shock).sum())
             if zeros >= neqs - place:
@@ -145,6 +171,14 @@ class SignRestrictions(Identification):
                     f"there is room for {neqs - 1 - place}. Among {neqs} series one "
                     f"shock may have {neqs - 1}, the next one fewer, and so on."
                 )
+        rules = rules.without_idle_signs(generic)
+        if unmet := stated.signed_pairs - rules.signed_pairs:
+            shock, series = min(unmet)
+            raise InputError(
+                f"The {list(self.signs)[shock]} shock has signs on {names[series]} "
+                "only where the lags, exclude or its zeros hold that response at zero. "
+                "Restrict one that can move."
+            )
         return rules
 
     def _by_horizon(

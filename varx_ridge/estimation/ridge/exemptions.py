@@ -1,0 +1,49 @@
+"""Coefficients that stand out, which a prior that serves many would flatten."""
+
+import numpy as np
+from scipy import special
+
+from varx_ridge._types import Array, Mask
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.solvers.influence import free_basis
+from varx_ridge.solvers.ridge import MOST_FREED
+
+_LEAST_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
+
+
+def standing_out(fit: Estimate) -> Mask:
+    """Which penalised (m, K) to free, as far as the rows can determine them.
+
+    Correlated regressors are freed together, or one would take the effect of all.
+    """
+    assert fit.shrinkage is not None
+    ratios, x = t_over_threshold(fit), fit.data.x
+    chosen, is_free = np.zeros(ratios.shape, bool), fit.shrinkage.strength == 0
+    # The equations go on sharing one factorisation, which wide models need for speed.
+    most = min(fit.nobs // 2, int(is_free.all(axis=1).sum()) + MOST_FREED)
+    for i in np.flatnonzero((ratios > 1).any(axis=0)):
+        free = np.flatnonzero(is_free[:, i])
+        count = np.clip(most - len(free), 0, (ratios[:, i] > 1).sum())
+        columns, basis = np.argsort(-ratios[:, i])[:count], free_basis(x, free)[0]
+        rest = x[:, columns] - basis @ (basis.T @ x[:, columns])
+        own = np.abs(np.linalg.qr(rest)[1].diagonal())
+        chosen[columns, i] = own > _LEAST_OWN_VARIATION * np.linalg.norm(rest, axis=0)
+    return chosen
+
+
+def t_over_threshold(fit: Estimate) -> Array:
+    """t ratios (m, K) over Donoho and Johnstone's (1994) threshold, sqrt(2 ln N).
+
+    Were it alone unpenalised, a coefficient would be 1 / df times as far from its
+    centre, with (1 - df) / df times the prior's variance. Own lags are expected to be
+    far from it, so for them the prior's variance is added.
+    """
+    assert fit.shrinkage is not None
+    spread = fit.prior_spread * (fit.layout.series >= 0)[:, None]
+    df = np.clip(fit.df_by_coefficient, 1e-12, 1 - 1e-12)
+    variance = fit.sample_sigma.diagonal() * fit.nobs / fit.effective_rows
+    deviation = spread * np.sqrt(((1 - df) / df + fit.layout.is_own) * variance)
+    normal = np.sqrt(2 * np.log(max(int(np.count_nonzero(spread)), 2)))
+    student = -special.stdtrit(np.maximum(fit.residual_rows, 1), special.ndtr(-normal))
+    distance = np.abs(fit.params - fit.shrinkage.center) / df
+    return np.asarray(distance / np.where(deviation > 0, student * deviation, np.inf))
