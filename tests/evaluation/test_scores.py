@@ -79,7 +79,8 @@ def test_skipped_dates_and_spaced_origins(endog, stamped):
         "baselines": None,
     }
     frame = backtest(model, **options).to_frame()
-    kept = frame[pd.Index(frame["date"]).year != 2008]
+    years = [pd.Index(frame[key]).year for key in ("origin", "date")]
+    kept = frame[(years[0] != 2008) & (years[1] != 2008)]
     expected = (kept["error"] ** 2).groupby([kept["horizon"], kept["series"]]).mean()
     for skip in (
         "2008",
@@ -91,6 +92,11 @@ def test_skipped_dates_and_spaced_origins(endog, stamped):
             backtest(model, skip=skip, **options).rmse ** 2,
             expected.unstack()[endog.columns],
         )
+    run = backtest(model, skip=2008, **options)
+    close(run.to_frame()["forecast"], kept["forecast"])
+    drawn = run.plot("tbilrate").axes[0].lines[1].get_ydata()
+    shown = kept.query("horizon == 1 and series == 'tbilrate'")
+    close(drawn[~np.isnan(drawn)], shown["forecast"])
     spaced = backtest(model, every=3, **options)
     assert len(spaced.origins) == 4
     close(

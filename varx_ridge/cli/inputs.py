@@ -11,7 +11,7 @@ from pandas.tseries.offsets import BusinessDay
 
 from varx_ridge._types import Transforms
 from varx_ridge.cli.script import Script, literal
-from varx_ridge.data.calendar import Calendar, build_calendar, date_label
+from varx_ridge.data.calendar import Calendar, build_calendar, date_label, rows_between
 from varx_ridge.data.reading.fred import read_fred
 from varx_ridge.data.reading.series import read_series
 from varx_ridge.data.transforms import TransformCodes
@@ -86,12 +86,8 @@ def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
 
 
 def _between(data: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
-    try:
-        is_numbered = data.index.dtype.kind == "i"
-        cut = slice(*(int(x) if x and is_numbered else x for x in (start, end)))
-        part = data.loc[cut]
-    except (KeyError, TypeError, ValueError):
-        part = data[:0]
+    rows = rows_between(data.index, start or None, end or None)
+    part = data[:0] if rows is None else data.iloc[rows]
     if part.empty and (start or end):
         raise InputError(
             "--start and --end hold no date of the file, which runs from "

@@ -17,7 +17,7 @@ from varx_ridge.errors import InputError, listing
 
 # Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
 _LONGEST_HOLIDAY = pd.Timedelta(days=11)
-_LAST_YEAR = 2200
+LAST_YEAR = 2200
 _BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
 
 
@@ -115,12 +115,15 @@ class Calendar:
         return self.extended(count)
 
     def position(self, key: Date, name: str) -> int:
-        """The row of a date, which may lie after the end.
+        """The first row of a date, which may lie after the end.
 
-        An integer is a position, unless the index is of years and it is past them
-        or among them.
+        An integer is a position, as in statsmodels, unless the index is of years and it
+        is past them or among them, or it is a year near the data and far past the rows.
         """
-        size = len(self.index)
+        size, index = len(self.index), self.index
+        if is_integer(key) and isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+            is_year = max(index[0].year, 2 * size) <= key <= index[-1].year + 50
+            key = str(key) if is_year else key
         if is_integer(key):
             numbered = is_integer_dtype(self.index) and self.index[0] > size
             if numbered and self.is_ordered and key >= self.index[0]:
@@ -140,35 +143,6 @@ class Calendar:
             f"{self.label(0)} to {self.label(-1)}, or after it."
         )
 
-    def within(self, key: Date | slice, name: str) -> Indices:
-        """The rows in a date such as "2020", or from one date to another."""
-        first, last = (key.start, key.stop) if isinstance(key, slice) else (key, key)
-        is_dated = not is_integer_dtype(self.index)
-
-        def rows(date: Date) -> Indices:
-            # A number beyond the rows, such as 2020, is a year.
-            is_year = is_dated and is_integer(date) and date >= len(self.index)
-            if is_integer(date) and not is_year:
-                return np.array([self.position(date, name)])
-            is_period = is_year or (
-                isinstance(date, pd.Period) and isinstance(self.index, pd.PeriodIndex)
-            )
-            found = _rows_at(self.index, str(date) if is_period else date)
-            return (
-                np.array([self.position(date, name)])
-                if found is None or not len(found)
-                else found
-            )
-
-        start = 0 if first is None else rows(first)[0]
-        stop = len(self.index) if last is None else rows(last)[-1] + 1
-        if start >= min(stop, len(self.index)):
-            raise InputError(
-                f"{name}={key!r} holds no period of the sample, which runs from "
-                f"{self.label(0)} to {self.label(-1)}."
-            )
-        return np.arange(start, min(stop, len(self.index)))
-
     def label(self, row: int) -> str:
         return date_label(self.index[row])
 
@@ -180,7 +154,7 @@ class Calendar:
             first, last = _stamps(index[[0, -1]]).to_julian_date()
             count = 365.25 * (len(index) - 1) / (last - first)
             return float(round(count) if count > 0.9 else round(count, 2))
-        are_years = self.is_ordered and tells_time(index) and index[-1] < _LAST_YEAR
+        are_years = self.is_ordered and tells_time(index) and index[-1] < LAST_YEAR
         return 1 / self.step if are_years and isinstance(self.step, int) else None
 
     def season_of_rows(self, period: int, first: int = 0) -> Indices:
@@ -251,7 +225,7 @@ def tells_time(index: pd.Index) -> bool:
         return not is_integer_dtype(index)
     low, high = int(index.min()), int(index.max())
     return any(
-        earliest * scale <= low and high < _LAST_YEAR * scale
+        earliest * scale <= low and high < LAST_YEAR * scale
         for earliest, scale in [(1000, 1), (1800, 100), (1800, 10_000)]
     )
 
@@ -322,19 +296,35 @@ def _days(index: pd.Index) -> np.ndarray:
     return _stamps(index).tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
-def _rows_at(index: pd.Index, key: Date) -> Indices | None:
-    """Rows that fall on `key`: none if it is later, and None if it never comes."""
+def rows_between(
+    index: pd.Index, first: Date | None, last: Date | None
+) -> Indices | None:
+    """The rows from all of one date to all of another; None if they are no dates."""
+
+    def label(key: Date | None, edge: str) -> object:
+        if key is None or is_integer_dtype(index):
+            return key if key is None else int(cast(int, key))
+        # pandas would read a quarter in the fiscal year of a frequency such as "QS".
+        if "Q" in str(key).upper() and not str(index.dtype).startswith("period[Q"):
+            key = pd.Period(cast(str, key))
+        if not isinstance(key, pd.Period):
+            return key
+        time = getattr(key, edge).floor("s")
+        return time if isinstance(index, pd.PeriodIndex) else str(time)
+
     try:
-        first = last = int(cast(int, key)) if is_integer_dtype(index) else key
-        is_period = isinstance(key, pd.Period) or "Q" in str(key).upper()
-        if is_period and isinstance(index, pd.DatetimeIndex):
-            period = pd.Period(cast(str, key))
-            first, last = str(period.start_time), str(period.end_time.floor("s"))
-        series = pd.Series(np.arange(len(index)), index)
-        rows = series.loc[first:last].to_numpy()
-        return rows if len(rows) or series.loc[first:].empty else None
+        cut = slice(label(first, "start_time"), label(last, "end_time"))
+        return pd.Series(np.arange(len(index)), index).loc[cut].to_numpy()
     except (KeyError, TypeError, ValueError):
         return None
+
+
+def _rows_at(index: pd.Index, key: Date) -> Indices | None:
+    """Rows that fall on `key`: none if it is later, and None if it never comes."""
+    rows, later = rows_between(index, key, key), rows_between(index, key, None)
+    if rows is None or later is None:
+        return None
+    return rows if len(rows) or not len(later) else None
 
 
 def _span(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import cast, get_args
 
 import numpy as np
@@ -20,7 +20,8 @@ from varx_ridge._checks import (
 )
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import BaselineName, Date, FutureExog, Keywords, Mask
-from varx_ridge.data.sample import Sample
+from varx_ridge.data.bounds import first_row, last_known_row, rows_within
+from varx_ridge.data.calendar import Calendar
 from varx_ridge.errors import InputError
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import report_warnings
@@ -68,7 +69,8 @@ def backtest(
         The model with all its data, not yet fitted.
     start, end : date, int or float, optional
         The first and last periods to forecast, both included: dates, positions, or
-        shares of the data. The default is the last third.
+        shares of the data. A longer date, such as "2005" or 2005, counts whole. The
+        default is the last third.
     steps : int, default 1
         The longest horizon.
     window : int, optional
@@ -91,9 +93,9 @@ def backtest(
     every : int, default 1
         The periods from one origin to the next.
     skip : date, slice or list of them, optional
-        Periods whose forecasts are not scored, such as "2020" or
-        ``slice("2020Q1", "2021Q2")``. They stay in the data that are fitted, and
-        forecasts made in them of later periods are scored.
+        Periods to leave out, such as "2020" or ``slice("2020Q1", "2021Q2")``. Neither
+        forecasts of them nor forecasts made in them are scored, listed or plotted. They
+        stay in the data that are fitted.
     growth, change : int, optional
         Score per cent growth, or plain changes, over this many periods.
     volatility : bool, optional
@@ -120,13 +122,20 @@ def backtest(
             "backtest takes a model that is not yet fitted, such as RidgeVARX(data)."
         )
     sample = model.definition.sample
-    total = len(sample.endog)
-    first = 2 * total // 3 if start is None else _period(sample, start, "start")
-    last = total - 1 if end is None else min(_period(sample, end, "end"), total - 1)
+    total, calendar = len(sample.endog), sample.calendar
+    first, last = 2 * total // 3, total - 1
+    if start is not None:
+        first = _period(calendar, start, "start", first_row)
+    if end is not None:
+        last = min(_period(calendar, end, "end", last_known_row), last)
+    if last < 1:
+        raise InputError(
+            f"end={end!r} must come after the first period, {calendar.label(0)}."
+        )
     if not 0 < first <= last:
         raise InputError(
-            f"start must come after the first period, {sample.calendar.label(0)}, and "
-            f"no later than {sample.calendar.label(last)}."
+            f"start must come after the first period, {calendar.label(0)}, and "
+            f"no later than {calendar.label(last)}."
         )
     if window is not None and integer(window, "window", 2) > first:
         raise InputError(
@@ -156,12 +165,10 @@ def backtest(
         forecast_options,
         window_fits(model, fit_options),
         tune_every,
+        _skipped(calendar, skip),
     )
-    targets, skipped = (
-        range(first, last + 1, integer(every, "every", 1)),
-        _skipped(sample, skip),
-    )
-    if skipped[first : last + 1].all():
+    targets, skipped = range(first, last + 1, integer(every, "every", 1)), plan.skipped
+    if all(skipped[t - 1] or skipped[t : last + 1][:steps].all() for t in targets):
         raise InputError("skip leaves no period to score.")
     size = float(len(targets)) * steps * len(sample.names) * len(plan.keys)
     require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
@@ -176,17 +183,22 @@ def backtest(
         [caught for _, block in done for caught in block], len(origins), "origins"
     )
     settings = {**fit_options, **forecast_options, "window": window}
-    return BacktestResults(describe(model, settings), plan, targets, origins, skipped)
+    return BacktestResults(describe(model, settings), plan, targets, origins)
 
 
-def _skipped(sample: Sample, skip: _Skipped | None) -> Mask:
-    skipped = np.zeros(len(sample.endog), bool)
+def _skipped(calendar: Calendar, skip: _Skipped | None) -> Mask:
+    skipped = np.zeros(len(calendar.index), bool)
     for key in [] if skip is None else as_list(skip):
-        skipped[sample.calendar.within(cast(Date, key), "skip")] = True
+        skipped[rows_within(calendar, cast(Date, key), "skip")] = True
     return skipped
 
 
-def _period(sample: Sample, key: Date | float, name: str) -> int:
+def _period(
+    calendar: Calendar,
+    key: Date | float,
+    name: str,
+    locate: Callable[[Calendar, Date, str], int],
+) -> int:
     if is_number(key) and not is_integer(key):
-        return round(fraction(key, name) * len(sample.endog))
-    return sample.calendar.position(cast(Date, key), name)
+        return round(fraction(key, name) * len(calendar.index))
+    return locate(calendar, cast(Date, key), name)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords
+from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords, Mask
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
@@ -67,6 +67,7 @@ class Plan:
     forecast_options: Keywords
     start_fits: Callable[[], WindowFits]
     tune_every: int
+    skipped: Mask
 
     @cached_property
     def outcomes(self) -> Array:
@@ -86,7 +87,8 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
     found: list[tuple[Cells, object]] = []
     caught: Caught = []
     for place, target in enumerate(targets):
-        with collecting(caught, whole.calendar.label(target - 1)):
+        reported = [] if plan.skipped[target - 1] else caught
+        with collecting(reported, whole.calendar.label(target - 1)):
             window = plan.model.window(target - (plan.window or target), target)
             results = fit(window, place % plan.tune_every == 0)
             cells = _cells(plan, results, target)

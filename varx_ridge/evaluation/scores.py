@@ -9,7 +9,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
-from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
+from varx_ridge._types import Array, BaselineName, Look, Names, Placing
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
@@ -49,7 +49,6 @@ class BacktestResults:
         plan: Plan,
         targets: range,
         origins: list[tuple[Cells, object]],
-        skipped: Mask,
     ) -> None:
         self.description, self.every, self.target = (
             description,
@@ -62,14 +61,17 @@ class BacktestResults:
         self.future_exog = plan.future_exog if sample.exog_names else None
         self.origins = sample.calendar.index[np.array(targets) - 1].rename("origin")
         self._lams = [lam for _, lam in origins]
-        self._values = {  # each (origin, step, K)
-            key: np.array([cells[key] for cells, _ in origins]) for key in plan.keys
-        }
         self._rows = np.minimum(
             np.array(targets)[:, None] + np.arange(self.steps), len(sample.endog) - 1
         )
+        skipped = plan.skipped
         self._skipped = sample.calendar.index[skipped]
-        unscored = np.isnan(self._values["forecast"]) | skipped[self._rows, None]
+        left_out = skipped[self._rows] | skipped[np.array(targets) - 1, None]
+        self._values = {  # each (origin, step, K)
+            key: np.where(left_out[..., None], np.nan, [x[key] for x, _ in origins])
+            for key in plan.keys
+        }
+        unscored = np.isnan(self._values["forecast"])
         self._actual = np.where(unscored, np.nan, plan.outcomes[self._rows])
 
     @property
@@ -219,7 +221,7 @@ class BacktestResults:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Every forecast, beside its outcome.
+        """Every forecast that is not skipped, beside its outcome.
 
         Returns
         -------
@@ -321,7 +323,8 @@ class BacktestResults:
                 "not scored. Leave rates out with summary(series), or use change=."
             )
         if len(self._skipped):
-            notes.append(f"Not scored: {listing(map(date_label, self._skipped), 8)}.")
+            dates = listing(map(date_label, self._skipped), 8)
+            notes.append(f"Not scored: {dates}. Nor are the forecasts made then.")
         if self.baselines:
             means = " The first tables hold geometric means over" + f" {series} series."
             notes.append("A ratio below one beats the baseline." + means * (series > 1))
