@@ -129,7 +129,8 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         type=int,
         default=20,
         metavar="N",
-        help="the origins of the report's backtest; 0 for none (default: 20)",
+        help="the origins of the report's backtest, spread over the last third of the "
+        "data; 0 for none (default: 20)",
     )
 
     add = parser.add_argument_group("reading, where the file is ambiguous").add_argument

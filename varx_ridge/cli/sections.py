@@ -14,6 +14,7 @@ import pandas as pd
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.cli.job import Job, Single
+from varx_ridge.cli.trial import fair_trial
 from varx_ridge.cli.wording import with_flags
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
@@ -92,12 +93,9 @@ def backtests(job: Job) -> list[Section]:
     rows, section = len(job.sample.endog), Section("Backtest")
     if not (origins := min(job.options.backtest, rows // 3)):
         return []
-    steps = min(job.options.steps, max(origins // 2, 1))
-    keywords: dict[str, Any] = {
-        "start": rows - origins,
-        "steps": steps,
-        "retune": False,
-    }
+    fits = job.pool.members.values() if job.pool else [job.forecaster]
+    trial = fair_trial([x.model.definition for x in fits], origins, job.options.steps)
+    keywords: dict[str, Any] = {**trial.keywords, "retune": False}
     keywords |= {} if job.pool else job.fit_options
     with _noting(section, "There is no backtest"):
         scores = backtest(job.forecaster.model, **keywords)
@@ -107,12 +105,15 @@ def backtests(job: Job) -> list[Section]:
         table = scores.ratio("ar_diff" if job.pool else "ar").iloc[:, :MOST_SHOWN]
         table = table.assign(**{"95% intervals hold": scores.overall()["coverage"]})
         kind = "an autoregression" + " of the changes" * bool(job.pool)
-        first, last = map(date_label, scores.origins[[0, -1]])
+        scored = pd.Index(scores.to_frame()["origin"].unique())
+        first, last = map(date_label, scored[[0, -1]])
         notes = [
             f"Below one, the model beats {kind}. Forecasts were made from {first} to "
             f"{last}, each on earlier data alone"
-            + ", and with exog as it turned out" * bool(scores.future_exog)
-            + f". {origins} origins are few, so small differences mean little."
+            + ", and with exog as it turned out"
+            * bool(scores.future_exog)
+            + f". {trial.note}{len(scored)} origins are few, so small differences mean "
+            "little."
         ]
         title = "Root mean squared error, relative to the baseline"
         section.reports.append(Report(frame_tables(table, title, 2, most=7), notes))
