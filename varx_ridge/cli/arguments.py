@@ -100,7 +100,8 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     add(
         "--drop-empty",
         action=argparse.BooleanOptionalAction,
-        help="take empty days for holidays (default: yes, unless --missing is drop)",
+        help="take empty days and hours for closed (default: yes, unless --missing is "
+        "drop)",
     )
 
     add = parser.add_argument_group("what to report").add_argument

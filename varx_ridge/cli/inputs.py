@@ -97,16 +97,24 @@ def _between(data: pd.DataFrame, start: str | None, end: str | None) -> pd.DataF
 
 
 def _has_holidays(endog: pd.DataFrame, options: argparse.Namespace) -> bool:
-    """Whether empty rows are days on which markets were closed; if so, it says so."""
+    """Whether empty rows are closed days or hours; if so, it says so."""
     is_empty = endog.isna().all(axis=1)
     is_asked = (
         options.missing != "drop" if options.drop_empty is None else options.drop_empty
     )
     if not (is_asked and is_empty.any()):
         return False
-    if not isinstance(build_calendar(endog.index[~is_empty]).step, BusinessDay):
+    calendar, closed = build_calendar(endog.index[~is_empty]), endog.index[is_empty]
+    if calendar.hours:
+        # Those within opening hours come back as gaps.
+        if count := len(closed.difference(calendar.index)):
+            warn(
+                f"Left out as closed, since no series has a value: {count} rows.",
+                DataWarning,
+            )
+        return count > 0
+    if not isinstance(calendar.step, BusinessDay):
         return False
-    closed = endog.index[is_empty]
     warn(
         f"Left out as holidays, since no series has a value: {len(closed)} "
         f"day{'s' * (len(closed) > 1)}, {listing(map(date_label, closed), 3)}.",

@@ -29,7 +29,7 @@ def fair_trial(models: list[Definition], origins: int, steps: int) -> Trial:
     while seasons and math.gcd(every, seasons[0]) > 1:
         every -= 1  # or the origins would miss some seasons
     start = int(rows[-1]) - every * (origins - 1)
-    keywords: Keywords = {
+    keywords: dict[str, object] = {
         "start": start - total,
         "steps": min(steps, max(every * origins // 2, 1)),
         "every": every,

@@ -1,6 +1,6 @@
 """The time axis: which periods a sample spans, and which come next."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
@@ -13,12 +13,14 @@ from pandas.tseries.frequencies import to_offset
 from varx_ridge._checks import is_integer, require_memory
 from varx_ridge._types import Date, Frequency, Indices
 from varx_ridge.data.dates import parse_dates
+from varx_ridge.data.hours import OpeningHours, opening_hours, wall_clock
 from varx_ridge.errors import InputError, listing
 
 # Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
 _LONGEST_HOLIDAY = pd.Timedelta(days=11)
 LAST_YEAR = 2200
 _BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
+_Step = int | offsets.BaseOffset | OpeningHours
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +28,16 @@ class Calendar:
     """An index with a row for every period, oldest first, and the step between rows."""
 
     index: pd.Index
-    step: int | offsets.BaseOffset  # 0 where labels say nothing of time
+    step: _Step  # 0 where labels say nothing of time
     _longer: dict[int, "Calendar"] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def is_ordered(self) -> bool:
         return not (isinstance(self.step, int) and self.step == 0)
+
+    @property
+    def hours(self) -> OpeningHours | None:
+        return self.step if isinstance(self.step, OpeningHours) else None
 
     def __getitem__(self, rows: slice) -> "Calendar":
         """Some rows, whose next periods skip the holidays that came after them."""
@@ -47,6 +53,10 @@ class Calendar:
         if not is_closed.any():
             return Calendar(index, self.step)
         holidays = between[is_closed].tolist()
+        if self.hours:
+            return Calendar(
+                index, replace(self.hours, holidays=tuple(map(str, holidays)))
+            )
         return Calendar(
             index, offsets.CustomBusinessDay(weekmask=self._weekmask, holidays=holidays)
         )
@@ -73,9 +83,9 @@ class Calendar:
     @cached_property
     def longest_holiday(self) -> int:
         """The most business days in a row that the index skips."""
-        if not isinstance(self.step, offsets.BusinessDay) or len(self.index) < 2:
+        if not isinstance(self.step, offsets.BusinessDay | OpeningHours):
             return 0
-        return int(self._skipped(_days(self.index)).max())
+        return int(self._skipped(np.unique(_days(self.index))).max(initial=0))
 
     def through(self, labels: pd.Index, steps: int | None = None) -> "Calendar":
         """If holidays are skipped, one whose next periods are the later of these dates.
@@ -83,18 +93,25 @@ class Calendar:
         Given `steps`, the dates may be only some of that many, and are taken for the
         next periods only if they are as many, or skip few.
         """
-        if not (longest := self.longest_holiday) or is_integer_dtype(labels):
+        longest = max(self.longest_holiday, int(bool(self.hours)))
+        if not longest or is_integer_dtype(labels):
             return self
-        assert isinstance(self.step, offsets.BusinessDay)
-        last = _days(self.index)[-1]
-        days = np.unique(_days(as_time_index(labels, "The future dates")))
-        days = np.append(last, days[days > last][:steps])
+        dates = as_time_index(labels, "The future dates")
+        if getattr(dates, "tz", None) and (zone := getattr(self.index, "tz", None)):
+            dates = pd.DatetimeIndex(dates).tz_convert(zone)
+        own, last = np.unique(_days(self.index)), wall_clock(self.index[-1:])[0]
+        if self.hours:
+            later = np.sort(_days(dates[wall_clock(dates) > last]))[:steps]
+        else:
+            later = np.unique(_days(dates)[_days(dates) > own[-1]])[:steps]
+        days = np.union1d(own[-1:], later)
         skipped = self._skipped(days)
         count = int(np.append(skipped > max(longest, 2), True).argmax())
-        if steps is not None and count < steps and count <= 2 * skipped.sum():
+        are_some = steps is not None and (later <= days[count]).sum() < steps
+        if are_some and count <= 2 * skipped.sum():
             return self
         # Far more holidays than the sample has are missing rows.
-        usual = self._skipped(_days(self.index)).mean() * count
+        usual = self._skipped(own).sum() / max(len(own) - 1, 1) * count
         if skipped[:count].sum() > 2 * longest + 3 * usual:
             return self
         return self._without_holidays(self.index, days[: count + 1])
@@ -169,6 +186,9 @@ class Calendar:
         index = self.index
         if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
             return None
+        if self.hours:
+            times, seasons = self.hours.seasons(index, 1)
+            return len(times), seasons
         stamps = _stamps(index)
         days = (stamps[1:] - stamps[:-1]).min() / pd.Timedelta(days=1)
         if 25 <= days <= 190:
@@ -244,6 +264,8 @@ def build_calendar(index: pd.Index, freq: Frequency | None = None) -> Calendar:
     if isinstance(index, pd.RangeIndex):
         return Calendar(index, index.step)
     if isinstance(index, pd.DatetimeIndex):
+        if isinstance(index.freq, offsets.BusinessHour):
+            return _business_hours(index, index.freq)
         if index.freq is not None:
             return Calendar(index, index.freq)
         return _infer_calendar(index)
@@ -256,8 +278,15 @@ def build_calendar(index: pd.Index, freq: Frequency | None = None) -> Calendar:
     periods = int(numbers[-1] - numbers[0]) // step + 1
     if periods == len(index):
         return Calendar(index, step)
+    if isinstance(index, pd.PeriodIndex) and (found := _open_calendar(index, periods)):
+        return found
     _require_mostly_present(index, periods)
     return Calendar(_span(index, 0, step, periods), step)
+
+
+def in_hours(index: pd.Index, hours: OpeningHours) -> Calendar:
+    """The calendar of those opening hours that spans an index."""
+    return Calendar(replace(hours, holidays=()).filled(index, _LONGEST_HOLIDAY), hours)
 
 
 def dates_like(labels: pd.Index, like: pd.Index, name: str) -> pd.Index:
@@ -293,7 +322,7 @@ def _stamps(index: pd.Index) -> pd.DatetimeIndex:
 
 
 def _days(index: pd.Index) -> np.ndarray:
-    return _stamps(index).tz_localize(None).to_numpy().astype("datetime64[D]")
+    return wall_clock(index).to_numpy().astype("datetime64[D]")
 
 
 def rows_between(
@@ -327,10 +356,10 @@ def _rows_at(index: pd.Index, key: Date) -> Indices | None:
     return rows if len(rows) or not len(later) else None
 
 
-def _span(
-    like: pd.Index, row: int, step: int | offsets.BaseOffset, periods: int
-) -> pd.Index:
+def _span(like: pd.Index, row: int, step: _Step, periods: int) -> pd.Index:
     """That many periods, from one of an index's rows on."""
+    if isinstance(step, OpeningHours):
+        return step.span(like, row, periods)
     first = like[row]
     if not isinstance(step, int):
         if isinstance(like, pd.PeriodIndex):
@@ -381,6 +410,12 @@ def _with_frequency(index: pd.Index, freq: Frequency) -> Calendar:
             if step == offsets.BDay():
                 calendar = _trading_calendar(index)
             calendar = calendar or _on_grid(index, step)
+            if calendar and isinstance(step, offsets.BusinessHour):
+                return _business_hours(pd.DatetimeIndex(calendar.index), step)
+            if calendar and (found := _open_calendar(index, len(calendar.index))):
+                # Times that are finer than the data's own are gaps.
+                is_finer = np.diff(calendar.index).min() < np.diff(index).min()
+                calendar = calendar if is_finer else found
             if calendar is None and alias:
                 periods = index.tz_localize(None).to_period(alias[0])
                 calendar = build_calendar(as_time_index(periods, "endog"))
@@ -419,10 +454,33 @@ def _infer_calendar(index: pd.DatetimeIndex) -> Calendar:
         return _on_grid(index, step) or build_calendar(clock.to_period("D"))
     gaps = np.diff(index.as_unit("ns").asi8)
     tick = int(np.gcd.reduce(gaps))
+    if found := _open_calendar(index, int(gaps.sum()) // tick + 1):
+        return found
     _require_mostly_present(index, int(gaps.sum()) // tick)
     step = to_offset(pd.Timedelta(tick, "ns"))
     return Calendar(
         pd.date_range(index[0], index[-1], freq=step, name=index.name), step
+    )
+
+
+def _open_calendar(index: pd.Index, periods: int) -> Calendar | None:
+    """The calendar of opening hours, if it is shorter than a grid of `periods`."""
+    if len(index) >= periods or (hours := opening_hours(index)) is None:
+        return None
+    found = in_hours(index, hours)
+    is_better = len(found.index) < min(periods, 20 * len(index))
+    return found if is_better and index.isin(found.index).all() else None
+
+
+def _business_hours(index: pd.DatetimeIndex, step: offsets.BusinessHour) -> Calendar:
+    """The same times as the offset gives, but with seasons."""
+    weeks = pd.date_range(index[-1], index[-1] + pd.Timedelta(weeks=5), freq=step)
+    if (hours := opening_hours(weeks)) is None or step.n != 1:
+        return Calendar(index, step)
+    closed, last = getattr(step, "holidays", None) or (), _days(weeks)[0]
+    hours = replace(hours, holidays=tuple(str(day) for day in closed if day > last))
+    return Calendar(
+        pd.DatetimeIndex(index.array, freq=cast(str, None), name=index.name), hours
     )
 
 

@@ -12,6 +12,7 @@ from varx_ridge.data.calendar import (
     build_calendar,
     date_label,
     dates_like,
+    in_hours,
     matching,
     tells_time,
 )
@@ -162,8 +163,18 @@ def _through(calendar: Calendar, dates: pd.Index) -> Calendar:
     longer = calendar.extended(len(dates))
     if longer.index[-len(dates) :].equals(dates):
         return longer
-    longer = build_calendar(calendar.index.append(dates))
-    if not longer.index[: len(calendar.index)].equals(calendar.index):
+    index = calendar.index.append(dates)
+    # Opening hours are kept, since the seasons are made of them.
+    longer = (
+        in_hours(index, calendar.hours) if calendar.hours else build_calendar(index)
+    )
+    is_kept = longer.index[: len(calendar.index)].equals(calendar.index)
+    if calendar.hours and len(closed := dates.difference(longer.index)):
+        raise InputError(
+            f"{date_label(closed[0])} is outside the sample's opening hours. "
+            "Leave such rows out, or build a new model."
+        )
+    if not is_kept:
         raise InputError(
             f"New dates from {date_label(dates[0])} do not fit the sample's frequency."
         )

@@ -16,7 +16,8 @@ def whole_periods(calendar: Calendar, freq: str) -> tuple[pd.PeriodIndex, Indice
     Period i runs from row edges[i] up to, but not including, edges[i + 1].
     """
     labels = _labels(calendar.extended(1).index, freq)
-    if (np.diff(labels.asi8) > 1).any():
+    skips = np.diff(labels.asi8) > 1
+    if skips.all() if calendar.hours else skips.any():
         raise InputError(f"freq={freq!r} is finer than the data. Use a longer period.")
     index = calendar.index
     if (

@@ -1,6 +1,7 @@
 """Seasonal cycles: dummies for short ones, and Fourier terms for long ones."""
 
 import math
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ import pandas as pd
 from varx_ridge._checks import integer, is_bool, is_integer, is_number
 from varx_ridge._types import Array, Indices, Seasonal
 from varx_ridge.data.calendar import Calendar
+from varx_ridge.data.hours import DAY
 from varx_ridge.errors import InputError
 
 _LONGEST_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4
@@ -54,7 +56,8 @@ class Cycle:
         return np.asarray(self.seasons(calendar, first)[rows, None] == dummies, float)
 
     def seasons(self, calendar: Calendar, first: int = 0) -> Indices:
-        by_clock = None if self.is_numbered else _by_the_clock(calendar, self.period)
+        is_counted = self.is_numbered and not calendar.hours
+        by_clock = None if is_counted else _by_the_clock(calendar, self.period)
         if by_clock is None:
             return calendar.season_of_rows(int(self.period), first)
         return by_clock[0]
@@ -67,11 +70,16 @@ def cycles_of(seasonal: object, calendar: Calendar) -> tuple[Cycle, ...]:
     if is_integer(seasonal):
         return (_numbered(integer(seasonal, "seasonal", 2), calendar),)
     asked = _asked(seasonal)
+    # The week holds the day, even if short days keep one from dividing the other.
+    if calendar.hours and asked.get(week := week_of(calendar)) == 0:
+        day = _natural_period(calendar)
+        asked = {x: count for x, count in asked.items() if x != day or x == week}
     with_dummies = [period for period, count in asked.items() if not count]
     cycles: list[Cycle] = []
     # Across holidays, weekdays are no part of any cycle that counts rows.
     weekdays = []
-    if calendar.longest_holiday and (week := _natural_period(calendar)) in with_dummies:
+    skips_days = calendar.longest_holiday and not calendar.hours
+    if skips_days and (week := _natural_period(calendar)) in with_dummies:
         with_dummies.remove(week)
         weekdays.append(Cycle(week, (), _labels(calendar, week)))
     # Dummies hold those of every period that divides theirs.
@@ -100,6 +108,8 @@ def as_argument(cycles: tuple[Cycle, ...]) -> Seasonal:
 
 def week_of(calendar: Calendar) -> int:
     """The rows in a week, if there are several a day; else 0."""
+    if calendar.hours:
+        return len(calendar.hours.times)
     natural, a_year = calendar.seasons(), calendar.rows_a_year
     return 7 * natural[0] if natural and a_year and a_year > 400 else 0
 
@@ -174,6 +184,14 @@ def _by_the_clock(
     natural, index = calendar.seasons(), calendar.index
     if natural is None or period not in (natural[0], week_of(calendar)):
         return None
+    if calendar.hours:
+        is_day = period == natural[0]
+        opening, places = calendar.hours.seasons(index, 1 if is_day else 7)
+        form = "%H:%M:%S" if (opening % 60).any() else "%H:%M"
+        return places, [
+            f"{_DAYS[x // DAY]} " * (not is_day) + time.strftime(form, time.gmtime(x))
+            for x in opening.tolist()
+        ]
     assert isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
     (count, seasons), weekdays = natural, np.asarray(index.day_of_week)
     if week_of(calendar):

@@ -11,6 +11,7 @@ import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
 from varx_ridge._types import Frequency
+from varx_ridge.data.hours import OpeningHours
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.simple import ByLag, Custom, Standardized, Uniform
@@ -94,6 +95,8 @@ def _parts(value: object) -> tuple[str, list[object]]:
             return "period", [value.ordinal, value.freqstr]
         case datetime.date() | np.datetime64():
             return "timestamp", [pd.Timestamp(value).isoformat()]
+        case OpeningHours():
+            return "opening_hours", [np.array(value.times), list(value.holidays)]
         case pd.offsets.CustomBusinessDay():
             return "business_days", [
                 value.n,
@@ -181,6 +184,9 @@ _BUILDERS: dict[str, Callable[..., object]] = {
     "timestamp": pd.Timestamp,
     "business_days": lambda n, weekmask, holidays: pd.offsets.CustomBusinessDay(
         n, weekmask=weekmask, holidays=holidays
+    ),
+    "opening_hours": lambda times, holidays: OpeningHours(
+        tuple(times.tolist()), tuple(holidays)
     ),
     "date_offset": lambda n, parts: pd.DateOffset(n=n, **parts),
     "offset": to_offset,
