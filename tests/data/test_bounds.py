@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from varx_ridge import DataWarning, InputError, RidgeVARX, backtest
+from varx_ridge import DataWarning, InputError, RidgeVARX, Rolling, backtest
 from varx_ridge.data.bounds import first_row, last_row
 from varx_ridge.data.calendar import build_calendar
+from varx_ridge.report.options import Look
 
 QUARTERS = pd.period_range("2000", periods=39, freq="Q")
+LAST_BUT_ONE = -2  # plots take no positions
 HOURS = pd.date_range("2005-01-01", periods=99, freq="h", tz="Europe/Berlin")
 
 
@@ -26,10 +28,13 @@ HOURS = pd.date_range("2005-01-01", periods=99, freq="h", tz="Europe/Berlin")
         (pd.period_range("2005", periods=39, freq="M"), "2005Q2", (3, 5)),
         (HOURS, datetime.date(2005, 1, 2), (24, 47)),
         (HOURS, HOURS[24], (24, 24)),
-        (QUARTERS, -2, (37, 37)),
+        (QUARTERS, LAST_BUT_ONE, (37, 37)),
     ],
 )
 def test_first_and_last_rows(index, key, rows):
+    if key is not LAST_BUT_ONE:
+        shown = Look({"start": key, "end": key}, "").during(index)
+        assert tuple(np.flatnonzero(shown)[[0, -1]]) == rows
     calendar = build_calendar(index)
     assert (first_row(calendar, key, "start"), last_row(calendar, key, "end")) == rows
 
@@ -52,5 +57,9 @@ def test_backtests_and_predictions(endog):
             backtest(model, start=-1, end=end, **options)
     with pytest.raises(InputError, match="end=1950"):
         backtest(model, end=1950, **options)
+    for year in (2005, "2005"):
+        splits = model.definition.lam(Rolling(year, year), ())
+        rows = model.definition.design.rows[[test[-1] for _, test in splits.pairs]]
+        assert endog.index[rows].equals(QUARTERS[20:24])
     # As statsmodels reads the text "2006".
     assert model.fit(lam=1).predict(2005, 2006).index.equals(QUARTERS[20:25])

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge._checks import choice, non_negative
-from varx_ridge._types import Array, Data, Lags, Trend
+from varx_ridge._types import Array, Data, Date, Lags, Trend
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.bounds import first_row, last_row
 from varx_ridge.data.design import Design, on_regression_rows
 from varx_ridge.data.extension import appended
 from varx_ridge.data.formula import Formula
@@ -109,10 +110,14 @@ class Definition:
     def lam(self, lam: object, names: Collection[str]) -> float | str | Splits:
         """A number, one of `names`, or a splitter applied to the rows."""
         if is_splitter(lam):
-            return apply_splitter(lam, self.design.rows, self.sample.calendar.position)
+            return apply_splitter(lam, self.design.rows, self._row)
         if isinstance(lam, str):
             return choice(lam, "lam, unless it is a number or a splitter,", names)
         return non_negative(lam, "lam")
+
+    def _row(self, key: Date, name: str) -> int:
+        locate = last_row if name == "stop" else first_row
+        return locate(self.sample.calendar, key, name)
 
     def are_undated(self, weights: Data) -> bool:
         return is_positional(as_block(weights, "weights"), self.sample.calendar.index)

@@ -1,5 +1,6 @@
 """The keywords that every plot takes, and a clear word on those that it does not."""
 
+import datetime
 from collections.abc import Collection
 from difflib import get_close_matches
 from typing import Any
@@ -48,7 +49,7 @@ class Look:
             return np.ones(len(index), bool)
         dates = index.unique()
         try:
-            cut = slice(_as_label(start, dates), _as_label(end, dates))
+            cut = slice(_as_label(start, dates, "start"), _as_label(end, dates, "end"))
             kept = dates.to_series().loc[cut].index
         except (KeyError, TypeError, ValueError):
             kept = dates[:0]
@@ -67,10 +68,15 @@ class Look:
         return self
 
 
-def _as_label(date: Date | None, index: pd.Index) -> object:
+def _as_label(date: Date | None, index: pd.Index, edge: str) -> object:
     if date is None or index.dtype.kind == "i":
         return date if date is None or is_integer(date) else int(str(date))
-    return str(date) if is_integer(date) or isinstance(date, pd.Period) else date
+    # pandas would read a quarter in the fiscal year of a frequency such as "QS".
+    if "Q" in str(date).upper() and not str(index.dtype).startswith("period[Q"):
+        date = pd.Period(str(date))
+    if isinstance(date, pd.Period):
+        return str(getattr(date, f"{edge}_time").floor("s"))
+    return date if isinstance(date, datetime.datetime) else str(date)
 
 
 def split_options(

@@ -88,8 +88,8 @@ class Rolling:
     ----------
     start, stop : date, int or float, optional
         The first and last periods to forecast: dates, positions in the data, or shares
-        of it. As in pandas, a date includes `stop` and a position does not. The default
-        is the last third of the rows.
+        of it. As in pandas, a date includes all of `stop` and a position does not. The
+        default is the last third of the rows.
     horizon : int, default 1
         How many steps ahead the forecasts are. Exog is taken as realised.
     window : int, optional
