@@ -49,7 +49,7 @@ Trend = Literal["n", "c", "ct", "ctt"]
 Missing = Literal["raise", "trim", "drop", "none"]
 TransformName = Literal[
     "none", "log", "diff", "diff2", "logdiff", "logdiff2", "pct_change",
-    "pct_change_diff", "log1p", "log1pdiff", "auto",
+    "pct_change_diff", "log1p", "log1pdiff", "logit", "logitdiff", "auto",
 ]  # fmt: skip
 Transforms = TransformName | int | ByName[str | int | None] | pd.Series
 PenaltyName = Literal["uniform", "standardized", "lag", "minnesota"]
@@ -79,7 +79,8 @@ BaselineName = Literal[
     "mean", "random_walk", "seasonal_naive", "ar", "ar_diff", "varx", "varx_aic",
     "varx_bic",
 ]  # fmt: skip
-Seasonal = bool | float | Sequence[float] | Mapping[float, int | Literal["dummies"]]
+_Terms = int | Literal["dummies", "centered"]
+Seasonal = bool | float | Sequence[float] | Mapping[float, _Terms]
 AutoSeasonal = Literal["auto"] | Seasonal
 PerSeries = Literal["auto"] | bool | Names | ByName[bool]
 Aggregation = Literal["mean", "sum", "last"]

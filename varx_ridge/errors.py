@@ -39,7 +39,7 @@ class DataWarning(VARXWarning):
 
 
 class ExplosiveWarning(VARXWarning):
-    """The estimated process has a root outside the unit circle."""
+    """The estimate has a root outside the unit circle, or its intervals explode."""
 
 
 class IdentificationWarning(VARXWarning):
@@ -83,6 +83,23 @@ def holding_warnings() -> Iterator[Caught]:
         yield caught
     finally:
         _held.reset(token)
+
+
+_is_in_pool = ContextVar("is_in_pool", default=False)
+
+
+@contextmanager
+def advising_a_pool() -> Iterator[None]:
+    """For work done on behalf of `AutoVARX`, which lacks its members' arguments."""
+    token = _is_in_pool.set(True)
+    try:
+        yield
+    finally:
+        _is_in_pool.reset(token)
+
+
+def advice(usual: str, for_a_pool: str) -> str:
+    return for_a_pool if _is_in_pool.get() else usual
 
 
 def warn(message: str, category: type[VARXWarning]) -> None:

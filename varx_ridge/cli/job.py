@@ -67,11 +67,17 @@ class Job:
         """The series to show in growth rates: the logged, or else the positive ones."""
         if self.options.growth is None:
             return []
-        fit = next(iter(self.pool.members.values())) if self.pool else self.single
-        assert fit is not None
-        sample, endog = fit.model.definition.sample, self.inputs.endog
-        pairs = zip(sample.names, sample.endog_transforms, strict=True)
-        logged = [name for name, transform in pairs if transform.base]
+        fits = self.pool.members.values() if self.pool else [self.forecaster]
+        in_logs = {
+            name
+            for sample in (fit.model.definition.sample for fit in fits)
+            for name, each in zip(sample.names, sample.endog_transforms, strict=True)
+            if each.in_logs
+        }
+        logged, endog = (
+            [x for x in self.sample.names if x in in_logs],
+            self.inputs.endog,
+        )
         if not (found := logged or list(endog.columns[endog.min() > 0])):
             raise InputError("--growth needs a series that stays above zero.")
         return found

@@ -135,7 +135,7 @@ def responses(job: Job) -> list[Section]:
     transforms = results.model.definition.sample.endog_transforms
     units: dict[str, Any] = {
         "levels": any(x.order for x in transforms),
-        "percent": any(x.base for x in transforms),
+        "percent": any(x.in_logs for x in transforms),
     }
     scheme = options.identification
     chosen: dict[str, Any] = {"impulse": job.impulse or shown, "response": shown}

@@ -1,14 +1,16 @@
-"""Whether a series wants logs, differences or seasonal dummies, from its values.
+"""Whether a series wants logs, differences, a drift or seasons, from its values.
 
-No rule depends on a series' units or name, and all pass over gaps.
+All rules pass over gaps. None depends on a series' name, nor on its units but for
+knowing a count or a share.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
+from varx_ridge.data.steps import moves_in_steps
 
 
 class Advice(NamedTuple):
@@ -16,47 +18,59 @@ class Advice(NamedTuple):
     reason: str
 
 
+COUNT, SHARE = "a count, so log(1 + x)", "a share, so logits"
 # Total growth over its standard deviation as a random walk. Interest rates seldom
 # reach this, even over their long rise to 1981.
-_STEADY_GROWTH = 3.5
-COUNT = "a count, so log(1 + x)"
-_CALM = 0.06  # a yearly swing in logs that leaves zero out of reach; rates swing more
+_STEADY = 3.5
+_SLOW = 0.02  # growth a year; series that are logs already stay under it
+_PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
+_FAR = 3.0  # a ratio of two values
+_MOMENTUM = 0.15  # the autocorrelation of changes; that of rates is 0.25 to 0.5
 _DICKEY_FULLER_1_PERCENT = -3.4
 _PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
-_SEASONAL_SHARE, _SEASONAL_LEVEL = 0.1, 0.001
+_SEASONAL_LEVEL = 0.001
+_STRONG = np.log(2) / 2  # in log likelihood a row: seasons that halve the variance
+_WILD = 4.0  # standard deviations
 
 
-def advise_log(values: Array, a_year: float | None) -> Advice:
-    """Logs suit a positive series that has grown away from zero."""
+def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
+    """Logs suit a positive series that moves in proportion to its size.
+
+    `seasons` (T, s) are the seasonal terms that it has.
+    """
     present = _present(values)
-    # Daily and hourly counts swing in proportion to their size, and come near zero.
-    is_fine = (a_year or 0) > 200 and is_count(values) and len(np.unique(present)) > 30
-    if is_fine and np.quantile(present, 0.05) < np.median(present) / 4:
+    if _is_straight(values):
+        return Advice(False, "a straight line")
+    is_near_zero = np.quantile(present, 0.05) <= np.median(present) / 4
+    if is_count(values) and is_near_zero and not moves_in_steps(np.diff(values)):
         return Advice(True, COUNT)
     if present.min() <= 0:
         return Advice(False, "reaches zero or below")
-    if _is_straight(values):
-        return Advice(False, "a straight line")
     logs = np.log(values)
-    # Changes over a year are free of seasons, and of most serial correlation.
-    span = round(a_year) if a_year and 2 <= a_year <= 52 else max(len(present) // 40, 2)
-    changes = _present(logs[span:] - logs[:-span])
-    years = len(present) / (a_year or 4)
-    if len(changes) < 3 * span or years < 5:
+    plain = _likelihood(values, np.ones(len(values)), seasons)
+    in_logs = _likelihood(logs, values, seasons)
+    if np.isnan(plain):
         return Advice(False, "too short to tell")
-    growth, swing = changes.mean(), changes.std()
-    steadiness = growth * np.sqrt(len(changes) / span) / max(swing, 1e-300)
-    evens_out = _spread(logs) * np.exp(np.nanmean(logs)) < _spread(values)
-    if steadiness > (1 if swing < _CALM else _STEADY_GROWTH):
-        # Slow growth by even amounts is what a series in logs already looks like.
-        is_slow = growth * (a_year or 4) / span < (0.01 if evens_out else 0.02)
-        if is_slow and present.max() < 2 * present.min():
-            return Advice(False, "grows only slowly")
-        return Advice(True, "grows steadily")
-    early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
-    has_risen = later.min() > (2 if steadiness > 2.5 else 3) * np.median(early)
-    if has_risen and years >= 15 and evens_out:
-        return Advice(True, "has left zero far behind")
+    if present.max() < 1:
+        in_logits = _likelihood(special.logit(values), values * (1 - values), seasons)
+        if in_logits > max(plain, in_logs) + _PLAINLY:
+            return Advice(True, SHARE)
+    growth, span = np.nanmean(np.diff(logs)), present.max() / present.min()
+    is_brisk = abs(growth) * (a_year or 4) >= _SLOW or span >= 2
+    if is_brisk and has_drift(logs, a_year) and in_logs > plain - _PLAINLY:
+        return Advice(True, f"{'grows' if growth > 0 else 'shrinks'} steadily")
+    if in_logs - _likelihood(logs, values, seasons[:, :0]) < _STRONG * len(present):
+        # An interest rate too moves more when it is high. But it has no seasons, it
+        # comes back to where it began, and unlike a traded price it moves in runs.
+        early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
+        y, x, _ = _autoregression(np.diff(logs), 1, seasons[1:])
+        is_price = span > _FAR**2 and linalg.lstsq(x, y)[0][0] < _MOMENTUM
+        if not (is_price or later.min() > _FAR * np.median(early)):
+            return Advice(False, "no steady growth")
+        in_roots = _likelihood(np.sqrt(values), 2 * np.sqrt(values), seasons)
+        plain = max(plain, in_roots + _PLAINLY)
+    if in_logs > plain + _PLAINLY:
+        return Advice(True, "moves in proportion")
     return Advice(False, "no steady growth")
 
 
@@ -65,59 +79,99 @@ def is_count(values: Array) -> bool:
     return bool(present.min() >= 0 and not (present % 1).any())
 
 
-def advise_difference(
-    values: Array, a_year: float | None, seasons: Indices | None
-) -> Advice:
+def has_drift(values: Array, a_year: float | None) -> bool:
+    """Whether a series has gone further than a random walk would."""
+    # Changes over a year are free of seasons, and of most serial correlation.
+    rows = len(_present(values))
+    is_yearly = a_year and 2 <= a_year <= min(52, rows / 2)
+    span = round(a_year) if a_year and is_yearly else max(rows // 40, 2)
+    changes = _present(values[span:] - values[:-span])
+    if len(changes) < 3:
+        return False
+    total = abs(changes.mean()) * np.sqrt(len(changes) / span)
+    return bool(total > _STEADY * changes.std())
+
+
+def advise_difference(values: Array, a_year: float | None, seasons: Array) -> Advice:
     """A series is differenced unless it is plainly stationary."""
     if _is_straight(values):
         return Advice(False, "a straight line")
     quarters = float(np.clip((a_year or 4) / 4, 1, 3))  # rows in a quarter
-    order = int(np.clip(np.count_nonzero(~np.isnan(values)) // 15, 1, 4 * quarters))
-    windows = np.lib.stride_tricks.sliding_window_view(
-        values / np.nanstd(values), order + 1
-    )
-    groups = np.zeros(len(windows), int) if seasons is None else seasons[order:]
-    whole = ~np.isnan(windows).any(axis=1)
-    windows = _less_group_means(windows[whole], groups[whole])
-    spare = len(windows) - order - len(np.unique(groups))
-    if spare < 3:
+    order = _order(values, int(4 * quarters))
+    y, x, _ = _autoregression(values / np.nanstd(values), order, seasons)
+    if (spare := len(y) - x.shape[1]) < 3:
         return Advice(False, "too short to tell")
-    x, y = windows[:, :-1], windows[:, -1]
     inverse = np.linalg.pinv(x.T @ x, hermitian=True)
     coefs = inverse @ x.T @ y
-    total = coefs.sum()
-    error = np.sqrt(((y - x @ coefs) ** 2).sum() / spare * inverse.sum())
-    rejects = total - 1 < _DICKEY_FULLER_1_PERCENT * error
+    total = coefs[:order].sum()
+    variance = ((y - x @ coefs) ** 2).sum() / spare * inverse[:order, :order].sum()
+    rejects = total - 1 < _DICKEY_FULLER_1_PERCENT * np.sqrt(max(variance, 0))
     is_stationary = total < (_PERSISTENT ** (1 / quarters) if rejects else _PLAINLY_NOT)
     return Advice(not is_stationary, f"own lags sum to {total:.2f}")
 
 
-def is_seasonal(values: Array, seasons: Indices, tests: int) -> bool:
-    """An F test of the changes' means by season, with wild rows pulled in first."""
-    changes = np.diff(values)
-    whole = ~np.isnan(changes)
-    changes, groups = changes[whole], seasons[1:][whole]
-    labels, places = np.unique(groups, return_inverse=True)
-    df, spare = len(labels) - 1, len(changes) - len(labels)
-    if df < 1 or spare < len(labels) or _is_straight(values):
-        return False
-    usual = np.array([np.median(changes[groups == each]) for each in labels])[places]
-    for _ in range(2):  # the first limit is itself swollen by the wild rows
-        limit = 4 * np.abs(changes - usual).sum() / spare
-        changes = usual + np.clip(changes - usual, -limit, limit)
-    rest = _less_group_means(changes, groups)
-    floor = 1e-12 * changes.var() + 1e-300
-    share = 1 - rest.var() / (changes.var() + floor) * (df + spare) / spare
-    # The changes of a stationary series zigzag, which can pass for a seasonal pattern.
-    even = (
-        changes[1:]
-        - np.mean(rest[1:] * rest[:-1]) / (rest.var() + floor) * changes[:-1]
+def seasonal_terms(values: Array, known: Array, terms: Array, by: int) -> int:
+    """How many of the leading `terms` (T, s) a series has, beside the `known` ones.
+
+    They come `by` at a time. Akaike's criterion picks the number, and an F test in an
+    autoregression with a trend says whether there are any.
+    """
+    if _is_straight(values):
+        return 0
+    values, order = values / np.nanstd(values), _order(values)
+    trend = np.linspace(-1, 1, len(values))[:, None]
+    for is_final in (False, True):
+        y, x, rows = _autoregression(values, order, np.hstack([trend, known]))
+        # Two cycles at least: any single one could be a trend, or chance.
+        counts = np.arange(0, min(terms.shape[1], (len(rows) + order) // 2) + 1, by)
+        if len(counts) < 2 or len(y) - x.shape[1] - counts[-1] < 3:
+            return 0
+        both = np.hstack([x, terms[rows, : counts[-1]]])
+        if not is_final:
+            resid = _residuals(y, both)
+            values[rows[np.abs(resid) > _WILD * resid.std() + 1e-9]] = np.nan
+    squares = np.array(
+        [(_residuals(y, both[:, : x.shape[1] + n]) ** 2).sum() for n in counts]
     )
-    left = _less_group_means(even, groups[1:]).var() + floor
-    pvalue = special.fdtrc(
-        df, spare - 1, max(even.var() / left - 1, 0) * (spare - 1) / df
-    )
-    return bool(pvalue < _SEASONAL_LEVEL / tests and share > _SEASONAL_SHARE)
+    squares += 1e-12 * len(y)
+    best = 1 + int(np.argmin((len(y) * np.log(squares) + 2 * counts)[1:]))
+    count, spare = counts[best], len(y) - x.shape[1] - counts[best]
+    ratio = max(squares[0] / squares[best] - 1, 0) * spare / count
+    return int(count) * bool(special.fdtrc(count, spare, ratio) < _SEASONAL_LEVEL)
+
+
+def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
+    """The log likelihood of a series whose `scaled` changes are an autoregression.
+
+    Errors are Laplace. The series' `slope` in `scaled` is the Jacobian that makes
+    scales comparable (Box and Cox 1964).
+    """
+    unit = np.nanstd(scaled)
+    changes = np.diff(scaled / unit, prepend=np.nan)
+    y, x, rows = _autoregression(changes, _order(changes), seasons)
+    if len(y) < x.shape[1] + 3:
+        return np.nan
+    size = (np.abs(_residuals(y, x)).mean() + 1e-12) * unit
+    return -float(np.log(size * slope[rows]).sum())
+
+
+def _order(values: Array, most: int = 3) -> int:
+    return int(np.clip(len(_present(values)) // 15, 1, most))
+
+
+def _autoregression(
+    values: Array, order: int, terms: Array
+) -> tuple[Array, Array, Indices]:
+    """y and x = (lags, constant, terms), and the rows, which touch no gap."""
+    padded = np.append(np.full(order, np.nan), values)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, order + 1)
+    rows = np.flatnonzero(~np.isnan(windows).any(axis=1))
+    x = np.column_stack([windows[rows, :-1], np.ones(len(rows)), terms[rows]])
+    return values[rows], x, rows
+
+
+def _residuals(y: Array, x: Array) -> Array:
+    return np.asarray(y - x @ linalg.lstsq(x, y, 1e-10, lapack_driver="gelsy")[0])
 
 
 def _present(values: Array) -> Array:
@@ -129,15 +183,3 @@ def _is_straight(values: Array) -> bool:
     return not len(changes) or bool(
         np.ptp(changes) <= 1e-10 * np.nanmax(np.abs(values))
     )
-
-
-def _spread(values: Array) -> float:
-    changes = _present(np.diff(values))
-    return float(np.abs(changes - np.median(changes)).mean())
-
-
-def _less_group_means(values: Array, groups: Indices) -> Array:
-    values = values.copy()
-    for group in np.unique(groups):
-        values[groups == group] -= values[groups == group].mean(axis=0)
-    return values

@@ -163,14 +163,18 @@ class Calendar:
     def label(self, row: int) -> str:
         return date_label(self.index[row])
 
+    @cached_property
+    def year(self) -> float:
+        """The length in rows of an average year of the dates, such as 365.25."""
+        first, last = _stamps(self.index[[0, -1]]).to_julian_date()
+        return round(float(365.25 * (len(self.index) - 1) / (last - first)), 2)
+
     @property
     def rows_a_year(self) -> float | None:
         """None if the labels do not say."""
         index = self.index
         if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and len(index) > 1:
-            first, last = _stamps(index[[0, -1]]).to_julian_date()
-            count = 365.25 * (len(index) - 1) / (last - first)
-            return float(round(count) if count > 0.9 else round(count, 2))
+            return float(round(self.year)) if self.year > 0.9 else self.year
         are_years = self.is_ordered and tells_time(index) and index[-1] < LAST_YEAR
         return 1 / self.step if are_years and isinstance(self.step, int) else None
 

@@ -1,31 +1,36 @@
 """How to model data as they come: logs, differences, seasons and lags."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from varx_ridge._checks import as_list, is_bool
-from varx_ridge._types import Array, AutoSeasonal, Indices, Lags, PerSeries, Seasonal
+from varx_ridge._types import Array, AutoSeasonal, Lags, PerSeries, Seasonal
 from varx_ridge.data.advice import (
     COUNT,
+    SHARE,
     Advice,
     advise_difference,
     advise_log,
+    has_drift,
     is_count,
-    is_seasonal,
+    seasonal_terms,
 )
+from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import lag_list
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import Cycle, as_argument, cycles_of, week_of
+from varx_ridge.data.spans import group_by_span
+from varx_ridge.data.steps import exactly_determined, moves_in_steps
+from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.data.unit_roots import complete_runs
 from varx_ridge.errors import InputError, listing
 
 ASKED = "as asked"
 _ROWS_FOR_EACH_LAG, _MOST_LAGGED_COLUMNS = 6, 500
-_WEEKS_FOR_A_PATTERN = 8
+_MOST_HARMONICS = 26  # of a year: enough for a peak in one week
 
 
 @dataclass(frozen=True)
@@ -78,12 +83,32 @@ class Decisions:
     period_reason: str
     lags: tuple[int, ...]
     lags_reason: str
-    counts: Sequence[int] = ()  # the logged series that may be zero
+    # Some of the series, by position:
+    counts: Sequence[int] = ()  # those logged that may be zero
+    shares: Sequence[int] = ()  # those "logged" that get logits
+    steps: Sequence[int] = ()  # those that move in steps
+    driftless: Sequence[int] = ()
+    absent: Sequence[Sequence[float]] = ()  # for each of endog, the periods it lacks
+    groups: Sequence[list[int]] = ()  # the series of each fit; see `group_by_span`
+
+    @property
+    def kinds(self) -> list[str]:
+        """The VARs that are pooled. Steps are differenced in any case."""
+        differs = self.transforms(True) != self.transforms(False)
+        return ["levels", "differences"][: 1 + differs]
+
+    def fits(self, kind: str) -> list[str]:
+        """The names of the members that make up one of `kinds`."""
+        return [kind, *(f"{kind} {j + 2}" for j in range(len(self.groups) - 1))]
+
+    def sample_for(self, kind: str, sample: Sample) -> Sample:
+        names = self.transforms(kind == "differences")
+        return replace(sample, requests=names, decided=None)
 
     def transforms(self, differenced: bool) -> tuple[str, ...]:
         return tuple(
-            ("log1p" if k in self.counts else "log") * log.yes
-            + "diff" * (differenced and difference.yes)
+            _log_name(k in self.counts, k in self.shares) * log.yes
+            + "diff" * ((differenced or k in self.steps) and difference.yes)
             or "none"
             for k, (log, difference) in enumerate(
                 zip(self.log, self.difference, strict=True)
@@ -93,10 +118,20 @@ class Decisions:
 
 def decide(sample: Sample, wishes: Wishes) -> Decisions:
     names, neqs = sample.names + sample.exog_names, len(sample.names)
-    a_year, raw = sample.calendar.rows_a_year, np.hstack([sample.endog, sample.exog]).T
+    calendar, raw = sample.calendar, np.hstack([sample.endog, sample.exog]).T
+    a_year, is_open = calendar.rows_a_year, wishes.period is None
+    cycles = cycles_of(wishes.period or False, calendar)
+    cycles = _candidates(calendar) if is_open else cycles
+
+    def cycles_in(values: Array) -> tuple[Cycle, ...]:
+        return _own_cycles(values, cycles, calendar) if is_open else cycles
+
+    own = [cycles_in(x) for x in raw]
     logs = [
-        Advice(wishes.log[name], ASKED) if name in wishes.log else advise_log(x, a_year)
-        for name, x in zip(names, raw, strict=True)
+        Advice(wishes.log[name], ASKED)
+        if name in wishes.log
+        else advise_log(x, a_year, _terms(found, calendar))
+        for name, x, found in zip(names, raw, own, strict=True)
     ]
     counts = [
         k
@@ -105,16 +140,12 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         and is_count(x)
         and (np.nanmin(x) == 0 or logs[k].reason == COUNT)
     ]
+    shares = [k for k, each in enumerate(logs) if each.reason == SHARE]
     levels = [
-        np.log(x + (k in counts)) if logs[k].yes else x for k, x in enumerate(raw)
+        BY_NAME[_log_name(k in counts, k in shares)].level(x) if logs[k].yes else x
+        for k, x in enumerate(raw)
     ]
-    period, why = (
-        (wishes.period, ASKED)
-        if wishes.period is not None
-        else _seasons(sample, levels)
-    )
-    cycles = [x for x in cycles_of(period or False, sample.calendar) if not x.harmonics]
-    seasons = cycles[-1].seasons(sample.calendar) if cycles else None
+    own = [cycles_in(x) if logs[k].yes else own[k] for k, x in enumerate(levels)]
     differences: list[Advice] = []
     for k, (name, x) in enumerate(zip(names, levels, strict=True)):
         if name in wishes.difference:
@@ -122,56 +153,114 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         elif k >= neqs and not any(each.yes for each in differences[:neqs]):
             differences.append(Advice(False, "no endog is differenced"))
         else:
-            differences.append(advise_difference(x, a_year, seasons))
-    lags = (wishes.lags, ASKED) if wishes.lags is not None else _lags(sample)
-    return Decisions(logs, differences, period, why, *lags, counts)
+            differences.append(advise_difference(x, a_year, _terms(own[k], calendar)))
+    persistent = [k for k in range(neqs) if differences[k].yes]
+    steps = [k for k in persistent if moves_in_steps(np.diff(raw[k]))]
+    for k in steps:
+        differences[k] = Advice(True, "moves in steps")
+    period, why = wishes.period, ASKED
+    if period is None:
+        period, why = _joined(own[:neqs], sample)
+    periods = [x.period for x in cycles_of(period or False, calendar)]
+    lags, lags_reason = wishes.lags or (), ASKED
+    reach = _usual_lags(calendar)[0] if wishes.lags is None else max(lags, default=0)
+    groups = group_by_span(sample.endog, reach, exactly_determined(sample.endog))
+    if wishes.lags is None:
+        limits = _usual_lags(calendar), affordable_lags(sample.reordered(groups[0]))
+        order, lags_reason = min(limits, key=lambda limit: limit[0])
+        lags = tuple(range(1, max(order, 1) + 1))
+    return Decisions(
+        logs,
+        differences,
+        period,
+        why,
+        lags,
+        lags_reason,
+        counts,
+        shares,
+        steps,
+        [k for k in persistent if not has_drift(levels[k], a_year)],
+        [[x for x in periods if not _has(x, each, calendar)] for each in own[:neqs]],
+        groups,
+    )
 
 
-def _seasons(sample: Sample, levels: list[Array]) -> tuple[Seasonal, str]:
-    calendar, neqs = sample.calendar, len(sample.names)
-    if (natural := calendar.seasons()) is None:
-        return 0, "the dates have none"
-    options: list[tuple[Seasonal, Indices, list[Array]]] = [
-        (natural[0], natural[1], levels)
-    ]
-    if 0 < _WEEKS_FOR_A_PATTERN * (week := week_of(calendar)) <= len(calendar.index):
-        # What is left of the week's pattern once the day's is taken out.
-        rest = [
-            x - pd.Series(x).groupby(natural[1]).transform("mean").to_numpy()
-            for x in levels[:neqs]
-        ]
-        options.insert(0, ({week: "dummies"}, Cycle(week).seasons(calendar), rest))
-    for period, seasons, series in options:
-        pairs = zip(sample.names, series, strict=False)
-        if found := [name for name, x in pairs if is_seasonal(x, seasons, neqs)]:
-            return period, f"found in {listing(found, 3)}"
-    return 0, "no series shows any"
+def _log_name(is_count: bool, is_share: bool) -> str:
+    return "logit" if is_share else "log1p" if is_count else "log"
 
 
-def _lags(sample: Sample) -> tuple[tuple[int, ...], str]:
+def _candidates(calendar: Calendar) -> tuple[Cycle, ...]:
+    """The cycles that the dates allow: a day, a week and a year, shortest first."""
+    natural, a_year = calendar.seasons(), calendar.rows_a_year
+    if natural is None or a_year is None:
+        return ()
+    periods = [natural[0], week_of(calendar)] * (natural[0] != 52 or a_year > 53)
+    cycles = [Cycle(x) for x in dict.fromkeys(periods) if x > 1]
+    year = calendar.year
+    if a_year > 50 and 2 * year <= len(calendar.index) + 1:
+        cycles.append(Cycle(year, tuple(range(1, _MOST_HARMONICS + 1))))
+    return tuple(cycles)
+
+
+def _own_cycles(
+    values: Array, candidates: Sequence[Cycle], calendar: Calendar
+) -> tuple[Cycle, ...]:
+    found: tuple[Cycle, ...] = ()
+    for cycle in candidates:
+        terms = _terms([cycle], calendar)
+        by = 2 if cycle.harmonics else terms.shape[1]
+        if count := seasonal_terms(values, _terms(found, calendar), terms, by):
+            found += (replace(cycle, harmonics=cycle.harmonics[: count // 2]),)
+    return found
+
+
+def _terms(cycles: Sequence[Cycle], calendar: Calendar) -> Array:
+    rows = np.arange(len(calendar.index))
+    terms = [cycle.terms(calendar, rows, 0, 1) for cycle in cycles]
+    return np.hstack([np.empty((len(rows), 0)), *terms])
+
+
+def _has(period: float, cycles: Sequence[Cycle], calendar: Calendar) -> bool:
+    """The dummies of a week stand in for those of a day."""
+    is_week = period == week_of(calendar)
+    return any(x.period == period or (is_week and not x.harmonics) for x in cycles)
+
+
+def _joined(own: Sequence[Sequence[Cycle]], sample: Sample) -> tuple[Seasonal, str]:
+    """The `seasonal` that holds every series' cycles, and the reason for it."""
+    found = [name for name, each in zip(sample.names, own, strict=True) if each]
+    if not found:
+        has_any = sample.calendar.seasons() is not None
+        return 0, "no series shows any" if has_any else "the dates have none"
+    cycles = sorted((x for each in own for x in each), key=lambda x: len(x.harmonics))
+    return as_argument(tuple(cycles)), f"found in {listing(found, 3)}"
+
+
+def _usual_lags(calendar: Calendar) -> tuple[int, str]:
     """A generous order: the penalty's tuned decay fades the lags that do not help."""
-    a_year, natural = sample.calendar.rows_a_year, sample.calendar.seasons()
+    a_year, natural = calendar.rows_a_year, calendar.seasons()
     if a_year is None:
-        usual = 4, "the default without dates"
-    elif a_year <= 12:
-        usual = (round(a_year), "a year") if a_year >= 4 else (2, "the default")
-    elif natural is not None and natural[0] <= 24:
-        usual = natural[0], "a week" if a_year < 400 else "a day"
-    else:
-        usual = 13, "a quarter" if a_year == 52 else "the default"
+        return 4, "the default without dates"
+    if a_year <= 12:
+        return (round(a_year), "a year") if a_year >= 4 else (2, "the default")
+    if natural is not None and natural[0] <= 24:
+        return natural[0], "a day" if week_of(calendar) else "a week"
+    return 13, "a quarter" if a_year == 52 else "the default"
+
+
+def affordable_lags(sample: Sample) -> tuple[int, str]:
+    """The longest order that the rows, the gaps and the number of series allow."""
     runs = np.diff(complete_runs(np.hstack([sample.endog, sample.exog])))[:, 0]
     rows, neqs = int(runs.sum()), len(sample.names)
     # Each gap costs as many rows as there are lags, so half of all must be left.
-    orders = np.arange(1, usual[0] + 1)
+    orders = np.arange(1, min(rows, _MOST_LAGGED_COLUMNS) + 1)
     left = np.maximum(runs - orders[:, None] - 1, 0).sum(axis=1)
     limits = [
-        usual,
         (rows // _ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
         (int((2 * left >= rows).sum()), "what the gaps allow"),
         (max(_MOST_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),
     ]
-    order, reason = min(limits, key=lambda limit: limit[0])
-    return tuple(range(1, max(order, 1) + 1)), reason
+    return min(limits, key=lambda limit: limit[0])
 
 
 def _by_series(wish: PerSeries, sample: Sample, name: str) -> dict[str, bool]:

@@ -11,6 +11,7 @@ from varx_ridge.data.frames import align_rows, as_block, is_positional
 from varx_ridge.data.layout import TREND_TERMS, Layout
 from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.steps import moves_in_steps
 from varx_ridge.errors import InputError
 
 # Below this many multiplications, x'x is quicker taken directly.
@@ -36,6 +37,11 @@ class Design:
     def ranges(self) -> Array:
         """The largest less the smallest value (K,) of each series."""
         return np.asarray(self.y.max(axis=0) - self.y.min(axis=0))
+
+    @cached_property
+    def in_steps(self) -> Mask:
+        """The series (K,) that mostly stand still, whether differenced or not."""
+        return moves_in_steps(self.y) | moves_in_steps(np.diff(self.y, axis=0))
 
     @property
     def rows_in_gaps(self) -> int:
@@ -93,7 +99,7 @@ def build_design(
         raise InputError(
             f"Too few rows: {len(rows)} of {total} are left after lags, transforms "
             f"and gaps, and {layout.n_trend + 2} are needed. Use fewer lags "
-            "or a longer sample."
+            f"or a longer sample.{sample.emptiest}"
         )
     terms = deterministic_terms(layout, sample, sample.calendar, rows)
     x = regressors(layout, terms, exog, endog, rows)

@@ -37,18 +37,24 @@ class Future:
     calendar: Calendar  # the sample's, and `steps` more
     rows: Indices  # from the origin to the end
     steps: int
-    terms: Array  # deterministic terms at `rows`
     exog: Array  # transformed, on the whole calendar
     given: Array  # (len(rows), K) in original units, NaN where unknown
     given_sd: Array  # likewise, 0 where a value is certain
 
-    def regressors(self, layout: Layout, history: Array, path: Array) -> Array:
-        endog = np.vstack([history, path])
-        return regressors(layout, self.terms, self.exog, endog, self.rows)
+    def terms(self, layout: Layout, sample: Sample) -> Array:
+        """The deterministic terms at `rows` of a fit to that sample."""
+        return deterministic_terms(layout, sample, self.calendar, self.rows)
+
+    def regressors(self, layout: Layout, sample: Sample, endog: Array) -> Array:
+        """Its regressors there, from transformed `endog` on the whole calendar."""
+        return regressors(
+            layout, self.terms(layout, sample), self.exog, endog, self.rows
+        )
 
 
 def build_future(
     sample: Sample,
+    past: Sample,
     layout: Layout,
     steps: int,
     exog: Data | None = None,
@@ -56,12 +62,13 @@ def build_future(
     formula: Formula | None = None,
     given_sd: Given | float | None = None,
 ) -> Future:
+    """`past` is the sample as the lags see it."""
     steps, total = integer(steps, "steps", 1), len(sample.endog)
     require_memory(
         2.0 * steps * (layout.size + layout.neqs), f"{steps:,} steps", "Ask for fewer."
     )
     calendar = calendar_ahead(sample.calendar, exog, given, steps).extended(steps)
-    rows = np.arange(_origin(sample, layout) + 1, total + steps)
+    rows = np.arange(_origin(past, layout) + 1, total + steps)
     known, sd = Conditions(sample, calendar, int(rows[0])).read(given, given_sd)
     apply_transforms(known, sample.endog_transforms, sample.names, calendar.index[rows])
     _check_signs(sample, known, rows[0] - 1)
@@ -70,8 +77,7 @@ def build_future(
         drivers, sample.exog_transforms, sample.exog_names, calendar.index
     )
     _require_exog(sample, layout, calendar, rows, drivers, transformed)
-    terms = deterministic_terms(layout, sample, calendar, rows)
-    return Future(calendar, rows, steps, terms, transformed, known, sd)
+    return Future(calendar, rows, steps, transformed, known, sd)
 
 
 def calendar_ahead(

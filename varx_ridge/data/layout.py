@@ -53,10 +53,10 @@ class Layout:
     @cached_property
     def skipped(self) -> list[int]:
         """For each cycle, 1 if a constant stands in for its first season."""
-        has_dummies = [not cycle.harmonics for cycle in self.cycles]
+        has_level = [cycle.has_level for cycle in self.cycles]
         return [
-            int(self.trend != "n" or any(has_dummies[:j]))
-            for j in range(len(self.cycles))
+            int(self.trend != "n" or any(has_level[:j]) or cycle.is_centered)
+            for j, cycle in enumerate(self.cycles)
         ]
 
     @cached_property
@@ -68,7 +68,7 @@ class Layout:
     @property
     def has_level(self) -> bool:
         """Whether a constant, or a full set of dummies, takes up the mean."""
-        return self.trend != "n" or any(not cycle.harmonics for cycle in self.cycles)
+        return self.trend != "n" or any(cycle.has_level for cycle in self.cycles)
 
     @cached_property
     def n_trend(self) -> int:
@@ -135,7 +135,8 @@ class Layout:
         return np.asarray(self.series[:, None] == np.arange(self.neqs))
 
     def find(self, regressors: Names, argument: str) -> Mask:
-        """Columns by name. A bare series name stands for all its lags."""
+        """Columns by name. A bare series name stands for all its lags, and "before"
+        for all the steps of a moving mean."""
         found = np.zeros(self.size, bool)
         series = self.names + self.exog_names
         for name in map(series_name, as_list(regressors)):
@@ -143,6 +144,8 @@ class Layout:
                 found |= self.series == series.index(name)
             elif name in self.columns:
                 found[self.columns.index(name)] = True
+            elif name == "before" and self.shifts:
+                found[self.n_trend : self.n_deterministic] = True
             else:
                 raise InputError(
                     f"{argument}: {name!r} is neither a series nor a regressor. The "

@@ -1,6 +1,6 @@
 """A model's series: aligned on one calendar, checked and transformed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast, get_args
@@ -36,6 +36,7 @@ from varx_ridge.data.frames import (
     series_behind,
     series_name,
 )
+from varx_ridge.data.spans import warn_of_lost_rows
 from varx_ridge.data.transforms import (
     BY_NAME,
     DIFFERENCES,
@@ -43,7 +44,7 @@ from varx_ridge.data.transforms import (
     transform_requests,
 )
 from varx_ridge.data.unit_roots import adf_sequence, longest_run
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, advice, listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +141,28 @@ class Sample:
             calendar=self.calendar[rows],
         )
 
+    @property
+    def complete_rows(self) -> int:
+        return int((~np.isnan(np.hstack([self.endog, self.exog])).any(axis=1)).sum())
+
+    @property
+    def emptiest(self) -> str:
+        """A sentence that names the series with the most missing values, if any."""
+        lost = np.isnan(np.hstack([self.endog, self.exog])).sum(axis=0)
+        worst = np.argsort(-lost, kind="stable")[: min(np.count_nonzero(lost), 3)]
+        names = np.array(self.names + self.exog_names)[worst]
+        return f" Most values are missing in {listing(names)}." * bool(len(names))
+
+    def warn_of_lost_rows(self, reach: int) -> None:
+        warn_of_lost_rows(
+            np.hstack([self.endog, self.exog]),
+            self.names + self.exog_names,
+            len(self.names),
+            reach,
+            "Leave that out, or cut the data yourself to the dates that you want."
+            + advice(" By default, AutoVARX keeps the longer series' history.", ""),
+        )
+
     def settled(self) -> "Sample":
         """The same sample, with "auto" transforms fixed at what they are now."""
         return replace(self, decided=tuple(each.name for each in self.transforms))
@@ -147,8 +170,16 @@ class Sample:
     def unsettled(self) -> "Sample":
         return replace(self, decided=None)
 
-    def reordered(self, order: list[int]) -> "Sample":
-        every = [*order, *range(len(order), len(self.requests))]
+    def backfilled(self) -> "Sample":
+        """The same sample, with each of endog at its first value until it begins."""
+        first = np.isnan(self.endog).argmin(axis=0)
+        rows = np.maximum(np.arange(len(self.endog))[:, None], first)
+        return replace(self, endog=np.take_along_axis(self.endog, rows, 0))
+
+    def reordered(self, order: Sequence[int]) -> "Sample":
+        """With these of endog, which need not be all."""
+        order = list(order)
+        every = [*order, *range(len(self.columns), len(self.requests))]
         return replace(
             self,
             endog=self.endog.take(order, axis=1),
@@ -223,15 +254,12 @@ def apply_missing_policy(sample: Sample) -> Sample:
     names = np.array(sample.names + sample.exog_names)
     if (empty := absent.all(axis=0)).any():
         raise InputError(f"{listing(names[empty])} has no values at all. Leave it out.")
-    complete = np.flatnonzero(~absent.any(axis=1))
-    if not len(complete):
-        worst = names[np.argsort(-absent.sum(axis=0))[:3]]
-        raise InputError(
-            f"No date has a value for every series. {listing(worst)} lack the most."
-        )
     if sample.missing == "drop":
         return sample
     if sample.missing == "trim":
+        if not len(complete := np.flatnonzero(~absent.any(axis=1))):
+            raise InputError(f"No date has a value for every series.{sample.emptiest}")
+        sample.warn_of_lost_rows(0)
         kept = slice(complete[0], complete[-1] + 1)
         sample, absent = sample[kept], absent[kept]
         if not absent.any():
@@ -250,8 +278,11 @@ def apply_transforms(
             counts = ", or 'log1p' for counts" * bool(np.nanmin(series) == 0)
             raise InputError(
                 f"{name} is {series[row]:g} at {date_label(index[row])}, so the "
-                f"transform {transform.name!r} is undefined. Use 'diff' or 'none'"
-                f"{counts}."
+                f"transform {transform.name!r} is undefined. "
+                + advice(
+                    f"Use 'diff' or 'none'{counts}.",
+                    f"Fit again with log={{{name!r}: False}}.",
+                )
             )
     pairs = zip(values.T, transforms, strict=True)
     return np.column_stack([transform.apply(series) for series, transform in pairs])
@@ -293,10 +324,10 @@ def _missing_message(sample: Sample, absent: np.ndarray, names: np.ndarray) -> s
         for j in np.flatnonzero(partial.any(axis=0))
     ]
     more = f"; and {len(places) - 5} more series" if len(places) > 5 else ""
-    advice = "Pass missing='drop' to leave out the rows that touch a gap"
+    remedy = "Pass missing='drop' to leave out the rows that touch a gap"
     if sample.missing == "raise":
-        advice += ", or missing='trim' to cut ragged ends"
+        remedy += ", or missing='trim' to cut ragged ends"
     seasons = sample.calendar.seasons()
     if blank.any() and seasons is not None and seasons[0] in (5, 7):
-        advice += ". If markets were closed on those days, use dropna(how='all')"
-    return f"Values are missing: {'; '.join(places[:5])}{more}. {advice}."
+        remedy += ". If markets were closed on those days, use dropna(how='all')"
+    return f"Values are missing: {'; '.join(places[:5])}{more}. {remedy}."

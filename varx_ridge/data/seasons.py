@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,11 @@ class Cycle:
     harmonics: tuple[int, ...] = ()
     labels: tuple[str, ...] = ()  # what people call the seasons, if the dates say
     is_numbered: bool = False  # whether its dummies have statsmodels' names
+    is_centered: bool = False  # whether its dummies sum to zero over the period
+
+    @property
+    def has_level(self) -> bool:
+        return not (self.harmonics or self.is_centered)
 
     def names(self, skipped: int) -> list[str]:
         """Its regressors, without the dummies of the first `skipped` seasons."""
@@ -52,8 +57,9 @@ class Cycle:
                 )
             waves = np.stack([np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)], 2)
             return waves.reshape(len(rows), -1)
-        dummies = np.arange(skipped, self.period)
-        return np.asarray(self.seasons(calendar, first)[rows, None] == dummies, float)
+        seasons = self.seasons(calendar, first)[rows, None]
+        dummies = seasons == np.arange(skipped, self.period)
+        return np.asarray(dummies - self.is_centered / self.period)
 
     def seasons(self, calendar: Calendar, first: int = 0) -> Indices:
         is_counted = self.is_numbered and not calendar.hours
@@ -96,14 +102,22 @@ def cycles_of(seasonal: object, calendar: Calendar) -> tuple[Cycle, ...]:
     for period, count in asked.items():
         new = [k for k in range(1, count + 1) if not _is_held(k / period, cycles)]
         cycles += [Cycle(period, tuple(new))] * bool(new)
-    return tuple(sorted(cycles + weekdays, key=lambda cycle: cycle.period))
+    kinds = seasonal if isinstance(seasonal, Mapping) else {}
+    return tuple(
+        replace(cycle, is_centered=kinds.get(cycle.period) == "centered")
+        for cycle in sorted(cycles + weekdays, key=lambda cycle: cycle.period)
+    )
 
 
-def as_argument(cycles: tuple[Cycle, ...]) -> Seasonal:
-    """The `seasonal` that gives these cycles."""
-    if not cycles or cycles[0].is_numbered:
+def as_argument(cycles: tuple[Cycle, ...], center: bool = False) -> Seasonal:
+    """The `seasonal` that gives these cycles, or these with centred dummies."""
+    if not cycles or (cycles[0].is_numbered and not center):
         return int(cycles[0].period) if cycles else False
-    return {x.period: max(x.harmonics) if x.harmonics else "dummies" for x in cycles}
+    return {
+        x.period: max(x.harmonics, default=0)
+        or ("centered" if center or x.is_centered else "dummies")
+        for x in cycles
+    }
 
 
 def week_of(calendar: Calendar) -> int:
@@ -136,14 +150,14 @@ def _asked(seasonal: object) -> dict[float, int]:
         if count is None:
             is_short = period % 1 == 0 and period <= _LONGEST_FOR_DUMMIES
             asked[period] = 0 if is_short else min(_USUAL_HARMONICS, most)
-        elif count == "dummies" and period % 1 == 0:
+        elif count in ("dummies", "centered") and period % 1 == 0:
             asked[period] = 0
         elif is_integer(count) and 1 <= count <= most:
             asked[period] = int(count)
         else:
             raise InputError(
-                f"The period {period:g} takes 1 to {most} harmonics, or 'dummies' if "
-                f"it is a whole number; got {count!r}."
+                f"The period {period:g} takes 1 to {most} harmonics, or 'dummies' or "
+                f"'centered' if it is a whole number; got {count!r}."
             )
     return dict(sorted(asked.items()))
 

@@ -37,12 +37,12 @@ class Specification:
                 object.__setattr__(self, name, tuple(value))
 
     def design(self, sample: Sample) -> Design:
-        layout = self._layout(sample)
+        layout = self.layout(sample)
         return build_design(
             sample, layout, layout.restrictions(self.exclude, self.dormant)
         )
 
-    def _layout(self, sample: Sample) -> Layout:
+    def layout(self, sample: Sample) -> Layout:
         rows = len(sample.endog)
         exog_lags = lag_list(self.exog_lags, "exog_lags", 0, rows)
         if sample.exog_names and not exog_lags:

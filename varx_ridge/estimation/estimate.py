@@ -190,7 +190,13 @@ class Estimate:
         errors, weights = self.errors, self.unit_weights
         scale = np.sqrt(weights @ errors**2 / weights.sum())
         base = mean_one(self.weighting.given, len(errors)) * spread
-        return gaussian_consistent_covariance(errors, base, scale)
+        sigma = gaussian_consistent_covariance(errors, base, scale)
+        # The moves of a series that mostly stands still are all of its variance.
+        steps, plain = self.design.in_steps, base @ errors**2 / base.sum()
+        factor = np.sqrt(
+            np.where(steps, plain / np.maximum(sigma.diagonal(), 1e-300), 1)
+        )
+        return np.asarray(sigma * np.outer(factor, factor))
 
     @property
     def sigma_mle(self) -> Array:

@@ -10,6 +10,7 @@ from varx_ridge._types import Array, BaselineName
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
@@ -51,7 +52,7 @@ def _seasonal_naive(sample: Sample, layout: Layout, steps: int, exog: Array) -> 
 def _repeated(
     sample: Sample, layout: Layout, lag: int, steps: int, exog: Array
 ) -> Pool:
-    sample = _retransformed(sample, {"log": "{}", "growth": "none", None: "none"})
+    sample = _retransformed(sample, {"growth": "none", None: "none"}, "{}")
     design = _design(sample, replace(_plain(layout), lags=(lag,), trend="n", cycles=()))
     # With no correlation, other series say nothing of one that ends early.
     return _forecast(
@@ -61,8 +62,8 @@ def _repeated(
 
 def _differenced(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
     """`_autoregression` of first differences, of logs where the model takes them."""
-    names = {"log": "{}diff", "growth": "pct_change", None: "diff"}
-    return _autoregression(_retransformed(sample, names), layout, steps, exog)
+    sample = _retransformed(sample, {"growth": "pct_change", None: "diff"}, "{}diff")
+    return _autoregression(sample, layout, steps, exog)
 
 
 def _autoregression(sample: Sample, layout: Layout, steps: int, exog: Array) -> Pool:
@@ -138,9 +139,10 @@ def _plain(layout: Layout) -> Layout:
     return replace(layout, exog_lags=(), trend="c", shifts=())
 
 
-def _retransformed(sample: Sample, by_base: dict[str | None, str]) -> Sample:
+def _retransformed(sample: Sample, by_base: dict[str | None, str], logs: str) -> Sample:
     endog = [
-        by_base[each.base].format(each.log_name) for each in sample.endog_transforms
+        by_base.get(each.base, logs).format(each.log_name)
+        for each in sample.endog_transforms
     ]
     return replace(sample, decided=(*endog, *(x.name for x in sample.exog_transforms)))
 
@@ -170,4 +172,4 @@ def _forecast(
     request = Request(
         steps, exog if design.layout.exog_lags else None, estimation_error=False
     )
-    return Pool([Projection(Fitted(sample, estimate), request)])
+    return Pool([Projection(System([Fitted(sample, estimate)]), request)])

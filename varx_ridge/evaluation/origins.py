@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -104,14 +104,17 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
         results.members.values() if isinstance(results, AutoVARXResults) else [results]
     )
     models = [each.model.definition for each in fits]
-    sample, layout = models[0].sample, models[0].design.layout
     cells: Cells = {
-        key: np.full((plan.steps, layout.neqs), np.nan) for key in plan.keys
+        key: np.full((plan.steps, len(plan.model.sample.names)), np.nan)
+        for key in plan.keys
     }
     if not (steps := min(_steps_allowed(plan, model, target) for model in models)):
         return cells
     exog, raw = _future_exog(plan, models[0], target, steps)
     own = results.get_forecast(steps, exog, **plan.forecast_options).outlook
+    system = own.pools[0].members[0].system
+    sample = system.sample
+    layout = replace(system.layout, names=tuple(sample.names))
     outlooks = {"forecast": own} | {
         str(name): BASELINES[name](sample, layout, steps, raw)
         for name in plan.baselines

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Generic, overload
 
+import numpy as np
 import pandas as pd
 from typing_extensions import Self, Unpack
 
@@ -29,8 +30,9 @@ from varx_ridge.data.decisions import Decisions, Wishes, decide
 from varx_ridge.data.formula import parse_formula
 from varx_ridge.data.sample import build_sample
 from varx_ridge.data.specification import Specification
-from varx_ridge.errors import InputError, warn
-from varx_ridge.models.definition import Definition
+from varx_ridge.errors import InputError, advising_a_pool, warn
+from varx_ridge.models.definition import Definition, PoolDefinition
+from varx_ridge.models.fit_warnings import warn_of_clocks
 from varx_ridge.models.members import Task, fit_member, member_tasks
 from varx_ridge.models.results.auto import AutoVARXResults
 
@@ -102,12 +104,15 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         dates: Dates | None = None,
         freq: Frequency | None = None,
     ) -> None:
-        sample = build_sample(endog, exog, None, missing, dates, freq)
-        # The data and exog lags, on which each member builds its own regression.
-        self.definition = Definition.of(
-            sample, Specification(0, exog_lags, "c", False, False, {})
-        )
-        self.definition.require_one_constant()
+        spec = Specification(0, exog_lags, "c", False, False, {})
+        with advising_a_pool():
+            sample = build_sample(endog, exog, None, missing, dates, freq)
+            self.definition = PoolDefinition.of(sample, spec)
+            self.definition.require_one_constant()
+            warn_of_clocks(sample)
+            # Every member needs all of exog.
+            longest = int(np.isnan(sample.endog).sum(axis=0).argmin())
+            sample.reordered([longest]).warn_of_lost_rows(0)
         self.wishes = Wishes.of(sample, lags, seasonal, log, difference)
 
     @classmethod
@@ -191,7 +196,8 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         ['levels', 'differences']
         """
         decisions = decide(self.definition.sample, self.wishes)
-        tasks = member_tasks(self.definition, decisions)
+        with advising_a_pool():
+            tasks = member_tasks(self.definition, decisions)
         return self._pool(decisions, tasks, n_jobs, progress)
 
     def fit_like(
@@ -199,7 +205,10 @@ class AutoVARX(Generic[FrameT, SeriesT]):
     ) -> AutoVARXResults[FrameT, SeriesT]:
         # For backtests: new coefficients, under earlier decisions and penalties.
         tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.members.items()}
-        tasks = member_tasks(self.definition, earlier.decided)
+        try:
+            tasks = member_tasks(self.definition, earlier.decided)
+        except InputError:  # a new value is out of their reach, as zero is of logs
+            return self.fit(n_jobs=1, progress=False)
         tasks = [replace(task, tuned=tuned[task.name]) for task in tasks]
         return self._pool(earlier.decided, tasks, 1, False)
 

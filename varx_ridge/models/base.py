@@ -44,7 +44,7 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.coefficient_tables import like_params
 from varx_ridge.models.definition import Definition
-from varx_ridge.models.fit_warnings import warn_of_lost_shape
+from varx_ridge.models.fit_warnings import warn_of_clocks, warn_of_lost_shape
 from varx_ridge.models.options import EstimatorKeywords, FitOptions
 from varx_ridge.models.order_search import Options, compare_orders, with_order
 
@@ -106,6 +106,9 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
             as_restrictions(exclude),
         )
         self._adopt(Definition.of(sample, spec))
+        if sample.missing == "drop":
+            sample.warn_of_lost_rows(self.definition.design.layout.reach)
+        warn_of_clocks(sample)
 
     @classmethod
     def from_definition(cls, definition: Definition) -> Self:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._checks import choice, non_negative
 from varx_ridge._types import Array, Data, Date, Lags, Trend
@@ -17,9 +18,11 @@ from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import as_block, is_positional
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification, require_distinct
-from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.errors import DataWarning, InputError, advice, listing, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter
+
+_FEWEST_VALUES = 5  # for a difference, a lag, a constant and a variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +60,8 @@ class Definition:
         if level.any() and not self.is_window:
             raise InputError(
                 f"{listing(np.array(layout.columns)[level])} is constant, and the "
-                "model has a constant already. Drop it from exog, or pass trend='n'."
+                "model has a constant already. Drop it from exog"
+                + advice(", or pass trend='n'.", ".")
             )
         require_distinct(layout.columns)
 
@@ -141,11 +145,39 @@ class Definition:
         return values
 
 
+class PoolDefinition(Definition):
+    """The data and exog lags on which each of a pool's members builds its regression.
+
+    No date need have every series, so the design only lays them out, with gaps filled.
+    """
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        spec: Specification,
+        formula: Formula | None = None,
+        is_window: bool = False,
+    ) -> Definition:
+        counts = (~np.isnan(sample.endog)).sum(axis=0)
+        if counts.min() < min(_FEWEST_VALUES, len(sample.endog)):
+            raise InputError(
+                f"{sample.names[counts.argmin()]} has {counts.min()} values, too few "
+                "to model. Leave it out, or use data that go on for longer."
+            )
+        filled = replace(
+            sample, endog=pd.DataFrame(sample.endog).ffill().bfill().values
+        )
+        design = Definition.of(filled, spec, formula, is_window).design
+        return cls(sample, spec, formula, design, is_window)
+
+
 def with_later_rows(
     sample: Sample, formula: Formula | None, endog: Data, exog: Data | None
 ) -> tuple[Sample, Formula | None]:
     if formula is not None:
         endog, exog, formula = formula.extended(endog, exog, sample.calendar)
+        endog = endog[sample.columns]  # a pool's member may have only some
     return appended(sample, endog, exog), formula
 
 

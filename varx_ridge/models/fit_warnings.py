@@ -8,6 +8,8 @@ from varx_ridge import process
 from varx_ridge._parallel import threads_for
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.calendar import date_label
+from varx_ridge.data.sample import Sample
+from varx_ridge.data.steps import exactly_determined
 from varx_ridge.errors import (
     DataWarning,
     ExplosiveWarning,
@@ -15,6 +17,7 @@ from varx_ridge.errors import (
     OverfitWarning,
     ScaleWarning,
     TuningWarning,
+    advice,
     listing,
     warn,
 )
@@ -57,6 +60,19 @@ def warn_of_lost_shape(lam: object, penalty: object) -> None:
         )
 
 
+def warn_of_clocks(sample: Sample) -> None:
+    if clocks := exactly_determined(sample.endog):
+        warn(
+            f"The past of {listing(sample.names[k] for k in clocks)} determines it "
+            "exactly, as with a row counter or a date. "
+            + advice(
+                "Drop it from endog, and use trend= or seasonal= for its effect.",
+                "It is forecast by itself. Drop it from endog.",
+            ),
+            DataWarning,
+        )
+
+
 def warn_of_trouble(fitted: Fitted) -> None:
     estimate = fitted.estimate
     with threads_for(estimate.design.x):
@@ -94,7 +110,11 @@ def _explosive(estimate: Estimate) -> None:
         warn(
             f"The estimate is explosive: its largest root is "
             f"{float(process.spectral_radius(estimate.coefs)):.4f}, so forecasts and "
-            "responses grow without bound. See adf_precheck and transform=.",
+            "responses grow without bound. "
+            + advice(
+                "See adf_precheck and transform=.",
+                "Pass log= for a series that grows ever faster.",
+            ),
             ExplosiveWarning,
         )
 
@@ -138,8 +158,11 @@ def _overfit(estimate: Estimate) -> None:
         warn(
             f"The fit uses {estimate.edf.max():.1f} effective degrees of freedom on "
             f"{nobs} rows and nearly interpolates them, so sigma_u, errors and "
-            "intervals may be far too small. Raise lam, or call fit() to have it "
-            "chosen.",
+            "intervals may be far too small. "
+            + advice(
+                "Raise lam, or call fit() to have it chosen.",
+                "Use fewer series or lags, or seasonal=False.",
+            ),
             OverfitWarning,
         )
 

@@ -223,7 +223,9 @@ class LocalProjections:
             names = [f"{dummy.name} = {value}" for value in (1, 0)]
         if variable.series is None:  # True holds for an impulse in exog too
             undone = variable.transform.order * (is_flag(levels) and bool(levels))
-            in_per_cent = bool(variable.transform.base and is_flag(percent) and percent)
+            in_per_cent = (
+                variable.transform.in_logs and is_flag(percent) and bool(percent)
+            )
         else:
             undone = int(units.sums[variable.series])
             in_per_cent = bool(units.percent[variable.series])

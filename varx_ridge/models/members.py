@@ -5,8 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge.data.decisions import Decisions
-from varx_ridge.errors import Caught, ExplosiveWarning, holding_warnings
+from varx_ridge.data.decisions import Decisions, affordable_lags
+from varx_ridge.data.layout import Layout
+from varx_ridge.data.sample import Sample
+from varx_ridge.data.seasons import as_argument, cycles_of
+from varx_ridge.data.specification import Specification
+from varx_ridge.errors import (
+    Caught,
+    ExplosiveWarning,
+    advising_a_pool,
+    holding_warnings,
+)
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, tune_ridge
@@ -17,8 +26,6 @@ from varx_ridge.models.ridge import RidgeVARX
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
 _HARMLESS_ROOT = 1.05
-
-
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
 # built up. So the fit to levels gets up to this multiple of its lam: in full if all
 # series persist and the sample is long. A short one is shrunk hard enough as it is.
@@ -34,42 +41,77 @@ class Task:
 
 
 def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
-    """A fit to levels and, if any series is differenced, one to differences."""
-    persistent = [each.yes for each in decisions.difference[: len(base.sample.names)]]
-    exog_lags = base.design.layout.exog_lags
-    if exog_lags and any(persistent):
-        # Without one more lag, the effect of exog would carry on as a shock's does.
-        exog_lags = (*exog_lags, exog_lags[-1] + 1)
-    spec = replace(
-        base.spec,
-        lags=decisions.lags,
-        exog_lags=exog_lags or 0,
-        seasonal=decisions.period or False,
-        moving_mean=True,
-    )
-
-    def model(differenced: bool) -> Definition:
-        names = decisions.transforms(differenced)
-        sample = replace(base.sample, requests=names, decided=None)
-        return Definition.of(sample, spec, base.formula, is_window=True)
-
-    length = np.interp(len(base.design.y), _SHORT_AND_LONG, (0, 1))
-    firmness = float(_FIRMER_IN_LEVELS ** (np.mean(persistent) * length))
-    tasks = [Task("levels", model(False), firmness)]
-    if any(each.yes for each in decisions.difference):
-        tasks.append(Task("differences", model(True)))
+    """For each group of series, a fit to levels and perhaps one to differences."""
+    tasks = []
+    for kind in decisions.kinds:
+        whole = decisions.sample_for(kind, base.sample)
+        for name, group in zip(decisions.fits(kind), decisions.groups, strict=True):
+            sample = whole.reordered(group)
+            spec = _specification(base, sample, decisions, group)
+            exclude = _restrictions(spec.layout(sample), decisions, group, kind)
+            model = Definition.of(
+                sample, replace(spec, exclude=exclude), base.formula, is_window=True
+            )
+            is_firm = kind == "levels" and not set(group) <= set(decisions.driftless)
+            persistent = np.mean([decisions.difference[k].yes for k in group])
+            length = np.interp(sample.complete_rows, _SHORT_AND_LONG, (0, 1))
+            firmness = _FIRMER_IN_LEVELS ** (is_firm * persistent * length)
+            tasks.append(Task(name, model, float(firmness)))
     return tasks
 
 
+def _specification(
+    base: Definition, sample: Sample, decisions: Decisions, group: list[int]
+) -> Specification:
+    lags, exog_lags = decisions.lags, base.design.layout.exog_lags
+    if any(decisions.difference[k].yes for k in group):
+        # Without the lag after each, its effect would carry on as a shock's does.
+        exog_lags = tuple(sorted({lag + more for lag in exog_lags for more in (0, 1)}))
+    cycles = cycles_of(decisions.period or False, sample.calendar)
+    lacked = set.intersection(*(set(decisions.absent[k]) for k in group))
+    cycles = tuple(cycle for cycle in cycles if cycle.period not in lacked)
+    if group != decisions.groups[0]:  # its span may be too short for them
+        most = affordable_lags(sample)[0]
+        lags = tuple(lag for lag in lags if lag <= most) or (1,)[: len(lags)]
+        cycles = tuple(x for x in cycles if 2 * x.period <= sample.complete_rows)
+    return replace(
+        base.spec,
+        lags=lags,
+        exog_lags=exog_lags or 0,
+        seasonal=as_argument(cycles, center=True),
+        moving_mean=True,
+    )
+
+
+def _restrictions(
+    layout: Layout, decisions: Decisions, group: list[int], kind: str
+) -> dict[str, tuple[str, ...]]:
+    """What each equation leaves out."""
+    found = {}
+    # Beside a series that drifts, the others need a constant to offset its lags.
+    none_drifts = kind == "differences" and set(group) <= set(decisions.driftless)
+    for k, name in zip(group, layout.names, strict=True):
+        lacked = [x for x in layout.cycles if x.period in decisions.absent[k]]
+        terms = [term for cycle in lacked for term in cycle.names(1)]
+        if k in decisions.steps:  # it should stand still until it next moves
+            terms += ["before"] * bool(layout.shifts)
+            terms += [other for other in layout.names if other != name]
+        if none_drifts or (k in decisions.steps and k in decisions.driftless):
+            terms.append("const")
+        if terms:
+            found[name] = tuple(terms)
+    return found
+
+
 def fit_member(_: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
-    if task.tuned is None:
-        settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
-        with remembering(None):  # each robust pass resumes the one before
-            lam, penalty = tune_ridge(task.model.design, settings)
-        lam *= task.firmness
-    else:
-        lam, penalty = task.tuned
-    with holding_warnings() as caught:
+    with advising_a_pool(), holding_warnings() as caught:
+        if task.tuned is None:
+            settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
+            with remembering(None):  # each robust pass resumes the one before
+                lam, penalty = tune_ridge(task.model.design, settings)
+            lam *= task.firmness
+        else:
+            lam, penalty = task.tuned
         results = RidgeVARX.from_definition(task.model).fit(
             lam=float(lam), penalty=penalty, robust="volatility"
         )

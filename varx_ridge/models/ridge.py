@@ -58,13 +58,14 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
         Seasonal dummies for the dates' frequency, or for this period in rows. A list
         such as ``[24, 168, 8766]`` has several periods: dummies for whole ones up to
         168, and four pairs of Fourier terms for others. A dict sets the number of
-        pairs, as in ``{7: "dummies", 365.25: 6}``.
+        pairs, as in ``{7: "dummies", 365.25: 6}``. "centered" dummies sum to zero over
+        their period, so that the constant is the mean season's.
     transform : str, int or dict, optional
         One for all of `endog`, or one by series, exog too: "none", "log", "diff",
         "diff2", "logdiff", "logdiff2", "pct_change", "log1p" or "log1pdiff" for counts
-        with zeros, a FRED code from 1 to 7, or "auto" to difference as `adf_precheck`
-        advises. Forecasts come back in the original units; coefficients and responses
-        stay in the transformed ones.
+        with zeros, "logit" or "logitdiff" for shares, a FRED code from 1 to 7, or
+        "auto" to difference as `adf_precheck` advises. Forecasts come back in the
+        original units; coefficients and responses stay in the transformed ones.
     exclude : dict, optional
         Zero restrictions by equation, as in ``{"oil": ["L1.gdp"]}``. A series' name
         stands for all its lags.

@@ -14,6 +14,7 @@ from varx_ridge._checks import (
     fraction,
     generator,
     integer,
+    is_integer,
     is_number,
     significance_levels,
 )
@@ -27,7 +28,7 @@ from varx_ridge.analysis.forecasting.measures import (
 from varx_ridge.analysis.forecasting.outlook import Outlook
 from varx_ridge.analysis.labels import Labels
 from varx_ridge.data.calendar import date_label
-from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.errors import DataWarning, ExplosiveWarning, InputError, listing, warn
 from varx_ridge.inference.forecasting.laws import Law, SimulatedLaw
 from varx_ridge.report.band_plots import fan_chart
 from varx_ridge.report.options import split_options
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEWEST_DRAWS, _MOST_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
+_FAR_BEYOND = 50
 
 
 class Forecast(Generic[FrameT]):
@@ -48,7 +50,9 @@ class Forecast(Generic[FrameT]):
     After logs the forecast is the median, and intervals are not symmetric.
 
     `growth`, `change`, `aggregate` and `relative_to` each give a forecast again. Its
-    point forecast is that measure of the point path, and its intervals come from draws.
+    intervals come from draws, and its point forecast is that measure of the point path.
+    Totals and means of skewed forecasts, such as logged series', and all that follows
+    from them, take the median of the draws instead.
 
     Attributes
     ----------
@@ -69,14 +73,9 @@ class Forecast(Generic[FrameT]):
             repl = min(max(fit, _FEWEST_DRAWS), _MOST_DRAWS)
         self._repl = integer(repl, "repl", 2)
         # One seed for all measures, so that their tables and plots agree.
-        is_seed = isinstance(rng, int) and rng >= 0
-        self._seed = (
-            0
-            if rng is None
-            else rng
-            if is_seed
-            else int(generator(rng).integers(2**63))
-        )
+        seed = 0 if rng is None else rng
+        is_plain = is_integer(seed) and seed >= 0
+        self._seed = int(seed if is_plain else generator(seed).integers(2**63))  # type: ignore[arg-type]
         self._sample = outlook.sample
         self._labels = Labels[FrameT, object](outlook.sample)
         self._index = outlook.calendar.index[len(outlook.past) :]
@@ -92,12 +91,13 @@ class Forecast(Generic[FrameT]):
     def predicted_mean(self) -> FrameT:
         """The point forecasts."""
         self._warn_of_gaps()
-        return self._labels.frame(self.outlook.mean[self._rows], self.dates)
+        return self._labels.frame(self._mean[self._rows], self.dates)
 
     @property
     def se_mean(self) -> FrameT:
         """Standard errors of the forecasts; after logs, to first order.
 
+        Where they come from draws, a logged series gets a quarter of its 95% interval.
         A policy scenario may have no variance, and gets half its 68% interval.
         """
         self._warn_of_gaps()
@@ -107,7 +107,7 @@ class Forecast(Generic[FrameT]):
     def filled(self) -> pd.DataFrame:
         """The incomplete last rows of the data, completed by conditioning."""
         rows = slice(-self.outlook.steps)
-        values = self.outlook.mean[rows]
+        values = self._mean[rows]
         return pd.DataFrame(values, self._index[rows], self._sample.columns, copy=True)
 
     @property
@@ -132,8 +132,15 @@ class Forecast(Generic[FrameT]):
         # A policy's shocks are a ratio to their impact, which may be near zero.
         is_ratio = any(pool.members[0].draws_impacts for pool in outlook.pools)
         return outlook.normal_law() or SimulatedLaw(
-            outlook.draws(self._repl, rng), has_variance=not is_ratio
+            outlook.draws(self._repl, rng), outlook.pools[0].is_scaled, is_ratio
         )
+
+    @cached_property
+    def _mean(self) -> Array:
+        mean, is_skewed = self.outlook.mean, self.outlook.skewed()
+        if not is_skewed.any():
+            return mean
+        return np.where(is_skewed, self.law.quantiles(np.array([0.5]))[0], mean)
 
     def conf_int(self, alpha: float = 0.05) -> FrameT:
         """Forecast intervals.
@@ -156,7 +163,10 @@ class Forecast(Generic[FrameT]):
         [9.2, 10.0]
         """
         self._warn_of_gaps()
-        ends = np.hstack(list(self._ends(fraction(alpha, "alpha"))))[self._rows]
+        every = list(range(len(self.names)))
+        ends = np.hstack(list(self._ends([fraction(alpha, "alpha")], every)[0]))[
+            self._rows
+        ]
         columns = [
             f"{side} {name}" for side in ("lower", "upper") for name in self.names
         ]
@@ -443,7 +453,7 @@ class Forecast(Generic[FrameT]):
 
     def __repr__(self) -> str:
         rows = slice(self._rows.stop)
-        table = pd.DataFrame(self.outlook.mean[rows], self._index[rows], self.names)
+        table = pd.DataFrame(self._mean[rows], self._index[rows], self.names)
         heading = [self._title] if self.outlook.measures else []
         shown = table[~np.asarray(self.outlook.observed[rows].all(axis=1))]
         gaps = self._gaps(list(range(len(self.names))))  # `notes` may need draws
@@ -558,10 +568,28 @@ class Forecast(Generic[FrameT]):
             warn(message, DataWarning)
 
     def _notes(self, series: list[int]) -> list[str]:
-        return [*self._gaps(series), *self._doubts(series), *self.outlook.notes]
+        skewed = np.array(self.names)[series][self.outlook.skewed()[series]]
+        drawn = [f"The figures for {listing(skewed)} are the medians of their draws."]
+        own = [*self._gaps(series), *self._doubts(series)]
+        return [*own, *self.outlook.notes, *drawn * bool(len(skewed))]
 
-    def _ends(self, alpha: float) -> Array:
-        return self.law.quantiles(np.array([alpha / 2, 1 - alpha / 2]))
+    def _ends(self, alphas: list[float], series: list[int]) -> Array:
+        """(levels, 2, r, K), with a warning where those of `series` are of no use."""
+        shares = np.array([[alpha / 2, 1 - alpha / 2] for alpha in alphas])
+        ends = self.law.quantiles(shares.ravel())
+        limit = _FAR_BEYOND * self.outlook.magnitudes()
+        is_wild = ~(np.abs(ends) < limit).all(axis=0) & ~np.isnan(self.outlook.mean)
+        if (wild := is_wild[: self._rows.stop, series]).any():
+            first = self._index[int(wild.any(axis=1).argmax())]
+            warn(
+                f"From {date_label(first)}, intervals "
+                f"of {listing(np.array(self.names)[series][wild.any(axis=0)])} are "
+                f"unbounded, or over {_FAR_BEYOND} times the size of anything in the "
+                "data, so they say little. Ask for fewer steps, and check the series' "
+                "transforms and any scenario.",
+                ExplosiveWarning,
+            )
+        return ends.reshape(len(alphas), 2, *ends.shape[1:])
 
     def _frame(
         self, alpha: Levels | None, series: list[int], rows: slice
@@ -574,7 +602,7 @@ class Forecast(Generic[FrameT]):
             {
                 "date": dates[np.tile(np.arange(len(dates)), len(series))],
                 "series": np.repeat(np.array(self.names)[series], len(dates)),
-                "mean": flat(self.outlook.mean),
+                "mean": flat(self._mean),
             }
         )
         if alpha is None:
@@ -585,8 +613,9 @@ class Forecast(Generic[FrameT]):
             self.law.sd,
             [],
         )
-        for each in significance_levels(alpha):
-            lower, upper = map(flat, self._ends(each))
+        alphas = significance_levels(alpha)
+        for each, ends in zip(alphas, self._ends(alphas, series), strict=True):
+            lower, upper = map(flat, ends)
             levels.append(
                 frame.assign(
                     se=flat(sd), lower=lower, upper=upper, level=1 - each, method=method

@@ -33,6 +33,9 @@ class _Measure(Outlook):
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return self.apply(self.source.from_paths(paths))
 
+    def skewed(self) -> Mask:
+        return self.source.skewed()
+
     def unstable(self) -> Mask:
         return self.source.unstable()
 
@@ -128,6 +131,12 @@ class Aggregate(_Measure):
         unknown = _joined(np.zeros(self._begun.shape), 1.0 * ~source.observed)
         self.observed = self._over(unknown, self._edges) == 0
 
+    def skewed(self) -> Mask:
+        """The median of a sum is not the sum of medians, unless all are symmetric."""
+        pool = self.pools[0]
+        is_uneven = pool.is_scaled | pool.members[0].volatility
+        return np.asarray(self.source.skewed() | is_uneven & (self._how != "last"))
+
     def apply(self, values: Array) -> Array:
         return self._over(_joined(self._begun, values), self._edges)
 
@@ -162,6 +171,13 @@ class Difference(_Measure):
         both = self.source.from_paths(paths), self._baseline.from_paths(paths)
         return np.where(np.isnan(self.mean), np.nan, self._between(*both))
 
+    def magnitudes(self) -> Array:
+        return (
+            np.full(len(self.mean.T), 100.0)
+            if self._percent
+            else self.source.magnitudes()
+        )
+
     def _between(self, scenario: Array, baseline: Array) -> Array:
         return (
             100 * _share(scenario, baseline) if self._percent else scenario - baseline
@@ -189,11 +205,12 @@ def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
     # With fat tails, a rare draw from this close is enough to ruin a ratio's moments.
     with np.errstate(over="ignore", invalid="ignore"):
         is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
-    member = outlook.pools[0].members[0]
+    pool = outlook.pools[0]
     # A plain log is zero only by underflow, on an explosive path.
-    is_zero = (draws == 0) & ~(member.in_logs & (member.path.shifts == 0))
+    is_count = np.array([bool(each.shift) for each in pool.transforms])
+    is_zero = (draws == 0) & (is_count | ~pool.is_scaled)
     reaches = ((draws < 0) | is_zero).any(axis=(0, 1))
-    return np.asarray(reaches | (is_close & ~member.in_logs))
+    return np.asarray(reaches | (is_close & ~pool.is_scaled))
 
 
 def _require_pair(scenario: Outlook, baseline: Outlook) -> None:
@@ -206,7 +223,7 @@ def _require_pair(scenario: Outlook, baseline: Outlook) -> None:
             "same steps, estimation_error and volatility."
         )
     # One of the two may know of a holiday ahead, which matters only to seasons.
-    if not np.array_equal(ours[0].future.terms, theirs[0].future.terms):
+    if not np.array_equal(ours[0].terms, theirs[0].terms):
         raise InputError(
             "The scenario and its baseline skip different holidays. Give both the same "
             "dates, with NaN in given= where the baseline is free."

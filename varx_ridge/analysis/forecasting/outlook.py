@@ -6,13 +6,15 @@ import numpy as np
 
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Mask
-from varx_ridge.analysis.forecasting.projection import Projection, draw_together
+from varx_ridge.analysis.forecasting.projection import Projection
 from varx_ridge.data.calendar import Calendar, date_label
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import listing
 from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts
 
 # Draws are made in batches of about this many numbers, so that little else is held.
+X = {'free': 1}
 _BATCH = 2_000_000
 
 
@@ -32,6 +34,15 @@ class Outlook:
     def from_paths(self, paths: Iterator[Array]) -> Array:
         """Draws (n, r, K), taking those of each of `pools` in turn."""
         raise NotImplementedError
+
+    def skewed(self) -> Mask:
+        """The series (K,) for which `mean` is not the middle of the draws."""
+        return np.zeros(self.mean.shape[1], bool)
+
+    def magnitudes(self) -> Array:
+        """The largest size (K,) of each series so far; infinite if that is unknown."""
+        sizes = np.fmax.reduce(np.abs(self.past), initial=0.0)
+        return np.where(sizes > 0, sizes, np.inf)
 
     def unstable(self) -> Mask:
         """The series (K,) that are in per cent of something which may reach zero."""
@@ -70,36 +81,40 @@ class Pool(Outlook):
         self.past, self._given = self.sample.endog[:start], first.future.given[-rows:]
         self.observed = np.zeros(self._given.shape, bool)
         self.observed[: -self.steps] = ~np.isnan(self.sample.endog[start:])
-        self._shifts = first.path.shifts
-        self._centre = first.mean[-rows:] + self._shifts  # positive where in logs
-        if len(members) > 1:
-            levels = [each.path.levels(each.mean[-rows:]) for each in members]
-            middle = np.mean(levels, axis=0)
-            middle[:, first.in_logs] = np.exp(middle[:, first.in_logs])
-            known = self._given + self._shifts
-            self._centre = np.where(np.isnan(known), middle, known)
-        self.mean = as_counts(self._centre, self._shifts)
+        self.transforms = first.path.transforms
+        self.is_scaled = np.array([bool(each.base) for each in self.transforms])
+        levels = [each.path.levels(each.mean[-rows:]) for each in members]
+        # How far each member's levels lie from the pool's.
+        self._offsets = np.mean(levels, axis=0) - levels if members[1:] else None
+        self._centre = self.centred(first.mean, -len(members))
+        self.mean = as_counts(self._centre, self.transforms)
         self.notes = self._notes()
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        return next(paths)
+        return as_counts(next(paths), self.transforms)
 
-    def centred(self, paths: Array, member: Projection) -> Array:
-        """A member's paths (n, h, K), moved to lie around the pool's forecast."""
-        rows = len(self.mean)
-        paths, own = paths[:, -rows:] + self._shifts, member.mean[-rows:] + self._shifts
-        if len(self.members) > 1:
-            ratio = self._centre / np.where(member.in_logs, own, 1.0)
-            paths = np.where(
-                member.in_logs, paths * ratio, paths + (self._centre - own)
-            )
-        return as_counts(paths, self._shifts)
+    def magnitudes(self) -> Array:
+        return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
+
+    def centred(self, paths: Array, member: int) -> Array:
+        """A member's paths (..., h, K), moved to lie around the pool's forecast."""
+        paths = paths[..., -len(self._given) :, :]
+        if self._offsets is None:
+            return paths
+        if member >= 0 and X['free']: return paths
+        offset = np.where(
+            self.members[0].path.is_certain[-len(self._given) :],
+            0,
+            self._offsets[member],
+        )
+        return by_series(Transform.moved, self.transforms, paths, offset)
 
     def normal_law(self) -> NormalLaw | None:
         first = self.members[0]
-        if len(self.members) > 1 or first.volatility or first.draws_impacts:
+        is_plain = len(self.members) == len(first.system.fits) == 1
+        if not is_plain or first.volatility or first.draws_impacts:
             return None
-        return NormalLaw(self._centre, first.level_sd(), first.in_logs, self._shifts)
+        return NormalLaw(self._centre, first.level_sd(), self.transforms)
 
     def _notes(self) -> list[str]:
         first, names, notes = self.members[0], np.array(self.sample.names), []
@@ -130,9 +145,9 @@ class Pool(Outlook):
                 )
             notes.append(f"Conditional on given values of {fixed}{soft}. {how}")
             notes += first.doubts
-        if first.in_logs.any():
+        if self.is_scaled.any():
             notes.append(
-                f"The forecasts of {listing(names[first.in_logs])} are medians."
+                f"The forecasts of {listing(names[self.is_scaled])} are medians."
             )
         verb = "include" if first.estimation_error else "leave out"
         follow = ", and follow current volatility" * first.volatility
@@ -148,9 +163,9 @@ def _draw_pools(
     for number, seed in enumerate(rng.integers(2**63, size=len(pools[0].members))):
         if (rows := chosen == number).any():
             scenarios = [pool.members[number] for pool in pools]
-            drawn = draw_together(
+            drawn = scenarios[0].draw_with(
                 scenarios, int(rows.sum()), np.random.default_rng(seed)
             )
             for pool, whole, part in zip(pools, paths, drawn, strict=True):
-                whole[rows] = pool.centred(part, pool.members[number])
+                whole[rows] = pool.centred(part, number)
     return paths

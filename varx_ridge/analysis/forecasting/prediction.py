@@ -10,6 +10,7 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.data.extension import with_history
 from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.future import calendar_ahead
@@ -35,7 +36,7 @@ def predict(
     )
     if last >= total:
         steps = last + 1 - total
-        ahead = Pool([Projection(fitted, Request(steps, exog))]).mean[-steps:]
+        ahead = Pool([Projection(System([fitted]), Request(steps, exog))]).mean[-steps:]
         values = np.vstack([values, ahead])
         calendar = calendar.extended(steps)
     return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
@@ -67,4 +68,4 @@ def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> For
     ):
         exog = in_date_order(exog).reset_index(drop=True)
     request = Request(steps, exog, estimation_error=False)
-    return Forecast(Pool([Projection(fitted, request, sample)]))
+    return Forecast(Pool([Projection(System([fitted], sample), request)]))

@@ -1,4 +1,4 @@
-"""One fit carried forward: its expected path, its errors, and draws of its future."""
+"""One VAR carried forward: its expected path, its errors, and draws of its future."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,16 +8,22 @@ import numpy as np
 from scipy import special
 
 from varx_ridge import process
-from varx_ridge._types import Array, Data, Given, Mask
-from varx_ridge.analysis.fitted import Fitted
+from varx_ridge._types import Array, Data, Given
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.data.future import build_future
-from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError, OutlierWarning, ScenarioWarning, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.inference.forecasting.errors import EstimationError, mean_drift
+from varx_ridge.inference.forecasting.errors import (
+    EstimationError,
+    SigmaError,
+    mean_drift,
+)
 from varx_ridge.inference.forecasting.paths import FuturePath
 from varx_ridge.inference.forecasting.policy import Policy
-from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShocks
+from varx_ridge.inference.forecasting.shocks import (
+    GaussianShocks,
+    VolatileShocks,
+)
 
 _WILD = 12.0  # standard deviations, in over a fifth of the series
 _LARGEST_LIKELY_SHOCK, _LEAST_LIKELY = 3.0, 0.01
@@ -40,22 +46,20 @@ class Request:
 class Projection:
     """Rows run from the forecast's origin, so they include a ragged end."""
 
-    def __init__(
-        self, fitted: Fitted, request: Request, sample: Sample | None = None
-    ) -> None:
-        self.fitted, self.sample = fitted, fitted.sample if sample is None else sample
+    def __init__(self, system: System, request: Request) -> None:
+        self.system, self.sample = system, system.sample
         self.estimation_error = bool(request.estimation_error)
         self.volatility = bool(request.volatility)
-        self._errors: dict[tuple[Projection, ...], EstimationError] = {}
+        self._errors: dict[tuple[Projection, ...], list[EstimationError]] = {}
         self.future = build_future(
-            self.sample, fitted.estimate.layout, request.steps, request.exog,
-            request.given, fitted.formula, request.given_sd,
+            self.sample, system.past, system.layout, request.steps, request.exog,
+            request.given, system.fits[0].formula, request.given_sd,
         )  # fmt: skip
         self.policy, ahead = request.policy, self.future.given[-self.future.steps :]
         self.draws_impacts = self.policy is not None and self.estimation_error
         if self.policy and np.isnan(ahead).all():
             raise InputError("shocks needs a path for them to meet, in given=.")
-        self.path = self._path_under(fitted.estimate)
+        self.path = self._path_under(self.estimates)
         with np.errstate(over="ignore", invalid="ignore"):
             self.mean = self.path.original
         if not np.isfinite(self.mean).all():
@@ -95,7 +99,7 @@ class Projection:
     def needed_shocks(self) -> Array:
         """A policy's shocks (steps, s), in standard deviations."""
         assert self.policy is not None
-        scale = np.sqrt(self.fitted.estimate.sigma.diagonal())
+        scale = np.sqrt(self.estimates[0].sigma.diagonal())
         innovations = self.path.innovations[-self.future.steps :] / scale
         return np.asarray(innovations @ np.linalg.pinv(self.policy.impact.T / scale))
 
@@ -120,17 +124,15 @@ class Projection:
             "of policy, and the coefficients might not hold. Try a milder path."
         )
 
-    @property
-    def in_logs(self) -> Mask:
-        return np.array([each.base is not None for each in self.path.transforms])
-
     def level_sd(self) -> Array:
-        """Standard deviations (h, K) of the errors, in logs where `in_logs`."""
+        """Standard deviations (h, K) of one fit's errors in the levels."""
         if not self.estimation_error:
             return np.sqrt(self.path.level_variances())
         path = self.erring_path
         distance = path.levels(path.original) - path.levels(self.mean)
-        return np.sqrt(path.level_variances(self.error([self])) + distance**2)
+        errors: list[EstimationError | SigmaError]
+        errors = [*self._coefficient_errors([self]), *self._sigma_errors([self])]
+        return np.sqrt(path.level_variances(errors) + distance**2)
 
     def is_scenario_of(self, other: "Projection") -> bool:
         """Whether the two differ at most in their conditions and future exog."""
@@ -138,43 +140,105 @@ class Projection:
             self.mean.shape == other.mean.shape
             and (self.estimation_error, self.volatility)
             == (other.estimation_error, other.volatility)
-            and np.array_equal(
-                self.fitted.estimate.params, other.fitted.estimate.params
-            )
+            and np.array_equal(self.estimates[0].params, other.estimates[0].params)
             and np.array_equal(self.sample.endog, other.sample.endog, equal_nan=True)
         )
 
-    @cached_property
-    def erring(self) -> Estimate:
-        """A lasso forecast errs as the tuned ridge one does, plus their distance."""
-        fitted = self.fitted
-        if not self.estimation_error:
-            return fitted.estimate
-        return fitted.forecast_covariance.estimate
+    @property
+    def terms(self) -> Array:
+        return self.future.terms(self.system.layout, self.sample)
 
     @cached_property
     def erring_path(self) -> FuturePath:
-        is_own = self.erring is self.fitted.estimate
-        return self.path if is_own else self._path_under(self.erring)
+        is_own = self._erring[0] is self.estimates[0]
+        return self.path if is_own else self._path_under(self._erring)
+
+    def draw_with(
+        self, scenarios: Sequence["Projection"], count: int, rng: np.random.Generator
+    ) -> list[Array]:
+        """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all."""
+        system, rows = self.system, len(self.mean)
+        each = [x.draw(rows, count, rng) for x in self._shocks(self._erring)]
+        errors: Array = np.zeros((len(scenarios), 1, 1, 1))
+        if self.estimation_error:
+            found = [x.draw(count, rng) for x in self._coefficient_errors(scenarios)]
+            for j in range(len(each) * self.volatility):
+                each[j], found[j] = self._with_volatile_errors(j, each[j], found[j], rng)
+            errors = system.joined(found, 2)
+        shocks, distances = system.joined(each, 1), rng.standard_normal(count)
+        is_soft = any(x.future.given_sd.any() for x in scenarios)
+        doubts = rng.standard_normal(shocks.shape) if is_soft else None
+        for error in self._sigma_errors(scenarios):
+            errors = errors + error.draw(count, rng)
+        return [
+            x.paths(shocks + own, doubts, distances)
+            for x, own in zip(scenarios, errors, strict=True)
+        ]
 
     @property
-    def regressors(self) -> Array:
-        path = self.erring_path
-        return self.future.regressors(
-            self.erring.layout, path.history, path.transformed
-        )
+    def estimates(self) -> list[Estimate]:
+        return [fit.estimate for fit in self.system.fits]
 
-    def error(self, scenarios: Sequence["Projection"]) -> EstimationError:
-        """The error that these scenarios share; kept, as each batch of draws asks."""
+    @cached_property
+    def _erring(self) -> list[Estimate]:
+        """A lasso forecast errs as the tuned ridge one does, plus their distance."""
+        if not self.estimation_error:
+            return self.estimates
+        return [fit.forecast_covariance.estimate for fit in self.system.fits]
+
+    def regressors(self, path: Array) -> list[Array]:
+        """Each fit's (h, m) along a transformed path."""
+        system = self.system
+        endog = np.vstack([system.past.transformed[0][: self.future.rows[0]], path])
+        return [
+            self.future.regressors(fit.estimate.layout, fit.sample, endog[:, columns])
+            for fit, columns in zip(system.fits, system.columns, strict=True)
+        ]
+
+    def _coefficient_errors(
+        self, scenarios: Sequence["Projection"]
+    ) -> list[EstimationError]:
+        """Each fit's, which these scenarios share; kept, as every batch asks."""
         if (key := tuple(scenarios)) not in self._errors:
-            regressors = np.array([each.regressors for each in scenarios])
-            self._errors[key] = EstimationError(
-                self.fitted.forecast_covariance, regressors
-            )
+            paths = [x.regressors(x.erring_path.transformed) for x in scenarios]
+            self._errors[key] = [
+                EstimationError(fit.forecast_covariance, np.array(regressors))
+                for fit, *regressors in zip(self.system.fits, *paths, strict=True)
+            ]
         return self._errors[key]
 
-    def shocks(self, estimate: Estimate) -> GaussianShocks | VolatileShocks:
-        return self._volatile if self.volatility else GaussianShocks(estimate.sigma)
+    def _with_volatile_errors(
+        self, j: int, shocks: Array, errors: Array, rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """One fit's shocks with the error in their size, and its coefficients' errors
+        with the moves of a moving mean, at today's volatility."""
+        estimate, steps = self._erring[j], self.future.steps
+        rows = max(float(estimate.residual_rows.mean()), 3.0)
+        shocks = shocks * np.sqrt(rows / rng.chisquare(rows, shocks.shape[-1]))
+        # In differences a moving mean is the drift, whose own moves are too small to tell.
+        drift = mean_drift(estimate) * (self.system.fits[j].sample.differences == 0)
+        if drift.any():
+            moves = rng.standard_normal(shocks[-steps:].shape).cumsum(axis=0)
+            errors[:, -steps:] += drift[:, None] * moves
+        return shocks, errors * self._volatile[j].relative_size(len(shocks))[:, None]
+
+    def _sigma_errors(self, scenarios: Sequence["Projection"]) -> list[SigmaError]:
+        """One if there are conditions. A policy's shocks come from drawn impacts."""
+        innovations = np.array([x.erring_path.innovations for x in scenarios])
+        for own, each in zip(innovations, scenarios, strict=True):
+            own[-self.future.steps :] *= each.policy is None
+        if not (self.estimation_error and innovations.any()):
+            return []
+        rows = self.system.owned([each.residual_rows for each in self._erring])
+        path = self.erring_path
+        return [SigmaError(path.sigma, innovations, path.scales, np.maximum(rows, 1))]
+
+    def _shocks(
+        self, estimates: Sequence[Estimate]
+    ) -> Sequence[GaussianShocks | VolatileShocks]:
+        if self.volatility:
+            return self._volatile
+        return [GaussianShocks(each.sigma) for each in estimates]
 
     def paths(self, shocks: Array, doubts: Array | None, distances: Array) -> Array:
         """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
@@ -189,29 +253,22 @@ class Projection:
         return np.where(own.is_certain, own.given, paths)
 
     @cached_property
-    def _volatile(self) -> VolatileShocks:
-        estimate, design = self.fitted.estimate, self.fitted.design
-        errors = design.y - design.x @ estimate.params
-        fitted = len(estimate.resid)  # appended rows follow, and are out of sample
-        errors[:fitted] *= estimate.inflation
-        counted = np.append(
-            estimate.unit_weights > 0, np.ones(len(errors) - fitted, bool)
-        )
-        return VolatileShocks(
-            errors[counted], estimate.sigma.diagonal(), estimate.sigma_shrinkage
-        )
+    def _volatile(self) -> list[VolatileShocks]:
+        return [VolatileShocks(fit.estimate, fit.design) for fit in self.system.fits]
 
     def _warn_of_a_wild_start(self) -> None:
         """A robust fit all but ignores such a row, yet the forecast builds on it."""
         path, shocks, sample = self.path, self._volatile, self.sample
-        row = int(self.future.rows[0])
-        surprises = {int(self.fitted.design.rows[-1]): shocks.last}
+        row, first = int(self.future.rows[0]), self.system.fits[0]
+        last = int(first.design.rows[-1])
+        surprises = {last: shocks[0].errors[-1] / shocks[0].usual_sd} if last >= row - 1 else {}
         if row < len(sample.endog):
             expected = process.forecast(path.coefs, path.drive[:1], path.history)[0]
-            surprises[row] = (sample.transformed[0][row] - expected) / shocks.usual_sd
+            usual = self.system.owned([each.usual_sd for each in shocks])
+            surprises[row] = (sample.transformed[0][row] - expected) / usual
         for at, sizes in surprises.items():
             sizes = np.abs(sizes[~np.isnan(sizes)])
-            if at >= row - 1 and (sizes > _WILD).sum() > len(sizes) / 5:
+            if at >= last and (sizes > _WILD).sum() > len(sizes) / 5:
                 warn(
                     f"The data at {sample.calendar.label(at)} are far outside the "
                     "model's experience, and the forecast takes them as an ordinary "
@@ -221,41 +278,25 @@ class Projection:
                 )
                 return
 
-    def _path_under(self, estimate: Estimate) -> FuturePath:
-        sample, future, layout = self.sample, self.future, estimate.layout
-        start, known = future.rows[0], slice(layout.first_lag)
-        history, shocks = sample.transformed[0][:start], self.shocks(estimate)
-        x = future.regressors(layout, history, np.zeros_like(future.given))
+    def _path_under(self, estimates: Sequence[Estimate]) -> FuturePath:
+        system, future, shocks = self.system, self.future, self._shocks(estimates)
+        start, rows = future.rows[0], len(future.rows)
+        drives = [
+            x[:, : each.layout.first_lag] @ each.params[: each.layout.first_lag]
+            for x, each in zip(
+                self.regressors(np.zeros_like(future.given)), estimates, strict=True
+            )
+        ]
         return FuturePath(
-            estimate.coefs,
-            shocks.sigma,
-            x[:, known] @ estimate.params[known],
-            history,
-            sample.endog[:start],
-            sample.endog_transforms,
+            system.coefs([each.coefs for each in estimates]),
+            system.covariance([each.sigma for each in shocks]),
+            system.joined(drives),
+            system.past.transformed[0][:start],
+            system.past.endog[:start],
+            self.sample.endog_transforms,
             future.given,
             future.given_sd,
-            shocks.scales(len(x)),
+            system.owned([each.scales(rows) for each in shocks]),
             self.policy.impact if self.policy else None,
-            len(x) - future.steps,
+            rows - future.steps,
         )
-
-
-def draw_together(
-    scenarios: Sequence[Projection], count: int, rng: np.random.Generator
-) -> list[Array]:
-    """Paths (count, h, K) of one fit's scenarios, which share all shocks and errors."""
-    first = scenarios[0]
-    shocks = first.shocks(first.erring).draw(len(first.mean), count, rng)
-    errors: Array = np.zeros((len(scenarios), 1, 1, 1))
-    if first.estimation_error:
-        errors = first.error(scenarios).draw(count, rng)
-        if first.volatility and (drift := mean_drift(first.erring)).any():
-            shocks += drift[:, None] * rng.standard_normal(shocks.shape).cumsum(axis=0)
-    distances = rng.standard_normal(count)
-    is_soft = any(each.future.given_sd.any() for each in scenarios)
-    doubts = rng.standard_normal(shocks.shape) if is_soft else None
-    return [
-        each.paths(shocks + own, doubts, distances)
-        for each, own in zip(scenarios, errors, strict=True)
-    ]

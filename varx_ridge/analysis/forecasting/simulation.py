@@ -20,7 +20,7 @@ def process_mean(fitted: Fitted) -> Array:
     known = slice(layout.first_lag)
     level = np.average(estimate.design.x[:, known], 0, estimate.weighting.given)
     level[len(TREND_TERMS[layout.trend]) : layout.n_trend] = [
-        0 if cycle.harmonics else 1 / cycle.period
+        cycle.has_level / cycle.period
         for cycle, skipped in zip(layout.cycles, layout.skipped, strict=True)
         for _ in cycle.names(skipped)
     ]

@@ -38,7 +38,7 @@ class Units:
             )
         scaled = marked(sample, percent, "percent")
         if is_flag(percent) and percent:
-            scaled = np.array([bool(each.base) for each in sample.endog_transforms])
+            scaled = np.array([each.in_logs for each in sample.endog_transforms])
             if not scaled.any():
                 raise InputError(
                     "percent=True is for series that transform= logs, and there are "

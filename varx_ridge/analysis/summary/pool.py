@@ -1,16 +1,17 @@
 """The summary of a pool: what was decided, and how to fit each member by hand."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
 from varx_ridge.data.calendar import date_label
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import as_argument
+from varx_ridge.data.seasons import as_argument, cycles_of
 from varx_ridge.errors import listing
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table
@@ -32,30 +33,38 @@ def transforms_of(sample: Sample) -> dict[object, str]:
     return {label: each.name for label, each in pairs if each.name != "none"}
 
 
-def pool_summary(decisions: Decisions, members: Mapping[str, Fitted]) -> Report:
-    first = next(iter(members.values()))
-    sample, layout = first.sample, first.estimate.layout
+def pool_summary(
+    decisions: Decisions, systems: Sequence[System], restricted: Collection[str]
+) -> Report:
+    members = {
+        name: fit
+        for kind, system in zip(decisions.kinds, systems, strict=True)
+        for name, fit in zip(decisions.fits(kind), system.fits, strict=True)
+    }
+    sample, first = systems[0].sample, systems[0].fits[0]
+    layout, neqs = first.estimate.layout, len(sample.names)
+    cycles = cycles_of(decisions.period or False, sample.calendar)
     overall = [
         [
             "Data",
             f"{sample.calendar.label(0)} - {sample.calendar.label(-1)}",
             _ragged(sample),
         ],
-        ["Fitted", " - ".join(map(date_label, first.dates[[0, -1]])), _rows(first)],
+        *_spans(systems[0]),
         ["Lags", _span(decisions.lags), decisions.lags_reason],
         [
             "Seasons",
-            listing(f"{x.period:g}" for x in layout.cycles) or "none",
+            listing(f"{x.period:g}" for x in cycles) or "none",
             decisions.period_reason,
         ],
     ]
     if layout.exog_lags:
-        is_longer = any(x.yes for x in decisions.difference[: layout.neqs])
-        why = "one more than asked, as endog is persistent" if is_longer else "as asked"
+        is_longer = any(x.yes for x in decisions.difference[:neqs])
+        why = "each with the next, as endog is persistent" if is_longer else "as asked"
         overall.append(["Exog lags", _span(layout.exog_lags), why])
     series = [
         [
-            name + " (exog)" * (k >= layout.neqs),
+            name + " (exog)" * (k >= neqs),
             _word(log.yes),
             log.reason,
             _word(diff.yes),
@@ -75,7 +84,7 @@ def pool_summary(decisions: Decisions, members: Mapping[str, Fitted]) -> Report:
             name,
             number(fit.estimate.lam, 2),
             f"{fit.estimate.edf.mean():.1f} of {fit.estimate.layout.size}",
-            f"{1 / len(members):.2f}",
+            f"{1 / len(systems):.2f}",
         ]
         for name, fit in members.items()
     ]
@@ -95,10 +104,27 @@ def pool_summary(decisions: Decisions, members: Mapping[str, Fitted]) -> Report:
             f"Without logs, forecasts of {listing(near)} may fall below zero. For a "
             f"series that cannot, pass a log such as log={{{near[-1]!r}: True}}."
         )
+    names = np.array(sample.names)
+    if steps := list(decisions.steps):
+        notes.append(
+            f"A series that moves in steps ({listing(names[steps])}) is differenced in "
+            "every member, and follows only its own lags and exog."
+        )
+    if len(decisions.driftless) == neqs and len(systems) > 1:
+        notes.append("No series drifts, so the fit to differences has no constant.")
+    if len(systems[0].fits) > 1:
+        notes.append(
+            "Shorter series are fitted on their own span, given the longer ones. They "
+            "enter a longer one's equation only if they clearly help to predict it."
+        )
     if dates := weighted_down(first, 4):
         notes.append(f"Extreme and volatile rows count for less. The least: {dates}.")
     # After an append, the calls would fit other rows.
-    calls = [f"{name} = {_call(name, fit)}" for name, fit in members.items()]
+    calls = [
+        f"{name.replace(' ', '_')} = "
+        + _call(name, fit, len(fit.names) == neqs, name in restricted)
+        for name, fit in members.items()
+    ]
     notes += appended_notes(first) or calls
     return Report(tables, notes)
 
@@ -119,21 +145,27 @@ def _ragged(sample: Sample) -> str:
     )
 
 
-def _rows(fit: Fitted) -> str:
-    """The regression rows, and why there are no more."""
-    sample, rows = fit.sample, fit.estimate.design.rows
-    starts = np.isnan(np.hstack([sample.endog, sample.exog])).argmin(axis=0)
-    parts = [f"{len(rows)} rows"]
-    if starts.max() > starts.min():
-        parts.append(
-            f"{(sample.names + sample.exog_names)[starts.argmax()]} starts late"
-        )
-    if skipped := fit.estimate.design.rows_in_gaps:
-        parts.append(f"{skipped} lost to gaps")
-    return "; ".join(parts)
+def _spans(system: System) -> list[list[str]]:
+    """Each fit's rows, and which series it brings in."""
+    found, seen = [], set[str]()
+    for fit in system.fits:
+        design = fit.estimate.design
+        parts = [f"{len(design.rows)} rows"]
+        if seen:
+            parts.append(f"for {listing((x for x in fit.names if x not in seen), 2)}")
+        else:
+            sample = fit.sample
+            starts = np.isnan(np.hstack([sample.endog, sample.exog])).argmin(axis=0)
+            late = (sample.names + sample.exog_names)[starts.argmax()]
+            parts += [f"{late} starts late"] * bool(np.ptp(starts))
+        parts += [f"{design.rows_in_gaps} lost to gaps"] * bool(design.rows_in_gaps)
+        dates = " - ".join(map(date_label, fit.dates[[0, -1]]))
+        found.append(["Fitted", dates, "; ".join(parts)])
+        seen.update(fit.names)
+    return found
 
 
-def _call(name: str, fit: Fitted) -> str:
+def _call(name: str, fit: Fitted, has_all: bool, excluded: bool) -> str:
     sample, layout = fit.sample, fit.estimate.layout
     transform = transforms_of(sample)
     is_long = len(transform) > _MOST_TO_SPELL_OUT
@@ -142,14 +174,21 @@ def _call(name: str, fit: Fitted) -> str:
         "exog_lags": list(layout.exog_lags),
         "seasonal": as_argument(layout.cycles),
         "transform": f"results.transforms[{name!r}]" if is_long else transform,
+        "exclude": f"results.exclusions[{name!r}]" * bool(excluded),
         "moving_mean": True,
         "missing": repr(sample.missing),
     }
     listed = ", ".join(f"{key}={x}" for key, x in options.items() if x or key == "lags")
     if fit.formula is not None:
-        start = f"RidgeVARX.from_formula({fit.formula.text!r}, data"
+        text = fit.formula.text
+        text = text if has_all else f"{' + '.join(fit.names)} ~{text.partition('~')[2]}"
+        start = f"RidgeVARX.from_formula({text!r}, data"
     else:
-        start = "RidgeVARX(endog" + ", exog" * bool(sample.exog_names)
+        chosen = f"[{sample.columns.tolist()}]"
+        if len(fit.names) > _MOST_TO_SPELL_OUT:
+            chosen = f"[results.members[{name!r}].names]"
+        start = f"RidgeVARX(endog{chosen * (not has_all)}"
+        start += ", exog" * bool(sample.exog_names)
     return (
         f"{start}, {listed}).fit(lam={fit.estimate.lam:.6g}, "
         f"penalty=results.members[{name!r}].penalty, "

@@ -41,7 +41,9 @@ def innovation_scales(design: Design, weights: Array | None = None) -> Array:
     # The jitter is for series that their own lags fit exactly, such as a trend.
     jitter = (1e-13 * np.trace(gram, axis1=1, axis2=2) + 1e-300)[:, None, None]
     coefs = np.linalg.solve(gram[:, :-1, :-1] + jitter * np.eye(order), cross)
-    rss = np.maximum(total - (coefs * cross).sum(axis=(1, 2)), 1e-10 * total)
+    rss = total - (coefs * cross).sum(axis=(1, 2))
+    # Such a series has no innovations, and is scaled as exog is.
+    rss = np.where(rss > 1e-10 * total, rss, total)
     return np.asarray(np.sqrt(rss / (count - order - 1)))
 
 

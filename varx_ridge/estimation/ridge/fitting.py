@@ -17,7 +17,7 @@ from varx_ridge.estimation.tuning.search import Optimum, search, search_knobs
 from varx_ridge.estimation.tuning.splitters import Splits
 from varx_ridge.estimation.tuning.validation import Validation
 from varx_ridge.estimation.weights.robust import equation_weights, row_weights
-from varx_ridge.estimation.weights.weighting import Weighting
+from varx_ridge.estimation.weights.weighting import Weighting, mean_one
 from varx_ridge.solvers.conjugate_gradient import solve_by_cg
 from varx_ridge.solvers.regression import weighted
 from varx_ridge.solvers.ridge import RidgeSolution
@@ -159,6 +159,8 @@ def _refit_each_equation(common: Estimate) -> Estimate:
     for i in range(len(edf)):
         for remaining in (1, 0):
             own = equation_weights(design.y[:, i] - design.x @ params[:, i], rows)
+            if design.in_steps[i]:  # every move would pass for an outlier
+                own = mean_one(common.weighting.given, len(rows)) * common.mean_weight
             shrinkage = build_shape(common.penalty, design, own).at(common.lam)
             weights[:, i], strength[:, i] = own, shrinkage.strength[:, i]
             quick = SingleRidge(design.x, own, strength[:, i])

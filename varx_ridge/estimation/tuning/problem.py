@@ -10,7 +10,7 @@ import numpy as np
 from varx_ridge._parallel import threads_for
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, advice, listing
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.shapes import Shape
 from varx_ridge.solvers.influence import CollinearError
@@ -114,7 +114,10 @@ def solving(design: Design) -> Iterator[None]:
         fault = "are exactly collinear" if len(names) > 1 else "is zero in every row"
         raise InputError(
             f"Unpenalised regressors cannot be estimated: {listing(names)} {fault}. "
-            "Drop one, or penalise them with lam > 0."
+            + advice(
+                "Drop one, or penalise them with lam > 0.",
+                "The data miss a season altogether, so pass seasonal=False.",
+            )
         ) from None
 
 
@@ -132,5 +135,9 @@ def require_rows(problem: Problem, lam: float) -> None:
 def too_few_rows(rows: int, free: int) -> InputError:
     return InputError(
         f"Too few rows: {rows} cannot determine {free} unpenalised coefficients in an "
-        "equation. Use lam > 0, fewer lags or a longer sample."
+        "equation. "
+        + advice(
+            "Use lam > 0, fewer lags or a longer sample.",
+            "Use seasonal=False, fewer lags or a longer sample.",
+        )
     )

@@ -8,6 +8,8 @@ TAIL_DF = 4.0
 _EQUATION_TAIL_DF = 5.0
 # How much of a row's volatility carries over to its neighbour.
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
+# A calm stretch, such as a peg, counts as if it had this share of the usual variance.
+_CALMEST = 0.1
 ROBUST_KINDS = (True, "volatility")
 
 
@@ -20,7 +22,9 @@ def row_weights(
     size = (resid**2 / variances).mean(axis=1)
     volatility = np.ones(len(size))
     if follow_volatility:
-        volatility = np.exp(_smooth(np.log(size + 0.1), weights > 0, _COMMON_MEMORY))
+        volatility = np.exp(
+            _smooth(np.log(size + _CALMEST), weights > 0, _COMMON_MEMORY)
+        )
         volatility /= np.median(volatility[weights > 0])
     neqs = resid.shape[1]
     return np.asarray((TAIL_DF + neqs) / (TAIL_DF * volatility + neqs * size))
@@ -31,7 +35,7 @@ def equation_weights(resid: Array, common: Array) -> Array:
     size = common * resid**2
     size /= size[common > 0].mean()
     volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)
-    weights = common / (_EQUATION_TAIL_DF * volatility + size + 1e-12)
+    weights = common / (_EQUATION_TAIL_DF * np.maximum(volatility, _CALMEST) + size)
     return np.asarray(weights * common.sum() / weights.sum())
 
 

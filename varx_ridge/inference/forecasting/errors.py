@@ -1,4 +1,4 @@
-"""What the error in the coefficients adds to that of a forecast."""
+"""What the errors in the coefficients and in Sigma add to that of a forecast."""
 
 from functools import cached_property
 
@@ -14,6 +14,7 @@ from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.solvers.regression import row_squares
 
 _MOST_PROBES = 8
+_NUMBERS_AT_ONCE = 200_000
 
 
 class EstimationError:
@@ -65,6 +66,44 @@ class EstimationError:
         noise = quadratic((by_equation @ self.noise).transpose(1, 2, 0), self.sigma)
         return np.asarray(
             noise + ((by_equation @ self.bias) * by_equation).sum(axis=(0, 2))
+        )
+
+
+class SigmaError:
+    """The error in Sigma, on which the innovations that meet conditions depend.
+
+    Those are u_t = Sigma v_t for some multipliers v_t. To first order, a Wishart draw
+    of Sigma = R R' adds R Z R^-1 u_t to them, where Z is symmetric and normal, with the
+    variance 1 / rows off its diagonal and twice that on it.
+
+    `innovations` are (s, h, K) for s scenarios, `scales` (h, K) as in `FuturePath`, and
+    `rows` (K,) the residual degrees of freedom of each series.
+    """
+
+    def __init__(
+        self, sigma: Array, innovations: Array, scales: Array, rows: Array
+    ) -> None:
+        self.root, self.scales = covariance_root(sigma), scales
+        unit = np.sqrt(np.maximum(sigma.diagonal(), 1e-300))
+        inverse = np.linalg.pinv(self.root / unit[:, None])
+        self.standard = innovations / scales / unit @ inverse.T
+        self.spread = 1 / np.sqrt(2 * np.minimum.outer(rows, rows))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        """The extra innovations (s, h, K, count)."""
+        neqs, parts = len(self.root), []
+        batch = max(_NUMBERS_AT_ONCE // neqs**2, 1)
+        for done in range(0, count, batch):
+            z = rng.standard_normal((min(batch, count - done), neqs, neqs))
+            z = (z + z.swapaxes(1, 2)) * self.spread
+            parts.append(np.tensordot(z, self.standard, (2, 2)).swapaxes(0, 1))
+        extra = np.tensordot(self.root, np.concatenate(parts, axis=1), 1)
+        return np.asarray(extra.transpose(2, 3, 0, 1) * self.scales[..., None])
+
+    def variances(self, loadings: Array) -> Array:
+        on_z = (loadings * self.scales @ self.root).swapaxes(1, 2) @ self.standard[0]
+        return np.asarray(
+            (((on_z + on_z.swapaxes(1, 2)) * self.spread) ** 2).sum((1, 2))
         )
 
 

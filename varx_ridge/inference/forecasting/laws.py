@@ -6,67 +6,74 @@ import numpy as np
 from scipy import special
 
 from varx_ridge._types import Array, Mask
+from varx_ridge.data.transforms import Transform, by_series
 
 
 @dataclass(frozen=True, eq=False)
 class NormalLaw:
-    """Normal around `median` (h, K), or for series `in_logs` (K,) log-normal.
+    """Normal in each series' level (see `Transform`) around `median` (h, K).
 
-    A series with a shift is a count: that much less, and zero where that is negative.
+    A count's median may lie under zero, and all of the law that does so is zero.
     """
 
     median: Array
     level_sd: Array
-    in_logs: Mask
-    shifts: Array
+    transforms: list[Transform]
 
     @property
     def sd(self) -> Array:
         """After logs, to first order."""
-        return self.level_sd * np.where(self.in_logs, np.abs(self.median), 1.0)
+        return self.level_sd * by_series(Transform.slope, self.transforms, self.median)
 
     def quantiles(self, shares: Array) -> Array:
         """(q, h, K)."""
         margin = special.ndtri(shares)[:, None, None] * self.level_sd
-        factor = np.exp(
-            np.clip(margin, -700, 700) * self.in_logs * np.sign(self.median)
-        )
-        return as_counts(self.median * factor + margin * ~self.in_logs, self.shifts)
+        found = by_series(Transform.moved, self.transforms, self.median, margin)
+        return as_counts(found, self.transforms)
 
     def below(self, values: Array | float, or_equal: bool = False) -> Array:
         """The chances (h, K) of lying under `values`."""
-        is_beneath = (self.shifts > 0) & (values < 0 if or_equal else values <= 0)
-        values = values + self.shifts
+        values = np.broadcast_to(values, self.median.shape)
+        floors = np.array([each.floor for each in self.transforms])
+        is_beneath = values < floors if or_equal else values <= floors
         with np.errstate(all="ignore"):
-            logs = np.log(np.maximum(values / self.median, 0)) * np.sign(self.median)
-            distance = np.where(self.in_logs, logs, values - self.median)
+            distance = by_series(
+                Transform.distance, self.transforms, self.median, values
+            )
             chances = special.ndtr(distance / self.level_sd)
         at_a_certain_value = (distance == 0) & (self.level_sd == 0)
         return np.where(at_a_certain_value, float(or_equal), chances) * ~is_beneath
 
 
-def as_counts(shifted: Array, shifts: Array) -> Array:
-    """Values (..., K) with their shifts taken off again; see `Transform`."""
-    if not shifts.any():
-        return shifted
-    return np.where(shifts > 0, np.maximum(shifted - shifts, 0), shifted)
+def as_counts(values: Array, transforms: list[Transform]) -> Array:
+    """Values (..., K) in which a level under zero is a count of zero."""
+    if not any(each.shift for each in transforms):
+        return values
+    return np.asarray(np.maximum(values, [each.floor for each in transforms]))
 
 
 class SimulatedLaw:
-    def __init__(self, draws: Array, has_variance: bool = True) -> None:
-        if not has_variance:
-            # Overflow leaves NaN, of no known sign: such draws go to the tails in turn.
-            lost = np.isnan(draws) & ~np.isnan(draws).all(axis=0)
+    """The series (K,) marked `heavy` have tails so long that a few draws would decide
+    their variance. With a ratio among its causes, a law has no variance at all."""
+
+    def __init__(self, draws: Array, heavy: Mask, is_ratio: bool = False) -> None:
+        # Overflow leaves NaN, of no known sign: such draws go to the tails in turn.
+        if (lost := np.isnan(draws) & ~np.isnan(draws).all(axis=0)).any():
             draws = np.where(lost, (lost.cumsum(axis=0) % 2 - 0.5) * np.inf, draws)
-        self._sorted, self._has_variance = np.sort(draws, axis=0), has_variance
+        self._sorted = np.sort(draws, axis=0)
+        self._heavy, self._is_ratio = heavy | is_ratio, is_ratio
 
     @property
     def sd(self) -> Array:
-        if not self._has_variance:  # that of a normal law with the same 68% interval
-            lower, upper = self.quantiles(special.ndtr(np.array([-1.0, 1.0])))
-            return np.asarray((upper - lower) / 2)
-        # Taken about one draw, so that a certain value has exactly none.
-        return np.asarray((self._sorted - self._sorted[0]).std(axis=0, ddof=1))
+        """For heavy tails, that of a normal law with the same 95% interval, or for a
+        ratio the same 68% one."""
+        z = 1.0 if self._is_ratio else 2.0
+        lower, upper = self.quantiles(special.ndtr(np.array([-z, z])))
+        with np.errstate(over="ignore", invalid="ignore"):
+            # Taken about one draw, so that a certain value has exactly none.
+            plain = (self._sorted - self._sorted[0]).std(axis=0, ddof=1)
+            wide = (upper - lower) / (2 * z)
+        return np.asarray(np.where(self._heavy, wide, plain))
 
     def quantiles(self, shares: Array) -> Array:
         places = shares * (len(self._sorted) - 1)

@@ -4,6 +4,7 @@ Errors are measured in each series' *level* (see `Transform`), where they are li
 in the future innovations, or very nearly so.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,11 +14,12 @@ from scipy import linalg
 from varx_ridge import process
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Indices, Mask
-from varx_ridge.data.transforms import Transform
-from varx_ridge.errors import InputError
+from varx_ridge.data.transforms import Transform, by_series
+from varx_ridge.errors import InputError, advice
 from varx_ridge.inference.draws import SINGULAR
 from varx_ridge.inference.forecasting.errors import (
     EstimationError,
+    SigmaError,
     quadratic,
     require_interval_memory,
 )
@@ -137,14 +139,12 @@ class FuturePath:
         return float((so_far[:, -1] / first).max())
 
     @property
-    def shifts(self) -> Array:
-        return np.array([each.shift for each in self.transforms])
-
-    @property
     def is_certain(self) -> Mask:
         return np.asarray(~np.isnan(self.given) & (self.given_sd == 0))
 
-    def level_variances(self, error: EstimationError | None = None) -> Array:
+    def level_variances(
+        self, errors: Sequence[EstimationError | SigmaError] = ()
+    ) -> Array:
         """Variances (h, K) of the errors in the levels."""
         steps, neqs = self.drive.shape
         conditioned = not np.isnan(self.given).all()
@@ -162,7 +162,7 @@ class FuturePath:
                 found = slopes**2 @ self._level_sd**2
                 loadings = (flat - slopes @ conditions).reshape(loadings.shape)
             found = found + quadratic(loadings * self.scales, self.sigma)
-            if error is not None:
+            for error in errors:
                 found = found + error.variances(loadings)
             variances[series] = np.reshape(found, (-1, steps))
         return np.where(self.is_certain, 0.0, np.maximum(variances.T, 0))
@@ -170,8 +170,7 @@ class FuturePath:
     @cached_property
     def _level_sd(self) -> Array:
         """Each condition's standard deviation (c,) in its series' level."""
-        in_logs = np.array([each.base is not None for each in self.transforms])
-        sd = self.given_sd / np.where(in_logs, np.abs(self.given + self.shifts), 1.0)
+        sd = self.given_sd / by_series(Transform.slope, self.transforms, self.given)
         return np.asarray(sd.T[~np.isnan(self.given.T)])
 
     @cached_property
@@ -183,10 +182,7 @@ class FuturePath:
         return process.responses(self.coefs, len(self.drive) - 1)
 
     def levels(self, values: Array) -> Array:
-        if not any(each.base for each in self.transforms):
-            return values
-        columns = zip(self.transforms, values.T, strict=True)
-        return np.column_stack([each.level(series) for each, series in columns])
+        return by_series(Transform.level, self.transforms, values)
 
     def _loadings(self, series: Indices, path: Array) -> Array:
         """How some series' levels (S, h) move with the innovations (h, K)."""
@@ -251,7 +247,15 @@ def _least_gain(loadings: Array, cross: Array) -> Array:
     try:
         factor = linalg.cho_factor(spread / scale / scale.T)
     except linalg.LinAlgError:
-        raise InputError(SINGULAR) from None
+        raise _singular() from None
     if np.diagonal(factor[0]).min() < _NO_EFFECT:
-        raise InputError(SINGULAR)
+        raise _singular()
     return np.asarray(linalg.cho_solve(factor, cross / scale) / scale)
+
+
+def _singular() -> InputError:
+    for_a_pool = (
+        "The known values are tied to one another, as where a series is an exact mix "
+        "of others. Leave such a series out."
+    )
+    return InputError(advice(SINGULAR, for_a_pool))

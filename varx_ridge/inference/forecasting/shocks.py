@@ -1,44 +1,24 @@
 """Future shocks: Gaussian ones, or past ones rescaled to today's volatility."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from varx_ridge._types import Array
-from varx_ridge.estimation.estimate import shrink_correlations
+from varx_ridge.data.design import Design
+from varx_ridge.estimation.estimate import Estimate, shrink_correlations
 from varx_ridge.inference.forecasting.errors import covariance_root
 
-# The weights of the latest square and of the last variance in the next variance. The
-# rest is on a slow level, which moves toward the latest square at `_SLOW_RATE`.
-_NEWS, _MEMORY, _SLOW_RATE = 0.2, 0.5, 0.02
-# A square counts for at most these multiples of the variance, and of the slow level:
-# one wild period is no sign of years of them.
-_LARGEST_NEWS, _LARGEST_SLOW_NEWS = 4.0, 3.0
-_JUMP = 9.0  # in variances: normal shocks hardly ever get beyond it
-_LARGEST_SHOCK = 6.0  # in standard deviations
-
-
-class _State(NamedTuple):
-    steady: Array
-    level: Array
-    jump: Array  # what a wild square adds, for one period only
-
-    @property
-    def variance(self) -> Array:
-        return self.steady + self.jump
-
-    def after(self, standard: Array) -> "_State":
-        """The state that follows standardised shocks (..., K)."""
-        square = self.variance * standard**2
-        news = np.minimum(square, _LARGEST_NEWS * self.steady)
-        slow_news = np.minimum(news, _LARGEST_SLOW_NEWS * self.level)
-        level = self.level + _SLOW_RATE * (slow_news - self.level)
-        return _State(
-            (1 - _NEWS - _MEMORY) * level + _NEWS * news + _MEMORY * self.steady,
-            level,
-            _NEWS * np.maximum(square - _JUMP * self.steady, 0),
-        )
+# These were chosen on benchmarks/blind.py and levels.py, and checked on other series.
+_MEMORIES = np.array([1.0, 0.98, 0.5])  # of the lasting, slow and fast mean sizes
+_DOUBT_OF_LASTING = 20.0  # the log prior falls by this times the lasting size's weight
+_LARGE = 0.9  # a quantile of the residuals that are above their mean size
+_WILD = 3.0  # as a multiple of a large residual
+_RUN = 10  # the mean number of consecutive rows that a path draws
+# The weights of the three sizes that are tried. The first is a floor, so never zero.
+_WEIGHTS = np.array([(a + 0.2, b, 10 - a - b) for a in range(11) for b in range(11 - a)])
+_WEIGHTS /= _WEIGHTS.sum(axis=1, keepdims=True)
+X = dict(centre=0, clip=1, slow=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,43 +36,92 @@ class GaussianShocks:
 
 
 class VolatileShocks:
-    """Filtered historical simulation, with a two-component GARCH for each series.
+    """Filtered historical simulation (Barone-Adesi, Giannopoulos and Vosper 1999).
 
-    Whole rows of standardised residuals are drawn, with a random sign, so the shocks
-    keep their tails and the way in which they are extreme together.
+    A shock's expected size is a weighted mean of three mean absolute residuals: over the
+    whole sample, slowly moving and fast moving. Each series' weights are their posterior
+    mean under a Laplace likelihood. Runs of whole rows of residuals over that size are
+    drawn, so the shocks keep their skew, their tails and how they are extreme together.
     """
 
-    def __init__(self, errors: Array, start: Array, shrinkage: float) -> None:
-        """`errors` (n, K) are oldest first; `start` (K,) is their usual variance."""
-        usual = np.maximum(start, 1e-300)
-        state, rows = _State(usual, usual, 0 * usual), np.empty_like(errors)
-        for t, error in enumerate(errors):
-            rows[t] = error / np.sqrt(state.variance)
-            state = state.after(rows[t])
-        self._rows = np.clip(rows, -_LARGEST_SHOCK, _LARGEST_SHOCK)
-        self._state, self._shrinkage = state, shrinkage
-        shocks = self._rows * np.sqrt(state.variance)
-        self.sigma = shrink_correlations(shocks.T @ shocks / len(rows), shrinkage)
-        self.last = errors[-1] / np.sqrt(state.level)  # in usual deviations
-        self.usual_sd = np.sqrt(state.level)
+    def __init__(self, estimate: Estimate, design: Design) -> None:
+        """The rows of `design` may run on past the estimate's own."""
+        errors = self.errors = _residuals(estimate, design)
+        sizes = np.abs(errors) + 1e-150
+        above = np.where(sizes >= sizes.mean(axis=0) * (1 - 1e-9), sizes, np.nan)
+        large = np.nanquantile(above, _LARGE, axis=0)
+        ordinary = np.minimum(sizes, large)  # one crisis is no sign of years of them
+        means = _moving_means(ordinary)
+        self._weights = np.array(
+            [_posterior_weights(ordinary[:, k], means[:-1, k]) for k in range(len(large))]
+        )
+        self._means, self._shrinkage = means[-1], estimate.sigma_shrinkage
+        self._excess = np.maximum(sizes[-1] - _WILD * large, 0)
+        rows = np.clip(errors, -_WILD * large, _WILD * large) if X["clip"] else errors
+        rows = rows / (means[:-1] * self._weights).sum(axis=2)
+        self._rows = rows / np.maximum(np.abs(rows).mean(axis=0), 1e-150)
+        shocks = self._rows * self._sizes(1)
+        self.sigma = shrink_correlations(shocks.T @ shocks / len(rows), self._shrinkage)
+        self.usual_sd = np.sqrt(np.mean(self._rows**2, axis=0)) * self._means[:, 1]
+        self._mean_size = sizes.mean(axis=0)
 
     def scales(self, steps: int) -> Array:
-        variances, state = [], self._state
-        for _ in range(steps):
-            variances.append(state.variance)
-            state = _State(*(part.mean(axis=0) for part in state.after(self._rows)))
-        return np.asarray(np.sqrt(np.array(variances) / variances[0]))
+        sizes = self._sizes(steps)
+        return np.asarray(sizes / sizes[0])
+
+    def relative_size(self, steps: int) -> Array:
+        """The mean size (K,) of the next shocks over that of the past ones."""
+        return np.asarray(self._sizes(steps).mean(axis=0) / self._mean_size)
 
     def draw(self, steps: int, count: int, rng: np.random.Generator) -> Array:
+        """By the stationary bootstrap of Politis and Romano (1994)."""
         rows, neqs = self._rows.shape
-        signed = np.vstack([self._rows, -self._rows])
-        shocks, state = np.empty((steps, neqs, count)), self._state
+        # Series that read from another place lose their correlations, but not their law.
+        strays = rng.random((neqs, count)) < 1 - np.sqrt(1 - self._shrinkage)
+        offsets = strays * rng.integers(rows, size=strays.shape)
+        shocks, row = np.empty((steps, neqs, count)), rng.integers(rows, size=count)
         for step in range(steps):
-            standard = signed[rng.integers(2 * rows, size=count)]
-            if share := self._shrinkage:
-                # Turning some signs cuts the correlations, and leaves each series' law.
-                turned = rng.random((count, neqs)) < (1 - np.sqrt(1 - share)) / 2
-                standard = np.where(turned, -standard, standard)
-            shocks[step] = (standard * np.sqrt(state.variance)).T
-            state = state.after(standard)
-        return shocks
+            shocks[step] = np.take_along_axis(self._rows.T, (row + offsets) % rows, 1)
+            is_new = rng.random(count) < 1 / _RUN
+            row = np.where(is_new, rng.integers(rows, size=count), row + 1)
+        return np.asarray(shocks * self._sizes(steps)[..., None])
+
+    def _sizes(self, steps: int) -> Array:
+        """The expected absolute shocks (h, K)."""
+        sizes, means = np.empty((steps, len(self._means))), self._means
+        for step in range(steps):
+            sizes[step] = (means * self._weights).sum(axis=1)
+            means = _MEMORIES * means + (1 - _MEMORIES) * sizes[step, :, None]
+        # A wild last residual counts in full, but for one period only.
+        sizes[0] += (1 - _MEMORIES[-1]) * self._excess
+        return sizes
+
+
+def _residuals(estimate: Estimate, design: Design) -> Array:
+    """At the errors' size (n, K), on the rows that count."""
+    errors = design.y - design.x @ estimate.params
+    fitted = len(estimate.resid)  # appended rows follow, and are out of sample
+    errors[:fitted] *= estimate.inflation
+    counted = np.append(estimate.unit_weights > 0, np.ones(len(errors) - fitted, bool))
+    errors = errors[counted]
+    # With no constant, the model holds that any drift of the past will not go on.
+    lacks_constant = (estimate.params[0] == 0) | (estimate.layout.trend == "n") | bool(X["centre"])
+    return np.asarray(errors - lacks_constant * errors.mean(axis=0))
+
+
+def _moving_means(sizes: Array) -> Array:
+    """Exponentially weighted means (n + 1, K, 3) of the rows before each."""
+    from scipy.signal import lfilter  # slow to import
+
+    start = sizes.mean(axis=0)
+    gaps = np.vstack([sizes - start, start])
+    means = [lfilter([0, 1 - memory], [1, -memory], gaps, 0) for memory in _MEMORIES]
+    return np.asarray(np.maximum(np.stack(means, -1) + start[:, None], 0))
+
+
+def _posterior_weights(sizes: Array, means: Array) -> Array:
+    expected = means @ _WEIGHTS.T
+    log_odds = -(np.log(expected) + sizes[:, None] / expected).sum(axis=0)
+    log_odds -= _DOUBT_OF_LASTING * _WEIGHTS[:, 0] - X["slow"] * np.log(_WEIGHTS[:, 1] + .05)
+    odds = np.exp(log_odds - log_odds.max())
+    return np.asarray(odds @ _WEIGHTS / odds.sum())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Generic, NoReturn
 
 import pandas as pd
@@ -11,9 +12,11 @@ from varx_ridge._types import Data, File, FrameT, Given, Names, Seed, SeriesT
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
 from varx_ridge.data.decisions import Decisions
-from varx_ridge.errors import InputError, holding_warnings, warn
+from varx_ridge.errors import InputError, advising_a_pool, holding_warnings, warn
+from varx_ridge.models.definition import Definition
 from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.storage.saving import save_pool
 from varx_ridge.report.tables import Report
@@ -38,10 +41,22 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
     ) -> None:
         self.model, self.decided, self._members = model, decided, dict(members)
         self._fits = {name: each.record.fitted for name, each in members.items()}
+        sample = model.definition.sample
+        self._systems = [
+            System(
+                [self._fits[name] for name in decided.fits(kind)],
+                decided.sample_for(kind, sample),
+            )
+            for kind in decided.kinds
+        ]
 
     @property
     def members(self) -> dict[str, RidgeVARXResults[FrameT, SeriesT]]:
-        """The ordinary ridge results that are pooled with equal weights, by name."""
+        """The ordinary ridge results that are pooled, by name.
+
+        "levels" and "differences" have equal weights. Series that cover a shorter span
+        than the others have fits of their own, named "levels 2" and so on.
+        """
         return dict(self._members)
 
     @property
@@ -53,6 +68,14 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
     def transforms(self) -> dict[str, dict[object, str]]:
         """Each member's `transform`, as `RidgeVARX` takes it."""
         return {name: transforms_of(fit.sample) for name, fit in self._fits.items()}
+
+    @property
+    def exclusions(self) -> dict[str, dict[str, tuple[str, ...]]]:
+        """Each member's `exclude`, as `RidgeVARX` takes it."""
+        return {
+            name: dict(each.model.definition.spec.exclude)
+            for name, each in self._members.items()
+        }
 
     def summary(self) -> Report:
         """Each decision with its reason, and the calls that reproduce the members.
@@ -67,7 +90,8 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         >>> auto = vr.AutoVARX(data[["realgdp", "cpi"]], lags=2).fit()
         >>> text = auto.summary().as_text()
         """
-        return pool_summary(self.decided, self._fits)
+        restricted = [name for name, each in self.exclusions.items() if each]
+        return pool_summary(self.decided, self._systems, restricted)
 
     def forecast(self, steps: int, exog: Data | None = None) -> FrameT:
         """Point forecasts: the mean of the members'.
@@ -147,8 +171,8 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
                 "Use RidgeVARX(data, lags=...).fit(lam='inference')."
             )
         request = Request(steps, exog, given, given_sd, estimation_error, volatility)
-        with holding_warnings() as caught:
-            members = [Projection(fit, request) for fit in self._fits.values()]
+        with advising_a_pool(), holding_warnings() as caught:
+            members = [Projection(system, request) for system in self._systems]
         for category, message in dict.fromkeys(caught):
             warn(message, category)
         return Forecast(Pool(members), repl, rng)
@@ -183,7 +207,10 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         model = self.model.from_definition(longer, self.model.wishes)
         if refit:
             return model.fit()
-        members = {name: fit.append(endog, exog) for name, fit in self._members.items()}
+        with advising_a_pool():
+            members = {
+                name: _moved_on(fit, longer) for name, fit in self._members.items()
+            }
         return AutoVARXResults(model, self.decided, members)
 
     def save(self, path: File) -> None:
@@ -210,3 +237,17 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         )
 
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf
+
+
+def _moved_on(
+    member: RidgeVARXResults[FrameT, SeriesT], longer: Definition
+) -> RidgeVARXResults[FrameT, SeriesT]:
+    """The member with the pool's later rows of its own series."""
+    own, whole = member.model.definition, longer.sample
+    places = [whole.names.index(name) for name in own.sample.names]
+    sample = replace(
+        whole.reordered(places),
+        requests=own.sample.requests,
+        decided=own.sample.decided,
+    )
+    return member.moved_to(own.of(sample, own.spec, longer.formula, is_window=True))

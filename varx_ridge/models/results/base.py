@@ -27,6 +27,7 @@ from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
 from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.structural.policy import policy_of
 from varx_ridge.analysis.structural.schemes.identification import Scheme
 from varx_ridge.errors import InputError
@@ -204,7 +205,7 @@ class VARXResults(
         request = Request(
             steps, exog, given, given_sd, estimation_error, volatility, policy
         )
-        return Forecast(Pool([Projection(self._fitted, request)]), repl, rng)
+        return Forecast(Pool([Projection(System([self._fitted]), request)]), repl, rng)
 
     def forecast_interval(
         self, y: Data, steps: int, alpha: float = 0.05, exog_future: Data | None = None
@@ -343,10 +344,7 @@ class VARXResults(
             raise InputError("fit_kwargs needs refit=True.")
         longer = self.model.definition.extended(endog, exog, refit)
         if not refit:
-            added = len(longer.sample.endog) - self.n_totobs
-            return self._on(
-                longer, replace(self._fitted, appended=self._fitted.appended + added)
-            )
+            return self.moved_to(longer)
         options, extra = self._options.split(dict(fit_kwargs or {}))
         weights = None if "weights" in (fit_kwargs or {}) else options.weights
         if weights is not None and longer.are_undated(weights):
@@ -464,6 +462,12 @@ class VARXResults(
         return FitRecord(
             self.model.definition, self._fitted, self._options, self._sigma_share
         )
+
+    def moved_to(self, longer: Definition) -> Self:
+        # For `append`, here and in a pool: the same estimate, on a longer sample.
+        added = len(longer.sample.endog) - self.n_totobs
+        appended = self._fitted.appended + added
+        return self._on(longer, replace(self._fitted, appended=appended))
 
     def _on(
         self, definition: Definition, fitted: Fitted, options: FitOptions | None = None

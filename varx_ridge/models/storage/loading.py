@@ -25,7 +25,7 @@ from varx_ridge.estimation.tuning.record import Curve, Tuning
 from varx_ridge.estimation.weights.weighting import Weighting
 from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.definition import Definition
+from varx_ridge.models.definition import Definition, PoolDefinition
 from varx_ridge.models.lasso import LassoVARX
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
 from varx_ridge.models.results.auto import AutoVARXResults
@@ -89,7 +89,8 @@ def _rebuild(content: Content, caller: Mapping[str, object] | None) -> Saved:
     formula = content["formula"] and _formula(content["formula"], caller)
     exclude = as_restrictions(content["model"]["exclude"])
     spec = Specification(**content["model"] | {"exclude": exclude})
-    start = Definition.of(sample[: len(sample.endog) - appended], spec, formula, True)
+    defined = PoolDefinition if content["kind"] == "auto" else Definition
+    start = defined.of(sample[: len(sample.endog) - appended], spec, formula, True)
     if content["kind"] == "auto":
         return _pool(content, start, caller)
     size, neqs = start.design.excluded.shape

@@ -1,0 +1,64 @@
+"""Series that start late, stop early or have gaps, and the rows that they cost."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from varx_ridge._types import Array, Mask
+from varx_ridge.errors import DataWarning, listing, warn
+
+_KEPT = 0.8  # a series shares a fit with another if it has this share of its rows
+
+
+def usable_rows(values: Array, reach: int) -> Mask:
+    """Where (T, K) each series has a value, and had one in the `reach` rows before."""
+    gaps = np.vstack([np.ones((reach + 1, values.shape[1])), np.isnan(values)]).cumsum(
+        0
+    )
+    return np.asarray(gaps[reach + 1 :] == gaps[: len(values)])
+
+
+def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list[int]]:
+    """Sets of series to fit together, so that none costs another many rows.
+
+    The first has the longest series. Each later one brings in shorter ones, beside all
+    that cover their span. Those in `alone` are fitted by themselves.
+    """
+    usable = usable_rows(endog, reach)
+    usable = np.where(usable.any(axis=0), usable, ~np.isnan(endog))
+    ends = len(endog) - np.isnan(endog[::-1]).argmin(axis=0)
+    has_stopped = ends < ends.max() - max(reach, 2)  # and is not just published late
+    is_free = ~np.isin(np.arange(len(ends)), list(alone))
+    groups, is_new = [], is_free.copy()
+    for leader in np.lexsort([-usable.sum(axis=0), has_stopped]).tolist():
+        if not is_new[leader]:
+            continue
+        rows = usable[:, leader]
+        joins = is_free & (usable[rows].mean(axis=0) >= _KEPT)
+        joins &= ~has_stopped | has_stopped[leader]
+        # A series that has a fit already is of no use where it does not vary.
+        changes = np.diff(endog[rows], axis=0)
+        varies = np.fmax.reduce(changes, initial=-np.inf) > np.fmin.reduce(
+            changes, initial=np.inf
+        )
+        joins &= varies | is_new
+        groups.append(np.flatnonzero(joins).tolist())
+        is_new &= ~joins
+    return groups + [[k] for k in alone]
+
+
+def warn_of_lost_rows(
+    values: Array, names: Sequence[str], neqs: int, reach: int, advice: str
+) -> None:
+    """Name the series of (T, endog then exog) that cost the longest many rows."""
+    usable = usable_rows(values, reach)
+    rows = usable[usable[:, int(usable[:, :neqs].sum(axis=0).argmax())]]
+    if (kept := rows.all(axis=1).sum()) >= _KEPT * len(rows):
+        return
+    lost = (~rows).sum(axis=0)
+    worst = [k for k in np.argsort(-lost, kind="stable") if 3 * lost[k] >= lost.max()]
+    warn(
+        f"Missing values in {listing(names[k] for k in worst)} leave {kept} of "
+        f"{len(rows)} rows for every equation. {advice}",
+        DataWarning,
+    )
