@@ -88,6 +88,11 @@ FITS = {
 }
 
 
+FORECASTERS = FITS | {
+    "AutoVARX": lambda data, lags: vr.AutoVARX(data.endog, data.exog, lags=lags).fit()
+}
+
+
 def covered(ends, truth):
     """The share of true values inside, of those that are not known in advance."""
     lower, upper = ends
@@ -388,6 +393,39 @@ def one_projection(truth, lam, number):
     }
 
 
+def one_scenario(truth, fit, number):
+    data, exog, half = truth.sample(number), np.zeros(4), truth.count // 2
+    results = FORECASTERS[fit](data, truth.lags)
+    options = {"repl": 1000, "volatility": fit in ("AutoVARX", "robust=volatility")}
+
+    def ends(given, baseline=None):
+        forecast = results.get_forecast(4, exog, given=given, **options)
+        if baseline is not None:
+            other = results.get_forecast(4, exog, given=baseline, **options)
+            forecast = forecast.relative_to(other)
+        return np.array(np.split(forecast.conf_int(), 2, axis=1))
+
+    def effect():
+        """Of one series' turning out two standard deviations higher, for a period."""
+        column = truth.impact @ truth.impact[0] / np.linalg.norm(truth.impact[0])
+        low = results.forecast(1, exog=exog[:1])[0, 0]
+        found = ends({"y1": [low + 2 * column[0]]}, {"y1": [low]})
+        return covered(found, truth.responses(2 * column[:, None], 3)[..., 0])
+
+    def outcomes(periods):
+        """Given half of the series for that long. For one period, it is a nowcast."""
+        given = np.full_like(data.future, np.nan)
+        given[:periods, :half] = data.future[:periods, :half]
+        return covered(ends(given)[:, :periods, half:], data.future[:periods, half:])
+
+    reports = {
+        "scenario, effect": effect,
+        "scenario, outcomes": partial(outcomes, 4),
+        "nowcast": partial(outcomes, 1),
+    }
+    return {(fit, name): outcome(call) for name, call in reports.items()}
+
+
 def measure(work, variants, samples):
     """A row for each sample of each cell. Larger systems get fewer samples."""
     parts = {}
@@ -449,7 +487,11 @@ def projections(samples):
     return report("projections", values, "bands")
 
 
-PARTS = {part.__name__: part for part in (bands, tests, projections)}
+def scenarios(samples):
+    return report("scenarios", measure(one_scenario, FORECASTERS, samples), "bands")
+
+
+PARTS = {part.__name__: part for part in (bands, tests, projections, scenarios)}
 
 if __name__ == "__main__":
     options = arguments(__doc__, PARTS, samples=6)

@@ -95,9 +95,12 @@ class Truth:
         kept = slice(processes.BURN, None)
         instrument = shocks @ mix + rng.normal(size=total)
         weak = instrument + 4 * rng.normal(size=total)
-        return Sample(
-            endog[kept], exog[kept], shocks[kept], mix, instrument[kept], weak[kept]
-        )
+        later = rng.normal(size=(4, self.count))  # with exog at zero
+        drive = np.vstack([shocks, later]) @ self.impact.T
+        drive[:total] += np.outer(exog, self.loading)
+        past = endog[kept], exog[kept], shocks[kept]
+        future = self.filtered(drive)[total:]
+        return Sample(*past, mix, instrument[kept], weak[kept], future)
 
 
 @dataclass
@@ -108,6 +111,7 @@ class Sample:
     mix: np.ndarray
     instrument: np.ndarray
     weak_instrument: np.ndarray
+    future: np.ndarray
 
 
 def _like(process, rows, lags):

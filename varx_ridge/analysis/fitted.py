@@ -12,8 +12,10 @@ from varx_ridge.data.design import Design, build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import CoverageWarning, ExplosiveWarning, warn
+from varx_ridge.data.steps import exactly_determined
+from varx_ridge.errors import CoverageWarning, ExplosiveWarning, InputError, warn
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.reference import (
     evidence_fit,
     is_lightened,
@@ -97,6 +99,7 @@ class Fitted:
     @cached_property
     def pooled(self) -> list[tuple[Estimate, Array]]:
         """The fits whose draws the default bands pool, each with Pope's correction."""
+        self._require_distinct_lags(self.reference)
         fits = [self.reference]
         if self.reference.is_penalised:
             fits.append(with_ceiling(self.reference, None))
@@ -109,11 +112,26 @@ class Fitted:
 
     @cached_property
     def forecast_covariance(self) -> Covariance:
-        if self.estimate.shrinkage is not None:
-            return BiasAware(self.estimate)
-        return BiasAware(
-            replace(self.tuned, sigma_shrinkage=self.estimate.sigma_shrinkage)
-        )
+        fit = self.estimate
+        if fit.shrinkage is None:
+            fit = replace(self.tuned, sigma_shrinkage=fit.sigma_shrinkage)
+        self._require_distinct_lags(fit)
+        return BiasAware(fit)
+
+    def _require_distinct_lags(self, fit: Estimate) -> None:
+        """Only the prior tells a clock's lags apart, and it is scaled by their noise."""
+        layout = fit.layout
+        if layout.neqs == 1 or not (isinstance(fit.penalty, Minnesota) and fit.lam):
+            return
+        for k in exactly_determined(self.sample.transformed[0]):
+            lags = fit.design.x[:, layout.own[k]]
+            sizes = np.linalg.svd(lags - lags.mean(axis=0), compute_uv=False)
+            if len(sizes) and sizes[-1] <= 1e-8 * sizes[0]:
+                raise InputError(
+                    f"The past of {layout.names[k]} determines it exactly, so intervals "
+                    "and bands would be meaningless for every series. Drop it from "
+                    "endog, and use trend= or seasonal= for its effect."
+                )
 
     @cached_property
     def history(self) -> Array:

@@ -14,7 +14,7 @@ from varx_ridge.errors import listing
 from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts
 
 # Draws are made in batches of about this many numbers, so that little else is held.
-X = {'free': 1}
+X = {"free": 1}
 _BATCH = 2_000_000
 
 
@@ -101,7 +101,8 @@ class Pool(Outlook):
         paths = paths[..., -len(self._given) :, :]
         if self._offsets is None:
             return paths
-        if member >= 0 and X['free']: return paths
+        if member >= 0 and X["free"]:
+            return paths
         offset = np.where(
             self.members[0].path.is_certain[-len(self._given) :],
             0,

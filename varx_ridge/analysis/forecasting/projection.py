@@ -41,6 +41,7 @@ class Request:
     estimation_error: bool = True
     volatility: bool = False
     policy: Policy | None = None
+    volatile_shocks: type[VolatileShocks] = VolatileShocks
 
 
 class Projection:
@@ -49,7 +50,7 @@ class Projection:
     def __init__(self, system: System, request: Request) -> None:
         self.system, self.sample = system, system.sample
         self.estimation_error = bool(request.estimation_error)
-        self.volatility = bool(request.volatility)
+        self.volatility, self._model = bool(request.volatility), request.volatile_shocks
         self._errors: dict[tuple[Projection, ...], list[EstimationError]] = {}
         self.future = build_future(
             self.sample, system.past, system.layout, request.steps, request.exog,
@@ -163,7 +164,9 @@ class Projection:
         if self.estimation_error:
             found = [x.draw(count, rng) for x in self._coefficient_errors(scenarios)]
             for j in range(len(each) * self.volatility):
-                each[j], found[j] = self._with_volatile_errors(j, each[j], found[j], rng)
+                each[j], found[j] = self._with_volatile_errors(
+                    j, each[j], found[j], rng
+                )
             errors = system.joined(found, 2)
         shocks, distances = system.joined(each, 1), rng.standard_normal(count)
         is_soft = any(x.future.given_sd.any() for x in scenarios)
@@ -254,14 +257,19 @@ class Projection:
 
     @cached_property
     def _volatile(self) -> list[VolatileShocks]:
-        return [VolatileShocks(fit.estimate, fit.design) for fit in self.system.fits]
+        return [
+            self._model(fit.estimate, fit.design, fit.sample)
+            for fit in self.system.fits
+        ]
 
     def _warn_of_a_wild_start(self) -> None:
         """A robust fit all but ignores such a row, yet the forecast builds on it."""
         path, shocks, sample = self.path, self._volatile, self.sample
         row, first = int(self.future.rows[0]), self.system.fits[0]
         last = int(first.design.rows[-1])
-        surprises = {last: shocks[0].errors[-1] / shocks[0].usual_sd} if last >= row - 1 else {}
+        surprises = (
+            {last: shocks[0].errors[-1] / shocks[0].usual_sd} if last >= row - 1 else {}
+        )
         if row < len(sample.endog):
             expected = process.forecast(path.coefs, path.drive[:1], path.history)[0]
             usual = self.system.owned([each.usual_sd for each in shocks])

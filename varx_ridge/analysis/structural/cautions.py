@@ -1,10 +1,19 @@
 """Where a band does not hold its level, and what does."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from varx_ridge._types import Ends
+import numpy as np
+import pandas as pd
+
+from varx_ridge._types import Array, Ends
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.errors import CoverageWarning, IdentificationWarning, warn
+from varx_ridge.errors import (
+    CoverageWarning,
+    ExplosiveWarning,
+    IdentificationWarning,
+    listing,
+    warn,
+)
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 
 # These limits are where benchmarks/calibration.py finds a method to stop holding.
@@ -13,6 +22,7 @@ _LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
 _MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
 _MOST_FITTED_FOR_PERCENTILES = 0.2
 _LEAST_EFFECTIVE_SHARE = 0.02
+_FAR_BEYOND = 1000
 
 CENTRED_ELSEWHERE = (
     'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
@@ -127,4 +137,18 @@ def _warn_of_bands(method: str, reason: str) -> None:
             f"These {method} bands cover too rarely, because {reason}. Use the "
             "default, method='bias-aware'.",
             CoverageWarning,
+        )
+
+
+def warn_of_wild_bands(point: Array, ends: Sequence[Ends], names: pd.Index) -> None:
+    """Bands (horizon, response, impulse) that dwarf the estimate and their own start."""
+    sizes = np.abs(np.array(ends)).max(axis=(0, 1, 4))
+    start = np.where(sizes > 0, sizes, np.inf).min(axis=0)
+    usual = np.maximum(np.abs(point).max(axis=(0, 2)), start)
+    if (wild := ~(sizes < _FAR_BEYOND * usual).all(axis=0)).any():
+        warn(
+            f"The bands of {listing(names[wild])} are unbounded, or over "
+            f"{_FAR_BEYOND:,} times the estimate, since many draws are explosive. Ask "
+            "for fewer periods, or difference the series.",
+            ExplosiveWarning,
         )

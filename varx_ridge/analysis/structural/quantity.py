@@ -32,6 +32,7 @@ from varx_ridge.analysis.structural.cautions import (
     warn_of_delta,
     warn_of_posterior,
     warn_of_shares_under_signs,
+    warn_of_wild_bands,
     warn_of_unbounded_sets,
 )
 from varx_ridge.analysis.structural.grid import Bands, Grid
@@ -119,6 +120,8 @@ class Quantity(Grid):
             ends = simultaneous_bands(draws, request.alphas)
         else:
             ends = pointwise_bands(draws, count, request.alphas)
+        if request.alphas and len(self.axes) == self.point.ndim == 3:
+            warn_of_wild_bands(self.point, ends, self.axes[1])
         if median and not keep_all:
             draws = self.draws(samplers, replace(request, repl=affordable))
             draws.sort(axis=-1)

@@ -18,6 +18,7 @@ from varx_ridge.data.decisions import Decisions
 from varx_ridge.errors import InputError, advising_a_pool, holding_warnings, warn
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.results.ridge import RidgeVARXResults
+from varx_ridge.models.storage.old_volatility import OldShocks
 from varx_ridge.models.storage.saving import save_pool
 from varx_ridge.report.tables import Report
 
@@ -171,6 +172,8 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
                 "Use RidgeVARX(data, lags=...).fit(lam='inference')."
             )
         request = Request(steps, exog, given, given_sd, estimation_error, volatility)
+        if not self.decided.groups:  # only a pool from an older file has none
+            request = replace(request, volatile_shocks=OldShocks)
         with advising_a_pool(), holding_warnings() as caught:
             members = [Projection(system, request) for system in self._systems]
         for category, message in dict.fromkeys(caught):
