@@ -119,7 +119,7 @@ class Fitted:
         return BiasAware(fit)
 
     def _require_distinct_lags(self, fit: Estimate) -> None:
-        """Only the prior tells a clock's lags apart, and it is scaled by their noise."""
+        """Only the prior tells a clock's lags apart, and its scale is rounding."""
         layout = fit.layout
         if layout.neqs == 1 or not (isinstance(fit.penalty, Minnesota) and fit.lam):
             return
@@ -128,9 +128,9 @@ class Fitted:
             sizes = np.linalg.svd(lags - lags.mean(axis=0), compute_uv=False)
             if len(sizes) and sizes[-1] <= 1e-8 * sizes[0]:
                 raise InputError(
-                    f"The past of {layout.names[k]} determines it exactly, so intervals "
-                    "and bands would be meaningless for every series. Drop it from "
-                    "endog, and use trend= or seasonal= for its effect."
+                    f"The past of {layout.names[k]} determines it exactly, so "
+                    "intervals and bands would be meaningless for every series. Drop "
+                    "it from endog, and use trend= or seasonal= for its effect."
                 )
 
     @cached_property

@@ -24,6 +24,7 @@ COUNT, SHARE = "a count, so log(1 + x)", "a share, so logits"
 _STEADY = 3.5
 _SLOW = 0.02  # growth a year; series that are logs already stay under it
 _PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
+_NEARLY = 0.05  # in log likelihood a row: errors 5% larger
 _FAR = 3.0  # a ratio of two values
 _MOMENTUM = 0.15  # the autocorrelation of changes; that of rates is 0.25 to 0.5
 _DICKEY_FULLER_1_PERCENT = -3.4
@@ -57,7 +58,8 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
             return Advice(True, SHARE)
     growth, span = np.nanmean(np.diff(logs)), present.max() / present.min()
     is_brisk = abs(growth) * (a_year or 4) >= _SLOW or span >= 2
-    if is_brisk and has_drift(logs, a_year) and in_logs > plain - _PLAINLY:
+    is_as_good = in_logs > plain - _NEARLY * len(present)
+    if is_brisk and is_as_good and has_drift(logs, a_year):
         return Advice(True, f"{'grows' if growth > 0 else 'shrinks'} steadily")
     if in_logs - _likelihood(logs, values, seasons[:, :0]) < _STRONG * len(present):
         # An interest rate too moves more when it is high. But it has no seasons, it

@@ -14,7 +14,6 @@ from varx_ridge.errors import listing
 from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts
 
 # Draws are made in batches of about this many numbers, so that little else is held.
-X = {"free": 1}
 _BATCH = 2_000_000
 
 
@@ -86,7 +85,7 @@ class Pool(Outlook):
         levels = [each.path.levels(each.mean[-rows:]) for each in members]
         # How far each member's levels lie from the pool's.
         self._offsets = np.mean(levels, axis=0) - levels if members[1:] else None
-        self._centre = self.centred(first.mean, -len(members))
+        self._centre = self.centred(first.mean, 0)
         self.mean = as_counts(self._centre, self.transforms)
         self.notes = self._notes()
 
@@ -100,8 +99,6 @@ class Pool(Outlook):
         """A member's paths (..., h, K), moved to lie around the pool's forecast."""
         paths = paths[..., -len(self._given) :, :]
         if self._offsets is None:
-            return paths
-        if member >= 0 and X["free"]:
             return paths
         offset = np.where(
             self.members[0].path.is_certain[-len(self._given) :],

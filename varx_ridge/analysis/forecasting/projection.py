@@ -216,9 +216,10 @@ class Projection:
         """One fit's shocks with the error in their size, and its coefficients' errors
         with the moves of a moving mean, at today's volatility."""
         estimate, steps = self._erring[j], self.future.steps
-        rows = max(float(estimate.residual_rows.mean()), 3.0)
+        # The size is a local one, of fat tails, so it rests on about half of the rows.
+        rows = max(float(estimate.residual_rows.mean()) / 2, 4.0)
         shocks = shocks * np.sqrt(rows / rng.chisquare(rows, shocks.shape[-1]))
-        # In differences a moving mean is the drift, whose own moves are too small to tell.
+        # In differences it is the drift, whose moves the data can hardly measure.
         drift = mean_drift(estimate) * (self.system.fits[j].sample.differences == 0)
         if drift.any():
             moves = rng.standard_normal(shocks[-steps:].shape).cumsum(axis=0)
@@ -267,9 +268,7 @@ class Projection:
         path, shocks, sample = self.path, self._volatile, self.sample
         row, first = int(self.future.rows[0]), self.system.fits[0]
         last = int(first.design.rows[-1])
-        surprises = (
-            {last: shocks[0].errors[-1] / shocks[0].usual_sd} if last >= row - 1 else {}
-        )
+        surprises = {last: shocks[0].last} if last >= row - 1 else {}
         if row < len(sample.endog):
             expected = process.forecast(path.coefs, path.drive[:1], path.history)[0]
             usual = self.system.owned([each.usual_sd for each in shocks])

@@ -141,7 +141,7 @@ def _warn_of_bands(method: str, reason: str) -> None:
 
 
 def warn_of_wild_bands(point: Array, ends: Sequence[Ends], names: pd.Index) -> None:
-    """Bands (horizon, response, impulse) that dwarf the estimate and their own start."""
+    """Bands (horizon, response, impulse) that dwarf the estimate and their start."""
     sizes = np.abs(np.array(ends)).max(axis=(0, 1, 4))
     start = np.where(sizes > 0, sizes, np.inf).min(axis=0)
     usual = np.maximum(np.abs(point).max(axis=(0, 2)), start)

@@ -32,8 +32,8 @@ from varx_ridge.analysis.structural.cautions import (
     warn_of_delta,
     warn_of_posterior,
     warn_of_shares_under_signs,
-    warn_of_wild_bands,
     warn_of_unbounded_sets,
+    warn_of_wild_bands,
 )
 from varx_ridge.analysis.structural.grid import Bands, Grid
 from varx_ridge.analysis.structural.schemes.shocks import Shocks

@@ -1,0 +1,67 @@
+"""The size of one series' shocks, past and future, from its residuals.
+
+A shock's expected absolute size is a weighted mean of three means of past sizes: over
+the whole sample, slowly moving and fast moving. For a positive series it may also be in
+proportion to a power of the level. Each series' weights are their posterior mean, and
+its power the likeliest one, under a Laplace likelihood.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from varx_ridge._types import Array
+
+# These three were chosen on benchmarks/blind.py and levels.py.
+MEMORIES = np.array([1.0, 0.99, 0.5])
+_LARGE = 0.8  # a quantile of the sizes that are above their mean
+_WILD = 3.0  # as a multiple of a large size
+
+# What is tried. The whole sample's mean is a floor, so its weight is never zero.
+_POWERS = np.linspace(0, 1, 4)
+_GRID = np.array([(a + 0.2, b, 10 - a - b) for a in range(11) for b in range(11 - a)])
+_GRID /= _GRID.sum(axis=1, keepdims=True)
+
+
+class Volatility(NamedTuple):
+    log_evidence: float
+    weights: Array  # (3,)
+    means: Array  # (3,), after the last row
+    standard: Array  # (n,): the residuals over their expected size
+    excess: float  # by how much the last residual is wild
+
+
+def estimate_volatility(errors: Array, levels: Array | None) -> Volatility:
+    """`levels` (n + 1,) are the series' values before each of `errors`, and after."""
+    if levels is None:
+        return _given_scale(errors, np.ones(len(errors)))
+    found = (_given_scale(errors, (levels[:-1] / levels[-1]) ** x) for x in _POWERS)
+    return max(found, key=lambda each: each.log_evidence)
+
+
+def _given_scale(errors: Array, scale: Array) -> Volatility:
+    from scipy.signal import lfilter  # slow to import
+
+    errors = errors / scale
+    sizes = np.abs(errors) + 1e-150
+    # Among the larger sizes only, or every move of a policy rate would be an outlier.
+    large = np.quantile(sizes[sizes >= min(sizes.mean(), sizes.max())], _LARGE)
+    ordinary = np.minimum(sizes, large)  # one crisis is no sign of years of them
+    usual = ordinary.mean()
+    gaps = np.append(ordinary - usual, 0)
+    moves = [lfilter([0, 1 - memory], [1, -memory], gaps) for memory in MEMORIES]
+    means = np.maximum(usual + np.column_stack(moves), 0)
+    expected = means[:-1] @ _GRID.T
+    log_odds = -(np.log(expected) + ordinary[:, None] / expected).sum(axis=0)
+    weights = special.softmax(log_odds) @ _GRID
+    standard = errors / (means[:-1] @ weights)
+    standard /= max(np.abs(standard).mean(), 1e-150)
+    limit = _WILD * large / usual  # the move that ended a peg is not scaled up further
+    return Volatility(
+        float(special.logsumexp(log_odds) - np.log(scale).sum()),
+        weights,
+        means[-1],
+        np.clip(standard, -limit, limit),
+        max(sizes[-1] - _WILD * large, 0),
+    )
