@@ -9,14 +9,15 @@ its power the likeliest one, under a Laplace likelihood.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from varx_ridge._types import Array
 
-# These three were chosen on benchmarks/blind.py and levels.py.
-MEMORIES = np.array([1.0, 0.99, 0.5])
+# These four were chosen on benchmarks/blind.py and levels.py.
+MEMORIES = np.array([1.0, 0.99, 0.6])
 _LARGE = 0.8  # a quantile of the sizes that are above their mean
 _WILD = 3.0  # as a multiple of a large size
+_SPELL = 15  # rows
 
 # What is tried. The whole sample's mean is a floor, so its weight is never zero.
 _POWERS = np.linspace(0, 1, 4)
@@ -47,7 +48,9 @@ def _given_scale(errors: Array, scale: Array) -> Volatility:
     sizes = np.abs(errors) + 1e-150
     # Among the larger sizes only, or every move of a policy rate would be an outlier.
     large = np.quantile(sizes[sizes >= min(sizes.mean(), sizes.max())], _LARGE)
-    ordinary = np.minimum(sizes, large)  # one crisis is no sign of years of them
+    # A short crisis is no sign of years of them, but most of the last rows are.
+    recent = ndimage.median_filter(sizes, _SPELL, origin=_SPELL // 2)
+    ordinary = np.minimum(sizes, large * np.maximum(recent / sizes.mean(), 1))
     usual = ordinary.mean()
     gaps = np.append(ordinary - usual, 0)
     moves = [lfilter([0, 1 - memory], [1, -memory], gaps) for memory in MEMORIES]
