@@ -54,19 +54,20 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         year's, or fewer where rows are few or series many.
     exog_lags : int or list of int, default 0
         0 is the current value of exog alone, 2 means lags 0 to 2, and a list just
-        those. One more is added if any series of `endog` is persistent.
+        those. The lag after each is added if any series of `endog` is persistent.
     log : "auto", bool, list or dict, default "auto"
-        "auto" logs the positive series that have grown away from zero. A list logs just
-        those series. A dict such as ``{"oil": True}`` decides some of them. Counts with
-        zeros get log(1 + x), as do daily or hourly ones that come near zero.
+        "auto" logs the positive series that grow, shrink or move in proportion. Counts
+        that come near zero get log(1 + x), and shares that come near one get logits. A
+        list logs just those series. A dict such as ``{"oil": True}`` decides some.
     difference : "auto", bool, list or dict, default "auto"
         Likewise, which series to difference in the fit to differences. "auto" takes
         all but the plainly stationary.
     seasonal : "auto", or as in `RidgeVARX`, default "auto"
-        "auto" adds dummies if any series is seasonal; within a day, also by weekday.
+        "auto" gives each series the cycles that it shows: the day, week or year.
     missing : {"drop", "trim", "raise"}, default "drop"
-        "drop" leaves out each row that touches a gap, and nowcasts a ragged end. "trim"
-        cuts ragged ends, and "raise" refuses any gap.
+        "drop" leaves out each row that touches a gap, and nowcasts a ragged end. A
+        series that starts late or stops early costs the others none of their history.
+        "trim" cuts ragged ends, and "raise" refuses any gap.
     dates, freq : optional
         Dates for the rows, and their frequency where it cannot be inferred.
 

@@ -68,7 +68,7 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
         original units; coefficients and responses stay in the transformed ones.
     exclude : dict, optional
         Zero restrictions by equation, as in ``{"oil": ["L1.gdp"]}``. A series' name
-        stands for all its lags.
+        stands for all its lags, and "before" for the steps of a moving mean.
     missing : {"raise", "trim", "drop"}, default "raise"
         "raise" refuses any gap. "trim" cuts ragged ends. "drop" leaves out each
         regression row that touches a gap, and forecasts fill a ragged end by
