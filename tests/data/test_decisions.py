@@ -57,14 +57,15 @@ def test_seasons_are_found_where_they_are(freq, period):
         assert decided(data).period == decided(data.cumsum()).period == 0
         data["b"] += 3 * (np.arange(120) % period < period / 2)
         data.iloc[50] += 40
-        assert decided(data).period == period
+        assert decided(data).period == {period: "dummies"}
+        assert decided(data).absent == [[period], [], [period]]
 
 
 def test_lags_fit_the_rows_the_series_and_the_gaps():
     y = np.random.default_rng(0).standard_normal((300, 120))
     monthly = pd.DataFrame(y, pd.period_range("1990-01", periods=300, freq="M"))
     holed = monthly.iloc[:, :2].copy()
-    holed.iloc[::10, 0] = np.nan
+    holed.iloc[::10] = np.nan
     cases = [monthly.iloc[:, :2], monthly.iloc[:30, :2], monthly, holed]
     assert [len(decided(each).lags) for each in cases] == [12, 5, 4, 3]
 

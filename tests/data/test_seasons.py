@@ -113,3 +113,12 @@ def test_bike_rentals_a_day_ahead():
     )
     assert np.log(scores.ratio("seasonal_naive")).mean().max() < 0
     assert model.fit().get_forecast(24).conf_int().min().min() >= 0
+
+
+def test_centred_dummies_give_the_same_fit_with_the_mean_season_as_constant(endog):
+    plain, centred = (
+        vr.RidgeVARX(endog, lags=0, seasonal={4: kind}).fit(lam=0)
+        for kind in ("dummies", "centered")
+    )
+    close(centred.forecast(4), plain.forecast(4))
+    close(centred.params.loc["const"], endog.groupby(endog.index.quarter).mean().mean())

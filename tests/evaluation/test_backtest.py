@@ -44,7 +44,8 @@ def test_backtest_weights_follow_maxlags(endog):
 def test_ar_baseline_has_seasons_and_all_its_own_rows(endog):
     endog["realgdp"] += np.resize([9, 0, -9, 0], len(endog))
     endog.iloc[50:120, 1] = np.nan
-    model = RidgeVARX(endog, lags=2, seasonal=True, missing="drop")
+    with pytest.warns(vr.DataWarning, match="in realcons leave 128 of 200 rows"):
+        model = RidgeVARX(endog, lags=2, seasonal=True, missing="drop")
     found = vr.backtest(model, start=201, lam=1).to_frame()["ar"][0]
     theirs = AutoReg(endog["realgdp"][:-1], 2, seasonal=True).fit()
     close(found, theirs.forecast(1).iloc[0])

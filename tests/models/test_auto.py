@@ -82,6 +82,8 @@ def test_scenarios_and_a_ragged_end(raw):
     close(
         high.relative_to(base).predicted_mean, high.predicted_mean - base.predicted_mean
     )
+    # Past shocks are skewed, so only normal ones have their median at the forecast.
+    base = results.get_forecast(5, volatility=False)
     middle = np.median(base.draws(20_000, rng=0), axis=0)
     assert (np.abs(middle - base.predicted_mean) < 0.04 * base.se_mean).all(axis=None)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from varx_ridge._types import Array, Data, Indices, Mask
 from varx_ridge.data.calendar import Calendar
@@ -42,6 +43,12 @@ class Design:
     def in_steps(self) -> Mask:
         """The series (K,) that mostly stand still, whether differenced or not."""
         return moves_in_steps(self.y) | moves_in_steps(np.diff(self.y, axis=0))
+
+    @cached_property
+    def in_flat_stretch(self) -> Mask:
+        """Where (n, K) a series stays exactly as it is for several rows, as if pegged."""
+        is_same = np.diff(self.y, axis=0, prepend=np.nan) == 0
+        return np.asarray(ndimage.binary_opening(is_same, np.ones((3, 1))))
 
     @property
     def rows_in_gaps(self) -> int:

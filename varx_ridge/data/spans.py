@@ -7,7 +7,9 @@ import numpy as np
 from varx_ridge._types import Array, Mask
 from varx_ridge.errors import DataWarning, listing, warn
 
-_KEPT = 0.8  # a series shares a fit with another if it has this share of its rows
+_COVERS = 0.9  # a series shares a fit with another if it has this share of its rows
+_WORTH_A_WARNING = 0.2  # the share of rows lost
+_MOST_COMPANIONS = 20  # longer series in a fit for shorter ones, which keeps it quick
 
 
 def usable_rows(values: Array, reach: int) -> Mask:
@@ -21,8 +23,8 @@ def usable_rows(values: Array, reach: int) -> Mask:
 def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list[int]]:
     """Sets of series to fit together, so that none costs another many rows.
 
-    The first has the longest series. Each later one brings in shorter ones, beside all
-    that cover their span. Those in `alone` are fitted by themselves.
+    The first has the longest series. Each later one brings in shorter ones, beside
+    others that cover their span. Those in `alone` are fitted by themselves.
     """
     usable = usable_rows(endog, reach)
     usable = np.where(usable.any(axis=0), usable, ~np.isnan(endog))
@@ -34,17 +36,23 @@ def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list
         if not is_new[leader]:
             continue
         rows = usable[:, leader]
-        joins = is_free & (usable[rows].mean(axis=0) >= _KEPT)
+        joins = is_free & (usable[rows].mean(axis=0) >= _COVERS)
         joins &= ~has_stopped | has_stopped[leader]
-        # A series that has a fit already is of no use where it does not vary.
-        changes = np.diff(endog[rows], axis=0)
-        varies = np.fmax.reduce(changes, initial=-np.inf) > np.fmin.reduce(
-            changes, initial=np.inf
-        )
-        joins &= varies | is_new
-        groups.append(np.flatnonzero(joins).tolist())
+        companions = _closest(endog[rows], joins & is_new, joins & ~is_new)
+        groups.append(sorted([*np.flatnonzero(joins & is_new).tolist(), *companions]))
         is_new &= ~joins
     return groups + [[k] for k in alone]
+
+
+def _closest(values: Array, new: Mask, others: Mask) -> list[int]:
+    """Of the `others` that vary, those whose changes go most with a `new` series'."""
+    if not others.any():
+        return []
+    changes = np.ma.masked_invalid(np.diff(values, axis=0))
+    standard = ((changes - changes.mean(axis=0)) / changes.std(axis=0)).filled(0)
+    ties = np.abs(standard[:, new].T @ standard).max(axis=0) * others
+    best = np.argsort(-ties, kind="stable")[:_MOST_COMPANIONS]
+    return list(best[ties[best] > 0].tolist())
 
 
 def warn_of_lost_rows(
@@ -53,7 +61,7 @@ def warn_of_lost_rows(
     """Name the series of (T, endog then exog) that cost the longest many rows."""
     usable = usable_rows(values, reach)
     rows = usable[usable[:, int(usable[:, :neqs].sum(axis=0).argmax())]]
-    if (kept := rows.all(axis=1).sum()) >= _KEPT * len(rows):
+    if (kept := rows.all(axis=1).sum()) >= (1 - _WORTH_A_WARNING) * len(rows):
         return
     lost = (~rows).sum(axis=0)
     worst = [k for k in np.argsort(-lost, kind="stable") if 3 * lost[k] >= lost.max()]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge.data.decisions import Decisions, affordable_lags
+from varx_ridge.data.decisions import ASKED, Decisions, affordable_lags
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument, cycles_of
@@ -25,7 +25,8 @@ from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
-_HARMLESS_ROOT = 1.05
+_HARMLESS_ROOT, _MOST_DOUBLINGS = 1.05, 30
+_WIDE = 20  # series
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
 # built up. So the fit to levels gets up to this multiple of its lam: in full if all
 # series persist and the sample is long. A short one is shrunk hard enough as it is.
@@ -37,6 +38,7 @@ class Task:
     name: str
     model: Definition
     firmness: float = 1.0  # lam, as a multiple of what the evidence chooses
+    is_tamed: bool = False
     tuned: tuple[float, Penalty] | None = None
 
 
@@ -56,7 +58,10 @@ def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
             persistent = np.mean([decisions.difference[k].yes for k in group])
             length = np.interp(sample.complete_rows, _SHORT_AND_LONG, (0, 1))
             firmness = _FIRMER_IN_LEVELS ** (is_firm * persistent * length)
-            tasks.append(Task(name, model, float(firmness)))
+            # A series whose log was refused may truly grow ever faster.
+            is_refused = any(decisions.log[k] == (False, ASKED) for k in group)
+            is_tamed = not (length or is_refused)
+            tasks.append(Task(name, model, float(firmness), is_tamed))
     return tasks
 
 
@@ -104,23 +109,37 @@ def _restrictions(
 
 
 def fit_member(_: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
-    with advising_a_pool(), holding_warnings() as caught:
-        if task.tuned is None:
-            settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
-            with remembering(None):  # each robust pass resumes the one before
-                lam, penalty = tune_ridge(task.model.design, settings)
-            lam *= task.firmness
-        else:
-            lam, penalty = task.tuned
-        results = RidgeVARX.from_definition(task.model).fit(
-            lam=float(lam), penalty=penalty, robust="volatility"
-        )
+    model = RidgeVARX.from_definition(task.model)
+    with advising_a_pool():
+        lam, penalty = task.tuned or _tuned(task)
+        # A short sample cannot show that a root is explosive, so lam rises to tame it.
+        for _ in range(_MOST_DOUBLINGS if task.is_tamed else 1):
+            with holding_warnings() as caught:
+                results = model.fit(
+                    lam=float(lam), penalty=penalty, robust="volatility"
+                )
+            caught = [each for each in caught if not _is_harmless(each[0], results)]
+            if ExplosiveWarning not in dict(caught):
+                break
+            lam *= 2
     # Scenarios lean on the correlations, which are noisy only if series are many.
     estimate = results.record.fitted.estimate
     share = min(estimate.best_sigma_shrinkage, results.neqs / estimate.nobs)
-    return results.shrink_sigma(share), [
-        (category, f"The member {task.name!r}: {message}")
-        for category, message in caught
-        if category is not ExplosiveWarning
-        or process.spectral_radius(results.coefs) > _HARMLESS_ROOT
-    ]
+    named = [(kind, f"The member {task.name!r}: {text}") for kind, text in caught]
+    return results.shrink_sigma(share), named
+
+
+def _tuned(task: Task) -> tuple[float, Penalty]:
+    design = task.model.design
+    if design.layout.neqs > _WIDE:  # restrictions would rule out the quick search
+        design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
+    settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
+    with remembering(None):  # each robust pass resumes the one before
+        lam, penalty = tune_ridge(design, settings)
+    return lam * task.firmness, penalty
+
+
+def _is_harmless(category: type[Warning], results: RidgeVARXResults) -> bool:
+    return category is ExplosiveWarning and bool(
+        process.spectral_radius(results.coefs) <= _HARMLESS_ROOT
+    )

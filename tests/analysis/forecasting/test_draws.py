@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import varx_ridge as vr
 from tests.helpers import close, dated, simulate
@@ -142,9 +142,9 @@ def test_volatile_shocks_cost_little_on_steady_normal_data():
         results = RidgeVARX(simulate(seed, 400)).fit(lam=0)
         volatile = results.get_forecast(40, volatility=True, repl=2000)
         ratios.append(volatile.se_mean / results.get_forecast(40).se_mean)
-    # A variance that moves for no reason adds noise, but must not drift with the step.
+    # Capping large residuals costs a little width, which must not drift with the step.
     by_step = np.mean(ratios, axis=(0, 2))
-    assert 1 < by_step.min() < by_step.max() < 1.1
+    assert 0.95 < by_step.min() < by_step.max() < 1.05
     assert np.ptp(by_step) < 0.03
 
 
@@ -167,3 +167,15 @@ def test_volatile_shocks_keep_fat_tails_and_correlations():
         scale = np.sqrt(np.diag(fit.sigma_u))
         truth = fit.sigma_u / np.outer(scale, scale)
         assert np.abs(np.corrcoef(draws.T) - truth).max() < 0.04
+
+
+def test_logits_are_a_fit_to_the_logits_brought_back():
+    logits = simulate(0)
+    ours = RidgeVARX(special.expit(logits), transform="logit").fit(lam=0)
+    given = np.array([[0.5, np.nan, np.nan]])
+    ours = ours.get_forecast(3, given=special.expit(given))
+    theirs = RidgeVARX(logits).fit(lam=0).get_forecast(3, given=given)
+    close(ours.conf_int(), special.expit(theirs.conf_int()))
+    close(ours.draws(5, rng=0), special.expit(theirs.draws(5, rng=0)))
+    close(ours.probability(1, below=0.5), theirs.probability(1, below=0))
+    assert (ours.probability(1, below=1.5) == 1).all()

@@ -106,7 +106,8 @@ def test_a_shock_that_may_miss_the_series_warns_and_keeps_an_error(data):
         forecast = results.get_forecast(
             8, given=path, shocks="s", identification=vr.SignRestrictions(signs)
         )
-    lower, upper = np.split(forecast.conf_int().to_numpy(), 2, axis=1)
+    with pytest.warns(vr.ExplosiveWarning, match="intervals of a, c are"):
+        lower, upper = np.split(forecast.conf_int().to_numpy(), 2, axis=1)
     assert (forecast.se_mean.to_numpy() <= upper - lower).all()
 
 
@@ -150,6 +151,8 @@ def test_explosive_draws_of_a_logged_series_leave_the_inner_bands(levels):
             for x in (0.25, 0)
         )
     effect = high.relative_to(low, percent=True)
-    inner, outer = (effect.summary_frame(x, "realgdp").iloc[-1] for x in (0.5, 0.001))
+    inner = effect.summary_frame(0.5, "realgdp").iloc[-1]
+    with pytest.warns(vr.ExplosiveWarning, match="intervals of realgdp are unbounded"):
+        outer = effect.summary_frame(0.001, "realgdp").iloc[-1]
     assert inner[["mean_ci_lower", "mean_ci_upper"]].abs().max() < 20
     assert outer["mean_ci_upper"] == -outer["mean_ci_lower"] == np.inf

@@ -69,9 +69,10 @@ def test_fred_codes(tmp_path):
     expected = [9, 5, 2, np.log(9), np.log(9 / 4), np.log(9 / 16), 9 / 4 - 4]
     close(read_fred(tmp_path / "md.csv").loc["2000-03"], expected)
     raw = read_fred(tmp_path / "md.csv", transform=False)
-    model = vr.RidgeVARX(
-        raw[["b", "e"]], transform=raw.attrs["transform"], missing="trim", lags=0
-    )
+    with pytest.warns(vr.DataWarning, match="determines it exactly"):
+        model = vr.RidgeVARX(
+            raw[["b", "e"]], transform=raw.attrs["transform"], missing="trim", lags=0
+        )
     assert model.fit(lam=0).transform == {"b": "diff", "e": "logdiff"}
 
 

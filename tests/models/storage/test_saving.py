@@ -136,11 +136,13 @@ def test_files_of_every_released_format_open(path):
     loaded = vr.load(path)
     if hasattr(loaded, "update"):
         loaded = loaded.update(pd.DataFrame(expected["update"])).results
-    forecast = loaded.get_forecast(2, pd.DataFrame(expected["future"]))
+    future = expected["future"] and pd.DataFrame(expected["future"])
+    forecast = loaded.get_forecast(2, future)
     close(forecast.predicted_mean, expected["forecast"])
     if hasattr(loaded, "members"):  # a pool's own errors are simulated
-        future, fits = pd.DataFrame(expected["future"]), loaded.members.values()
-        close([x.get_forecast(2, future).se_mean for x in fits], expected["se"], 1e-4)
+        fits = loaded.members.values() if "se" in expected else []
+        for fit, errors in zip(fits, expected.get("se", []), strict=True):
+            close(fit.get_forecast(2, future).se_mean, errors, 1e-4)
     else:
         close(forecast.se_mean, expected["se"], 1e-4)
     assert [str(date) for date in forecast.dates] == expected["dates"]

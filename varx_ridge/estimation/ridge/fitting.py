@@ -16,7 +16,11 @@ from varx_ridge.estimation.tuning.record import Tuning, trace_curve
 from varx_ridge.estimation.tuning.search import Optimum, search, search_knobs
 from varx_ridge.estimation.tuning.splitters import Splits
 from varx_ridge.estimation.tuning.validation import Validation
-from varx_ridge.estimation.weights.robust import equation_weights, row_weights
+from varx_ridge.estimation.weights.robust import (
+    as_if_moving,
+    equation_weights,
+    row_weights,
+)
 from varx_ridge.estimation.weights.weighting import Weighting, mean_one
 from varx_ridge.solvers.conjugate_gradient import solve_by_cg
 from varx_ridge.solvers.regression import weighted
@@ -109,11 +113,12 @@ def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Probl
     design, fit = problem.design, problem.family.solve(at.lam, at.values)
     ones = np.ones(len(design.y))
     given = ones if settings.weights is None else settings.weights
+    resid, follows = design.y - design.x @ fit.params, settings.robust == "volatility"
     weights = given * row_weights(
-        design.y - design.x @ fit.params,
+        as_if_moving(resid, design.in_flat_stretch) if follows else resid,
         ones if problem.weights is None else problem.weights,
         fit.df,
-        follow_volatility=settings.robust == "volatility",
+        follow_volatility=follows,
     )
     return replace(problem, weights=weights * given.sum() / weights.sum())
 
@@ -158,7 +163,10 @@ def _refit_each_equation(common: Estimate) -> Estimate:
     weights, edf = np.empty_like(design.y), np.empty(design.layout.neqs)
     for i in range(len(edf)):
         for remaining in (1, 0):
-            own = equation_weights(design.y[:, i] - design.x @ params[:, i], rows)
+            resid = design.y[:, i] - design.x @ params[:, i]
+            own = equation_weights(
+                as_if_moving(resid, design.in_flat_stretch[:, i]), rows
+            )
             if design.in_steps[i]:  # every move would pass for an outlier
                 own = mean_one(common.weighting.given, len(rows)) * common.mean_weight
             shrinkage = build_shape(common.penalty, design, own).at(common.lam)

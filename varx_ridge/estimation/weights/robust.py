@@ -8,7 +8,7 @@ TAIL_DF = 4.0
 _EQUATION_TAIL_DF = 5.0
 # How much of a row's volatility carries over to its neighbour.
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
-# A calm stretch, such as a peg, counts as if it had this share of the usual variance.
+# The calmest stretch counts as if it had this share of the usual variance.
 _CALMEST = 0.1
 ROBUST_KINDS = (True, "volatility")
 
@@ -37,6 +37,17 @@ def equation_weights(resid: Array, common: Array) -> Array:
     volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)
     weights = common / (_EQUATION_TAIL_DF * np.maximum(volatility, _CALMEST) + size)
     return np.asarray(weights * common.sum() / weights.sum())
+
+
+def as_if_moving(resid: Array, is_flat: Mask) -> Array:
+    """Residuals (n, ...) with those of flat stretches at the usual size of the others.
+
+    A peg is no period of calm. Taken for one, it would get all the weight.
+    """
+    if not is_flat.any():
+        return resid
+    usual = (np.abs(resid) * ~is_flat).sum(axis=0) / (~is_flat).sum(axis=0)
+    return np.where(is_flat, usual, resid)
 
 
 def gaussian_consistent_covariance(resid: Array, base: Array, scale: Array) -> Array:

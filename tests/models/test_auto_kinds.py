@@ -1,0 +1,173 @@
+"""AutoVARX on the kinds of series that macro panels lack, against known truths."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import varx_ridge as vr
+from tests.helpers import close, dated
+from varx_ridge import AutoVARX, InputError, RidgeVARX
+
+
+def series(values, freq="M"):
+    return dated(np.asarray(values, float)[:, None], freq)
+
+
+def ends(forecast, alpha=0.05):
+    return np.split(forecast.conf_int(alpha).to_numpy(), 2, axis=1)
+
+
+def test_a_rate_that_moves_in_steps_stands_still_and_keeps_an_interval():
+    moves = np.zeros(800)
+    moves[30::40] = np.random.default_rng(0).choice([-0.25, 0.25], 20)
+    moves += 0.25 * (np.arange(800) == 100)  # or the moves' dates would be a cycle
+    rate = series(5 + moves.cumsum(), "D")
+    results = AutoVARX(rate).fit()
+    for volatility in (True, False):
+        forecast = results.get_forecast(80, volatility=volatility, repl=1000)
+        assert (forecast.predicted_mean == rate.iloc[-1]).all(axis=None)
+        lower, upper = ends(forecast)
+        assert 0.5 < upper[-1, 0] - lower[-1, 0] < 2  # two or three moves either way
+
+
+def test_a_step_series_that_only_rises_goes_on_rising():
+    moves = np.random.default_rng(0).random(360) < 0.15
+    wage = series(50 + moves.cumsum() * 0.5)
+    rise = AutoVARX(wage, log=False).fit().forecast(60).iloc[-1] - wage.iloc[-1]
+    assert rise.item() == pytest.approx(60 * 0.15 * 0.5, rel=0.25)
+
+
+def test_an_early_peg_leaves_the_intervals_as_they_should_be():
+    changes = 0.03 * np.random.default_rng(1).standard_normal(480)
+    changes[:120], changes[120] = 0, 0.5
+    rate = series(100 * np.exp(changes.cumsum()))
+    lower, upper = ends(AutoVARX(rate, log=True).fit().get_forecast(24, repl=2000))
+    width = np.log(upper / lower)[-1, 0] / (2 * 1.96 * 0.03 * np.sqrt(24))
+    assert 0.7 < width < 1.4
+
+
+@pytest.mark.filterwarnings("ignore::varx_ridge.TuningWarning")
+@pytest.mark.parametrize("kind", ["pool", "ridge"])
+def test_the_total_of_skewed_counts_is_right(kind):
+    """Independent counts with mean 40, so a quarter's total is 3,640 +- 317."""
+    counts = np.random.default_rng(0).negative_binomial(1.5, 1.5 / 41.5, 1461)
+    calls = pd.Series(counts, pd.date_range("2020-01-01", periods=1461), name="calls")
+    model = AutoVARX(calls) if kind == "pool" else RidgeVARX(calls, transform="log1p")
+    total = model.fit().get_forecast(91, repl=1000).aggregate("Q", "sum")
+    point, se, lower, upper = total.summary_frame().iloc[0]
+    assert lower < point < upper
+    assert lower < 3640 < upper
+    assert abs(point / 3640 - 1) < 0.15
+    assert 250 < se < 650
+    assert total.probability("calls", below=point).iloc[0] == pytest.approx(0.5)
+    assert total.growth().probability(
+        "calls", below=total.growth().predicted_mean.iloc[0, 0]
+    ).iloc[0] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("freq", "year", "rows"),
+    [("D", 365.25, 1100), ("W", 52.18, 160), ("B", 260.9, 800)],
+)
+def test_the_yearly_cycle_is_found(freq, year, rows):
+    ahead, rng = round(year / 2), np.random.default_rng(0)
+    cycle = 10 * np.cos(2 * np.pi * np.arange(rows + ahead) / year)
+    noise = lfilter([1], [1, -0.5], 2 * rng.standard_normal(rows))
+    dates = pd.date_range("2015-01-04", periods=rows, freq=freq)
+    found = AutoVARX(pd.Series(cycle[:rows] + noise, dates)).fit().forecast(ahead)
+    assert np.sqrt(np.mean((np.ravel(found) - cycle[rows:]) ** 2)) < 1.5
+
+
+def test_only_the_seasonal_series_gets_seasons():
+    data = dated(np.random.default_rng(0).standard_normal((80, 2)).cumsum(axis=0))
+    data["a"] += np.resize([6, 0, -6, 0], 80)
+    results = AutoVARX(data).fit()
+    for member in results.members.values():
+        seasons = member.params.loc[["Q2", "Q3", "Q4"]]
+        assert seasons["a"].all()
+        assert not seasons["b"].any()
+    swings = results.forecast(8).diff().abs().mean()
+    assert swings["a"] > 5
+    assert swings["b"] < 0.3
+
+
+def test_short_seasonal_growth_is_logged():
+    noise = 0.02 * np.random.default_rng(0).standard_normal(60)
+    season = np.resize([0.8, 0.8, 0.9, 1, 1, 1, 1, 1, 1, 1, 1.1, 1.6], 60)
+    sales = series(100 * np.exp(0.03 * np.arange(60) + noise) * season)
+    assert (
+        AutoVARX(sales[:48]).fit().forecast(12) / sales[48:] - 1
+    ).abs().mean().item() < 0.05
+
+
+def test_what_cannot_pass_a_bound_does_not():
+    rng = np.random.default_rng(0)
+    walk = rng.standard_normal(240).cumsum()
+    shrinking = 1000 * np.exp(0.02 * (walk - np.arange(240)))
+    share = 1 / (1 + np.exp(2 - 0.03 * np.arange(240) - 0.05 * walk))
+    for values in (shrinking, share, rng.poisson(1.5, 240)):
+        lower, upper = ends(
+            AutoVARX(series(values)).fit().get_forecast(60, repl=500), 0.01
+        )
+        assert lower.min() >= 0
+        assert upper.max() < (1 if values is share else 3 * values[-60:].max())
+
+
+def test_a_list_of_exog_lags_leaves_no_lasting_effect():
+    rng = np.random.default_rng(1)
+    x = rng.standard_normal(160)
+    y = rng.standard_normal(160).cumsum() + 5 * x + 5 * np.append(np.zeros(4), x[:-4])
+    results = AutoVARX(y, x, exog_lags=[0, 4]).fit()
+    effect = results.forecast(12, np.eye(12)[0]) - results.forecast(12, np.zeros(12))
+    assert np.abs(effect[:, 0] - 5 * np.isin(np.arange(12), [0, 4])).max() < 0.5
+
+
+@pytest.mark.parametrize(
+    "clock", [np.arange(120), 1.6e9 + 86400 * np.arange(120), np.arange(120) % 4]
+)
+@pytest.mark.filterwarnings("ignore::varx_ridge.ExplosiveWarning")
+@pytest.mark.filterwarnings("ignore::varx_ridge.TuningWarning")
+def test_a_clock_is_named_and_does_no_harm(clock):
+    data = dated(100 + np.random.default_rng(0).standard_normal((120, 2)).cumsum(0))
+    with pytest.warns(vr.DataWarning, match="past of clock determines it"):
+        pool, ridge = (
+            AutoVARX(data.assign(clock=clock)),
+            RidgeVARX(data.assign(clock=clock), lags=4),
+        )
+    ours, alone = pool.fit().get_forecast(3), AutoVARX(data).fit().get_forecast(3)
+    close(ours.predicted_mean[["a", "b"]], alone.predicted_mean)
+    close(ours.se_mean[["a", "b"]], alone.se_mean, 0.05)
+    results = ridge.fit()
+    for uncertain in (results.get_forecast(3).conf_int, results.irf(3).conf_int):
+        with pytest.raises(InputError, match="past of clock determines it"):
+            uncertain()
+
+
+@pytest.mark.filterwarnings("ignore:The estimate is explosive")
+def test_intervals_and_bands_that_explode_name_their_series():
+    noise = np.random.default_rng(0).standard_normal((30, 2))
+    data = dated(np.column_stack([lfilter([1], [1, -1.2], noise[:, 0]), noise[:, 1]]))
+    results = RidgeVARX(data, exclude={"b": ["a"]}).fit(lam=0)
+    with pytest.warns(vr.ExplosiveWarning, match="intervals of a are unbounded"):
+        results.get_forecast(40).conf_int()
+    results.get_forecast(40).summary_frame(series="b")
+    short = RidgeVARX(dated(noise.cumsum(axis=0)), lags=4).fit(lam=0)
+    with pytest.warns(vr.ExplosiveWarning, match="bands of a, b are unbounded"):
+        short.irf(200).conf_int(repl=100, rng=0)
+
+
+def test_a_pool_gives_advice_that_it_can_take():
+    growth = 0.015 + 0.02 * np.random.default_rng(0).standard_normal(60)
+    profit = series(100 * np.exp(growth.cumsum()), "Q")
+    results = AutoVARX(profit[:-2], lags=1).fit()
+    profit.iloc[-2] = -20
+    with pytest.raises(InputError, match=r"Fit again with log=\{'a': False\}"):
+        results.append(profit[-2:])
+    with pytest.raises(InputError, match=r"Fit again with log=\{'a': False\}"):
+        results.get_forecast(1, given={"a": [-1]})
+    with pytest.raises(InputError, match=r"Drop it from exog\.$"):
+        AutoVARX(profit, np.ones(60))
+    with pytest.warns(vr.OutlierWarning):
+        run = vr.backtest(AutoVARX(profit, lags=1), start=57, retune=8, alpha=None)
+    assert run.to_frame()["forecast"].notna().sum() == 3
