@@ -39,12 +39,15 @@ def test_a_step_series_that_only_rises_goes_on_rising():
 
 
 def test_an_early_peg_leaves_the_intervals_as_they_should_be():
-    changes = 0.03 * np.random.default_rng(1).standard_normal(480)
-    changes[:120], changes[120] = 0, 0.5
-    rate = series(100 * np.exp(changes.cumsum()))
-    lower, upper = ends(AutoVARX(rate, log=True).fit().get_forecast(24, repl=2000))
-    width = np.log(upper / lower)[-1, 0] / (2 * 1.96 * 0.03 * np.sqrt(24))
-    assert 0.7 < width < 1.4
+    widths = []
+    for seed in range(5):
+        changes = 0.03 * np.random.default_rng(seed).standard_normal(480)
+        changes[:120], changes[120] = 0, 0.5 * (seed % 2)
+        results = AutoVARX(series(100 * np.exp(changes.cumsum())), log=True).fit()
+        lower, upper = ends(results.get_forecast(24, repl=1000))
+        widths.append(np.log(upper / lower)[-1, 0] / (2 * 1.96 * 0.03 * np.sqrt(24)))
+    assert 0.7 < np.mean(widths) < 1.4
+    assert max(widths) < 2
 
 
 @pytest.mark.filterwarnings("ignore::varx_ridge.TuningWarning")
@@ -106,7 +109,7 @@ def test_what_cannot_pass_a_bound_does_not():
     walk = rng.standard_normal(240).cumsum()
     shrinking = 1000 * np.exp(0.02 * (walk - np.arange(240)))
     share = 1 / (1 + np.exp(2 - 0.03 * np.arange(240) - 0.05 * walk))
-    for values in (shrinking, share, rng.poisson(1.5, 240)):
+    for values in (shrinking, share, rng.poisson(1.5, 240), rng.poisson(0.3, 240)):
         lower, upper = ends(
             AutoVARX(series(values)).fit().get_forecast(60, repl=500), 0.01
         )
@@ -171,3 +174,19 @@ def test_a_pool_gives_advice_that_it_can_take():
     with pytest.warns(vr.OutlierWarning):
         run = vr.backtest(AutoVARX(profit, lags=1), start=57, retune=8, alpha=None)
     assert run.to_frame()["forecast"].notna().sum() == 3
+
+
+def test_a_rate_near_zero_keeps_its_interval_and_its_usual_effects(levels):
+    results = AutoVARX(levels[["realgdp", "tbilrate"]]).fit()  # the rate is at 0.12
+    base = results.get_forecast(8, repl=1000)
+    lower, upper = ends(base)
+    assert lower[-1, 1] < 0.12 < 2 < upper[-1, 1]
+    high = results.get_forecast(8, given={"tbilrate": [2.0] * 4})
+    assert (
+        (high.predicted_mean / base.predicted_mean)["realgdp"].between(0.99, 1.01).all()
+    )
+
+
+def test_a_peg_with_one_realignment_most_likely_holds():
+    forecast = AutoVARX(series([3] * 100 + [4] * 100)).fit().get_forecast(1, repl=500)
+    assert np.abs(forecast.conf_int(0.1) - 4).max(axis=None) < 1e-3

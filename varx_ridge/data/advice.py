@@ -43,7 +43,8 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     if _is_straight(values):
         return Advice(False, "a straight line")
     is_near_zero = np.quantile(present, 0.05) <= np.median(present) / 4
-    if is_count(values) and is_near_zero and not moves_in_steps(np.diff(values)):
+    is_held = moves_in_steps(np.diff(values)[values[1:] > 0])  # a rate in basis points
+    if is_count(values) and is_near_zero and not is_held:
         return Advice(True, COUNT)
     if present.min() <= 0:
         return Advice(False, "reaches zero or below")

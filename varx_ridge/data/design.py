@@ -46,7 +46,7 @@ class Design:
 
     @cached_property
     def in_flat_stretch(self) -> Mask:
-        """Where (n, K) a series stays exactly as it is for several rows, as if pegged."""
+        """Where (n, K) a series is unchanged for several rows, as if pegged."""
         is_same = np.diff(self.y, axis=0, prepend=np.nan) == 0
         return np.asarray(ndimage.binary_opening(is_same, np.ones((3, 1))))
 

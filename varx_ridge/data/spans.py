@@ -9,6 +9,7 @@ from varx_ridge.errors import DataWarning, listing, warn
 
 _COVERS = 0.9  # a series shares a fit with another if it has this share of its rows
 _WORTH_A_WARNING = 0.2  # the share of rows lost
+_LONGEST_DELAY = 4  # rows, or the lags if they reach further
 _MOST_COMPANIONS = 20  # longer series in a fit for shorter ones, which keeps it quick
 
 
@@ -20,6 +21,12 @@ def usable_rows(values: Array, reach: int) -> Mask:
     return np.asarray(gaps[reach + 1 :] == gaps[: len(values)])
 
 
+def have_stopped(endog: Array, reach: int) -> Mask:
+    """The series (K,) that end long before others, and are not just published late."""
+    ends = len(endog) - np.isnan(endog[::-1]).argmin(axis=0)
+    return np.asarray(ends < ends.max() - max(reach, _LONGEST_DELAY))
+
+
 def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list[int]]:
     """Sets of series to fit together, so that none costs another many rows.
 
@@ -28,9 +35,8 @@ def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list
     """
     usable = usable_rows(endog, reach)
     usable = np.where(usable.any(axis=0), usable, ~np.isnan(endog))
-    ends = len(endog) - np.isnan(endog[::-1]).argmin(axis=0)
-    has_stopped = ends < ends.max() - max(reach, 2)  # and is not just published late
-    is_free = ~np.isin(np.arange(len(ends)), list(alone))
+    has_stopped = have_stopped(endog, reach)
+    is_free = ~np.isin(np.arange(len(has_stopped)), list(alone))
     groups, is_new = [], is_free.copy()
     for leader in np.lexsort([-usable.sum(axis=0), has_stopped]).tolist():
         if not is_new[leader]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords, Mask
 from varx_ridge.analysis.forecasting.forecast import Forecast
@@ -14,11 +15,12 @@ from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import collecting
 from varx_ridge.inference.forecasting.laws import crps
-from varx_ridge.models.definition import Definition
+from varx_ridge.models.definition import Definition, PoolDefinition
 from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
 
 _DRAWS = 2000
+_FEWEST_VALUES = 30  # enough for the baselines' lags and seasons
 Cells = dict[str, Array]  # each (steps, K), NaN where there is no forecast
 
 
@@ -89,7 +91,9 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
     for place, target in enumerate(targets):
         reported = [] if plan.skipped[target - 1] else caught
         with collecting(reported, whole.calendar.label(target - 1)):
-            window = plan.model.window(target - (plan.window or target), target)
+            start = target - (plan.window or target)
+            model = _with_enough_values(plan.model, start, target)
+            window = model.window(start, target)
             results = fit(window, place % plan.tune_every == 0)
             cells = _cells(plan, results, target)
         if isinstance(results, AutoVARXResults):
@@ -97,6 +101,15 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
         else:
             found.append((cells, results.lam))
     return found, caught
+
+
+def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
+    """A pool leaves out the series of which a window holds little or nothing."""
+    counts = (~np.isnan(model.sample.endog[start:stop])).sum(axis=0)
+    is_kept = counts >= min(_FEWEST_VALUES, counts.max() / 2)
+    if is_kept.all() or not isinstance(model, PoolDefinition):
+        return model
+    return model.reordered(np.flatnonzero(is_kept).tolist())
 
 
 def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cells:
@@ -115,6 +128,7 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
     system = own.pools[0].members[0].system
     sample = system.sample
     layout = replace(system.layout, names=tuple(sample.names))
+    kept = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
     outlooks = {"forecast": own} | {
         str(name): BASELINES[name](sample, layout, steps, raw)
         for name in plan.baselines
@@ -125,14 +139,14 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
         found = {key: mean}
         if plan.alpha is not None:
             law, stop = forecast.law, target + steps
-            came = plan.outcomes[stop - len(mean) : stop]
+            came = plan.outcomes[stop - len(mean) : stop, kept]
             found[f"crps {key}"] = crps(law, came)
             if key == "forecast":
                 shares = np.array([plan.alpha / 2, 1 - plan.alpha / 2])
                 found["lower"], found["upper"] = law.quantiles(shares)
                 found["pit"] = law.below(came)
         for name, values in found.items():
-            cells[name][:steps] = values[-steps:]
+            cells[name][:steps, kept] = values[-steps:]
     return cells
 
 

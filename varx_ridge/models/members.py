@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge import process
+from varx_ridge._types import Mask
 from varx_ridge.data.decisions import ASKED, Decisions, affordable_lags
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument, cycles_of
+from varx_ridge.data.spans import have_stopped
 from varx_ridge.data.specification import Specification
 from varx_ridge.errors import (
     Caught,
@@ -44,13 +46,15 @@ class Task:
 
 def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
     """For each group of series, a fit to levels and perhaps one to differences."""
-    tasks = []
+    tasks, stopped = [], have_stopped(base.sample.endog, max(decisions.lags, default=0))
     for kind in decisions.kinds:
         whole = decisions.sample_for(kind, base.sample)
         for name, group in zip(decisions.fits(kind), decisions.groups, strict=True):
             sample = whole.reordered(group)
             spec = _specification(base, sample, decisions, group)
-            exclude = _restrictions(spec.layout(sample), decisions, group, kind)
+            exclude = _restrictions(
+                spec.layout(sample), decisions, group, kind, stopped[group]
+            )
             model = Definition.of(
                 sample, replace(spec, exclude=exclude), base.formula, is_window=True
             )
@@ -89,17 +93,21 @@ def _specification(
 
 
 def _restrictions(
-    layout: Layout, decisions: Decisions, group: list[int], kind: str
+    layout: Layout, decisions: Decisions, group: list[int], kind: str, stopped: Mask
 ) -> dict[str, tuple[str, ...]]:
-    """What each equation leaves out."""
+    """What each equation leaves out.
+
+    The ties of a `stopped` series to others' levels would not hold for long after.
+    """
     found = {}
     # Beside a series that drifts, the others need a constant to offset its lags.
     none_drifts = kind == "differences" and set(group) <= set(decisions.driftless)
-    for k, name in zip(group, layout.names, strict=True):
+    for k, name, has_ended in zip(group, layout.names, stopped, strict=True):
         lacked = [x for x in layout.cycles if x.period in decisions.absent[k]]
         terms = [term for cycle in lacked for term in cycle.names(1)]
         if k in decisions.steps:  # it should stand still until it next moves
             terms += ["before"] * bool(layout.shifts)
+        if k in decisions.steps or has_ended:
             terms += [other for other in layout.names if other != name]
         if none_drifts or (k in decisions.steps and k in decisions.driftless):
             terms.append("const")
@@ -108,7 +116,7 @@ def _restrictions(
     return found
 
 
-def fit_member(_: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
+def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
     model = RidgeVARX.from_definition(task.model)
     with advising_a_pool():
         lam, penalty = task.tuned or _tuned(task)

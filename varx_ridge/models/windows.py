@@ -49,8 +49,13 @@ class _PoolRefits:
 
     def __call__(self, window: Definition, tune: bool = True) -> AnyPoolResults:
         model = self._model.from_definition(window, self._model.wishes)
-        if self._first is not None and not tune:
-            return model.fit_like(self._first)
+        first = self._first
+        if (
+            first
+            and not tune
+            and first.model.definition.sample.names == window.sample.names
+        ):
+            return model.fit_like(first)
         with remembering(self._memory):
             self._first = model.fit(n_jobs=1, progress=False)
         return self._first

@@ -19,7 +19,7 @@ def panel(levels):
     )
 
 
-def test_least_squares_fits_give_andersons_estimates():
+def test_least_squares_fits_are_tied_by_the_regression_of_their_innovations():
     data = dated(simulate(0, 300))
     data.iloc[:200, 2] = np.nan
     long = RidgeVARX(data[["a", "b"]]).fit(lam=0)
@@ -31,8 +31,7 @@ def test_least_squares_fits_give_andersons_estimates():
     path = Projection(System(fitted, fitted[1].sample), Request(1)).path
     x = sm.add_constant(np.hstack([data[["a", "b"]][201:], data[200:-1]]))
     given_long = sm.OLS(data["c"][201:].to_numpy(), x).fit().params
-    first = long.forecast(1).iloc[0]
-    close(path.original[0], [*first, given_long @ [1, *first, *data.iloc[-1]]])
+    close(path.original[0], [*long.forecast(1).iloc[0], short.forecast(1)["c"].item()])
     close(path.sigma[:2, :2], long.sigma_u)
     close(path.sigma[2, :2], given_long[1:3] @ long.sigma_u)
 
@@ -43,12 +42,14 @@ def test_short_series_leave_the_long_ones_alone_and_are_forecast(
     results = AutoVARX(panel[:-1]).fit()
     assert [x.nobs for x in results.members.values()][:3] == [198, 15, 104]
     forecast, alone = (
-        results.get_forecast(4, repl=500),
+        results.get_forecast(4, repl=1000),
         AutoVARX(panel.iloc[:-1, :3]).fit(),
     )
     close(forecast.predicted_mean.iloc[:, :3], alone.forecast(4))
-    close(forecast.se_mean.iloc[:, :3], alone.get_forecast(4).se_mean, 0.2)
-    first = forecast.conf_int().iloc[0]
+    close(forecast.se_mean.iloc[:, :3], alone.get_forecast(4).se_mean, 0.12)
+    assert forecast.filled["late"][:"2004"].isna().all()
+    with pytest.warns(vr.ExplosiveWarning, match="intervals of stopped are"):
+        first = forecast.conf_int().iloc[0]
     assert first["lower late"] < levels["unemp"].iloc[-1] < first["upper late"]
     assert first["upper stopped"] > 1.5 * first["lower stopped"]  # after 24 years
     results.save(tmp_path / "pool.varx")
@@ -77,15 +78,15 @@ def test_a_late_series_that_leads_or_moves_with_a_long_one_is_used():
     assert given["c"].item() == pytest.approx(2 * 0.9 / 0.97, abs=0.35)
 
 
-def test_backtests_take_series_of_different_spans(panel):
+def test_backtests_take_series_of_different_spans(panel, levels):
     data = panel.drop(columns="stopped")
-    run = vr.backtest(AutoVARX(data, lags=2), start="2009Q3", baselines="random_walk")
-    close(
-        run.to_frame()["forecast"],
-        AutoVARX(data[:-1], lags=2).fit().forecast(1).iloc[0],
-    )
-    with pytest.raises(vr.InputError, match="late has 0 values"):
-        vr.backtest(AutoVARX(data), start="2000")
+    data["late"] = levels["unemp"]["2002":]  # it has 30 values by 2009Q2
+    run = vr.backtest(AutoVARX(data, lags=2), start="2009Q2", retune=False)
+    found = run.to_frame().pivot(index="date", columns="series", values="forecast")
+    early = AutoVARX(data.iloc[:-2, :3], lags=2).fit().forecast(1)
+    close(found[early.columns][:1], early)
+    assert found["late"].isna().tolist() == [True, False]
+    close(found[data.columns][1:], AutoVARX(data[:-1], lags=2).fit().forecast(1))
 
 
 def test_conditioning_has_the_variance_of_a_regression():

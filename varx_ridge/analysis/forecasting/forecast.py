@@ -437,7 +437,8 @@ class Forecast(Generic[FrameT]):
         frame["date"] = frame["date"].map(date_label)
         is_ragged = frame.index % len(self._index[rows]) < len(self.filled)
         frame.loc[is_ragged, "date"] += " (nowcast)"
-        frame = frame[~self.outlook.observed[rows, chosen].T.ravel()]
+        is_blank = is_ragged & frame["mean"].isna()
+        frame = frame[~(self.outlook.observed[rows, chosen].T.ravel() | is_blank)]
         if frame.empty:
             raise InputError(
                 "These series have no nowcast: they are observed throughout."

@@ -86,11 +86,17 @@ class Pool(Outlook):
         # How far each member's levels lie from the pool's.
         self._offsets = np.mean(levels, axis=0) - levels if members[1:] else None
         self._centre = self.centred(first.mean, 0)
-        self.mean = as_counts(self._centre, self.transforms)
+        # Where one series stops before another begins, there are no backcasts of that.
+        firsts = np.isnan(self.sample.endog).argmin(axis=0)
+        self._is_unborn = start + np.arange(rows)[:, None] < firsts
+        self.mean = self.from_paths(iter([self._centre]))
         self.notes = self._notes()
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        return as_counts(next(paths), self.transforms)
+        found = as_counts(next(paths), self.transforms)
+        return (
+            np.where(self._is_unborn, np.nan, found) if self._is_unborn.any() else found
+        )
 
     def magnitudes(self) -> Array:
         return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
@@ -116,7 +122,7 @@ class Pool(Outlook):
 
     def _notes(self) -> list[str]:
         first, names, notes = self.members[0], np.array(self.sample.names), []
-        ragged = np.isnan(self._given[: -self.steps])
+        ragged = (np.isnan(self._given) & ~self._is_unborn)[: -self.steps]
         if ragged.any():
             rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
             dates = listing(map(date_label, self.calendar.index[rows]))

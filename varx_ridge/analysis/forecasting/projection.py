@@ -167,8 +167,8 @@ class Projection:
                 each[j], found[j] = self._with_volatile_errors(
                     j, each[j], found[j], rng
                 )
-            errors = system.joined(found, 2)
-        shocks, distances = system.joined(each, 1), rng.standard_normal(count)
+            errors = system.owned(found, 2)
+        shocks, distances = system.shocks(each), rng.standard_normal(count)
         is_soft = any(x.future.given_sd.any() for x in scenarios)
         doubts = rng.standard_normal(shocks.shape) if is_soft else None
         for error in self._sigma_errors(scenarios):
@@ -224,7 +224,9 @@ class Projection:
         if drift.any():
             moves = rng.standard_normal(shocks[-steps:].shape).cumsum(axis=0)
             errors[:, -steps:] += drift[:, None] * moves
-        return shocks, errors * self._volatile[j].relative_size(len(shocks))[:, None]
+        # Calm rows have the most weight, so they decide the errors more than others do.
+        calm = np.minimum(self._volatile[j].relative_size(len(shocks)), 1)
+        return shocks, errors * calm[:, None]
 
     def _sigma_errors(self, scenarios: Sequence["Projection"]) -> list[SigmaError]:
         """One if there are conditions. A policy's shocks come from drawn impacts."""
@@ -258,10 +260,8 @@ class Projection:
 
     @cached_property
     def _volatile(self) -> list[VolatileShocks]:
-        return [
-            self._model(fit.estimate, fit.design, fit.sample)
-            for fit in self.system.fits
-        ]
+        fits, start = self.system.fits, int(self.future.rows[0])
+        return [self._model(x.estimate, x.design, x.sample, start) for x in fits]
 
     def _warn_of_a_wild_start(self) -> None:
         """A robust fit all but ignores such a row, yet the forecast builds on it."""
@@ -297,7 +297,7 @@ class Projection:
         return FuturePath(
             system.coefs([each.coefs for each in estimates]),
             system.covariance([each.sigma for each in shocks]),
-            system.joined(drives),
+            system.owned(drives),
             system.past.transformed[0][:start],
             system.past.endog[:start],
             self.sample.endog_transforms,

@@ -1,11 +1,11 @@
 """One VAR made of fits to sets of series that cover different spans.
 
-Each series takes its equation from one fit, given the innovations of that fit's series
-which have an equation already (Anderson 1957). So coefficients, shocks and errors are
-each a sum over the fits of a matrix times the fit's own.
+Each series takes its equation from one fit. Its innovation is regressed on those of
+that fit's series which have an equation already (Anderson 1957), which ties the fits
+together.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -48,16 +48,19 @@ class System:
                     owners[k] = j
         return owners
 
-    def joined(self, parts: Iterable[Array], axis: int = -1) -> Array:
-        """The sum of each fit's numbers, whose `axis` runs over its equations."""
-        if len(self.fits) == 1:
-            return next(iter(parts))
-        return np.asarray(
-            sum(
-                np.moveaxis(np.tensordot(mixing, part, (1, axis)), 0, axis)
-                for mixing, part in zip(self._mixing, parts, strict=True)
-            )
+    def owned(self, parts: Sequence[Array], axis: int = -1) -> Array:
+        """Each series' numbers from the fit that gives it its equation.
+
+        The `axis` of each part runs over that fit's equations.
+        """
+        if len(parts) == 1:
+            return parts[0]
+        places = np.empty(len(self.owners), int)
+        is_own = np.concatenate(
+            [self.owners[columns] == j for j, columns in enumerate(self.columns)]
         )
+        places[np.concatenate(self.columns)[is_own]] = np.flatnonzero(is_own)
+        return np.concatenate(parts, axis).take(places, axis)
 
     def coefs(self, parts: Sequence[Array]) -> Array:
         """Lag matrices (p, K, K) from those of the fits."""
@@ -67,21 +70,19 @@ class System:
         for part, columns in zip(parts, self.columns, strict=True):
             wide.append(np.zeros((self.layout.k_ar, len(columns), len(self.owners))))
             wide[-1][: len(part), :, columns] = part
-        return self.joined(wide, 1)
+        return self.owned(wide, 1)
+
+    def shocks(self, parts: Sequence[Array]) -> Array:
+        """Shocks (h, K, count) from independent draws of each fit's."""
+        if len(parts) == 1:
+            return parts[0]
+        return np.asarray(sum(w @ x for w, x in zip(self._mixing, parts, strict=True)))
 
     def covariance(self, parts: Sequence[Array]) -> Array:
         if len(parts) == 1:
             return parts[0]
-        pairs = zip(parts, self._mixing, strict=True)
-        return self.joined((part @ mixing.T for part, mixing in pairs), 0)
-
-    def owned(self, parts: Sequence[Array]) -> Array:
-        """Each series' numbers (..., K) from the fit that gives it its equation."""
-        found = np.empty((*parts[0].shape[:-1], len(self.owners)))
-        for j, (part, columns) in enumerate(zip(parts, self.columns, strict=True)):
-            is_own = self.owners[columns] == j
-            found[..., columns[is_own]] = part[..., is_own]
-        return found
+        pairs = zip(self._mixing, parts, strict=True)
+        return np.asarray(sum(w @ sigma @ w.T for w, sigma in pairs))
 
     @cached_property
     def _mixing(self) -> list[Array]:

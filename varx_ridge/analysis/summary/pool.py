@@ -187,7 +187,12 @@ def _call(name: str, fit: Fitted, has_all: bool, excluded: bool) -> str:
         chosen = f"[{sample.columns.tolist()}]"
         if len(fit.names) > _MOST_TO_SPELL_OUT:
             chosen = f"[results.members[{name!r}].names]"
-        start = f"RidgeVARX(endog{chosen * (not has_all)}"
+        if not sample.labelled:
+            chosen = f"[:, {[int(x[1:]) - 1 for x in fit.names]}]"
+            chosen = f"pd.DataFrame(endog{chosen}, columns={fit.names})"
+        else:
+            chosen = f"endog{chosen}"
+        start = f"RidgeVARX({'endog' if has_all else chosen}"
         start += ", exog" * bool(sample.exog_names)
     return (
         f"{start}, {listed}).fit(lam={fit.estimate.lam:.6g}, "

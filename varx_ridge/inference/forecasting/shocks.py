@@ -9,7 +9,11 @@ from varx_ridge.data.design import Design
 from varx_ridge.data.sample import Sample
 from varx_ridge.estimation.estimate import Estimate, shrink_correlations
 from varx_ridge.inference.forecasting.errors import covariance_root
-from varx_ridge.inference.forecasting.volatility import MEMORIES, estimate_volatility
+from varx_ridge.inference.forecasting.volatility import (
+    MEMORIES,
+    estimate_volatility,
+    without_old_pegs,
+)
 
 _RUN = 20  # the mean number of consecutive rows that a path draws
 
@@ -33,37 +37,47 @@ class VolatileShocks:
 
     Runs of whole rows of standardised residuals are drawn, so the shocks keep their
     skew, their tails, how they are extreme together, and any dynamics that the fit
-    missed. The rows of `design` may run on past the estimate's own.
+    missed. The rows of `design` may run on past the estimate's own, and paths start
+    at row `start` of the sample.
     """
 
-    def __init__(self, estimate: Estimate, design: Design, sample: Sample) -> None:
+    def __init__(
+        self, estimate: Estimate, design: Design, sample: Sample, start: int
+    ) -> None:
         errors, rows = counted_errors(estimate, design)
         # With no constant, the model holds that any drift of the past will not go on.
         lacks_constant = design.excluded[0] | (design.layout.trend == "n")
-        errors -= lacks_constant * errors.mean(axis=0)
+        errors -= (lacks_constant & ~design.in_steps) * errors.mean(axis=0)
+        for k in np.flatnonzero(design.in_flat_stretch.any(axis=0) & ~design.in_steps):
+            is_flat = design.in_flat_stretch[np.isin(design.rows, rows), k]
+            errors[:, k] = without_old_pegs(errors[:, k], is_flat)
         found = [
             estimate_volatility(own, None if transform.base else _levels(values, rows))
             for own, values, transform in zip(
                 errors.T, sample.endog.T, sample.endog_transforms, strict=True
             )
         ]
-        _, self._weights, self._means, standard, self._excess = (
+        _, self._weights, self._means, standard, usual, self._excess = (
             np.array(part) for part in zip(*found, strict=True)
         )
         self._rows, self._shrinkage = standard.T, estimate.sigma_shrinkage
         self._past_size = np.abs(errors).mean(axis=0) + 1e-150
-        shocks = self._rows * self._sizes(1)
+        self._seen = max(int(rows[-1]) + 1 - start, 0)  # as another series has stopped
+        shocks = self._rows * usual
         self.sigma = shrink_correlations(shocks.T @ shocks / len(rows), self._shrinkage)
         self.usual_sd = np.sqrt(np.mean(self._rows**2, axis=0)) * self._means[:, 1]
         self.last = errors[-1] / np.maximum(self.usual_sd, 1e-150)
 
     def scales(self, steps: int) -> Array:
-        sizes = self._sizes(steps)
-        return np.asarray(sizes / sizes[0])
+        """Conditions are met at the usual sizes. At today's, a rate that has long stood
+        still would seem to move everything else."""
+        return np.ones((steps, len(self.sigma)))
 
     def relative_size(self, steps: int) -> Array:
         """The mean size (K,) of the next shocks over that of the past ones."""
-        return np.asarray(self._sizes(steps).mean(axis=0) / self._past_size)
+        return np.asarray(
+            self._sizes(steps)[self._seen :].mean(axis=0) / self._past_size
+        )
 
     def draw(self, steps: int, count: int, rng: np.random.Generator) -> Array:
         """By the stationary bootstrap of Politis and Romano (1994)."""
@@ -80,12 +94,13 @@ class VolatileShocks:
 
     def _sizes(self, steps: int) -> Array:
         """The expected absolute shocks (h, K)."""
-        sizes, means = np.empty((steps, len(self._means))), self._means
-        for step in range(steps):
+        sizes, means = np.zeros((steps, len(self._means))), self._means
+        for step in range(self._seen, steps):
             sizes[step] = (means * self._weights).sum(axis=1)
             means = MEMORIES * means + (1 - MEMORIES) * sizes[step, :, None]
         # A wild last residual counts in full, but for one period only.
-        sizes[0] += (1 - MEMORIES[-1]) * self._excess
+        sizes[: self._seen] = sizes[self._seen]
+        sizes[self._seen] += (1 - MEMORIES[-1]) * self._excess
         return sizes
 
 

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, special
 
-from varx_ridge._types import Array
+from varx_ridge._types import Array, Mask
 
-# These four were chosen on benchmarks/blind.py and levels.py.
+# These five were chosen on benchmarks/blind.py and levels.py.
 MEMORIES = np.array([1.0, 0.99, 0.6])
-_LARGE = 0.8  # a quantile of the sizes that are above their mean
+_LARGE = 0.85  # a quantile of the sizes that are above their mean
 _WILD = 3.0  # as a multiple of a large size
 _SPELL = 15  # rows
+_LOWEST = 1 / 3  # of the mean level; or a rate near zero could never leave it
 
 # What is tried. The whole sample's mean is a floor, so its weight is never zero.
 _POWERS = np.linspace(0, 1, 4)
@@ -30,6 +31,7 @@ class Volatility(NamedTuple):
     weights: Array  # (3,)
     means: Array  # (3,), after the last row
     standard: Array  # (n,): the residuals over their expected size
+    usual: float  # the mean size over the whole sample
     excess: float  # by how much the last residual is wild
 
 
@@ -37,8 +39,18 @@ def estimate_volatility(errors: Array, levels: Array | None) -> Volatility:
     """`levels` (n + 1,) are the series' values before each of `errors`, and after."""
     if levels is None:
         return _given_scale(errors, np.ones(len(errors)))
+    levels = np.maximum(levels, _LOWEST * levels.mean())
     found = (_given_scale(errors, (levels[:-1] / levels[-1]) ** x) for x in _POWERS)
     return max(found, key=lambda each: each.log_evidence)
+
+
+def without_old_pegs(errors: Array, is_flat: Mask) -> Array:
+    """Residuals (n,) with the others in place of long flat stretches that have ended."""
+    is_old = ndimage.binary_opening(is_flat, np.ones(_SPELL))
+    is_old &= ~np.logical_and.accumulate(is_flat[::-1])[::-1]
+    found = errors.copy()
+    found[is_old] = np.resize(errors[~is_flat][::-1], is_old.sum())
+    return found
 
 
 def _given_scale(errors: Array, scale: Array) -> Volatility:
@@ -58,7 +70,7 @@ def _given_scale(errors: Array, scale: Array) -> Volatility:
     expected = means[:-1] @ _GRID.T
     log_odds = -(np.log(expected) + ordinary[:, None] / expected).sum(axis=0)
     weights = special.softmax(log_odds) @ _GRID
-    standard = errors / (means[:-1] @ weights)
+    standard = errors / np.maximum(means[:-1] @ weights, usual / _WILD)
     standard /= max(np.abs(standard).mean(), 1e-150)
     limit = _WILD * large / usual  # the move that ended a peg is not scaled up further
     return Volatility(
@@ -66,5 +78,6 @@ def _given_scale(errors: Array, scale: Array) -> Volatility:
         weights,
         means[-1],
         np.clip(standard, -limit, limit),
+        float(np.mean(ordinary * scale)),
         max(sizes[-1] - _WILD * large, 0),
     )

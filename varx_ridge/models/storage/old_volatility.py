@@ -13,8 +13,10 @@ from varx_ridge.inference.forecasting.shocks import VolatileShocks, counted_erro
 
 
 class OldShocks(VolatileShocks):
-    def __init__(self, estimate: Estimate, design: Design, sample: Sample) -> None:
-        super().__init__(estimate, design, sample)
+    def __init__(
+        self, estimate: Estimate, design: Design, sample: Sample, start: int
+    ) -> None:
+        super().__init__(estimate, design, sample, start)
         errors = counted_errors(estimate, design)[0]
         usual = np.maximum(estimate.sigma.diagonal(), 1e-300)
         self._state, rows = np.array([usual, usual, 0 * usual]), np.empty_like(errors)
