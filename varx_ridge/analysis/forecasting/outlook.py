@@ -171,5 +171,7 @@ def _draw_pools(
                 scenarios, int(rows.sum()), np.random.default_rng(seed)
             )
             for pool, whole, part in zip(pools, paths, drawn, strict=True):
-                whole[rows] = pool.centred(part, number)
+                # Where members differ on a scenario's effect, its band must span both.
+                moved = pool.centred(part, number) if len(pools) == 1 else part
+                whole[rows] = moved[:, -len(pool.mean) :]
     return paths

@@ -45,7 +45,7 @@ def estimate_volatility(errors: Array, levels: Array | None) -> Volatility:
 
 
 def without_old_pegs(errors: Array, is_flat: Mask) -> Array:
-    """Residuals (n,) with the others in place of long flat stretches that have ended."""
+    """Residuals (n,) with others in place of long flat stretches that have ended."""
     is_old = ndimage.binary_opening(is_flat, np.ones(_SPELL))
     is_old &= ~np.logical_and.accumulate(is_flat[::-1])[::-1]
     found = errors.copy()
