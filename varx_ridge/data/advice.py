@@ -125,7 +125,7 @@ def seasonal_terms(values: Array, known: Array, terms: Array, by: int) -> int:
     trend = np.linspace(-1, 1, len(values))[:, None]
     for is_final in (False, True):
         y, x, rows = _autoregression(values, order, np.hstack([trend, known]))
-        # Two cycles at least: any single one could be a trend, or chance.
+        # Two rows for each term, so that dummies have seen two cycles.
         counts = np.arange(0, min(terms.shape[1], (len(rows) + order) // 2) + 1, by)
         if len(counts) < 2 or len(y) - x.shape[1] - counts[-1] < 3:
             return 0
@@ -140,7 +140,8 @@ def seasonal_terms(values: Array, known: Array, terms: Array, by: int) -> int:
     best = 1 + int(np.argmin((len(y) * np.log(squares) + 2 * counts)[1:]))
     count, spare = counts[best], len(y) - x.shape[1] - counts[best]
     ratio = max(squares[0] / squares[best] - 1, 0) * spare / count
-    return int(count) * bool(special.fdtrc(count, spare, ratio) < _SEASONAL_LEVEL)
+    pvalue = special.fdtrc(count, spare, ratio) * (len(counts) - 1)  # by Bonferroni
+    return int(count) * bool(pvalue < _SEASONAL_LEVEL)
 
 
 def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
