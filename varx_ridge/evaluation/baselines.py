@@ -10,7 +10,7 @@ from varx_ridge._types import Array, BaselineName
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
-from varx_ridge.analysis.forecasting.system import System
+from varx_ridge.analysis.system import System
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample

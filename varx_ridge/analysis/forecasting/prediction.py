@@ -10,7 +10,7 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
-from varx_ridge.analysis.forecasting.system import System
+from varx_ridge.analysis.system import System
 from varx_ridge.data.extension import with_history
 from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.future import calendar_ahead

@@ -9,7 +9,7 @@ from scipy import special
 
 from varx_ridge import process
 from varx_ridge._types import Array, Data, Given
-from varx_ridge.analysis.forecasting.system import System
+from varx_ridge.analysis.system import System
 from varx_ridge.data.future import build_future
 from varx_ridge.errors import InputError, OutlierWarning, ScenarioWarning, warn
 from varx_ridge.estimation.estimate import Estimate

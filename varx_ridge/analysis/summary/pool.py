@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
+from varx_ridge.analysis.system import System
 from varx_ridge.data.calendar import date_label
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample

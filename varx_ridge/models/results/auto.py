@@ -12,8 +12,8 @@ from varx_ridge._types import Data, File, FrameT, Given, Names, Seed, SeriesT
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.projection import Projection, Request
-from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
+from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.errors import InputError, advising_a_pool, holding_warnings, warn
 from varx_ridge.models.definition import Definition

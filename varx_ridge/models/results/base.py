@@ -27,9 +27,9 @@ from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
 from varx_ridge.analysis.forecasting.projection import Projection, Request
-from varx_ridge.analysis.forecasting.system import System
 from varx_ridge.analysis.structural.policy import policy_of
 from varx_ridge.analysis.structural.schemes.identification import Scheme
+from varx_ridge.analysis.system import System
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.reorder import reorder_estimate
 from varx_ridge.models.base import VARXModel

@@ -9,7 +9,7 @@ import varx_ridge as vr
 from tests.helpers import close, dated, simulate
 from varx_ridge import AutoVARX, RidgeVARX
 from varx_ridge.analysis.forecasting.projection import Projection, Request
-from varx_ridge.analysis.forecasting.system import System
+from varx_ridge.analysis.system import System
 
 
 @pytest.fixture
