@@ -70,6 +70,7 @@ VARIANTS = {
     "tuned fit alone": partial(pooling, 1),
     **setting(bias_aware, "MAX_CORRECTION", 0, 2),
     **setting(bias_aware, "MIN_DOF_PER_SERIES", 1.5, 3),
+    "no exemptions": partial(patch.object, reference, "_with_exemptions", lambda x: x),
 }
 POSTERIORS = {"tuned Minnesota posterior": "evidence", "flat posterior": 0}
 

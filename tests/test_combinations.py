@@ -216,6 +216,7 @@ def test_cross_factors_go_by_name(endog, tmp_path):
 
     named, plain = fit(cross[::-1]), fit(cross.to_numpy())
     close(named.params, plain.params)
+    close(fit(cross[::-1].to_dict()).params, plain.params)
     close(named.reorder([3, 1, 0, 2]).params, plain.reorder([3, 1, 0, 2]).params)
     named.save(tmp_path / "fit.varx")
     assert vr.load(tmp_path / "fit.varx").penalty == named.penalty

@@ -20,7 +20,7 @@ from varx_ridge.estimation.ridge.reference import (
     evidence_fit,
     is_lightened,
     lightened,
-    with_ceiling,
+    unlightened,
 )
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.inference.covariance.estimators import (
@@ -73,8 +73,7 @@ class Fitted:
         """The lightly penalised fit on which bands and tests rest."""
         estimate = self.estimate
         if not self.is_own_reference:
-            robust = estimate.weighting.robust
-            return lightened(evidence_fit(estimate, True) if robust else self.tuned)
+            return lightened(evidence_fit(estimate, True))
         if estimate.sigma_shrinkage:
             return replace(estimate, sigma_shrinkage=0.0)
         return estimate
@@ -93,8 +92,7 @@ class Fitted:
 
     @cached_property
     def tuned_in_its_place(self) -> "Fitted":
-        robust = bool(self.estimate.weighting.robust)
-        return replace(self, estimate=evidence_fit(self.estimate, robust))
+        return replace(self, estimate=evidence_fit(self.estimate, True))
 
     @cached_property
     def pooled(self) -> list[tuple[Estimate, Array]]:
@@ -102,7 +100,7 @@ class Fitted:
         self._require_distinct_lags(self.reference)
         fits = [self.reference]
         if self.reference.is_penalised:
-            fits.append(with_ceiling(self.reference, None))
+            fits.append(unlightened(self.reference))
         with solving(self.estimate.design):
             return [(fit, small_sample_correction(fit)) for fit in fits]
 

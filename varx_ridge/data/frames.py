@@ -51,7 +51,10 @@ def as_block(data: Data, name: str, prefix: str = "y") -> Block:
         try:
             data = pd.DataFrame(dict(data))
         except ValueError as error:
-            raise InputError(f"{name} cannot be made into a table: {error}") from None
+            raise InputError(
+                f"{name} cannot be made into a table: {error}. Give a list for each "
+                "series, or a pandas Series for values by date."
+            ) from None
     if isinstance(data, pd.DataFrame | pd.Series):
         named = isinstance(data, pd.DataFrame) or data.name is not None
         frame = data.to_frame() if isinstance(data, pd.Series) else data

@@ -110,7 +110,9 @@ def test_a_fall_stays_a_fall(results, size):
 
 def test_a_given_fall_stays_a_fall(results):
     cut = vr.Impact(pd.DataFrame({"cut": [0, 0, -0.5]}, results.names))
-    for scheme in (cut, vr.Impact(results.irf().P * [1, 1, -1])):
+    fixed = vr.ShortRun(B=[["E", 0, 0], ["E", "E", 0], ["E", "E", -0.7]])
+    by_name = vr.Impact({"tbilrate": -0.5, "cpi": 0, "realgdp": 0})
+    for scheme in (cut, fixed, by_name, vr.Impact(results.irf().P * [1, 1, -1])):
         irf = results.irf(0, identification=scheme, unit="tbilrate", size=0.25)
         assert irf.irfs[0, 2, -1] == -0.25
 

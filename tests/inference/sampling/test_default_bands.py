@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 
 import varx_ridge as vr
 from tests.helpers import (
@@ -148,6 +149,51 @@ def test_a_series_is_not_found_to_cause_what_its_twin_does():
 
     assert np.mean([rejects(seed, [0.2, 0]) for seed in range(30)]) < 0.15
     assert np.mean([rejects(seed, [0, 0.7]) for seed in range(5)]) > 0.7
+
+
+def test_an_effect_through_the_spread_of_two_twins_keeps_its_size():
+    coefs, impact = 0.5 * np.eye(6), np.eye(6)
+    coefs[2, :2], impact[1, :2] = [7, -7], [0.99, 0.141]
+    irf = (
+        vr.RidgeVARX(simulate(0, 200, coefs, impact), lags=4)
+        .fit(lam="inference")
+        .irf(1)
+    )
+    lower, upper = (end[1, 2, 1] for end in irf.conf_int(orth=True, repl=200))
+    assert irf.orth_irfs[1, 2, 1] == pytest.approx(-7 * 0.141, abs=0.2)
+    assert -1.4 < lower < -7 * 0.141 < upper < -0.6
+
+
+def test_a_small_effect_of_exog_on_many_series_is_not_shrunk():
+    effects = []
+    for seed in range(20):
+        x = np.random.default_rng([seed, 1]).standard_normal(160)
+        y = panel(seed, 160, 15) + lfilter([0.15], [1, -0.5], x)[:, None]
+        model = vr.RidgeVARX(y, x, lags=4, exog_lags=4)
+        results = model.fit(lam="inference")
+        effects.append(results.params[1])
+    assert np.mean(effects) == pytest.approx(0.15, abs=0.03)  # three standard errors
+    again = model.fit(lam=results.lam, penalty=results.penalty)
+    ends = [
+        each.multipliers(2).conf_int(repl=100) for each in (results, again, model.fit())
+    ]
+    close(ends[1], ends[0], 1e-3)
+    close(ends[2], ends[0], 1e-3)
+
+
+def test_exog_that_are_many_or_collinear_stay_penalised():
+    y, x = panel(0, 100, 3), panel(1, 100, 11)
+    for exog in (x, np.column_stack([x[:, :2], x[:, :2].sum(axis=1)])):
+        assert vr.RidgeVARX(y, exog).fit(lam="inference").penalty.exog > 0
+
+
+@pytest.mark.parametrize(("swing", "moves"), [(0, False), (3, True)])
+def test_half_of_the_draws_hold_a_mean_still_unless_it_plainly_moves(swing, moves):
+    y = simulate(0) + swing * np.sin(np.arange(200)[:, None] / [20, 30, 40])
+    results = vr.RidgeVARX(y, moving_mean=True).fit(lam="inference")
+    lighter, tuned = (fit.moving_mean_df for fit, _ in results._fitted.pooled)
+    assert lighter > 0
+    assert (tuned > 0) == moves
 
 
 def test_a_repeated_regressor_is_freed_once():

@@ -99,8 +99,8 @@ class Bands:
         return replace(self, ends=ends, median=median)
 
     def hold(self, values: Array) -> bool:
-        """Whether every band holds the values, rounding aside."""
-        nearest = (np.clip(values, *ends) for ends in self.ends.values())
+        """Whether the widest band holds the values, rounding aside."""
+        nearest = (np.clip(values, *self.ends[x]) for x in sorted(self.ends)[:1])
         slack = 1e-12 * np.abs(values).max()
         return all(np.allclose(each, values, 1e-6, slack) for each in nearest)
 

@@ -1,6 +1,6 @@
 """The Minnesota penalty: the default shape, whose factors can be tuned."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import as_list, non_negative
-from varx_ridge._types import Array, Unlabelled
+from varx_ridge._types import Array, ByName, Unlabelled
 from varx_ridge.data.design import Design
 from varx_ridge.data.frames import is_bare, series_name
 from varx_ridge.data.layout import Layout
@@ -68,7 +68,7 @@ class Minnesota(Penalty):
     own: float | None = None
     decay: float | None = None
     exog: float | None = None
-    cross: float | Unlabelled | pd.Series | None = field(default=1.0, kw_only=True)
+    cross: float | Unlabelled | ByName[float] | None = field(default=1.0, kw_only=True)
     shift: float | None = field(default=None, kw_only=True)
     ceiling: float | None = field(default=None, kw_only=True)
     exempt: Sequence[tuple[str, str]] = field(default=(), kw_only=True)
@@ -79,6 +79,8 @@ class Minnesota(Penalty):
         for name in ("own", "decay", "exog", "shift", "ceiling"):
             if getattr(self, name) is not None:
                 non_negative(getattr(self, name), name)
+        if isinstance(self.cross, Mapping):
+            object.__setattr__(self, "cross", pd.Series(dict(self.cross)))
         if self.cross is not None:
             is_named = isinstance(self.cross, pd.Series) and not is_bare(
                 self.cross.index

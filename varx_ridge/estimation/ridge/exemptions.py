@@ -11,13 +11,13 @@ from varx_ridge.solvers.ridge import MOST_FREED
 _LEAST_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
 
 
-def standing_out(fit: Estimate) -> Mask:
-    """Which penalised (m, K) to free, as far as the rows can determine them.
+def standing_out(fit: Estimate, ratios: Array) -> Mask:
+    """Which (m, K) with `ratios` over 1 to free, as far as the rows can determine them.
 
     Correlated regressors are freed together, or one would take the effect of all.
     """
     assert fit.shrinkage is not None
-    ratios, x = t_over_threshold(fit), fit.data.x
+    x = fit.data.x
     chosen, is_free = np.zeros(ratios.shape, bool), fit.shrinkage.strength == 0
     # The equations go on sharing one factorisation, which wide models need for speed.
     most = min(fit.nobs // 2, int(is_free.all(axis=1).sum()) + MOST_FREED)

@@ -1,5 +1,6 @@
 """The lightly penalised fit on which bands and tests rest: lam="inference"."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import get_args
@@ -13,17 +14,20 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.minnesota import Minnesota
-from varx_ridge.estimation.ridge.exemptions import standing_out
+from varx_ridge.estimation.ridge.exemptions import standing_out, t_over_threshold
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.tuning.objectives import Criterion
 from varx_ridge.estimation.tuning.problem import Problem, solving
 from varx_ridge.estimation.tuning.record import Tuning, trace_curve
 from varx_ridge.estimation.tuning.search import Optimum
+from varx_ridge.solvers.influence import CollinearError, free_basis
 
 LAM_NAMES = (*get_args(RidgeCriterion), "inference")
 # The log evidence that the lighter fit gives up. benchmarks/bands.py varies it.
 EVIDENCE_ALLOWANCE = 25.0
 _LOG_FLOORS = (-12.0, 8.0)  # beyond these the fit is the tuned one, or least squares
+_STRONG_EVIDENCE = 3.0  # odds of 20 to 1 (Kass and Raftery 1995)
+_MAX_FREE_EXOG = 0.1  # columns for each row, which add about a tenth to all variances
 _LEAST_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
 
 
@@ -40,7 +44,8 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
             f"cannot take {settings.penalty!r}. Leave penalty out, or give Minnesota() "
             "a center= and free=, but no ceiling=."
         )
-    tuned = estimate_ridge(design, replace(settings, lam="evidence"))
+    penalty = _with_free_exog(settings.penalty, design)
+    tuned = estimate_ridge(design, replace(settings, lam="evidence", penalty=penalty))
     fit = lightened(tuned, settings.solver)
     problem = Problem(design, fit.penalty, fit.weighting.rows)
     curve = partial(
@@ -52,24 +57,45 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
     return replace(fit, tuning=Tuning("inference", None, "", curve))
 
 
-def evidence_fit(estimate: Estimate, reweight: bool = False) -> Estimate:
+def evidence_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
     """The evidence-tuned Minnesota fit to the same rows, weights and restrictions.
 
-    With `reweight`, robust weights are found anew, as `fit` would.
+    `for_inference` gives the one that lam="inference" would lighten, with its robust
+    weights found anew.
     """
     tuning, penalty, design = estimate.tuning, estimate.penalty, estimate.design
+    shape = open_minnesota(penalty, design)
+    shape = _with_free_exog(shape, design) if for_inference else shape
     by_evidence = tuning is not None and tuning.criterion == "evidence"
-    if by_evidence and isinstance(penalty, Minnesota) and not penalty.ceiling:
+    is_tuned = by_evidence and isinstance(penalty, Minnesota) and not penalty.ceiling
+    if is_tuned and shape.exog is None:
         return estimate
     weighting = replace(estimate.weighting, equations=None)
-    shape = open_minnesota(penalty, design)
-    if reweight:
+    if for_inference and weighting.robust:
         settings = RidgeSettings("evidence", shape, weighting.robust, weighting.given)
         return estimate_ridge(design, settings)
     fit = estimate_ridge(
         design, RidgeSettings("evidence", shape, weights=weighting.rows)
     )
     return replace(fit, weighting=weighting)
+
+
+def _with_free_exog(penalty: Minnesota, design: Design) -> Minnesota:
+    """Exog get a flat prior, as is usual, unless they are too many or collinear.
+
+    Their few coefficients would say too little about the size of a shared prior.
+    """
+    layout = design.layout
+    count = layout.first_lag - layout.n_deterministic
+    if penalty.exog is not None or not 0 < count <= _MAX_FREE_EXOG * len(design.rows):
+        return penalty
+    flat = replace(penalty, exog=0.0)
+    is_free = (build_shape(flat, design).base == 0).any(axis=1)
+    try:
+        free_basis(design.x, np.flatnonzero(is_free))
+    except CollinearError:
+        return penalty
+    return flat if layout.lags and not is_free.all() else penalty
 
 
 def open_minnesota(penalty: Penalty, design: Design) -> Minnesota:
@@ -93,15 +119,11 @@ def lightened(tuned: Estimate, solver: Solver = "auto") -> Estimate:
     almost freed, and many are not, since the data refute a loose prior on them all.
     Those that stand out on their own are not penalised at all.
     """
-    design, rows = tuned.design, tuned.weighting.rows
-    evidence = Criterion(Problem(design, tuned.penalty, rows), "evidence")
+    design, log_evidence = tuned.design, _log_evidence(tuned)
     unit = tuned.nobs * tuned.mean_weight / float(tuned.lam)
 
     def with_floor(log_floor: float) -> Estimate:
         return with_ceiling(tuned, float(unit * np.exp(-log_floor)))
-
-    def log_evidence(fit: Estimate) -> float:
-        return -evidence.score(fit.solution) * tuned.nobs * design.layout.neqs / 2
 
     @cache
     def excess(log_floor: float) -> float:
@@ -121,6 +143,32 @@ def lightened(tuned: Estimate, solver: Solver = "auto") -> Estimate:
     return fit
 
 
+def unlightened(lighter: Estimate) -> Estimate:
+    """The other fit that the default bands pool: the one that the evidence chooses.
+
+    A mean that moves takes persistence from the lags. So here it stands still, unless
+    the evidence that it moves is strong.
+    """
+    tuned, layout = with_ceiling(lighter, None), lighter.layout
+    if not layout.shifts:
+        return tuned
+    assert tuned.shrinkage is not None
+    strength, log_evidence = tuned.shrinkage.strength.copy(), _log_evidence(tuned)
+    steps = strength[layout.n_trend : layout.n_deterministic]
+    steps[steps > 0] = np.inf
+    with solving(tuned.design):
+        steady = tuned.under(replace(tuned.shrinkage, strength=strength))
+    is_moving = log_evidence(tuned) - log_evidence(steady) > _STRONG_EVIDENCE
+    return tuned if is_moving else steady
+
+
+def _log_evidence(like: Estimate) -> Callable[[Estimate], float]:
+    """For fits to the same rows that leave the same coefficients unpenalised."""
+    problem = Problem(like.design, like.penalty, like.weighting.rows)
+    criterion, count = Criterion(problem, "evidence"), like.nobs * like.layout.neqs
+    return lambda fit: -criterion.score(fit.solution) * count / 2
+
+
 def with_ceiling(fit: Estimate, ceiling: float | None) -> Estimate:
     """A Minnesota fit under another ceiling or none, with the same lam and weights."""
     assert isinstance(fit.penalty, Minnesota)
@@ -134,11 +182,15 @@ def _under(fit: Estimate, penalty: Penalty) -> Estimate:
 
 
 def _with_exemptions(fit: Estimate) -> Estimate:
+    """Nearly least squares is screened too. An effect of the spread between two
+    series shows only where neither is shrunk."""
     penalty = fit.penalty
     assert isinstance(penalty, Minnesota)
-    while pairs := fit.layout.pairs(standing_out(fit)):
+    ratios = np.maximum(t_over_threshold(fit), t_over_threshold(barely_penalised(fit)))
+    while pairs := fit.layout.pairs(standing_out(fit, ratios)):
         penalty = replace(penalty, exempt=[*penalty.exempt, *pairs])
         fit = _under(fit, penalty)
+        ratios = t_over_threshold(fit)
     return fit
 
 

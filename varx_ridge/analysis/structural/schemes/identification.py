@@ -1,5 +1,6 @@
 """Ways to identify shocks. Responses and decompositions accept any of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge import process
-from varx_ridge._checks import choice
+from varx_ridge._checks import choice, is_number
 from varx_ridge._types import Array, Data, Indices, Mask, Names, SchemeName
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.schemes.naming import (
@@ -171,10 +172,10 @@ class Impact(Identification):
 
     Parameters
     ----------
-    matrix : array or DataFrame, (K, s)
-        A column for each shock. A frame's rows are matched to the series by name. If P
-        P' equals `sigma_u`, bands let P vary with the covariance, and keep its zeros.
-        Otherwise they take it as known.
+    matrix : array, DataFrame or dict, (K, s)
+        A column for each shock, or one shock's impact by series. Labels are matched to
+        the series by name. If P P' equals `sigma_u`, bands let P vary with the
+        covariance, and keep its zeros. Otherwise they take it as known.
 
     Examples
     --------
@@ -184,6 +185,11 @@ class Impact(Identification):
     """
 
     matrix: Data
+
+    def __post_init__(self) -> None:
+        given = self.matrix
+        if isinstance(given, Mapping) and all(map(is_number, given.values())):
+            object.__setattr__(self, "matrix", pd.Series(dict(given)))
 
     def in_series_order(self, columns: pd.Index) -> "Impact":
         block = as_block(self.matrix, "The impact matrix", "shock")

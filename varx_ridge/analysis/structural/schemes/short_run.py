@@ -77,7 +77,7 @@ class ShortRun(Identification):
             if default is None and b.diagonal().all()
             else None,
             facts={"overidentifying_restrictions": spare},
-            turned=turned(signs),
+            turned=turned(signs) | turned(np.nan_to_num(b.diagonal())),
             restricts_sigma=bool(spare),
         )
 
