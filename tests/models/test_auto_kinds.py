@@ -117,6 +117,40 @@ def test_what_cannot_pass_a_bound_does_not():
         assert upper.max() < (1 if values is share else 3 * values[-60:].max())
 
 
+def test_a_price_without_a_trend_stays_above_zero(tmp_path):
+    logs = lfilter([1], [1, -0.99], 0.1 * np.random.default_rng(0).standard_normal(360))
+    price = series(20 * np.exp(np.append(logs, logs[::-1])))
+    results = AutoVARX(price).fit()
+    assert not results.decisions["log"].any()
+    assert "stay above zero" in " ".join(results.summary().as_text().split())
+    results.save(tmp_path / "price.varx")
+    for each in (results, vr.load(tmp_path / "price.varx")):
+        for volatility in (True, False):
+            forecast = each.get_forecast(120, volatility=volatility, repl=500)
+            assert ends(forecast, 0.01)[0].min() > 0
+    # Within the range of the data nothing is changed.
+    free = AutoVARX(price, log=False).fit().get_forecast(120, repl=500)
+    draws = [x.draws(500, rng=0) for x in (free, results.get_forecast(120))]
+    assert draws[0].min() < 0
+    inside = draws[0] >= price.min().item()
+    close(draws[1][inside], draws[0][inside])
+
+
+def test_a_rate_cut_to_the_floor_stays_there_unless_told_otherwise():
+    moves = np.tile([0] * 14 + [0.5] * 6 + [0] * 14 + [-0.5] * 6, 5)
+    rate = series(0.1 + moves.cumsum()).iloc[3:]
+    rate.iloc[::17] += 0.25  # or the moves would be a clock
+    results = AutoVARX(rate).fit()
+    assert AutoVARX(rate, log=False).fit().forecast(12).min().item() < 0
+    forecast = results.get_forecast(12, repl=500)
+    lower, upper = ends(forecast)
+    assert (lower > 0).all()
+    assert (lower <= forecast.predicted_mean).all(axis=None)
+    assert (forecast.predicted_mean <= upper).all(axis=None)
+    assert forecast.predicted_mean[:6].max().item() < 0.1
+    assert results.get_forecast(2, given=[-0.5]).predicted_mean.max().item() == -0.5
+
+
 def test_a_list_of_exog_lags_leaves_no_lasting_effect():
     rng = np.random.default_rng(1)
     x = rng.standard_normal(160)

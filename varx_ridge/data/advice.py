@@ -26,7 +26,6 @@ _SLOW = 0.02  # growth a year; series that are logs already stay under it
 _PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
 _NEARLY = 0.05  # in log likelihood a row: errors 5% larger
 _FAR = 3.0  # a ratio of two values
-_MOMENTUM = 0.15  # the autocorrelation of changes; that of rates is 0.25 to 0.5
 _DICKEY_FULLER_1_PERCENT = -3.4
 _PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
 _SEASONAL_LEVEL = 0.001
@@ -63,18 +62,24 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     if is_brisk and is_as_good and has_drift(logs, a_year):
         return Advice(True, f"{'grows' if growth > 0 else 'shrinks'} steadily")
     if in_logs - _likelihood(logs, values, seasons[:, :0]) < _STRONG * len(present):
-        # An interest rate too moves more when it is high. But it has no seasons, it
-        # comes back to where it began, and unlike a traded price it moves in runs.
+        # An interest rate too moves more when it is high. But it has no seasons, and
+        # it comes back to where it began.
         early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
-        y, x, _ = _autoregression(np.diff(logs), 1, seasons[1:])
-        is_price = span > _FAR**2 and linalg.lstsq(x, y)[0][0] < _MOMENTUM
-        if not (is_price or later.min() > _FAR * np.median(early)):
+        if later.min() <= _FAR * np.median(early):
             return Advice(False, "no steady growth")
-        in_roots = _likelihood(np.sqrt(values), 2 * np.sqrt(values), seasons)
-        plain = max(plain, in_roots + _PLAINLY)
+        plain = max(plain, _in_roots(values, seasons) + _PLAINLY)
     if in_logs > plain + _PLAINLY:
         return Advice(True, "moves in proportion")
     return Advice(False, "no steady growth")
+
+
+def stays_positive(values: Array, seasons: Array) -> bool:
+    """Whether zero is a bound: for a count, a policy rate, or what calms near it."""
+    if np.nanmin(values) <= 0 or _is_straight(values):
+        return False
+    if is_count(values) or moves_in_steps(np.diff(values)):
+        return True
+    return _in_roots(values, seasons) > _likelihood(values, 0 * values + 1, seasons)
 
 
 def is_count(values: Array) -> bool:
@@ -157,6 +162,10 @@ def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
         return np.nan
     size = (np.abs(_residuals(y, x)).mean() + 1e-12) * unit
     return -float(np.log(size * slope[rows]).sum())
+
+
+def _in_roots(values: Array, seasons: Array) -> float:
+    return _likelihood(np.sqrt(values), 2 * np.sqrt(values), seasons)
 
 
 def _order(values: Array, most: int = 3) -> int:

@@ -16,6 +16,7 @@ from varx_ridge.data.advice import (
     has_drift,
     is_count,
     seasonal_terms,
+    stays_positive,
 )
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.frames import series_name
@@ -90,6 +91,7 @@ class Decisions:
     driftless: Sequence[int] = ()
     absent: Sequence[Sequence[float]] = ()  # for each of endog, the periods it lacks
     groups: Sequence[list[int]] = ()  # the series of each fit; see `group_by_span`
+    positive: Sequence[int] = ()  # those without logs that stay above zero even so
 
     @property
     def kinds(self) -> list[str]:
@@ -182,6 +184,12 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         [k for k in persistent if not has_drift(levels[k], a_year)],
         [[x for x in periods if not _has(x, each, calendar)] for each in own[:neqs]],
         groups,
+        [
+            k
+            for k in range(neqs)
+            if not (logs[k].yes or names[k] in wishes.log)
+            and stays_positive(raw[k], _terms(own[k], calendar))
+        ],
     )
 
 

@@ -11,7 +11,7 @@ from varx_ridge.data.calendar import Calendar, date_label
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import listing
-from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts
+from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts, kept_positive
 
 # Draws are made in batches of about this many numbers, so that little else is held.
 _BATCH = 2_000_000
@@ -67,10 +67,13 @@ class Outlook:
 class Pool(Outlook):
     """The forecast of one fit, or the mean of those of several.
 
-    Each member then gives an equal share of the errors around that mean.
+    Each member then gives an equal share of the draws. The `positive` series are kept
+    above zero.
     """
 
-    def __init__(self, members: Sequence[Projection]) -> None:
+    def __init__(
+        self, members: Sequence[Projection], positive: Sequence[int] = ()
+    ) -> None:
         self.members, first = list(members), members[0]
         self.sample, self.calendar = first.sample, first.future.calendar
         self.steps, self.pools = first.future.steps, (self,)
@@ -83,9 +86,16 @@ class Pool(Outlook):
         self.transforms = first.path.transforms
         self.is_scaled = np.array([bool(each.base) for each in self.transforms])
         levels = [each.path.levels(each.mean[-rows:]) for each in members]
-        # How far each member's levels lie from the pool's.
-        self._offsets = np.mean(levels, axis=0) - levels if members[1:] else None
-        self._centre = self.centred(first.mean, 0)
+        self._centre = first.mean[-rows:]
+        if members[1:]:
+            is_free = ~first.path.is_certain[-rows:]
+            move = (np.mean(levels, axis=0) - levels[0]) * is_free
+            self._centre = by_series(
+                Transform.moved, self.transforms, self._centre, move
+            )
+        lows = np.fmin.reduce(np.vstack([self.past, self._given]))
+        # A value given at zero or below shows that the series can go there.
+        self._lows = {k: float(lows[k]) for k in positive if lows[k] > 0}
         # Where one series stops before another begins, there are no backcasts of that.
         firsts = np.isnan(self.sample.endog).argmin(axis=0)
         self._is_unborn = start + np.arange(rows)[:, None] < firsts
@@ -93,7 +103,7 @@ class Pool(Outlook):
         self.notes = self._notes()
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        found = as_counts(next(paths), self.transforms)
+        found = kept_positive(as_counts(next(paths), self.transforms), self._lows)
         return (
             np.where(self._is_unborn, np.nan, found) if self._is_unborn.any() else found
         )
@@ -101,22 +111,10 @@ class Pool(Outlook):
     def magnitudes(self) -> Array:
         return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
 
-    def centred(self, paths: Array, member: int) -> Array:
-        """A member's paths (..., h, K), moved to lie around the pool's forecast."""
-        paths = paths[..., -len(self._given) :, :]
-        if self._offsets is None:
-            return paths
-        offset = np.where(
-            self.members[0].path.is_certain[-len(self._given) :],
-            0,
-            self._offsets[member],
-        )
-        return by_series(Transform.moved, self.transforms, paths, offset)
-
     def normal_law(self) -> NormalLaw | None:
         first = self.members[0]
         is_plain = len(self.members) == len(first.system.fits) == 1
-        if not is_plain or first.volatility or first.draws_impacts:
+        if not is_plain or self._lows or first.volatility or first.draws_impacts:
             return None
         return NormalLaw(self._centre, first.level_sd(), self.transforms)
 
@@ -171,7 +169,5 @@ def _draw_pools(
                 scenarios, int(rows.sum()), np.random.default_rng(seed)
             )
             for pool, whole, part in zip(pools, paths, drawn, strict=True):
-                # Where members differ on a scenario's effect, its band must span both.
-                moved = pool.centred(part, number) if len(pools) == 1 else part
-                whole[rows] = moved[:, -len(pool.mean) :]
+                whole[rows] = part[:, -len(pool.mean) :]
     return paths

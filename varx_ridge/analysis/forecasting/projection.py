@@ -216,9 +216,9 @@ class Projection:
         """One fit's shocks with the error in their size, and its coefficients' errors
         with the moves of a moving mean, at today's volatility."""
         estimate, steps = self._erring[j], self.future.steps
-        # The size is a local one, of fat tails, so it rests on about half of the rows.
-        rows = max(float(estimate.residual_rows.mean()) / 2, 4.0)
-        shocks = shocks * np.sqrt(rows / rng.chisquare(rows, shocks.shape[-1]))
+        # The posterior of a Laplace scale is inverse gamma.
+        rows = max(float(estimate.residual_rows.mean()), 1.0) + 1
+        shocks = shocks * rows / rng.gamma(rows, size=shocks.shape[-1])
         # In differences it is the drift, whose moves the data can hardly measure.
         drift = mean_drift(estimate) * (self.system.fits[j].sample.differences == 0)
         if drift.any():

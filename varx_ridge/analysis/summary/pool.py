@@ -94,17 +94,23 @@ def pool_summary(
         Table(fits, ["member", "lam", "effective df", "weight"], "Members"),
     ]
     notes = ["To overrule a decision, pass log=, difference=, seasonal= or lags=."]
-    pairs = zip(sample.names, sample.endog.T, decisions.log, strict=False)
+    names = np.array(sample.names)
+    if kept := names[list(decisions.positive)].tolist():
+        notes.append(
+            f"Forecasts of {listing(kept)} stay above zero. For a series that may "
+            f"fall below it, pass log={{{kept[-1]!r}: False}}."
+        )
     if near := [
         name
-        for name, x, log in pairs
-        if not log.yes and 0 < np.nanmin(x) < np.nanmax(x) / 3
+        for name, x, log in zip(
+            sample.names, sample.endog.T, decisions.log, strict=False
+        )
+        if not (log.yes or name in kept) and 0 < np.nanmin(x) < np.nanmax(x) / 3
     ]:
         notes.append(
             f"Without logs, forecasts of {listing(near)} may fall below zero. For a "
             f"series that cannot, pass a log such as log={{{near[-1]!r}: True}}."
         )
-    names = np.array(sample.names)
     if steps := list(decisions.steps):
         notes.append(
             f"A series that moves in steps ({listing(names[steps])}) is differenced in "

@@ -1,5 +1,6 @@
 """The law of each forecast on its own: in closed form, or from draws."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +51,16 @@ def as_counts(values: Array, transforms: list[Transform]) -> Array:
     if not any(each.shift for each in transforms):
         return values
     return np.asarray(np.maximum(values, [each.floor for each in transforms]))
+
+
+def kept_positive(values: Array, lows: Mapping[int, float]) -> Array:
+    """Values (..., K) of series that are linear down to their record low, and in logs
+    below it: y = low exp(x / low - 1). On the data the two models are the same."""
+    values = values.copy() if lows else values
+    for k, low in lows.items():
+        under = np.minimum(values[..., k] / low - 1, 0)
+        values[..., k] = np.where(under < 0, low * np.exp(under), values[..., k])
+    return values
 
 
 class SimulatedLaw:

@@ -52,10 +52,12 @@ class VolatileShocks:
             is_flat = design.in_flat_stretch[np.isin(design.rows, rows), k]
             errors[:, k] = without_old_pegs(errors[:, k], is_flat)
         found = [
-            estimate_volatility(own, None if transform.base else _levels(values, rows))
-            for own, values, transform in zip(
-                errors.T, sample.endog.T, sample.endog_transforms, strict=True
+            estimate_volatility(
+                errors[:, k],
+                None if transform.base else _levels(sample.endog[:, k], rows),
+                bool(design.in_steps[k]),
             )
+            for k, transform in enumerate(sample.endog_transforms)
         ]
         _, self._weights, self._means, standard, usual, self._excess = (
             np.array(part) for part in zip(*found, strict=True)

@@ -21,7 +21,7 @@ _SPELL = 15  # rows
 _LOWEST = 1 / 3  # of the mean level; or a rate near zero could never leave it
 
 # What is tried. The whole sample's mean is a floor, so its weight is never zero.
-_POWERS = np.linspace(0, 1, 4)
+_POWERS, _STEP_POWERS = (0, 1 / 3, 2 / 3, 1), (0, 1 / 2)
 _GRID = np.array([(a + 0.2, b, 10 - a - b) for a in range(11) for b in range(11 - a)])
 _GRID /= _GRID.sum(axis=1, keepdims=True)
 
@@ -35,12 +35,19 @@ class Volatility(NamedTuple):
     excess: float  # by how much the last residual is wild
 
 
-def estimate_volatility(errors: Array, levels: Array | None) -> Volatility:
-    """`levels` (n + 1,) are the series' values before each of `errors`, and after."""
+def estimate_volatility(
+    errors: Array, levels: Array | None, in_steps: bool
+) -> Volatility:
+    """`levels` (n + 1,) are the series' values before each of `errors`, and after.
+
+    Steps have a constant size or the square-root law of Cox, Ingersoll and Ross (1985).
+    A wait near zero would pass for a higher power, under which no rate could leave it.
+    """
     if levels is None:
         return _given_scale(errors, np.ones(len(errors)))
-    levels = np.maximum(levels, _LOWEST * levels.mean())
-    found = (_given_scale(errors, (levels[:-1] / levels[-1]) ** x) for x in _POWERS)
+    powers = _STEP_POWERS if in_steps else _POWERS
+    levels = levels if in_steps else np.maximum(levels, _LOWEST * levels.mean())
+    found = (_given_scale(errors, (levels[:-1] / levels[-1]) ** x) for x in powers)
     return max(found, key=lambda each: each.log_evidence)
 
 

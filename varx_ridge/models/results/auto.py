@@ -131,7 +131,7 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         shocks: Names = None,
         identification: object = None,
     ) -> Forecast[FrameT]:
-        """The members' mean forecast, with an equal share of each one's errors.
+        """The members' mean forecast, with an equal share of each one's draws.
 
         Logged series are averaged in logs.
 
@@ -178,7 +178,7 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
             members = [Projection(system, request) for system in self._systems]
         for category, message in dict.fromkeys(caught):
             warn(message, category)
-        return Forecast(Pool(members), repl, rng)
+        return Forecast(Pool(members, self.decided.positive), repl, rng)
 
     def append(
         self, endog: Data, exog: Data | None = None, refit: bool = False
