@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from scipy.signal import lfilter
 
 import varx_ridge as vr
@@ -122,7 +123,7 @@ def test_a_price_without_a_trend_stays_above_zero(tmp_path):
     price = series(20 * np.exp(np.append(logs, logs[::-1])))
     results = AutoVARX(price).fit()
     assert not results.decisions["log"].any()
-    assert "stay above zero" in " ".join(results.summary().as_text().split())
+    assert "stay above 0" in " ".join(results.summary().as_text().split())
     results.save(tmp_path / "price.varx")
     for each in (results, vr.load(tmp_path / "price.varx")):
         for volatility in (True, False):
@@ -149,6 +150,100 @@ def test_a_rate_cut_to_the_floor_stays_there_unless_told_otherwise():
     assert (forecast.predicted_mean <= upper).all(axis=None)
     assert forecast.predicted_mean[:6].max().item() < 0.1
     assert results.get_forecast(2, given=[-0.5]).predicted_mean.max().item() == -0.5
+
+
+def test_a_policy_rate_carries_the_market_rate_that_is_tied_to_it():
+    rng = np.random.default_rng(0)
+    market = 6 + lfilter([1], [1, -1.5, 0.51], 0.04 * rng.standard_normal(300))
+    policy = np.round(2 * market) / 2
+    other = rng.standard_normal(300).cumsum()
+    results = AutoVARX(dated(np.column_stack([policy, market, other]), "M")).fit()
+    path = policy[-1] + np.linspace(0, 2, 12)
+    levels, pool = (
+        each.get_forecast(12, given={"a": path}).predicted_mean["b"].iloc[-1]
+        - each.forecast(12)["b"].iloc[-1]
+        for each in (results.members["levels"], results)
+    )
+    # Of the 2 points. Differences cannot hold a tie of levels, so the pool has less.
+    assert 1 < levels < 2
+    assert levels / 2 < pool < 2
+    alone = AutoVARX(dated(np.column_stack([policy, other]), "M")).fit()
+    assert "b" in alone.exclusions["levels"]["a"]
+
+
+@pytest.mark.parametrize("floating", [12, 24])
+def test_a_peg_that_has_just_ended_is_a_random_walk(floating):
+    widths, moves = [], []
+    for seed in range(6):
+        changes = 0.03 * np.random.default_rng(seed).standard_normal(200 + floating)
+        changes[:200] = 0
+        rate = series(100 * np.exp(changes.cumsum()))
+        forecast = AutoVARX(rate).fit().get_forecast(24, repl=500)
+        lower, upper = ends(forecast)
+        widths.append(np.log(upper / lower)[-1, 0] / (2 * 1.96 * 0.03 * np.sqrt(24)))
+        moves.append((forecast.predicted_mean.iloc[-1] / rate.iloc[-1]).item())
+    assert 0.7 < np.mean(widths) < 1.4
+    assert np.abs(np.log(moves)).max() < 0.1
+
+
+def test_a_long_wait_does_not_shrink_the_next_step():
+    cycle = [0] * 20 + [0.5, 0] * 4 + [0] * 13 + [-0.5, 0] * 4
+    moves = np.concatenate([cycle, cycle[5:], cycle[11:], cycle[2:], np.zeros(80)])
+    forecast = AutoVARX(series(3 + moves.cumsum())).fit().get_forecast(24, repl=1000)
+    assert 4 < ends(forecast)[1][-1, 0] < 7
+
+
+def test_hours_recorded_as_zero_leave_the_open_ones_their_intervals():
+    hours = pd.date_range("2023-01-02", periods=24 * 35, freq="h")
+    is_open = (hours.hour >= 9) & (hours.hour < 17)
+    sales = pd.Series(is_open * np.random.default_rng(0).poisson(40, len(hours)), hours)
+    lower, upper = ends(AutoVARX(sales).fit().get_forecast(24, repl=1000))
+    inside = stats.poisson(40).cdf(upper[9:17]) - stats.poisson(40).cdf(lower[9:17])
+    assert 0.9 < inside.mean() < 0.99
+    assert upper[:9].max() < 1
+
+
+def test_counts_dummies_and_per_cents_stay_in_range():
+    rng = np.random.default_rng(0)
+    walk = rng.standard_normal(240).cumsum()
+    per_cent = 100 / (1 + np.exp(2 - 0.03 * np.arange(240) - 0.05 * walk))
+    dummy = lfilter(np.ones(9), [1], rng.random(240) < 0.03) > 0
+    for values, top in [(rng.poisson(3, 240), 20), (per_cent, 100), (dummy, 1)]:
+        forecast = AutoVARX(series(values)).fit().get_forecast(60, repl=500)
+        lower, upper = ends(forecast, 0.01)
+        assert 0 <= lower.min() < upper.max() <= top
+    assert 0.05 < forecast.probability("a", above=0.5).iloc[-1] < 0.5
+
+
+def test_an_index_that_nears_a_hundred_may_pass_it(levels):
+    index = 99 * levels["cpi"] / levels["cpi"].max()
+    assert AutoVARX(index).fit().forecast(12).iloc[-1].item() > 101
+
+
+@pytest.mark.parametrize("rows", [120, 121, 200])
+def test_a_series_that_is_fitted_exactly_goes_on_as_it_did(rows):
+    wage = 5 + 0.25 * (np.arange(rows + 24) // 12)
+    with pytest.warns(vr.DataWarning, match="past of a determines it"):
+        results = AutoVARX(series(wage[:rows])).fit()
+    close(results.get_forecast(24, repl=50).conf_int().T, [wage[rows:]] * 2, 1e-4)
+    with pytest.raises(InputError, match="Leave it out of given="):
+        results.get_forecast(1, given=[9.0])
+
+
+@pytest.mark.parametrize(("freq", "year"), [("4W", 13.045), ("2W", 26.09)])
+def test_weeks_in_twos_and_fours_have_a_yearly_cycle(freq, year):
+    rows, noise = round(8 * year), np.random.default_rng(0).standard_normal(209)
+    cycle = 100 + 10 * np.sin(2 * np.pi * np.arange(2 * rows) / year)
+    dates = pd.date_range("2010-01-03", periods=rows, freq=freq)
+    found = AutoVARX(pd.Series(cycle[:rows] + noise[:rows], dates)).fit().forecast(rows)
+    assert np.abs(np.ravel(found) - cycle[rows:]).max() < 1.5
+
+
+def test_a_backtest_may_start_before_a_first_step():
+    data = dated(np.random.default_rng(0).standard_normal((60, 2)).cumsum(axis=0))
+    data["b"] = 17.5 + 2.5 * (np.arange(60) >= 55)
+    run = vr.backtest(AutoVARX(data, lags=1), start=53, end=54, alpha=None)
+    assert run.to_frame().dropna(subset="forecast")["series"].tolist() == ["a", "a"]
 
 
 def test_a_list_of_exog_lags_leaves_no_lasting_effect():

@@ -128,7 +128,7 @@ class Fitted:
                 raise InputError(
                     f"The past of {layout.names[k]} determines it exactly, so "
                     "intervals and bands would be meaningless for every series. Drop "
-                    "it from endog, and use trend= or seasonal= for its effect."
+                    "it from endog, and fit again."
                 )
 
     @cached_property

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.data.steps import moves_in_steps
+from varx_ridge.data.steps import has_left_its_peg, is_mostly_still
 
 
 class Advice(NamedTuple):
@@ -25,6 +25,7 @@ _STEADY = 3.5
 _SLOW = 0.02  # growth a year; series that are logs already stay under it
 _PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
 _NEARLY = 0.05  # in log likelihood a row: errors 5% larger
+_NEAR_THE_WHOLE = 0.95  # further off, a price index that slows down looks like a share
 _FAR = 3.0  # a ratio of two values
 _DICKEY_FULLER_1_PERCENT = -3.4
 _PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
@@ -42,20 +43,18 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     if _is_straight(values):
         return Advice(False, "a straight line")
     is_near_zero = np.quantile(present, 0.05) <= np.median(present) / 4
-    is_held = moves_in_steps(np.diff(values)[values[1:] > 0])  # a rate in basis points
+    is_held = is_mostly_still(np.diff(values)[values[1:] > 0])  # a rate in basis points
     if is_count(values) and is_near_zero and not is_held:
         return Advice(True, COUNT)
     if present.min() <= 0:
         return Advice(False, "reaches zero or below")
     logs = np.log(values)
-    plain = _likelihood(values, np.ones(len(values)), seasons)
+    plain = _in_levels(values, seasons)
     in_logs = _likelihood(logs, values, seasons)
     if np.isnan(plain):
         return Advice(False, "too short to tell")
-    if present.max() < 1:
-        in_logits = _likelihood(special.logit(values), values * (1 - values), seasons)
-        if in_logits > max(plain, in_logs) + _PLAINLY:
-            return Advice(True, SHARE)
+    if present.max() < 1 and _wants_logits(values, seasons):
+        return Advice(True, SHARE)
     growth, span = np.nanmean(np.diff(logs)), present.max() / present.min()
     is_brisk = abs(growth) * (a_year or 4) >= _SLOW or span >= 2
     is_as_good = in_logs > plain - _NEARLY * len(present)
@@ -73,13 +72,27 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     return Advice(False, "no steady growth")
 
 
-def stays_positive(values: Array, seasons: Array) -> bool:
+def has_floor(values: Array, seasons: Array) -> bool:
     """Whether zero is a bound: for a count, a policy rate, or what calms near it."""
-    if np.nanmin(values) <= 0 or _is_straight(values):
+    if (low := np.nanmin(values)) < 0 or _is_straight(values):
         return False
-    if is_count(values) or moves_in_steps(np.diff(values)):
+    if is_count(values) or is_mostly_still(np.diff(values)):
         return True
-    return _in_roots(values, seasons) > _likelihood(values, 0 * values + 1, seasons)
+    if low == 0:
+        return bool((values == 0).sum() > 1)
+    return _in_roots(values, seasons) > _in_levels(values, seasons)
+
+
+def ceiling_of(values: Array, seasons: Array) -> float | None:
+    """1 or 100, for a share that has stopped there more than once, or calms near it."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    whole = 1.0 if high <= 1 else 100.0
+    if low < 0 or not _NEAR_THE_WHOLE * whole < high <= whole or _is_straight(values):
+        return None
+    if high == whole:
+        is_a_rate = is_mostly_still(np.diff(values)) and not is_count(values)
+        return whole if (values == whole).sum() > 1 and not is_a_rate else None
+    return whole if low > 0 and _wants_logits(values / whole, seasons) else None
 
 
 def is_count(values: Array) -> bool:
@@ -104,6 +117,8 @@ def advise_difference(values: Array, a_year: float | None, seasons: Array) -> Ad
     """A series is differenced unless it is plainly stationary."""
     if _is_straight(values):
         return Advice(False, "a straight line")
+    if has_left_its_peg(values):  # rows at rest would pass for a pull back to it
+        return Advice(True, "has left its peg")
     quarters = float(np.clip((a_year or 4) / 4, 1, 3))  # rows in a quarter
     order = _order(values, int(4 * quarters))
     y, x, _ = _autoregression(values / np.nanstd(values), order, seasons)
@@ -162,6 +177,16 @@ def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
         return np.nan
     size = (np.abs(_residuals(y, x)).mean() + 1e-12) * unit
     return -float(np.log(size * slope[rows]).sum())
+
+
+def _wants_logits(shares: Array, seasons: Array) -> bool:
+    in_logits = _likelihood(special.logit(shares), shares * (1 - shares), seasons)
+    in_logs = _likelihood(np.log(shares), shares, seasons)
+    return in_logits > max(_in_levels(shares, seasons), in_logs) + _PLAINLY
+
+
+def _in_levels(values: Array, seasons: Array) -> float:
+    return _likelihood(values, np.ones(len(values)), seasons)
 
 
 def _in_roots(values: Array, seasons: Array) -> float:

@@ -1,5 +1,6 @@
 """How to model data as they come: logs, differences, seasons and lags."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,10 +14,11 @@ from varx_ridge.data.advice import (
     Advice,
     advise_difference,
     advise_log,
+    ceiling_of,
     has_drift,
+    has_floor,
     is_count,
     seasonal_terms,
-    stays_positive,
 )
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.frames import series_name
@@ -24,13 +26,17 @@ from varx_ridge.data.layout import lag_list
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import Cycle, as_argument, cycles_of, week_of
 from varx_ridge.data.spans import group_by_span
-from varx_ridge.data.steps import exactly_determined, moves_in_steps
+from varx_ridge.data.steps import (
+    exactly_determined,
+    is_mostly_still,
+    moves_with_another,
+)
 from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.data.unit_roots import complete_runs
 from varx_ridge.errors import InputError, listing
 
 ASKED = "as asked"
-_ROWS_FOR_EACH_LAG, _MOST_LAGGED_COLUMNS = 6, 500
+ROWS_FOR_EACH_LAG, _MOST_LAGGED_COLUMNS = 6, 500
 _MOST_HARMONICS = 26  # of a year: enough for a peak in one week
 
 
@@ -87,11 +93,11 @@ class Decisions:
     # Some of the series, by position:
     counts: Sequence[int] = ()  # those logged that may be zero
     shares: Sequence[int] = ()  # those "logged" that get logits
-    steps: Sequence[int] = ()  # those that move in steps
+    steps: Sequence[int] = ()  # those that mostly stand still, tied to no other
     driftless: Sequence[int] = ()
     absent: Sequence[Sequence[float]] = ()  # for each of endog, the periods it lacks
     groups: Sequence[list[int]] = ()  # the series of each fit; see `group_by_span`
-    positive: Sequence[int] = ()  # those without logs that stay above zero even so
+    bounds: Sequence[tuple[int, float]] = ()  # series, and a 0, 1 or 100 that binds it
 
     @property
     def kinds(self) -> list[str]:
@@ -157,9 +163,14 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         else:
             differences.append(advise_difference(x, a_year, _terms(own[k], calendar)))
     persistent = [k for k in range(neqs) if differences[k].yes]
-    steps = [k for k in persistent if moves_in_steps(np.diff(raw[k]))]
+    steps = [
+        k
+        for k in persistent
+        if is_mostly_still(np.diff(raw[k]))
+        and not moves_with_another(np.transpose(levels[:neqs]), k)
+    ]
     for k in steps:
-        differences[k] = Advice(True, "moves in steps")
+        differences[k] = Advice(True, "mostly stands still")
     period, why = wishes.period, ASKED
     if period is None:
         period, why = _joined(own[:neqs], sample)
@@ -171,6 +182,14 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         limits = _usual_lags(calendar), affordable_lags(sample.reordered(groups[0]))
         order, lags_reason = min(limits, key=lambda limit: limit[0])
         lags = tuple(range(1, max(order, 1) + 1))
+    bounds = []
+    for k in range(neqs):
+        if names[k] not in wishes.log and k not in shares:
+            terms = _terms(own[k], calendar)
+            if not logs[k].yes and has_floor(raw[k], terms):
+                bounds.append((k, 0.0))
+            if whole := ceiling_of(raw[k], terms):
+                bounds.append((k, whole))
     return Decisions(
         logs,
         differences,
@@ -184,12 +203,7 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         [k for k in persistent if not has_drift(levels[k], a_year)],
         [[x for x in periods if not _has(x, each, calendar)] for each in own[:neqs]],
         groups,
-        [
-            k
-            for k in range(neqs)
-            if not (logs[k].yes or names[k] in wishes.log)
-            and stays_positive(raw[k], _terms(own[k], calendar))
-        ],
+        bounds,
     )
 
 
@@ -200,13 +214,16 @@ def _log_name(is_count: bool, is_share: bool) -> str:
 def _candidates(calendar: Calendar) -> tuple[Cycle, ...]:
     """The cycles that the dates allow: a day, a week and a year, shortest first."""
     natural, a_year = calendar.seasons(), calendar.rows_a_year
-    if natural is None or a_year is None:
+    if a_year is None:
         return ()
-    periods = [natural[0], week_of(calendar)] * (natural[0] != 52 or a_year > 53)
+    # No whole number of weeks, or of fortnights, makes a year.
+    has_dummies = not 12 < a_year <= 53
+    periods = [natural[0], week_of(calendar)] if natural and has_dummies else []
     cycles = [Cycle(x) for x in dict.fromkeys(periods) if x > 1]
     year = calendar.year
-    if a_year > 50 and 2 * year <= len(calendar.index) + 1:
-        cycles.append(Cycle(year, tuple(range(1, _MOST_HARMONICS + 1))))
+    if a_year > 12 and 2 * year <= len(calendar.index) + 1:
+        most = min(_MOST_HARMONICS, math.ceil(year / 2) - 1)
+        cycles.append(Cycle(year, tuple(range(1, most + 1))))
     return tuple(cycles)
 
 
@@ -249,7 +266,7 @@ def _usual_lags(calendar: Calendar) -> tuple[int, str]:
     a_year, natural = calendar.rows_a_year, calendar.seasons()
     if a_year is None:
         return 4, "the default without dates"
-    if a_year <= 12:
+    if a_year <= 13:
         return (round(a_year), "a year") if a_year >= 4 else (2, "the default")
     if natural is not None and natural[0] <= 24:
         return natural[0], "a day" if week_of(calendar) else "a week"
@@ -264,7 +281,7 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
     orders = np.arange(1, min(rows, _MOST_LAGGED_COLUMNS) + 1)
     left = np.maximum(runs - orders[:, None] - 1, 0).sum(axis=1)
     limits = [
-        (rows // _ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
+        (rows // ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
         (int((2 * left >= rows).sum()), "what the gaps allow"),
         (max(_MOST_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),
     ]

@@ -12,7 +12,7 @@ from varx_ridge.data.frames import align_rows, as_block, is_positional
 from varx_ridge.data.layout import TREND_TERMS, Layout
 from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.steps import moves_in_steps
+from varx_ridge.data.steps import SPELL, moves_in_steps
 from varx_ridge.errors import InputError
 
 # Below this many multiplications, x'x is quicker taken directly.
@@ -41,14 +41,14 @@ class Design:
 
     @cached_property
     def in_steps(self) -> Mask:
-        """The series (K,) that mostly stand still, whether differenced or not."""
+        """The series (K,) that move in steps, whether differenced or not."""
         return moves_in_steps(self.y) | moves_in_steps(np.diff(self.y, axis=0))
 
     @cached_property
     def in_flat_stretch(self) -> Mask:
         """Where (n, K) a series is unchanged for several rows, as if pegged."""
         is_same = np.diff(self.y, axis=0, prepend=np.nan) == 0
-        return np.asarray(ndimage.binary_opening(is_same, np.ones((3, 1))))
+        return np.asarray(ndimage.binary_opening(is_same, np.ones((SPELL, 1))))
 
     @property
     def rows_in_gaps(self) -> int:

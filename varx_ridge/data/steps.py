@@ -2,15 +2,55 @@
 
 import numpy as np
 
-from varx_ridge._types import Array, Mask
+from varx_ridge._types import Array, Indices, Mask
 
+SPELL = 5  # rows of rest, or of motion, that are too many to be chance
+CLEARLY = 3.0  # a t ratio; 2 is passed by chance where series are many
 _CLOCK_LAGS = 12  # enough for the year or the month in monthly data
 
 
-def moves_in_steps(changes: Array) -> Mask:
-    """Whether most of the changes (T, ...) are exactly zero, as a policy rate's are."""
+def is_mostly_still(changes: Array) -> Mask:
+    """Whether most of the changes (T, ...) are exactly zero."""
     present = (~np.isnan(changes)).sum(axis=0)
     return np.asarray(2 * (changes == 0).sum(axis=0) > present)
+
+
+def moves_in_steps(changes: Array) -> Mask:
+    """Whether it is mostly still and its moves come a few at a time, as a policy
+    rate's do. Those of a currency after its peg, or of a shop in its hours, do not."""
+    moves = np.abs(changes) > 0
+    runs = (np.diff(1 * moves, axis=0, prepend=0) > 0).sum(axis=0)
+    return np.asarray(is_mostly_still(changes) & (moves.sum(axis=0) <= SPELL * runs))
+
+
+def has_left_its_peg(values: Array) -> bool:
+    """Whether a series (T,) spent most of its time at one value, all in one stretch."""
+    present = values[~np.isnan(values)]
+    rows = np.flatnonzero(present == np.median(present))
+    return bool(2 * len(rows) > len(present) and np.ptp(rows) < len(rows))
+
+
+def moves_with_another(values: Array, k: int) -> bool:
+    """Whether series k of (T, K), which is mostly still, is tied to one that is not.
+
+    It is if their changes, over its usual wait between moves, are clearly correlated.
+    """
+    changes = np.diff(values, axis=0)
+    wait = round((~np.isnan(changes[:, k])).sum() / max(count_moves(values)[k], 1))
+    moves = np.diff(values[:: -max(wait, 1)], axis=0)
+    for j in np.flatnonzero(~is_mostly_still(changes)):
+        pair = np.column_stack([moves[:, k], moves[:, j]])
+        pair = pair[~np.isnan(pair).any(axis=1)]
+        if len(pair) > 3 and np.ptp(pair, axis=0).all():
+            r = np.corrcoef(pair.T)[0, 1]
+            if r**2 * (len(pair) - 2) > CLEARLY**2 * (1 - r**2):
+                return True
+    return False
+
+
+def count_moves(values: Array) -> Indices:
+    """How often (K,) each of the series (T, K) has changed."""
+    return np.asarray((np.abs(np.diff(values, axis=0)) > 0).sum(axis=0))
 
 
 def exactly_determined(endog: Array) -> list[int]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords, Mask
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.data.steps import count_moves
 from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import collecting
@@ -104,10 +105,12 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
 
 
 def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
-    """A pool leaves out the series of which a window holds little or nothing."""
-    counts = (~np.isnan(model.sample.endog[start:stop])).sum(axis=0)
+    """A pool leaves out the series of which a window holds little, or no move."""
+    values = model.sample.endog[start:stop]
+    counts = (~np.isnan(values)).sum(axis=0)
     is_kept = counts >= min(_FEWEST_VALUES, counts.max() / 2)
-    if is_kept.all() or not isinstance(model, PoolDefinition):
+    is_kept &= count_moves(values) > 0
+    if is_kept.all() or not is_kept.any() or not isinstance(model, PoolDefinition):
         return model
     return model.reordered(np.flatnonzero(is_kept).tolist())
 

@@ -6,12 +6,18 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._types import Mask
-from varx_ridge.data.decisions import ASKED, Decisions, affordable_lags
+from varx_ridge.data.decisions import (
+    ASKED,
+    ROWS_FOR_EACH_LAG,
+    Decisions,
+    affordable_lags,
+)
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument, cycles_of
 from varx_ridge.data.spans import have_stopped
 from varx_ridge.data.specification import Specification
+from varx_ridge.data.steps import count_moves, exactly_determined, is_mostly_still
 from varx_ridge.errors import (
     Caught,
     ExplosiveWarning,
@@ -53,7 +59,7 @@ def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
             sample = whole.reordered(group)
             spec = _specification(base, sample, decisions, group)
             exclude = _restrictions(
-                spec.layout(sample), decisions, group, kind, stopped[group]
+                sample, spec.layout(sample), decisions, group, kind, stopped[group]
             )
             model = Definition.of(
                 sample, replace(spec, exclude=exclude), base.formula, is_window=True
@@ -93,7 +99,12 @@ def _specification(
 
 
 def _restrictions(
-    layout: Layout, decisions: Decisions, group: list[int], kind: str, stopped: Mask
+    sample: Sample,
+    layout: Layout,
+    decisions: Decisions,
+    group: list[int],
+    kind: str,
+    stopped: Mask,
 ) -> dict[str, tuple[str, ...]]:
     """What each equation leaves out.
 
@@ -102,9 +113,20 @@ def _restrictions(
     found = {}
     # Beside a series that drifts, the others need a constant to offset its lags.
     none_drifts = kind == "differences" and set(group) <= set(decisions.driftless)
-    for k, name, has_ended in zip(group, layout.names, stopped, strict=True):
+    # Rows in which a series stands still say nothing of its own lags.
+    carried = count_moves(sample.endog) // ROWS_FOR_EACH_LAG
+    is_still = is_mostly_still(np.diff(sample.endog, axis=0))
+    is_still[exactly_determined(sample.endog)] = False
+    for j, (k, name, has_ended) in enumerate(
+        zip(group, layout.names, stopped, strict=True)
+    ):
         lacked = [x for x in layout.cycles if x.period in decisions.absent[k]]
         terms = [term for cycle in lacked for term in cycle.names(1)]
+        if is_still[j]:
+            terms += [
+                f"L{lag}.{name}"
+                for lag in layout.lags[max(carried[j], k not in decisions.steps) :]
+            ]
         if k in decisions.steps:  # it should stand still until it next moves
             terms += ["before"] * bool(layout.shifts)
         if k in decisions.steps or has_ended:

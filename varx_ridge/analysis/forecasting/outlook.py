@@ -11,7 +11,7 @@ from varx_ridge.data.calendar import Calendar, date_label
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import listing
-from varx_ridge.inference.forecasting.laws import NormalLaw, as_counts, kept_positive
+from varx_ridge.inference.forecasting.laws import Bound, NormalLaw, as_counts
 
 # Draws are made in batches of about this many numbers, so that little else is held.
 _BATCH = 2_000_000
@@ -67,12 +67,12 @@ class Outlook:
 class Pool(Outlook):
     """The forecast of one fit, or the mean of those of several.
 
-    Each member then gives an equal share of the draws. The `positive` series are kept
-    above zero.
+    Each member then gives an equal share of the draws. `bounds` pair a series with a
+    floor of zero, or with a ceiling.
     """
 
     def __init__(
-        self, members: Sequence[Projection], positive: Sequence[int] = ()
+        self, members: Sequence[Projection], bounds: Sequence[tuple[int, float]] = ()
     ) -> None:
         self.members, first = list(members), members[0]
         self.sample, self.calendar = first.sample, first.future.calendar
@@ -93,9 +93,10 @@ class Pool(Outlook):
             self._centre = by_series(
                 Transform.moved, self.transforms, self._centre, move
             )
-        lows = np.fmin.reduce(np.vstack([self.past, self._given]))
-        # A value given at zero or below shows that the series can go there.
-        self._lows = {k: float(lows[k]) for k in positive if lows[k] > 0}
+        known = np.vstack([self.past, self._given])
+        limits = [(k, Bound.beside(known[:, k], bound)) for k, bound in bounds]
+        # A value that is given beyond a bound shows that the series can go there.
+        self._bounds = [(k, each) for k, each in limits if each.room >= 0]
         # Where one series stops before another begins, there are no backcasts of that.
         firsts = np.isnan(self.sample.endog).argmin(axis=0)
         self._is_unborn = start + np.arange(rows)[:, None] < firsts
@@ -103,7 +104,10 @@ class Pool(Outlook):
         self.notes = self._notes()
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        found = kept_positive(as_counts(next(paths), self.transforms), self._lows)
+        found = as_counts(next(paths), self.transforms)
+        found = found.copy() if self._bounds else found
+        for k, bound in self._bounds:
+            found[..., k] = bound.within(found[..., k])
         return (
             np.where(self._is_unborn, np.nan, found) if self._is_unborn.any() else found
         )
@@ -114,7 +118,7 @@ class Pool(Outlook):
     def normal_law(self) -> NormalLaw | None:
         first = self.members[0]
         is_plain = len(self.members) == len(first.system.fits) == 1
-        if not is_plain or self._lows or first.volatility or first.draws_impacts:
+        if not is_plain or self._bounds or first.volatility or first.draws_impacts:
             return None
         return NormalLaw(self._centre, first.level_sd(), self.transforms)
 

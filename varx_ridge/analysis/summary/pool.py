@@ -95,11 +95,13 @@ def pool_summary(
     ]
     notes = ["To overrule a decision, pass log=, difference=, seasonal= or lags=."]
     names = np.array(sample.names)
-    if kept := names[list(decisions.positive)].tolist():
+    for bound in sorted({bound for _, bound in decisions.bounds}):
+        held = [sample.names[k] for k, x in decisions.bounds if x == bound]
         notes.append(
-            f"Forecasts of {listing(kept)} stay above zero. For a series that may "
-            f"fall below it, pass log={{{kept[-1]!r}: False}}."
+            f"Forecasts of {listing(held)} stay {'below' if bound else 'above'} "
+            f"{bound:g}. For a series that may not, pass log={{{held[-1]!r}: False}}."
         )
+    kept = [sample.names[k] for k, bound in decisions.bounds if not bound]
     if near := [
         name
         for name, x, log in zip(
@@ -113,8 +115,8 @@ def pool_summary(
         )
     if steps := list(decisions.steps):
         notes.append(
-            f"A series that moves in steps ({listing(names[steps])}) is differenced in "
-            "every member, and follows only its own lags and exog."
+            f"A series that mostly stands still ({listing(names[steps])}) is "
+            "differenced in every member, and follows only its own lags and exog."
         )
     if len(decisions.driftless) == neqs and len(systems) > 1:
         notes.append("No series drifts, so the fit to differences has no constant.")

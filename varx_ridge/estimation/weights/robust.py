@@ -10,6 +10,7 @@ _EQUATION_TAIL_DF = 5.0
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
 # The calmest stretch counts as if it had this share of the usual variance.
 _CALMEST = 0.1
+_EXACT = 1e-300  # in place of the zero variance of a series that is fitted exactly
 ROBUST_KINDS = (True, "volatility")
 
 
@@ -19,7 +20,7 @@ def row_weights(
     """Student-t weights (n,), (4 + K) / (4 + sum_i u_ti^2 / s_ii), up to a factor."""
     count = np.count_nonzero(weights)
     variances = weights @ resid**2 / weights.sum() * count / (count - edf)
-    size = (resid**2 / variances).mean(axis=1)
+    size = (resid**2 / np.maximum(variances, _EXACT)).mean(axis=1)
     volatility = np.ones(len(size))
     if follow_volatility:
         volatility = np.exp(
@@ -33,7 +34,7 @@ def row_weights(
 def equation_weights(resid: Array, common: Array) -> Array:
     """The common weights (n,), adapted to one equation's own volatility and tails."""
     size = common * resid**2
-    size /= size[common > 0].mean()
+    size /= max(size[common > 0].mean(), _EXACT)
     volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)
     weights = common / (_EQUATION_TAIL_DF * np.maximum(volatility, _CALMEST) + size)
     return np.asarray(weights * common.sum() / weights.sum())
@@ -57,7 +58,7 @@ def gaussian_consistent_covariance(resid: Array, base: Array, scale: Array) -> A
     are judged. Weighting shrinks the covariance, most along its large eigenvalues,
     by factors that have an integral form; these are inverted by iteration.
     """
-    standard = resid / scale
+    standard = resid / np.maximum(scale, _EXACT)
     weights = base / (TAIL_DF + (standard**2).sum(axis=1))
     shrunk, vectors = np.linalg.eigh((standard.T * weights) @ standard / weights.sum())
     shrunk = np.maximum(shrunk, 0)

@@ -1,6 +1,5 @@
 """The law of each forecast on its own: in closed form, or from draws."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,14 +52,26 @@ def as_counts(values: Array, transforms: list[Transform]) -> Array:
     return np.asarray(np.maximum(values, [each.floor for each in transforms]))
 
 
-def kept_positive(values: Array, lows: Mapping[int, float]) -> Array:
-    """Values (..., K) of series that are linear down to their record low, and in logs
-    below it: y = low exp(x / low - 1). On the data the two models are the same."""
-    values = values.copy() if lows else values
-    for k, low in lows.items():
-        under = np.minimum(values[..., k] / low - 1, 0)
-        values[..., k] = np.where(under < 0, low * np.exp(under), values[..., k])
-    return values
+@dataclass(frozen=True)
+class Bound:
+    """A series is linear up to its record, and beyond it in logs of the distance from
+    the bound. On the data the two models are the same. If the record is at the bound,
+    that is a Tobit model."""
+
+    value: float
+    inward: float  # 1 for a floor, and -1 for a ceiling
+    room: float  # from the record to the bound
+
+    @classmethod
+    def beside(cls, known: Array, value: float) -> "Bound":
+        inward = -1.0 if value else 1.0
+        return cls(value, inward, float(np.nanmin(inward * (known - value))))
+
+    def within(self, values: Array) -> Array:
+        """A distance d under `room` becomes room exp(d / room - 1)."""
+        distance = np.minimum(self.inward * (values - self.value), self.room)
+        left = self.room * np.exp(distance / self.room - 1) if self.room else 0.0
+        return np.where(distance < self.room, self.value + self.inward * left, values)
 
 
 class SimulatedLaw:

@@ -15,8 +15,6 @@ from varx_ridge.inference.forecasting.volatility import (
     without_old_pegs,
 )
 
-_RUN = 20  # the mean number of consecutive rows that a path draws
-
 
 @dataclass(frozen=True, eq=False)
 class GaussianShocks:
@@ -45,12 +43,11 @@ class VolatileShocks:
         self, estimate: Estimate, design: Design, sample: Sample, start: int
     ) -> None:
         errors, rows = counted_errors(estimate, design)
-        # With no constant, the model holds that any drift of the past will not go on.
-        lacks_constant = design.excluded[0] | (design.layout.trend == "n")
-        errors -= (lacks_constant & ~design.in_steps) * errors.mean(axis=0)
         for k in np.flatnonzero(design.in_flat_stretch.any(axis=0) & ~design.in_steps):
             is_flat = design.in_flat_stretch[np.isin(design.rows, rows), k]
             errors[:, k] = without_old_pegs(errors[:, k], is_flat)
+        # Their mean would add up to a drift away from the forecast. Steps must stay 0.
+        errors -= ~design.in_steps * errors.mean(axis=0)
         found = [
             estimate_volatility(
                 errors[:, k],
@@ -63,6 +60,7 @@ class VolatileShocks:
             np.array(part) for part in zip(*found, strict=True)
         )
         self._rows, self._shrinkage = standard.T, estimate.sigma_shrinkage
+        self._in_steps = design.in_steps
         self._past_size = np.abs(errors).mean(axis=0) + 1e-150
         self._seen = max(int(rows[-1]) + 1 - start, 0)  # as another series has stopped
         shocks = self._rows * usual
@@ -82,7 +80,7 @@ class VolatileShocks:
         )
 
     def draw(self, steps: int, count: int, rng: np.random.Generator) -> Array:
-        """By the stationary bootstrap of Politis and Romano (1994)."""
+        """By Politis and Romano's (1994) stationary bootstrap, in runs of sqrt(n)."""
         rows, neqs = self._rows.shape
         # Series that read elsewhere lose their correlations, but not their law.
         strays = rng.random((neqs, count)) < 1 - np.sqrt(1 - self._shrinkage)
@@ -90,7 +88,7 @@ class VolatileShocks:
         shocks, row = np.empty((steps, neqs, count)), rng.integers(rows, size=count)
         for step in range(steps):
             shocks[step] = np.take_along_axis(self._rows.T, (row + offsets) % rows, 1)
-            is_new = rng.random(count) < 1 / _RUN
+            is_new = rng.random(count) < 1 / np.sqrt(rows)
             row = np.where(is_new, rng.integers(rows, size=count), row + 1)
         return np.asarray(shocks * self._sizes(steps)[..., None])
 
@@ -100,6 +98,11 @@ class VolatileShocks:
         for step in range(self._seen, steps):
             sizes[step] = (means * self._weights).sum(axis=1)
             means = MEMORIES * means + (1 - MEMORIES) * sizes[step, :, None]
+        # A long wait does not make the next step smaller.
+        usual = self._means[:, 0]
+        sizes = np.where(
+            self._in_steps, np.sqrt(np.maximum(sizes, usual) * usual), sizes
+        )
         # A wild last residual counts in full, but for one period only.
         sizes[: self._seen] = sizes[self._seen]
         sizes[self._seen] += (1 - MEMORIES[-1]) * self._excess

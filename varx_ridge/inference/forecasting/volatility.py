@@ -18,7 +18,7 @@ MEMORIES = np.array([1.0, 0.99, 0.6])
 _LARGE = 0.85  # a quantile of the sizes that are above their mean
 _WILD = 3.0  # as a multiple of a large size
 _SPELL = 15  # rows
-_LOWEST = 1 / 3  # of the mean level; or a rate near zero could never leave it
+_LOWEST = 1 / 4  # of the mean level; or a rate near zero could never leave it
 
 # What is tried. The whole sample's mean is a floor, so its weight is never zero.
 _POWERS, _STEP_POWERS = (0, 1 / 3, 2 / 3, 1), (0, 1 / 2)
@@ -44,23 +44,28 @@ def estimate_volatility(
     A wait near zero would pass for a higher power, under which no rate could leave it.
     """
     if levels is None:
-        return _given_scale(errors, np.ones(len(errors)))
+        return _given_scale(errors, np.ones(len(errors)), in_steps)
     powers = _STEP_POWERS if in_steps else _POWERS
     levels = levels if in_steps else np.maximum(levels, _LOWEST * levels.mean())
-    found = (_given_scale(errors, (levels[:-1] / levels[-1]) ** x) for x in powers)
+    found = (
+        _given_scale(errors, (levels[:-1] / levels[-1]) ** x, in_steps) for x in powers
+    )
     return max(found, key=lambda each: each.log_evidence)
 
 
 def without_old_pegs(errors: Array, is_flat: Mask) -> Array:
-    """Residuals (n,) with others in place of long flat stretches that have ended."""
-    is_old = ndimage.binary_opening(is_flat, np.ones(_SPELL))
-    is_old &= ~np.logical_and.accumulate(is_flat[::-1])[::-1]
+    """Residuals (n,) with others, drawn once, in place of flat stretches that end."""
+    stretches = ndimage.label(is_flat)[0]
+    lengths = np.bincount(stretches)[1:]
+    # One that goes on is expected to last only if it has outlasted all others.
+    is_lasting = is_flat[-1:].any() and (lengths[:-1] < lengths[-1]).all()
+    is_old = is_flat & ~(is_lasting & (stretches == len(lengths)))
     found = errors.copy()
-    found[is_old] = np.resize(errors[~is_flat][::-1], is_old.sum())
+    found[is_old] = np.random.default_rng(0).choice(errors[~is_flat], is_old.sum())
     return found
 
 
-def _given_scale(errors: Array, scale: Array) -> Volatility:
+def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     from scipy.signal import lfilter  # slow to import
 
     errors = errors / scale
@@ -77,7 +82,9 @@ def _given_scale(errors: Array, scale: Array) -> Volatility:
     expected = means[:-1] @ _GRID.T
     log_odds = -(np.log(expected) + ordinary[:, None] / expected).sum(axis=0)
     weights = special.softmax(log_odds) @ _GRID
-    standard = errors / np.maximum(means[:-1] @ weights, usual / _WILD)
+    size = np.maximum(means[:-1] @ weights, usual / _WILD)
+    # Steps come more or less often, so it is their variance that follows these means.
+    standard = errors / (np.sqrt(size) if in_steps else size)
     standard /= max(np.abs(standard).mean(), 1e-150)
     limit = _WILD * large / usual  # the move that ended a peg is not scaled up further
     return Volatility(

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Generic, NoReturn
 
+import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Data, File, FrameT, Given, Names, Seed, SeriesT
@@ -15,6 +16,7 @@ from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions
+from varx_ridge.data.steps import exactly_determined
 from varx_ridge.errors import InputError, advising_a_pool, holding_warnings, warn
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.results.ridge import RidgeVARXResults
@@ -176,9 +178,10 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
             request = replace(request, volatile_shocks=OldShocks)
         with advising_a_pool(), holding_warnings() as caught:
             members = [Projection(system, request) for system in self._systems]
+        _refuse_given_clocks(members[0])
         for category, message in dict.fromkeys(caught):
             warn(message, category)
-        return Forecast(Pool(members, self.decided.positive), repl, rng)
+        return Forecast(Pool(members, self.decided.bounds), repl, rng)
 
     def append(
         self, endog: Data, exog: Data | None = None, refit: bool = False
@@ -240,6 +243,17 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         )
 
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf
+
+
+def _refuse_given_clocks(member: Projection) -> None:
+    """Off its path, a clock would seem to have had a shock of any size."""
+    sample, ahead = member.sample, member.future.given[-member.future.steps :]
+    given = np.flatnonzero(~np.isnan(ahead).all(axis=0))
+    if len(given) and (clocks := exactly_determined(sample.endog[:, given])):
+        raise InputError(
+            f"The past of {sample.names[given[clocks[0]]]} determines it exactly, so "
+            "the model cannot say what another path would do. Leave it out of given=."
+        )
 
 
 def _moved_on(
