@@ -218,6 +218,28 @@ def test_counts_dummies_and_per_cents_stay_in_range():
 def test_an_index_that_nears_a_hundred_may_pass_it(levels):
     index = 99 * levels["cpi"] / levels["cpi"].max()
     assert AutoVARX(index).fit().forecast(12).iloc[-1].item() > 101
+    rounded = series(np.round(np.linspace(70, 100.4, 240) + np.sin(np.arange(240)) / 9))
+    assert ends(AutoVARX(rounded).fit().get_forecast(24, repl=200))[1].max() > 101
+
+
+def test_a_spread_that_has_not_yet_inverted_may():
+    spread = np.random.default_rng(0).standard_normal(120).cumsum() / 5
+    spread = spread[: spread.argmin() + 1] - spread.min() + 0.1
+    forecast = AutoVARX(series(spread)).fit().get_forecast(12, repl=500)
+    assert forecast.probability("a", below=0).iloc[-1] > 0.1
+
+
+def test_a_regular_payment_keeps_the_lag_that_foretells_it():
+    paid = np.zeros(100)
+    paid[::13] = 1000 + 30 * np.random.default_rng(0).standard_normal(8)
+    found = AutoVARX(series(paid, "W")).fit().forecast(13)
+    assert np.abs(np.ravel(found) - 1000 * (np.arange(13) == 4)).max() < 100
+
+
+def test_a_rate_that_last_moved_early_on_is_forecast_to_stay():
+    data = dated(np.random.default_rng(0).standard_normal((80, 2)).cumsum(0), "M")
+    data["b"] = 0.25 * np.clip(np.arange(80) - 4, 1, 4)
+    close(AutoVARX(data).fit().forecast(6)["b"], np.ones(6))
 
 
 @pytest.mark.parametrize("rows", [120, 121, 200])

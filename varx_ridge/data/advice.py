@@ -25,7 +25,7 @@ _STEADY = 3.5
 _SLOW = 0.02  # growth a year; series that are logs already stay under it
 _PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
 _NEARLY = 0.05  # in log likelihood a row: errors 5% larger
-_NEAR_THE_WHOLE = 0.95  # further off, a price index that slows down looks like a share
+_NEAR_THE_WHOLE = 0.95  # further off, a price index that slows looks like a share
 _FAR = 3.0  # a ratio of two values
 _DICKEY_FULLER_1_PERCENT = -3.4
 _PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
@@ -80,19 +80,27 @@ def has_floor(values: Array, seasons: Array) -> bool:
         return True
     if low == 0:
         return bool((values == 0).sum() > 1)
-    return _in_roots(values, seasons) > _in_levels(values, seasons)
+    return _in_roots(values, seasons) > _in_levels(values, seasons) + _PLAINLY
 
 
 def ceiling_of(values: Array, seasons: Array) -> float | None:
-    """1 or 100, for a share that has stopped there more than once, or calms near it."""
+    """1 or 100, for a share that keeps returning to it, or calms just there."""
     low, high = np.nanmin(values), np.nanmax(values)
     whole = 1.0 if high <= 1 else 100.0
     if low < 0 or not _NEAR_THE_WHOLE * whole < high <= whole or _is_straight(values):
         return None
     if high == whole:
-        is_a_rate = is_mostly_still(np.diff(values)) and not is_count(values)
-        return whole if (values == whole).sum() > 1 and not is_a_rate else None
-    return whole if low > 0 and _wants_logits(values / whole, seasons) else None
+        visits = (np.diff(1 * (_present(values) == whole), prepend=0) > 0).sum()
+        is_dummy = whole == 1 and is_count(values)
+        is_free = not is_mostly_still(np.diff(values))  # or it is a rate at its peak
+        return whole if is_dummy or (visits > 1 and is_free) else None
+    if low == 0 or not _wants_logits(values / whole, seasons):
+        return None
+    # An index that happens to be calm near 100 fits as well under a higher ceiling.
+    here, higher = (
+        _in_logits(values, seasons, whole / x) for x in (1, _NEAR_THE_WHOLE)
+    )
+    return whole if here > higher + _PLAINLY else None
 
 
 def is_count(values: Array) -> bool:
@@ -180,9 +188,13 @@ def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
 
 
 def _wants_logits(shares: Array, seasons: Array) -> bool:
-    in_logits = _likelihood(special.logit(shares), shares * (1 - shares), seasons)
-    in_logs = _likelihood(np.log(shares), shares, seasons)
-    return in_logits > max(_in_levels(shares, seasons), in_logs) + _PLAINLY
+    others = _in_levels(shares, seasons), _likelihood(np.log(shares), shares, seasons)
+    return _in_logits(shares, seasons) > max(others) + _PLAINLY
+
+
+def _in_logits(shares: Array, seasons: Array, top: float = 1.0) -> float:
+    slope = shares * (1 - shares / top)
+    return _likelihood(special.logit(shares / top), slope, seasons)
 
 
 def _in_levels(values: Array, seasons: Array) -> float:

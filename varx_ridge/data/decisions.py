@@ -280,7 +280,12 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
     # Each gap costs as many rows as there are lags, so half of all must be left.
     orders = np.arange(1, min(rows, _MOST_LAGGED_COLUMNS) + 1)
     left = np.maximum(runs - orders[:, None] - 1, 0).sum(axis=1)
+    # A series that stands still after the first lags would be constant in the fit.
+    still = (np.abs(np.diff(sample.endog, axis=0)) > 0)[::-1].argmax(axis=0)
+    first = np.isnan(sample.endog).argmin(axis=0).max()
+    moved = len(sample.endog) - int(first + still.max()) - 2
     limits = [
+        (moved, f"{sample.names[still.argmax()]} last moved early on"),
         (rows // ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
         (int((2 * left >= rows).sum()), "what the gaps allow"),
         (max(_MOST_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),

@@ -109,7 +109,7 @@ def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
     values = model.sample.endog[start:stop]
     counts = (~np.isnan(values)).sum(axis=0)
     is_kept = counts >= min(_FEWEST_VALUES, counts.max() / 2)
-    is_kept &= count_moves(values) > 0
+    is_kept &= count_moves(values[1:]) > 0
     if is_kept.all() or not is_kept.any() or not isinstance(model, PoolDefinition):
         return model
     return model.reordered(np.flatnonzero(is_kept).tolist())

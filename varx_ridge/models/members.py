@@ -122,7 +122,7 @@ def _restrictions(
     ):
         lacked = [x for x in layout.cycles if x.period in decisions.absent[k]]
         terms = [term for cycle in lacked for term in cycle.names(1)]
-        if is_still[j]:
+        if is_still[j] and decisions.difference[k].yes:
             terms += [
                 f"L{lag}.{name}"
                 for lag in layout.lags[max(carried[j], k not in decisions.steps) :]

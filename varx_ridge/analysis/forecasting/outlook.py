@@ -155,6 +155,9 @@ class Pool(Outlook):
             notes.append(
                 f"The forecasts of {listing(names[self.is_scaled])} are medians."
             )
+        for value in sorted({each.value for _, each in self._bounds}):
+            held = listing(names[k] for k, x in self._bounds if x.value == value)
+            notes.append(f"The model lets no path of {held} cross {value:g}.")
         verb = "include" if first.estimation_error else "leave out"
         follow = ", and follow current volatility" * first.volatility
         return [*notes, f"Intervals {verb} estimation error{follow}."]

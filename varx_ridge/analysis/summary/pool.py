@@ -13,6 +13,7 @@ from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument, cycles_of
 from varx_ridge.errors import listing
+from varx_ridge.inference.forecasting.laws import Bound
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table
 
@@ -95,13 +96,18 @@ def pool_summary(
     ]
     notes = ["To overrule a decision, pass log=, difference=, seasonal= or lags=."]
     names = np.array(sample.names)
-    for bound in sorted({bound for _, bound in decisions.bounds}):
-        held = [sample.names[k] for k, x in decisions.bounds if x == bound]
+    bounds = [
+        (k, x)
+        for k, x in decisions.bounds
+        if Bound.beside(sample.endog[:, k], x).room >= 0
+    ]
+    for bound in sorted({bound for _, bound in bounds}):
+        held = [sample.names[k] for k, x in bounds if x == bound]
         notes.append(
             f"Forecasts of {listing(held)} stay {'below' if bound else 'above'} "
             f"{bound:g}. For a series that may not, pass log={{{held[-1]!r}: False}}."
         )
-    kept = [sample.names[k] for k, bound in decisions.bounds if not bound]
+    kept = [sample.names[k] for k, bound in bounds if not bound]
     if near := [
         name
         for name, x, log in zip(
