@@ -149,6 +149,7 @@ def test_a_rate_cut_to_the_floor_stays_there_unless_told_otherwise():
     assert (lower <= forecast.predicted_mean).all(axis=None)
     assert (forecast.predicted_mean <= upper).all(axis=None)
     assert forecast.predicted_mean[:6].max().item() < 0.1
+    assert upper.min() > 0.25  # it may still rise by a step
     assert results.get_forecast(2, given=[-0.5]).predicted_mean.max().item() == -0.5
 
 

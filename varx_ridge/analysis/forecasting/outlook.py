@@ -107,6 +107,8 @@ class Pool(Outlook):
         found = as_counts(next(paths), self.transforms)
         found = found.copy() if self._bounds else found
         for k, bound in self._bounds:
+            found[..., k] = bound.released(found[..., k], self._centre[:, k])
+        for k, bound in self._bounds:
             found[..., k] = bound.within(found[..., k])
         return (
             np.where(self._is_unborn, np.nan, found) if self._is_unborn.any() else found

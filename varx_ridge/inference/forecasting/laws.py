@@ -67,6 +67,12 @@ class Bound:
         inward = -1.0 if value else 1.0
         return cls(value, inward, float(np.nanmin(inward * (known - value))))
 
+    def released(self, values: Array, centre: Array) -> Array:
+        """Errors away from the bound start where it stops the forecast `centre`. Or a
+        forecast far past it would leave no path that turns back."""
+        is_away = self.inward * (values - centre) > 0
+        return np.asarray(values + is_away * (self.within(centre) - centre))
+
     def within(self, values: Array) -> Array:
         """A distance d under `room` becomes room exp(d / room - 1)."""
         distance = np.minimum(self.inward * (values - self.value), self.room)
