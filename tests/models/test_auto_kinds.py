@@ -262,6 +262,13 @@ def test_weeks_in_twos_and_fours_have_a_yearly_cycle(freq, year):
     assert np.abs(np.ravel(found) - cycle[rows:]).max() < 1.5
 
 
+def test_years_as_numbers_are_years():
+    data = series(100 + np.random.default_rng(0).standard_normal(60).cumsum(), "Y")
+    found = AutoVARX(data.set_axis(data.index.year)).fit().forecast(2)
+    assert found.index.tolist() == [2040, 2041]
+    close(found, AutoVARX(data).fit().forecast(2))
+
+
 def test_a_backtest_may_start_before_a_first_step():
     data = dated(np.random.default_rng(0).standard_normal((60, 2)).cumsum(axis=0))
     data["b"] = 17.5 + 2.5 * (np.arange(60) >= 55)

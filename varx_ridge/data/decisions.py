@@ -214,7 +214,7 @@ def _log_name(is_count: bool, is_share: bool) -> str:
 def _candidates(calendar: Calendar) -> tuple[Cycle, ...]:
     """The cycles that the dates allow: a day, a week and a year, shortest first."""
     natural, a_year = calendar.seasons(), calendar.rows_a_year
-    if a_year is None:
+    if a_year is None or a_year <= 1:
         return ()
     # No whole number of weeks, or of fortnights, makes a year.
     has_dummies = not 12 < a_year <= 53
