@@ -71,9 +71,11 @@ def test_sums_of_subdiagonals_are_those_of_the_hat_matrices():
     close(fit.solution.hat_diagonals(fit.data.basis, 58), expected)
 
 
-def test_normal_equations_keep_the_digits_or_say_so():
+@pytest.mark.parametrize("excluded", [[], [3, 7]])
+def test_normal_equations_keep_the_digits_or_say_so(excluded):
     x, y = lagged(simulate(0).cumsum(axis=0), 3)
     weights, strength = np.linspace(0.1, 2, len(x)), np.arange(10.0)
+    strength[excluded] = np.inf
     root, center = np.sqrt(weights)[:, None], np.full(10, 0.1)
     params, (inverse,) = slow_ridge(
         x * root, y[:, :1] * root, strength, center[:, None]
@@ -82,14 +84,15 @@ def test_normal_equations_keep_the_digits_or_say_so():
     assert quick.is_accurate
     close(quick.params(y[:, 0], center), params[:, 0], 1e-7)
     close(quick.solve(np.eye(10)), inverse, 1e-7)
-    close(quick.df, 10 - strength @ inverse.diagonal())
+    close(quick.df, np.trace(inverse @ (x.T * weights) @ x))
     x[:, 2] = x[:, 1]
-    assert not SingleRidge(x, weights, 0 * strength).is_accurate
+    assert not SingleRidge(x, weights, np.zeros(10)).is_accurate
 
 
 @pytest.mark.parametrize("robust", [False, True, "volatility"])
-def test_all_equations_errors_at_once_equal_each_alone(endog, robust):
-    results = vr.RidgeVARX(endog, lags=2).fit(robust=robust)
+@pytest.mark.parametrize("exclude", [None, {"tbilrate": ["L2.tbilrate"]}])
+def test_all_equations_errors_at_once_equal_each_alone(endog, robust, exclude):
+    results = vr.RidgeVARX(endog, lags=2, exclude=exclude).fit(robust=robust)
     sources = BiasAware(results._fitted.estimate)
     vectors = np.random.default_rng(0).normal(size=(3, 9))
     for i, quick in enumerate(sources.each_roots(vectors)):

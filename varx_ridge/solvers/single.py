@@ -23,11 +23,13 @@ class SingleRidge:
     def __init__(
         self, x: Array, weights: Array, strength: Array, gram: Array | None = None
     ) -> None:
-        self._x, self._weights, self._strength = x, weights, strength
-        self.is_accurate = bool(np.isfinite(strength).all()) and x.shape[1] < 2 * len(x)
+        self._x, self._weights, self._kept = x, weights, np.isfinite(strength)
+        self._strength = np.where(self._kept, strength, 0.0)
+        self.is_accurate = x.shape[1] < 2 * len(x)
         if not self.is_accurate:
             return
         normal = gram_of(x, weights) if gram is None else gram.copy("F")
+        # An excluded column has an infinite strength, and so a scale of zero.
         self._scale = 1 / np.sqrt(normal.diagonal() + strength + 1e-300)[:, None]
         normal *= self._scale
         normal *= self._scale.T
@@ -54,7 +56,7 @@ class SingleRidge:
     def df(self) -> float:
         inverse = lapack.dtrtri(self._lower, lower=1)[0]
         diagonal = row_squares(inverse.T) * self._scale[:, 0] ** 2
-        return float(len(diagonal) - self._strength @ diagonal)
+        return float(self._kept.sum() - self._strength @ diagonal)
 
     def _roughly(self, right: Array) -> Array:
         solved = lapack.dpotrs(self._lower, right * self._scale, lower=1)[0]

@@ -146,6 +146,7 @@ class BiasAware(Sandwich):
         if not (quick := SingleRidge(x, weights, strength)).is_accurate:
             return self.roots(equation, vectors)
         through = quick.solve(vectors.T).T
+        strength = np.where(np.isfinite(strength), strength, 0.0)
         return through @ x.T * weights, through * strength * self._spread[:, equation]
 
     def _bias(
