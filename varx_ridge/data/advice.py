@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.data.steps import has_left_its_peg, is_mostly_still
+from varx_ridge.data.steps import count_runs, has_left_its_peg, is_mostly_still
 
 
 class Advice(NamedTuple):
@@ -90,7 +90,7 @@ def ceiling_of(values: Array, seasons: Array) -> float | None:
     if low < 0 or not _NEAR_THE_WHOLE * whole < high <= whole or _is_straight(values):
         return None
     if high == whole:
-        visits = (np.diff(1 * (_present(values) == whole), prepend=0) > 0).sum()
+        visits = count_runs(_present(values) == whole)
         is_dummy = whole == 1 and is_count(values)
         is_free = not is_mostly_still(np.diff(values))  # or it is a rate at its peak
         return whole if is_dummy or (visits > 1 and is_free) else None

@@ -19,8 +19,13 @@ def moves_in_steps(changes: Array) -> Mask:
     """Whether it is mostly still and its moves come a few at a time, as a policy
     rate's do. Those of a currency after its peg, or of a shop in its hours, do not."""
     moves = np.abs(changes) > 0
-    runs = (np.diff(1 * moves, axis=0, prepend=0) > 0).sum(axis=0)
-    return np.asarray(is_mostly_still(changes) & (moves.sum(axis=0) <= SPELL * runs))
+    are_brief = moves.sum(axis=0) <= SPELL * count_runs(moves)
+    return np.asarray(is_mostly_still(changes) & are_brief)
+
+
+def count_runs(flags: Mask) -> Indices:
+    """How many unbroken stretches of True there are down (T, ...)."""
+    return np.asarray((np.diff(1 * flags, axis=0, prepend=0) > 0).sum(axis=0))
 
 
 def has_left_its_peg(values: Array) -> bool:

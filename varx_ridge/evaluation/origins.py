@@ -106,11 +106,13 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
 
 def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
     """A pool leaves out the series of which a window holds little, or no move."""
+    if not isinstance(model, PoolDefinition):
+        return model
     values = model.sample.endog[start:stop]
     counts = (~np.isnan(values)).sum(axis=0)
     is_kept = counts >= min(_FEWEST_VALUES, counts.max() / 2)
     is_kept &= count_moves(values[1:]) > 0
-    if is_kept.all() or not is_kept.any() or not isinstance(model, PoolDefinition):
+    if is_kept.all() or not is_kept.any():
         return model
     return model.reordered(np.flatnonzero(is_kept).tolist())
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._types import Mask
+from varx_ridge._types import Array, Mask
 from varx_ridge.data.decisions import (
     ASKED,
     ROWS_FOR_EACH_LAG,
@@ -113,20 +113,14 @@ def _restrictions(
     found = {}
     # Beside a series that drifts, the others need a constant to offset its lags.
     none_drifts = kind == "differences" and set(group) <= set(decisions.driftless)
-    # Rows in which a series stands still say nothing of its own lags.
-    carried = count_moves(sample.endog) // ROWS_FOR_EACH_LAG
-    is_still = is_mostly_still(np.diff(sample.endog, axis=0))
-    is_still[exactly_determined(sample.endog)] = False
-    for j, (k, name, has_ended) in enumerate(
-        zip(group, layout.names, stopped, strict=True)
-    ):
+    series = zip(group, layout.names, stopped, sample.endog.T, strict=True)
+    for k, name, has_ended, values in series:
         lacked = [x for x in layout.cycles if x.period in decisions.absent[k]]
         terms = [term for cycle in lacked for term in cycle.names(1)]
-        if is_still[j] and decisions.difference[k].yes:
-            terms += [
-                f"L{lag}.{name}"
-                for lag in layout.lags[max(carried[j], k not in decisions.steps) :]
-            ]
+        if decisions.difference[k].yes and (most := _carried_lags(values)) is not None:
+            # In levels it needs one lag to stay where it is.
+            most = most if k in decisions.steps else max(most, 1)
+            terms += [f"L{lag}.{name}" for lag in layout.lags[most:]]
         if k in decisions.steps:  # it should stand still until it next moves
             terms += ["before"] * bool(layout.shifts)
         if k in decisions.steps or has_ended:
@@ -136,6 +130,16 @@ def _restrictions(
         if terms:
             found[name] = tuple(terms)
     return found
+
+
+def _carried_lags(values: Array) -> int | None:
+    """How many own lags a series that mostly stands still can carry; None for others.
+
+    Its rows at rest say nothing of them, unless it is a clock.
+    """
+    if not is_mostly_still(np.diff(values)) or exactly_determined(values[:, None]):
+        return None
+    return int(count_moves(values)) // ROWS_FOR_EACH_LAG
 
 
 def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
