@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import linalg, stats
+from scipy import linalg, optimize, stats
 
 import varx_ridge as vr
 from tests.helpers import A1, IMPACT, close, dated, lagged, simulate
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.identification.rotations import Search
+from varx_ridge.inference.sampling.quantiles import spatial_median
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +39,28 @@ def test_matching_columns_to_shocks_keeps_rotations_uniform(results):
     assert len(ours) / 20_000 == pytest.approx(6 * len(slow) / 150_000, rel=0.1)
     for i, j in np.ndindex(3, 3):
         assert stats.ks_2samp(ours[:, i, j], slow[:, i, j]).pvalue > 0.001
+
+
+def test_the_spatial_median_has_the_least_mean_distance():
+    draws = np.random.default_rng(0).dirichlet([0.4, 0.8, 1.5], 500)
+    best = optimize.minimize(
+        lambda x: np.linalg.norm(draws - x, axis=1).mean(), np.full(3, 0.3), tol=1e-10
+    )
+    close(spatial_median(draws.T), best.x, 1e-4)
+
+
+@pytest.mark.parametrize("method", ["bias-aware", "posterior"])
+def test_shares_under_a_full_set_of_signs_add_up(results, method):
+    table = np.array([[1, 1, 1], [1, -1, 1], [-1, 1, 1]])
+    signs = {f"s{j}": dict(zip("abc", table[:, j], strict=True)) for j in range(3)}
+    fevd = results.fevd(3, identification=vr.SignRestrictions(signs))
+    options = {"method": method, "repl": 200}
+    median = fevd.median(**options)
+    close(median.sum(axis=2), np.ones((3, 3)))
+    for alpha in (None, 0.1):
+        one = fevd.to_frame(alpha=alpha, impulse="s1", response="b", **options)
+        close(one["median"], median[1, :, 1], 1e-5)
+    assert ((one["lower"] < one["median"]) & (one["median"] < one["upper"])).all()
 
 
 def volume_by_differences(coefs, impact, zeros):

@@ -139,6 +139,17 @@ class Grid:
         """The same labels on numbers, and a band, that were found elsewhere."""
         return _Given(values, ends, axes=self.axes, captions=self.captions)
 
+    def of_impulses(self, columns: list[int]) -> Grid:
+        """Some of the columns, where all must be computed together."""
+        return _Columns(
+            self,
+            columns,
+            axes=[*self.axes[:2], self.axes[2][columns]],
+            captions=self.captions,
+            notes=self.notes,
+            is_one_of_many=self.is_one_of_many,
+        )
+
     def median(self, options: Keywords) -> Array:
         middle = self.bands([], True, options).median
         return self.point if middle is None else middle
@@ -241,6 +252,20 @@ class _Given(Grid):
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
         assert self.ends is not None
         return Bands("as given", {alphas[0]: self.ends})
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns(Grid):
+    whole: Grid
+    columns: list[int]
+
+    @property
+    def point(self) -> Array:
+        return self.whole.point[..., self.columns]
+
+    def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
+        bands = self.whole.bands(alphas, median, options)
+        return bands.mapped(lambda values: values[..., self.columns])
 
 
 def _with_bands(frame: pd.DataFrame, bands: Bands) -> pd.DataFrame:

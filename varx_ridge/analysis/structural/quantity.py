@@ -53,6 +53,7 @@ from varx_ridge.inference.sampling.quantiles import (
     median_of_sorted,
     pointwise_bands,
     simultaneous_bands,
+    spatial_median,
     sup_t,
     tail_length,
 )
@@ -88,6 +89,7 @@ class Quantity(Grid):
     ratio: Callable[[], Ratio] | None = None  # as one of two moments, if it is that
     products: int | None = None  # of coefficients and a vector, if it needs no more
     squared: bool = False  # whether it is made of squares, which noise inflates
+    adds_up: bool = False  # whether it sums to one over impulses, as its median must
 
     @property
     def smooth(self) -> bool:
@@ -116,6 +118,11 @@ class Quantity(Grid):
             request, keep_all = replace(request, repl=min(repl, affordable)), True
         tail = None if keep_all else tail_length(request.alphas, repl)
         draws, count = self._simulate(samplers, request, None, tail)
+        middle = None
+        if median and self.adds_up:  # before the draws are sorted cell by cell
+            fewer = replace(request, repl=min(repl, affordable))
+            whole = draws if keep_all else self.draws(samplers, fewer)
+            middle, median = spatial_median(whole), False
         if request.simultaneous and request.alphas:
             ends = simultaneous_bands(draws, request.alphas)
         else:
@@ -125,7 +132,7 @@ class Quantity(Grid):
         if median and not keep_all:
             draws = self.draws(samplers, replace(request, repl=affordable))
             draws.sort(axis=-1)
-        middle = median_of_sorted(draws) if median else None
+        middle = median_of_sorted(draws) if median else middle
         return Bands(method, dict(zip(request.alphas, ends, strict=True)), middle)
 
     def _simulate(

@@ -27,7 +27,7 @@ from varx_ridge._types import (
 )
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
-from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.grid import Grid, Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
@@ -55,8 +55,8 @@ class VarianceDecomposition:
 
     Horizons run from 1 to `periods`. Shares add up to one where the shocks are
     orthogonal and as many as the series. Under sign restrictions `decomp` is that of
-    one rotation; tables, plots and `median` report each share's median over all, and
-    such medians need not add up to one.
+    one rotation; tables, plots and `median` report the median over all. Where every
+    shock is identified it is the spatial median of a series' shares, which adds up too.
 
     Attributes
     ----------
@@ -304,11 +304,15 @@ class VarianceDecomposition:
     @property
     def _set_notes(self) -> list[str]:
         notes = self._shocks.notes(self._units)
-        if self._shocks.is_a_set and len(self.shock_names) == len(self.names):
+        if self._is_whole_set:
             notes.append(
-                "Medians need not add up to one, though each draw's shares do."
+                "A series' shares are their joint (spatial) median, so they add up."
             )
         return notes
+
+    @property
+    def _is_whole_set(self) -> bool:
+        return self._shocks.is_a_set and len(self.shock_names) == len(self.names)
 
     @cached_property
     def _shown(self) -> Array:
@@ -328,8 +332,10 @@ class VarianceDecomposition:
         shocks = self._shocks.labels(sample)
         return Selection.of(self._units, horizons, shocks, impulse, response)
 
-    def _quantity(self, impulse: Names = None, response: Names = None) -> Quantity:
+    def _quantity(self, impulse: Names = None, response: Names = None) -> Grid:
         shocks, chosen = self._shocks, self._selection(impulse, response)
+        if self._is_whole_set and impulse is not None:
+            return self._quantity(None, response).of_impulses(chosen.columns)
         return Quantity(
             self._fitted,
             partial(variance_shares, shocks, self.periods, chosen),
@@ -337,6 +343,7 @@ class VarianceDecomposition:
             shocks,
             limits=(0, 1),
             squared=True,
+            adds_up=self._is_whole_set,
             axes=chosen.axes,
             captions=chosen.captions,
             notes=self._set_notes,

@@ -56,6 +56,23 @@ def median_of_sorted(draws: Array) -> Array:
     return (draws[..., (count - 1) // 2] + draws[..., count // 2]) / 2
 
 
+def spatial_median(draws: Array) -> Array:
+    """The vectors (..., s) with the least mean distance from draws (..., s, R).
+
+    Weiszfeld's (1937) steps are weighted means of whole draws. So where each draw's
+    shares add up to one, the median's do.
+    """
+    center = draws.mean(axis=-1, keepdims=True)
+    for _ in range(200):
+        distance = np.linalg.norm(draws - center, axis=-2, keepdims=True)
+        weights = 1 / np.maximum(distance, 1e-12)
+        previous, center = center, draws @ weights.swapaxes(-1, -2)
+        center /= weights.sum(axis=-1, keepdims=True)
+        if np.abs(center - previous).max() < 1e-7:
+            break
+    return np.asarray(center[..., 0])
+
+
 def sup_t(changes: Array, stderr: Array, alpha: float) -> Array:
     """The 1 - alpha quantile of each path's largest absolute t-ratio."""
     ratios = np.abs(changes) / np.where(stderr > 0, stderr, np.inf)[..., None]
