@@ -187,13 +187,12 @@ def test_exog_that_are_many_or_collinear_stay_penalised():
         assert vr.RidgeVARX(y, exog).fit(lam="inference").penalty.exog > 0
 
 
-@pytest.mark.parametrize(("swing", "moves"), [(0, False), (3, True)])
-def test_half_of_the_draws_hold_a_mean_still_unless_it_plainly_moves(swing, moves):
-    y = simulate(0) + swing * np.sin(np.arange(200)[:, None] / [20, 30, 40])
+def test_half_of_the_draws_hold_a_moving_mean_still():
+    y = simulate(0) + 3 * np.sin(np.arange(200)[:, None] / [20, 30, 40])
     results = vr.RidgeVARX(y, moving_mean=True).fit(lam="inference")
     lighter, tuned = (fit.moving_mean_df for fit, _ in results._fitted.pooled)
     assert lighter > 0
-    assert (tuned > 0) == moves
+    assert tuned == 0
 
 
 def test_a_repeated_regressor_is_freed_once():
@@ -202,7 +201,7 @@ def test_a_repeated_regressor_is_freed_once():
     with vr.errors.holding_warnings():  # of the copy
         results = vr.RidgeVARX(y[:, 1:], y[:, [0, 0]] * [1, 3]).fit(lam="inference")
     assert results.params[1:3, 0] @ [1, 3] == pytest.approx(2, abs=0.25)
-    assert results.test_causality(0, "x1").pvalue <= 1
+    assert results.test_causality(0, "x1").conclusion == "reject"
 
 
 def test_discounting_frees_no_noise():

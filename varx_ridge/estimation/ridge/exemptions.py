@@ -24,7 +24,9 @@ def standing_out(fit: Estimate, ratios: Array) -> Mask:
     for i in np.flatnonzero((ratios > 1).any(axis=0)):
         free = np.flatnonzero(is_free[:, i])
         count = np.clip(most - len(free), 0, (ratios[:, i] > 1).sum())
-        columns, basis = np.argsort(-ratios[:, i])[:count], free_basis(x, free)[0]
+        # Of exact copies the first is freed, whichever way rounding falls.
+        columns = np.argsort(-ratios[:, i].round(4), kind="stable")[:count]
+        basis = free_basis(x, free)[0]
         rest = x[:, columns] - basis @ (basis.T @ x[:, columns])
         own = np.abs(np.linalg.qr(rest)[1].diagonal())
         chosen[columns, i] = own > _LEAST_OWN_VARIATION * np.linalg.norm(rest, axis=0)

@@ -26,8 +26,7 @@ LAM_NAMES = (*get_args(RidgeCriterion), "inference")
 # The log evidence that the lighter fit gives up. benchmarks/bands.py varies it.
 EVIDENCE_ALLOWANCE = 25.0
 _LOG_FLOORS = (-12.0, 8.0)  # beyond these the fit is the tuned one, or least squares
-_STRONG_EVIDENCE = 3.0  # odds of 20 to 1 (Kass and Raftery 1995)
-_MAX_FREE_EXOG = 0.1  # columns for each row, which add about a tenth to all variances
+MAX_FREE_EXOG = 0.1  # columns for each row; benchmarks/bands.py varies it too
 _LEAST_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
 
 
@@ -87,7 +86,7 @@ def _with_free_exog(penalty: Minnesota, design: Design) -> Minnesota:
     """
     layout = design.layout
     count = layout.first_lag - layout.n_deterministic
-    if penalty.exog is not None or not 0 < count <= _MAX_FREE_EXOG * len(design.rows):
+    if penalty.exog is not None or not 0 < count <= MAX_FREE_EXOG * len(design.rows):
         return penalty
     flat = replace(penalty, exog=0.0)
     is_free = (build_shape(flat, design).base == 0).any(axis=1)
@@ -146,20 +145,18 @@ def lightened(tuned: Estimate, solver: Solver = "auto") -> Estimate:
 def unlightened(lighter: Estimate) -> Estimate:
     """The other fit that the default bands pool: the one that the evidence chooses.
 
-    A mean that moves takes persistence from the lags. So here it stands still, unless
-    the evidence that it moves is strong.
+    A mean that moves takes persistence from the lags. So here it stands still, and
+    the bands span both accounts of the data.
     """
     tuned, layout = with_ceiling(lighter, None), lighter.layout
     if not layout.shifts:
         return tuned
     assert tuned.shrinkage is not None
-    strength, log_evidence = tuned.shrinkage.strength.copy(), _log_evidence(tuned)
+    strength = tuned.shrinkage.strength.copy()
     steps = strength[layout.n_trend : layout.n_deterministic]
     steps[steps > 0] = np.inf
     with solving(tuned.design):
-        steady = tuned.under(replace(tuned.shrinkage, strength=strength))
-    is_moving = log_evidence(tuned) - log_evidence(steady) > _STRONG_EVIDENCE
-    return tuned if is_moving else steady
+        return tuned.under(replace(tuned.shrinkage, strength=strength))
 
 
 def _log_evidence(like: Estimate) -> Callable[[Estimate], float]:
