@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.data.steps import count_runs, has_left_its_peg, is_mostly_still
+from varx_ridge.data.steps import CLEARLY, count_runs, has_left_its_peg, is_mostly_still
 
 
 class Advice(NamedTuple):
@@ -31,7 +31,6 @@ _DICKEY_FULLER_1_PERCENT = -3.4
 _PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
 _SEASONAL_LEVEL = 0.001
 _STRONG = np.log(2) / 2  # in log likelihood a row: seasons that halve the variance
-_WILD = 4.0  # standard deviations
 
 
 def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
@@ -63,8 +62,7 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     if in_logs - _likelihood(logs, values, seasons[:, :0]) < _STRONG * len(present):
         # An interest rate too moves more when it is high. But it has no seasons, and
         # it comes back to where it began.
-        early, later = present[: len(present) // 10 + 1], present[len(present) // 2 :]
-        if later.min() <= _FAR * np.median(early):
+        if present[len(present) // 2 :].min() <= _FAR * present[0]:
             return Advice(False, "no steady growth")
         plain = max(plain, _in_roots(values, seasons) + _PLAINLY)
     if in_logs > plain + _PLAINLY:
@@ -113,7 +111,7 @@ def has_drift(values: Array, a_year: float | None) -> bool:
     # Changes over a year are free of seasons, and of most serial correlation.
     rows = len(_present(values))
     is_yearly = a_year and 2 <= a_year <= min(52, rows / 2)
-    span = round(a_year) if a_year and is_yearly else max(rows // 40, 2)
+    span = round(a_year) if a_year and is_yearly else 2
     changes = _present(values[span:] - values[:-span])
     if len(changes) < 3:
         return False
@@ -160,7 +158,7 @@ def seasonal_terms(values: Array, known: Array, terms: Array, by: int) -> int:
         both = np.hstack([x, terms[rows, : counts[-1]]])
         if not is_final:
             resid = _residuals(y, both)
-            values[rows[np.abs(resid) > _WILD * resid.std() + 1e-9]] = np.nan
+            values[rows[np.abs(resid) > CLEARLY * resid.std() + 1e-9]] = np.nan
     squares = np.array(
         [(_residuals(y, both[:, : x.shape[1] + n]) ** 2).sum() for n in counts]
     )
