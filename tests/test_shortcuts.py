@@ -1,65 +1,18 @@
 """Each trick that saves time, beside the slow way to the same numbers."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy import stats
 
 import varx_ridge as vr
-from tests.helpers import close, lagged, panel, shared, simulate, slow_ridge
-from varx_ridge.estimation.tuning import search
+from tests.helpers import close, lagged, panel, simulate, slow_ridge
 from varx_ridge.inference.covariance.estimators import BiasAware
-from varx_ridge.inference.sampling import direct
-from varx_ridge.inference.sampling.normals import normals
 from varx_ridge.solvers.single import SingleRidge
-
-
-@pytest.mark.parametrize(
-    "fit",
-    [
-        {},
-        {"lam": 0},
-        {"robust": True},
-        {"lam": 5, "weights": np.linspace(0.2, 1, 120)},
-    ],
-    ids=["default", "ols", "robust", "weights"],
-)
-@pytest.mark.parametrize(
-    ("scheme", "moving"), [("cholesky", False), ("generalized", True)]
-)
-@pytest.mark.filterwarnings("ignore::varx_ridge.OverfitWarning")
-def test_direct_draws_equal_those_of_whole_coefficients(
-    fit, scheme, moving, monkeypatch
-):
-    data = panel(0, 120, 9)
-    model = vr.RidgeVARX(data[:, :8], data[:, 8:], lags=[1, 3], moving_mean=moving)
-    results = model.fit(**fit)
-
-    def bands():
-        irf = results.irf(5, identification=scheme)
-        return irf.conf_int(impulse=2, repl=60)
-
-    slow, used, draw = bands(), [], direct.DirectSampler.draw_together
-    monkeypatch.setattr(direct, "FEWEST_SERIES", 1)
-    monkeypatch.setattr(
-        direct.DirectSampler, "draw_together", lambda *x: used.append(1) or draw(*x)
-    )
-    close(bands(), slow, 1e-4)
-    assert used
 
 
 def test_a_wide_models_shock_has_the_same_bands_alone_as_among_all():
     irf = vr.RidgeVARX(panel(0, 200, 30)).fit().irf(3)
     among_all = np.array(irf.conf_int(orth=True, repl=50))
     close(irf.conf_int(orth=True, impulse=4, repl=50), among_all[..., 4:5], 1e-4)
-
-
-def test_quick_normals_are_independent_standard_normals():
-    values = normals(np.random.default_rng(0), (2, 500_001), 30).astype(float)
-    assert stats.kstest(values.ravel(), "norm").pvalue > 0.01
-    assert abs((np.abs(values) > 3.2905).mean() - 0.001) < 1e-4
-    for power in (1, 2):  # the two rows share their radii
-        assert abs(np.corrcoef(values**power)[0, 1]) < 0.005
 
 
 def test_sums_of_subdiagonals_are_those_of_the_hat_matrices():
@@ -100,40 +53,16 @@ def test_all_equations_errors_at_once_equal_each_alone(endog, robust, exclude):
             close(one @ one.T, other @ other.T, 1e-6)
 
 
-@pytest.mark.parametrize("kind", [vr.RidgeVARX, vr.AutoVARX])
-def test_resumed_searches_score_as_fresh_ones_do(endog, exog, kind, monkeypatch):
-    data, resumed, resume = endog.join(exog)[-130:], [], search.resume
-    monkeypatch.setattr(search, "resume", lambda *x: resumed.append(1) or resume(*x))
-    count = 20 if kind is vr.RidgeVARX else 4
-    run = vr.backtest(kind(data, lags=2), start=data.index[-count])
-    assert len(resumed) >= count - 2
-    monkeypatch.setattr(search, "active_memory", lambda: None)
-    fresh = pd.concat(
-        kind(data[:-cut], lags=2).fit().forecast(1) for cut in range(count, 0, -1)
-    )
-    rmse = np.sqrt(((fresh - data[-count:]) ** 2).mean())
-    close(np.ravel(run.rmse), rmse, 5e-4)
-
-
 @pytest.mark.filterwarnings("ignore::varx_ridge.ExplosiveWarning")
-def test_small_systems_are_searched_afresh(levels):
-    """Their evidence has several peaks, and a resumed search would keep to one."""
+def test_a_backtest_tunes_as_separate_fits_do(levels):
+    """This evidence has several peaks, and a resumed search would keep to one."""
     data = levels[["realgdp", "cpi", "tbilrate"]][-70:]
     run = vr.backtest(vr.RidgeVARX(data, lags=2), start=data.index[-32])
     fresh = [vr.RidgeVARX(data[:-cut], lags=2).fit().lam for cut in range(32, 0, -1)]
     close(run.lam, fresh)
 
 
-@pytest.mark.filterwarnings("ignore::varx_ridge.VARXWarning")
-def test_levels_through_2020_are_searched_afresh():
-    names = ["USLAH", "CIVPART", "IPMANSICS", "NONBORRES", "CPIMEDSL", "TLBSNNCBx"]
-    data = vr.read_fred(shared("data/fred_qd.csv"), False).loc["1960":"2021Q2", names]
-    run = vr.backtest(vr.RidgeVARX(data, lags=4), start=data.index[-8])
-    fresh = [vr.RidgeVARX(data[:-cut], lags=4).fit().lam for cut in range(8, 0, -1)]
-    close(run.lam, fresh)
-
-
-def test_runs_of_origins_do_not_depend_on_workers_or_the_future():
+def test_origins_do_not_depend_on_workers_or_the_future():
     y = panel(0, 140, 6)
 
     def forecasts(data, n_jobs):

@@ -35,9 +35,6 @@ from varx_ridge.models.options import FitKeywords
 from varx_ridge.models.windows import AnyModel, AnyPool, window_fits
 
 _USUAL: tuple[BaselineName, ...] = ("mean", "random_walk", "ar")
-# A run's searches start from one another's optimum. Its length is fixed, so that
-# results do not depend on the number of workers.
-_ORIGINS_IN_A_RUN = 16
 _Skipped = Date | slice | Iterable[Date | slice]
 
 
@@ -172,7 +169,7 @@ def backtest(
         raise InputError("skip leaves no period to score.")
     size = float(len(targets)) * steps * len(sample.names) * len(plan.keys)
     require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
-    length = tune_every * max(_ORIGINS_IN_A_RUN // tune_every, 1)
+    length = tune_every  # the origins that share a penalty go to one worker
     if isinstance(model, OnlineLassoVARX):
         length = len(targets)  # an online fit must run through all origins
     blocks = [targets[i : i + length] for i in range(0, len(targets), length)]

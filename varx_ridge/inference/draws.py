@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from varx_ridge import process
 from varx_ridge._types import Array
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError
@@ -58,10 +57,6 @@ class Draws:
         if self.is_lower or self._factor is None:
             return self.factor
         return cholesky(self.sigma)
-
-    def responses(self, periods: int, impact: Array) -> Array:
-        """(R, periods + 1, K, s), from impacts (R or 1, K, s)."""
-        return process.responses(self.coefs, periods, impact)
 
 
 Stream = np.random.Generator | None  # None asks for the point estimate

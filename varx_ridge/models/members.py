@@ -27,7 +27,6 @@ from varx_ridge.errors import (
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, tune_ridge
-from varx_ridge.estimation.tuning.warm import remembering
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
@@ -168,8 +167,7 @@ def _tuned(task: Task) -> tuple[float, Penalty]:
     if design.layout.neqs > _WIDE:  # restrictions would rule out the quick search
         design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
     settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
-    with remembering(None):  # each robust pass resumes the one before
-        lam, penalty = tune_ridge(design, settings)
+    lam, penalty = tune_ridge(design, settings)
     return lam * task.firmness, penalty
 
 

@@ -1,13 +1,11 @@
 """One model fitted to window after window of its own sample."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from functools import partial
 from typing import Protocol
 
 from varx_ridge._types import Data, Keywords
 from varx_ridge.errors import InputError, listing
-from varx_ridge.estimation.tuning.warm import Memory, remembering
 from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
@@ -26,12 +24,10 @@ class _Refits:
 
     def __init__(self, kind: type[AnyModel], keywords: Keywords) -> None:
         self._kind, self._asked, self._keywords = kind, keywords, dict(keywords)
-        self._memory = Memory()
 
     def __call__(self, window: Definition, tune: bool = True) -> AnyResults:
         model = self._kind.from_definition(window)
-        with remembering(self._memory) if tune else nullcontext():
-            results: AnyResults = model.fit(**(self._asked if tune else self._keywords))
+        results: AnyResults = model.fit(**(self._asked if tune else self._keywords))
         if tune:
             tuned = {"lam": results.lam, "penalty": results.penalty}
             self._keywords = {**self._asked, **tuned}
@@ -44,7 +40,7 @@ class _PoolRefits:
     """Likewise for a pool, whose decisions are kept too."""
 
     def __init__(self, model: AnyPool) -> None:
-        self._model, self._memory = model, Memory()
+        self._model = model
         self._first: AnyPoolResults | None = None
 
     def __call__(self, window: Definition, tune: bool = True) -> AnyPoolResults:
@@ -56,8 +52,7 @@ class _PoolRefits:
             and first.model.definition.sample.names == window.sample.names
         ):
             return model.fit_like(first)
-        with remembering(self._memory):
-            self._first = model.fit(n_jobs=1, progress=False)
+        self._first = model.fit(n_jobs=1, progress=False)
         return self._first
 
 
@@ -81,7 +76,7 @@ class WindowFits(Protocol):
     def __call__(
         self, window: Definition, tune: bool = True
     ) -> AnyResults | AnyPoolResults:
-        """A search starts from the last one's optimum."""
+        """Without `tune`, the last window's penalty is kept."""
 
 
 def window_fits(

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -11,29 +12,16 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def compiled(**options: Any) -> Callable[[Function], Function]:
-    """For a function that Python calls."""
+    """`numba.njit`, in which a division by zero gives infinity, as in NumPy."""
+    compile_ = partial(njit, error_model="numpy", **options)
 
     def decorate(function: Function) -> Function:
         try:
-            return cast(Function, njit(cache=True, **_LEAN, **options)(function))
+            return cast(Function, compile_(cache=True)(function))
         except RuntimeError:  # no folder is writable, so each process compiles anew
-            return cast(Function, njit(**_LEAN, **options)(function))
+            return cast(Function, compile_()(function))
 
     return decorate
-
-
-def inner(**options: Any) -> Callable[[Function], Function]:
-    """For one that only compiled code calls. Its caller's cache holds it."""
-    options |= {"no_cpython_wrapper": True}
-    return cast(
-        Callable[[Function], Function],
-        njit(**_LEAN, **options),
-    )
-
-
-def leaf(**options: Any) -> Callable[[Function], Function]:
-    """For an inner one that makes no array, and so need count no references."""
-    return inner(_nrt=False, **options)
 
 
 class _Announcer(event.Listener):
@@ -54,6 +42,4 @@ class _Announcer(event.Listener):
         """The fit's own result says that it is done."""
 
 
-# Wrappers and checks for division by zero take much of the compiler's time.
-_LEAN: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 event.register("numba:compile", _Announcer())

@@ -7,7 +7,7 @@ An infinite l1 excludes a column. `table` is x'x if `is_gram`, and otherwise x'.
 import numpy as np
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.solvers.compilation import compiled, inner, leaf
+from varx_ridge.solvers.compilation import compiled
 
 _MOST_ROUNDS = 300
 _FLAGS = {"reassoc", "contract", "nsz", "arcp"}  # fast sums that still respect infinity
@@ -58,7 +58,7 @@ def lasso_path(
     return gaps
 
 
-@leaf()
+@compiled()
 def _extrapolate(coefs: Array, lams: Array, step: int) -> None:
     """The path is piecewise linear, so start in line with the last two solutions."""
     for j in range(coefs.shape[1]):
@@ -71,7 +71,7 @@ def _extrapolate(coefs: Array, lams: Array, step: int) -> None:
             coefs[step, j] = guess if guess * last > 0 else 0.0
 
 
-@inner(inline="always")
+@compiled(inline="always")
 def _solve(
     table: Array,
     is_gram: bool,
@@ -123,7 +123,7 @@ def _solve(
     return gap
 
 
-@inner(fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _correlations(table: Array, is_gram: bool, cross: Array, b: Array) -> Array:
     """x'(y - x b), from the Gram matrix or through the fitted values."""
     product = np.zeros(table.shape[1])
@@ -138,7 +138,7 @@ def _correlations(table: Array, is_gram: bool, cross: Array, b: Array) -> Array:
     return slope
 
 
-@leaf(fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _dot(one: Array, other: Array) -> float:
     total = 0.0
     for i in range(len(one)):
@@ -146,7 +146,7 @@ def _dot(one: Array, other: Array) -> float:
     return total
 
 
-@leaf(fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _duality_gap(
     cross: Array, total: float, l1: Array, l2: Array, b: Array, slope: Array
 ) -> float:
@@ -164,7 +164,7 @@ def _duality_gap(
     return 0.5 * (1 - shrink) ** 2 * squares + penalty - shrink * pull
 
 
-@inner()
+@compiled()
 def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
     """The active columns, and the worst of those that want to enter."""
     active, cutoff = 0, 1.0
@@ -186,7 +186,7 @@ def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
     return chosen[:count]
 
 
-@inner()
+@compiled()
 def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
     block = np.empty((len(columns), len(columns)))
     for i in range(len(columns)):
@@ -196,7 +196,7 @@ def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
     return block
 
 
-@leaf(fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _descend(
     gram: Array,
     working: Indices,
@@ -233,7 +233,7 @@ def _descend(
     return most
 
 
-@inner()
+@compiled()
 def _jump(
     table: Array, is_gram: bool, cross: Array, l1: Array, l2: Array, b: Array
 ) -> None:
@@ -258,7 +258,7 @@ def _jump(
         b[active[blocked]] = 0.0
 
 
-@leaf(fastmath=_FLAGS)
+@compiled(fastmath=_FLAGS)
 def _solve_in_place(system: Array, vector: Array) -> None:
     """Cholesky's method. numba is very slow to compile a call to LAPACK's."""
     size = len(vector)

@@ -7,7 +7,7 @@ routine follows both. The inverse of the active Gram matrix is kept by rank-one 
 import numpy as np
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.solvers.compilation import compiled, inner
+from varx_ridge.solvers.compilation import compiled
 
 _COLLINEAR = 1e-10
 
@@ -97,7 +97,7 @@ def with_row(inverse: Array, row: Array) -> Array:
     return inverse - np.outer(pull, pull / (1 + pull @ row))
 
 
-@inner()
+@compiled()
 def _times(values: Array, gram: Array, active: Indices) -> Array:
     """values @ gram[active], without a copy of those rows."""
     total = np.zeros(len(gram))
@@ -108,7 +108,7 @@ def _times(values: Array, gram: Array, active: Indices) -> Array:
     return total
 
 
-@inner()
+@compiled()
 def _without(active: Indices, inverse: Array, column: int) -> tuple[Indices, Array]:
     place, kept = np.argmax(active == column), np.flatnonzero(active != column)
     edge = inverse[place][kept]
@@ -116,7 +116,7 @@ def _without(active: Indices, inverse: Array, column: int) -> tuple[Indices, Arr
     return active[kept], np.ascontiguousarray(smaller)
 
 
-@inner()
+@compiled()
 def _settle(
     gram: Array,
     cross: Array,

@@ -7,7 +7,7 @@ is lam (ratio sum_g w_g |b_g| + (1 - ratio) |b|^2 / 2).
 import numpy as np
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.solvers.compilation import compiled, inner
+from varx_ridge.solvers.compilation import compiled
 
 _MOST_STEPS = 50_000
 
@@ -72,7 +72,7 @@ def group_path(
     return gaps
 
 
-@inner(fastmath=True)
+@compiled(fastmath=True)
 def _solve(
     gram: Array,
     cross: Array,
@@ -117,7 +117,7 @@ def _solve(
     return gap, curvature
 
 
-@inner(fastmath=True)
+@compiled(fastmath=True)
 def _slope(gram: Array, cross: Array, l2: float, b: Array, out: Array) -> None:
     for i in range(len(b)):
         out[i] = cross[i] - l2 * b[i]
@@ -128,7 +128,7 @@ def _slope(gram: Array, cross: Array, l2: float, b: Array, out: Array) -> None:
                 out[i] -= value * row[i]
 
 
-@inner(fastmath=True)
+@compiled(fastmath=True)
 def _duality_gap(
     cross: Array,
     total: float,
@@ -151,7 +151,7 @@ def _duality_gap(
     )
 
 
-@inner(fastmath=True, inline="always")
+@compiled(fastmath=True, inline="always")
 def _norm(vector: Array) -> float:
     squares = 0.0
     for i in range(len(vector)):

@@ -47,7 +47,6 @@ from varx_ridge.inference.covariance.estimators import (
 from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.inference.draws import Draws, Statistic, Stream
 from varx_ridge.inference.sampling.bias_aware import diagonal_share
-from varx_ridge.inference.sampling.direct import DirectSampler, is_worthwhile
 from varx_ridge.inference.sampling.posterior import Posterior, WithRotations
 from varx_ridge.inference.sampling.quantiles import (
     median_of_sorted,
@@ -87,7 +86,6 @@ class Quantity(Grid):
         None  # delta variances
     )
     ratio: Callable[[], Ratio] | None = None  # as one of two moments, if it is that
-    products: int | None = None  # of coefficients and a vector, if it needs no more
     squared: bool = False  # whether it is made of squares, which noise inflates
     adds_up: bool = False  # whether it sums to one over impulses, as its median must
 
@@ -261,10 +259,7 @@ def _mirrored(statistic: Statistic, centre: Array, draws: Draws, rng: Stream) ->
 
 def _samplers(quantity: Quantity, fitted: Fitted) -> list[Sampler]:
     ordering = quantity.shocks.ordering if quantity.shocks else None
-    return [
-        DirectSampler(each) if is_worthwhile(each, quantity.products) else each
-        for each in fitted.samplers(ordering)
-    ]
+    return list(fitted.samplers(ordering))
 
 
 def _second_stream(rng: Seed) -> np.random.Generator:

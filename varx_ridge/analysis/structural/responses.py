@@ -662,7 +662,6 @@ class ImpulseResponses:
             shocks,
             closed_form=partial(_variances, *arguments) if is_plain else None,
             ratio=partial(_ratio, *arguments, fitted) if is_ratio else None,
-            products=None if shocks.needs_coefs else periods * len(chosen.columns),
             axes=chosen.axes,
             captions=chosen.captions,
             notes=shocks.notes(units.summed(cum)),
@@ -724,7 +723,8 @@ def _responses(
     rng: Stream,
 ) -> Array:
     impact = shocks.impact(draws, rng)[:, :, chosen.columns]
-    return shocks.with_zeros(chosen.summed(draws.responses(periods, impact)), chosen)
+    responses = process.responses(draws.coefs, periods, impact)
+    return shocks.with_zeros(chosen.summed(responses), chosen)
 
 
 def _variances(

@@ -10,21 +10,10 @@ from varx_ridge.data.design import Design
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.tuning.objectives import Criterion, Objective, Scorer
 from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
-from varx_ridge.estimation.tuning.warm import (
-    Valley,
-    active_memory,
-    curvature_from,
-    resume,
-)
 
 _POINTS_PER_DECADE = 3
 # Below this many penalised degrees of freedom, an equation has lost them all.
 _NOTHING_LEFT = 0.01
-# The evidence of a small sample can have several peaks. That of any is flat once lam is
-# this multiple of the rows, and a search that starts there never leaves.
-_SERIES_FOR_ONE_VALLEY, _ROWS_FOR_ONE_VALLEY, _PLATEAU = 6, 90, 30
-# A new row that moves the log likelihood by more, as in 2020, may have made a new peak.
-_GAIN_OF_AN_ORDINARY_ROW = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +49,7 @@ def search(objective: Objective, start: Optimum | None = None) -> Optimum:
             # The line search found another valley, where the knobs may differ too.
             found = _line_search(objective, _descend(objective, found, bounds)[1])
         return found
-    may_be_flat = not _has_one_valley(objective) or lam >= _plateau(objective)
-    if (
-        may_be_flat
-        and (problem.family.solve(lam, values).df - problem.free).max() < _NOTHING_LEFT
-    ):
+    if (problem.family.solve(lam, values).df - problem.free).max() < _NOTHING_LEFT:
         return Optimum(lam, values, "upper")
     return Optimum(lam, values, "lower" if lam <= low * 1.01 else None)
 
@@ -141,26 +126,6 @@ def _refine(score: Scorer, low: float, high: float) -> tuple[float, float]:
     return float(low * np.exp(found.x)), float(found.fun)
 
 
-def _has_one_valley(objective: Objective) -> bool:
-    """Whether a search may resume another's, and still end where a fresh one would."""
-    problem = objective.problem
-    is_smooth = objective.has_gradient and objective.label == "evidence"
-    is_wide = problem.design.layout.neqs >= _SERIES_FOR_ONE_VALLEY
-    is_wide &= problem.data.nobs >= _ROWS_FOR_ONE_VALLEY
-    return is_smooth and is_wide and problem.penalty.is_scale_free
-
-
-def _is_raw_levels(problem: Problem) -> bool:
-    """Persistent series whose wild rows count in full can have several peaks."""
-    y = problem.design.y
-    is_persistent = np.diff(y, axis=0).var(axis=0) < 0.2 * y.var(axis=0)
-    return problem.weights is None and bool(is_persistent.mean() > 0.5)
-
-
-def _plateau(objective: Objective) -> float:
-    return _PLATEAU * objective.problem.data.nobs * objective.problem.mean_weight
-
-
 def _descend(
     objective: Objective, start: Optimum, lam_bounds: tuple[float, float]
 ) -> tuple[float, Array]:
@@ -189,33 +154,13 @@ def _descend(
     tolerance = 1e-3 if objective.label == "evidence" else 1e-4
     first = np.clip(np.append(np.log(start.lam), start.values), *bounds.T)
     bounds *= stretch[:, None]
-    memory = active_memory() if _has_one_valley(objective) else None
-    kind, valley = [knob.name for knob in shape.knobs], None
-    if memory and not _is_raw_levels(objective.problem):
-        plateau = unit * np.log(_plateau(objective))
-        # The last origin's search; failing that the one before, as in a separate fit.
-        for known, most_gain in [
-            (memory.recall(kind), _GAIN_OF_AN_ORDINARY_ROW),
-            (memory.previous(kind), np.inf),
-        ]:
-            if valley is None and known and known.point[0] < plateau:
-                valley = resume(evaluate, known, bounds, most_gain)
-                valley = valley if valley and valley.point[0] < plateau else None
-    if valley is None:
-        found = optimize.minimize(
-            evaluate if objective.has_gradient else lambda point: evaluate(point)[0],
-            first * stretch,
-            jac=objective.has_gradient or None,
-            method="L-BFGS-B",
-            bounds=bounds,
-            options={"ftol": 1e-7, "gtol": tolerance, "eps": 1e-5, "maxiter": 200},
-        )
-        valley = Valley(found.x, np.eye(len(first)))
-        if memory and "hess_inv" in found and len(found.hess_inv.sk):
-            valley = Valley(
-                found.x, curvature_from(found.hess_inv.sk, found.hess_inv.yk)
-            )
-    if memory:
-        memory.current.append((kind, valley))
-    point = valley.point / stretch
+    found = optimize.minimize(
+        evaluate if objective.has_gradient else lambda point: evaluate(point)[0],
+        first * stretch,
+        jac=objective.has_gradient or None,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"ftol": 1e-7, "gtol": tolerance, "eps": 1e-5, "maxiter": 200},
+    )
+    point = found.x / stretch
     return float(np.exp(point[0])), point[1:]

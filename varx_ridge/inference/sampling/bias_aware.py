@@ -7,20 +7,17 @@ docs/methods.rst has the mathematics.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas
 
 from varx_ridge._types import Array, Indices
 from varx_ridge.estimation.estimate import Estimate, shrink_correlations
 from varx_ridge.estimation.reorder import reorder_estimate, reordered_columns
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.identification.factors import long_run_rotation
-from varx_ridge.inference.sampling.normals import normals
 from varx_ridge.solvers.regression import times, triangle_of, weighted
 
 # benchmarks/bands.py varies these two.
 MAX_CORRECTION = 1.0  # times Pope's; each draw takes a uniform share up to this
 MIN_DOF_PER_SERIES = 2.0
-_WORTH_A_LOOP = 30  # series
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ class BiasAwareSampler:
             self.root = self.root @ long_run_rotation(fit.coefs, self.root)
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
-        root, share = self.roots(rng, size), self.shares(rng, size)
+        root, share = self._roots(rng, size), rng.uniform(0, MAX_CORRECTION, size)
         coefficients = self.errors.draw(rng, root)
         coefficients += self.center
         coefficients += share[:, None] * self.correction
@@ -76,12 +73,7 @@ class BiasAwareSampler:
         params = coefficients.transpose(1, 2, 0)
         return Draws(self.layout, params, factor=root, is_lower=self.is_lower)
 
-    @staticmethod
-    def shares(rng: np.random.Generator, size: int) -> Array:
-        """Of the correction, (R,)."""
-        return rng.uniform(0, MAX_CORRECTION, size)
-
-    def roots(self, rng: np.random.Generator, size: int) -> Array:
+    def _roots(self, rng: np.random.Generator, size: int) -> Array:
         """Factors (R, K, K) of Sigma.
 
         The estimated factor is the true one times Bartlett's triangle, which is
@@ -93,9 +85,6 @@ class BiasAwareSampler:
             rng, size, self.dof + (-places if self.ordering else places)
         )
         root = np.broadcast_to(self.root * np.sqrt(self.dof), triangle.shape)
-        if len(places) >= _WORTH_A_LOOP:
-            pairs = zip(triangle, root, strict=True)
-            return np.array([blas.dtrsm(1.0, t.T, r.T).T for t, r in pairs])
         # The transposed system is upper triangular, so nothing is pivoted.
         return np.linalg.solve(triangle.swapaxes(1, 2), root.swapaxes(1, 2)).swapaxes(
             1, 2
@@ -141,7 +130,7 @@ def _correlated(rng: np.random.Generator, root: Array, count: int) -> Array:
     """Normals (K, R, count) whose covariance over equations has the factors `root`."""
     size, neqs, _ = root.shape
     out = np.empty((neqs, size, count))
-    np.matmul(root, normals(rng, (size, neqs, count), neqs), out=out.swapaxes(0, 1))
+    np.matmul(root, rng.standard_normal((size, neqs, count)), out=out.swapaxes(0, 1))
     return out
 
 

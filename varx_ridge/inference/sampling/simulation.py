@@ -1,7 +1,8 @@
 """A statistic over many draws, computed in batches."""
 
 from collections.abc import Sequence
-from typing import Protocol, runtime_checkable
+from itertools import repeat
+from typing import Protocol
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from varx_ridge.inference.sampling.quantiles import tails
 _BATCH_NUMBERS = 4_000_000
 _LARGEST_BATCH = 250
 
+_Batch = tuple[int, np.random.SeedSequence, int]  # the sampler, its seed, and the draws
+
 
 class Sampler(Protocol):
     @property
@@ -22,17 +25,6 @@ class Sampler(Protocol):
         """Roughly how many floats one draw needs at a time."""
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws: ...
-
-
-@runtime_checkable
-class JointSampler(Protocol):
-    """One that is quicker on `together` batches at once, each from its own stream."""
-
-    together: int
-
-    def draw_together(
-        self, batches: Sequence[tuple[np.random.Generator, int]]
-    ) -> Draws: ...
 
 
 def seeded(rng: Seed) -> np.random.Generator:
@@ -69,13 +61,12 @@ def simulate(
         f"{repl:,} draws of {cells:,} numbers",
         "Choose an impulse or a response, or lower repl or the horizon.",
     )
-    seeds, tasks = np.random.SeedSequence(seeded(rng).integers(2**63)), []
-    for place, sampler in enumerate(samplers):
+    seeds = np.random.SeedSequence(seeded(rng).integers(2**63))
+    tasks: list[_Batch] = []
+    for place in range(len(samplers)):
         own = (repl + place) // len(samplers)
         sizes = np.diff([*range(0, own, batch), own]).tolist()
-        batches = list(zip(seeds.spawn(len(sizes)), sizes, strict=True))
-        step = sampler.together if isinstance(sampler, JointSampler) else 1
-        tasks += [(place, batches[i : i + step]) for i in range(0, len(sizes), step)]
+        tasks += zip(repeat(place), seeds.spawn(len(sizes)), sizes)
     out, filled, count = np.empty((cells, room)), 0, 0
     for values, size in run_tasks(
         _batch, (samplers, statistic, tail), tasks, n_jobs, progress, "Draws"
@@ -94,19 +85,13 @@ def simulate(
 
 
 def _batch(
-    shared: tuple[Sequence[Sampler], Statistic, int],
-    task: tuple[int, list[tuple[np.random.SeedSequence, int]]],
+    shared: tuple[Sequence[Sampler], Statistic, int], task: _Batch
 ) -> tuple[Array, int]:
-    (samplers, statistic, tail), (place, seeds) = shared, task
-    sampler, total = samplers[place], sum(size for _, size in seeds)
-    batches = [(np.random.Generator(np.random.SFC64(seed)), n) for seed, n in seeds]
+    (samplers, statistic, tail), (place, seed, size) = shared, task
+    rng = np.random.Generator(np.random.SFC64(seed))
     # One thread, as in a worker, so that the last digit does not depend on n_jobs.
     with one_blas_thread(), np.errstate(over="ignore", invalid="ignore"):
-        if isinstance(sampler, JointSampler):
-            draws = sampler.draw_together(batches)
-        else:
-            draws = sampler.draw(*batches[0])
-        values = statistic(draws, batches[0][0]).reshape(total, -1)
+        values = statistic(samplers[place].draw(rng, size), rng).reshape(size, -1)
         exists = ~np.isnan(values.sum(axis=1))
     values = values if exists.all() else values[exists]
     return tails(values.T, tail), len(values)

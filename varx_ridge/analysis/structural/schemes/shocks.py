@@ -58,11 +58,6 @@ class Shocks:
         return self.unscaled if isinstance(self.unscaled, Rotations) else None
 
     @property
-    def needs_coefs(self) -> bool:
-        """Whether the impact depends on more than Sigma."""
-        return not self.smooth or bool(self.ordering and self.ordering.long_run)
-
-    @property
     def is_a_set(self) -> bool:
         return self.rotations is not None
 
