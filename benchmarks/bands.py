@@ -142,9 +142,9 @@ def exog_table(samples):
 
     return {
         f"{4 * count} columns": relative(
-            {x: cell(count, x) for x in (0, 0.1, 0.5)}, 0.1
+            {x: cell(count, x) for x in (0, 0.25, 0.5)}, 0.25
         )
-        for count in (1, 4, 12)
+        for count in (1, 4, 10, 18)
     }
 
 

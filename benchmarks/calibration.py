@@ -7,7 +7,8 @@ warns or its output names a valid alternative. All others must meet `REQUIRED`.
 Each cell is measured once, on samples of its own. The default number of samples suits
 CI, and tells only when cells are pooled over the fits or over the truths, so those
 margins are judged too. Among thousands some miss by chance, so the run fails only on a
-miss that is significant at 0.1%. It lists the others.
+miss that is significant at 0.1%. It lists the others. It also fails if a kind of band
+covers over `TOO_OFTEN` on every truth, or if one of `DEFAULTS` is ever flagged.
 """
 
 import inspect
@@ -38,6 +39,8 @@ from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 REQUIRED = {"bands": 0.88, "tests": 0.11}
 TOO_OFTEN = 0.99  # bands that cover more are listed as wider than they need be
+# Under every fit, these must neither warn nor be refused.
+DEFAULTS = r"((responses|shares), (cholesky|generalized)|multipliers|nowcast)$"
 ONLY = os.environ.get("VARX_RIDGE_REPORTS", "")  # a pattern that picks some reports
 DRAWS = 200
 REFITS = 50  # in place of 200, for speed; fewer make a test reject slightly more
@@ -451,7 +454,12 @@ def report(name, values, kind):
     by_truth = rates(values, ["report", "truth"])["mean"].unstack(sort=False)
     flagged = (values == FLAGGED).groupby("report").mean()
     show(f"{name}, over all fits", by_truth.assign(flagged=flagged), 2)
-    failures, sign = 0, 1 if kind == "tests" else -1
+    is_default = flagged.index.str.match(DEFAULTS)
+    faults = [f"{x} is flagged" for x in flagged.index[is_default & (flagged > 0)]]
+    is_wide = (by_truth.min(axis=1) > TOO_OFTEN) & (kind == "bands")
+    faults += [f"{x} covers too often on every truth" for x in by_truth.index[is_wide]]
+    print(*(f"A miss of {name}: {fault}" for fault in faults), sep="\n")
+    failures, sign = len(faults), 1 if kind == "tests" else -1
     for levels in (["truth", "fit"], ["truth"], ["fit"]):
         table = rates(values, ["report", *levels])
         miss = sign * (table["mean"] - REQUIRED[kind])

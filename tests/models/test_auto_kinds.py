@@ -349,3 +349,39 @@ def test_a_rate_near_zero_keeps_its_interval_and_its_usual_effects(levels):
 def test_a_peg_with_one_realignment_most_likely_holds():
     forecast = AutoVARX(series([3] * 100 + [4] * 100)).fit().get_forecast(1, repl=500)
     assert np.abs(forecast.conf_int(0.1) - 4).max(axis=None) < 1e-3
+
+
+def test_exog_that_hold_a_series_at_its_floor_leave_it_no_way_up():
+    rng = np.random.default_rng(0)
+    x = series(rng.normal(0, 2, 240)).set_axis(["x"], axis=1)
+    y = series(np.maximum(2 + x["x"] + rng.normal(0, 0.5, 240), 0))
+    forecast = AutoVARX(y, x).fit().get_forecast(3, np.full(3, -5.0))
+    assert not ends(forecast)[1].any()
+
+
+@pytest.mark.parametrize("last", [120, 180])
+def test_a_price_that_missed_its_yearly_rises_is_not_sure_to_rise(last):
+    price = series(np.round(3 * 1.08 ** (np.minimum(np.arange(240), last) // 12), 2))
+    forecast, now = AutoVARX(price).fit().get_forecast(36), price.iloc[-1].item()
+    close(forecast.predicted_mean, np.full((36, 1), now), 1e-4)
+    close(np.median(forecast.draws(rng=0), axis=0), np.full((36, 1), now), 1e-3)
+    assert 0.1 < forecast.probability(0, above=1.001 * now).iloc[-1] < 0.5
+
+
+@pytest.mark.parametrize("lags", [None, 12])
+def test_a_series_that_moved_only_early_on_costs_others_no_lags(lags):
+    y = lfilter(
+        [1], [1, 0, 0, 0, 0, 0, -0.85], np.random.default_rng(0).normal(size=240)
+    )
+    both = dated(np.column_stack([y, np.where(np.arange(240) < 5, 2.5, 3)]), "M")
+    found, alone = (AutoVARX(x, lags=lags).fit().forecast(6) for x in (both, series(y)))
+    close(found.iloc[:, :1], alone, 0.01)
+    close(found.iloc[:, 1], np.full(6, 3))
+
+
+def test_a_series_that_never_moves_does_not_decide_a_backtests_means():
+    walk = np.random.default_rng(0).normal(size=120).cumsum()
+    data = dated(np.column_stack([walk, np.minimum(np.arange(120) // 20, 3)]), "M")
+    run = vr.backtest(AutoVARX(data), start=-6)
+    close(run.overall()["vs_ar"], run.ratio("ar").iloc[:, 0])
+    assert "leave out b, whose outcomes never vary" in " ".join(run.summary().notes)

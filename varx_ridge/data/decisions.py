@@ -27,7 +27,7 @@ from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import Cycle, as_argument, cycles_of, week_of
 from varx_ridge.data.spans import group_by_span
 from varx_ridge.data.steps import (
-    exactly_determined,
+    is_frozen,
     is_mostly_still,
     moves_with_another,
 )
@@ -171,13 +171,15 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
     ]
     for k in steps:
         differences[k] = Advice(True, "mostly stands still")
+    frozen = [k for k in steps if is_frozen(raw[k])]  # past drift and seasons are over
+    own = [() if k in frozen else cycles for k, cycles in enumerate(own)]
     period, why = wishes.period, ASKED
     if period is None:
         period, why = _joined(own[:neqs], sample)
     periods = [x.period for x in cycles_of(period or False, calendar)]
     lags, lags_reason = wishes.lags or (), ASKED
     reach = _usual_lags(calendar)[0] if wishes.lags is None else max(lags, default=0)
-    groups = group_by_span(sample.endog, reach, exactly_determined(sample.endog))
+    groups = group_by_span(sample.endog, reach)
     if wishes.lags is None:
         limits = _usual_lags(calendar), affordable_lags(sample.reordered(groups[0]))
         order, lags_reason = min(limits, key=lambda limit: limit[0])
@@ -200,7 +202,7 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         counts,
         shares,
         steps,
-        [k for k in persistent if not has_drift(levels[k], a_year)],
+        [k for k in persistent if k in frozen or not has_drift(levels[k], a_year)],
         [[x for x in periods if not _has(x, each, calendar)] for each in own[:neqs]],
         groups,
         bounds,

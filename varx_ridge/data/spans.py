@@ -1,10 +1,11 @@
 """Series that start late, stop early or have gaps, and the rows that they cost."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from varx_ridge._types import Array, Mask
+from varx_ridge.data.steps import count_moves, exactly_determined
 from varx_ridge.errors import DataWarning, listing, warn
 
 _COVERS = 0.9  # a series shares a fit with another if it has this share of its rows
@@ -27,16 +28,24 @@ def have_stopped(endog: Array, reach: int) -> Mask:
     return np.asarray(ends < ends.max() - max(reach, _LONGEST_DELAY))
 
 
-def group_by_span(endog: Array, reach: int, alone: Collection[int]) -> list[list[int]]:
+def _stand_apart(endog: Array, reach: int) -> list[int]:
+    """Clocks, and series whose last move may come before the rows of a shared fit."""
+    early = int((1 - _COVERS) * len(endog)) + reach + 1
+    is_idle = (count_moves(endog[early:]) == 0) & ~np.isnan(endog[early:]).all(axis=0)
+    is_idle &= (count_moves(endog) > 0) & ~is_idle.all()
+    return sorted({*exactly_determined(endog), *np.flatnonzero(is_idle).tolist()})
+
+
+def group_by_span(endog: Array, reach: int) -> list[list[int]]:
     """Sets of series to fit together, so that none costs another many rows.
 
     The first has the longest series. Each later one brings in shorter ones, beside
-    others that cover their span. Those in `alone` are fitted by themselves.
+    others that cover their span. A few are fitted by themselves.
     """
-    usable = usable_rows(endog, reach)
+    usable, alone = usable_rows(endog, reach), _stand_apart(endog, reach)
     usable = np.where(usable.any(axis=0), usable, ~np.isnan(endog))
     has_stopped = have_stopped(endog, reach)
-    is_free = ~np.isin(np.arange(len(has_stopped)), list(alone))
+    is_free = ~np.isin(np.arange(len(has_stopped)), alone)
     groups, is_new = [], is_free.copy()
     for leader in np.lexsort([-usable.sum(axis=0), has_stopped]).tolist():
         if not is_new[leader]:

@@ -58,6 +58,13 @@ def count_moves(values: Array) -> Indices:
     return np.asarray((np.abs(np.diff(values, axis=0)) > 0).sum(axis=0))
 
 
+def is_frozen(values: Array) -> bool:
+    """Whether a series (T,) has now stood still for longer than it ever did before."""
+    moves = np.flatnonzero(np.diff(values[~np.isnan(values)], prepend=0, append=np.inf))
+    waits = np.diff(moves)
+    return bool(waits[-1] > waits[:-1].max(initial=0))
+
+
 def exactly_determined(endog: Array) -> list[int]:
     """The series of (T, K) that their own past determines, as it does a row counter."""
     order = min(_CLOCK_LAGS, (len(endog) - 4) // 4)

@@ -9,7 +9,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
-from varx_ridge._types import Array, BaselineName, Look, Names, Placing
+from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
@@ -186,7 +186,8 @@ class BacktestResults:
         ratios = {f"vs_{name}": self.ratio(name) for name in self.baselines}
         if self._alpha is not None:
             ratios |= {f"crps_vs_{x}": self.crps_ratio(x) for x in self.baselines}
-        columns = {key: geometric_means(x.iloc[:, chosen]) for key, x in ratios.items()}
+        moving = [k for k in chosen if not self._is_constant[k]] or chosen
+        columns = {key: geometric_means(x.iloc[:, moving]) for key, x in ratios.items()}
         if self._alpha is not None:
             columns["coverage"] = self.coverage.iloc[:, chosen].mean(axis=1)
         return pd.DataFrame(columns, self.count.index)
@@ -328,6 +329,11 @@ class BacktestResults:
         if self.baselines:
             means = " The first tables hold geometric means over" + f" {series} series."
             notes.append("A ratio below one beats the baseline." + means * (series > 1))
+        if (
+            series > 1
+            and (still := np.array(self._sample.names)[self._is_constant]).size
+        ):
+            notes.append(f"They leave out {listing(still)}, whose outcomes never vary.")
         if self._alpha is not None:
             notes.append(f"Coverage is of {100 * (1 - self._alpha):g}% intervals.")
         if self.future_exog:
@@ -444,6 +450,12 @@ class BacktestResults:
                 "The backtest ran with alpha=None, so it has no intervals."
             )
         return np.where(np.isnan(self._actual), np.nan, self._values[key])
+
+    @property
+    def _is_constant(self) -> Mask:
+        """Series (K,) whose outcomes never vary, so that a ratio is 0 or infinite."""
+        values = pd.DataFrame(self._actual.reshape(-1, self._actual.shape[-1]))
+        return np.asarray((values.nunique() == 1) & (values.count() > self.steps))
 
     def _ratio(self, own: Array, other: Array) -> pd.DataFrame:
         """Of mean losses, over the forecasts that both made."""

@@ -139,6 +139,7 @@ def test_one_of_two_correlated_causes_does_not_take_the_effect_of_both():
         irf = model.fit(lam="inference").irf(1)
         lower, upper = irf.conf_int(impulse=[0, 1], response=2, repl=200)
         inside.append((lower[1] < 0.5) & (upper[1] > 0.5))
+        assert (upper - lower)[1].max() < 0.9  # least squares has about 0.8
     assert np.mean(inside) > 0.8
 
 
@@ -181,10 +182,32 @@ def test_a_small_effect_of_exog_on_many_series_is_not_shrunk():
     close(ends[2], ends[0], 1e-3)
 
 
-def test_exog_that_are_many_or_collinear_stay_penalised():
-    y, x = panel(0, 100, 3), panel(1, 100, 11)
-    for exog in (x, np.column_stack([x[:, :2], x[:, :2].sum(axis=1)])):
-        assert vr.RidgeVARX(y, exog).fit(lam="inference").penalty.exog > 0
+def test_exog_that_are_many_stay_penalised_and_their_bands_warn():
+    model = vr.RidgeVARX(panel(0, 100, 3), panel(1, 100, 26))
+    with pytest.warns(vr.CoverageWarning, match="effects of x2 are shrunk"):
+        model.fit(lam="inference").multipliers(1).conf_int(impulse=1, repl=20)
+    freed = model.fit(lam="inference", penalty=vr.Minnesota(free="x2"))
+    freed.multipliers(1).conf_int(impulse=1, repl=20)
+
+
+@pytest.mark.parametrize(("period", "first"), [(12, 1), (4, 0)])
+def test_dummies_beside_an_exog_leave_it_unshrunk(period, first):
+    """All four quarters are collinear with the constant."""
+    effects, dummies = [], np.arange(120)[:, None] % period == np.arange(first, period)
+    for seed in range(20):
+        x, y = np.random.default_rng([seed, 1]).normal(size=120), panel(seed, 120, 10)
+        y[:, 0] += lfilter([0.25], [1, -0.5], x)
+        with vr.errors.holding_warnings():
+            model = vr.RidgeVARX(y, np.column_stack([x, dummies]), lags=2)
+            effects.append(model.fit(lam="inference").params[1, 0])
+    assert np.mean(effects) == pytest.approx(0.25, abs=0.06)  # three standard errors
+
+
+def test_a_dummy_on_rows_of_no_weight_changes_no_band():
+    y, dummy = simulate(0), 1.0 * (np.arange(200) == 100)
+    fits = [vr.RidgeVARX(y, x).fit(weights=1 - dummy) for x in (dummy, None)]
+    ends = np.array([fit.irf(3).conf_int(orth=True, repl=4000) for fit in fits])
+    assert np.ptp(ends, axis=0).max() < 0.02  # simulation error, in bands 0.3 wide
 
 
 def test_half_of_the_draws_hold_a_moving_mean_still():
@@ -299,6 +322,7 @@ def test_a_lone_large_effect_is_covered(count, rows, effect, samples):
         intervals.append(results.conf_int()[count + 1])
     for lower, upper in (np.transpose(bands), np.transpose(intervals)):
         assert np.mean((lower < effect) & (effect < upper)) >= 0.85
+        assert np.median(upper - lower) < 1.5 * 2 * 1.96 / np.sqrt(rows)
     assert np.median(np.array(bands)[:, 0]) > 0
 
 

@@ -107,7 +107,8 @@ class Pool(Outlook):
         found = as_counts(next(paths), self.transforms)
         found = found.copy() if self._bounds else found
         for k, bound in self._bounds:
-            found[..., k] = bound.released(found[..., k], self._centre[:, k])
+            if not self.members[0].is_driven[k]:  # or it is pushed there afresh
+                found[..., k] = bound.released(found[..., k], self._centre[:, k])
         for k, bound in self._bounds:
             found[..., k] = bound.within(found[..., k])
         return (

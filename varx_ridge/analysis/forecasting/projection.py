@@ -8,9 +8,10 @@ import numpy as np
 from scipy import special
 
 from varx_ridge import process
-from varx_ridge._types import Array, Data, Given
+from varx_ridge._types import Array, Data, Given, Mask
 from varx_ridge.analysis.system import System
 from varx_ridge.data.future import build_future
+from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.errors import InputError, OutlierWarning, ScenarioWarning, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.forecasting.errors import (
@@ -144,6 +145,17 @@ class Projection:
             and np.array_equal(self.estimates[0].params, other.estimates[0].params)
             and np.array_equal(self.sample.endog, other.sample.endog, equal_nan=True)
         )
+
+    @cached_property
+    def is_driven(self) -> Mask:
+        """The series (K,) whose equations have seasons or exog."""
+        parts = []
+        for fit in self.estimates:
+            layout = fit.layout
+            terms = layout.series >= layout.neqs
+            terms[len(TREND_TERMS[layout.trend]) : layout.n_trend] = True
+            parts.append(fit.params[terms].any(axis=0))
+        return self.system.owned(parts).astype(bool)
 
     @property
     def terms(self) -> Array:

@@ -103,6 +103,19 @@ def warn_of_shares_under_signs(fitted: Fitted) -> None:
         )
 
 
+def warn_of_shrunk_exog(fitted: Fitted, exog: Sequence[int]) -> None:
+    layout, shrinkage = fitted.estimate.layout, fitted.reference.shrinkage
+    assert shrinkage is not None
+    shrunk = layout.series[shrinkage.penalised.any(axis=1)] - layout.neqs
+    if names := [layout.exog_names[j] for j in exog if j in shrunk]:
+        warn(
+            f"The effects of {listing(names)} are shrunk, as exog are when they are "
+            "many or collinear, so their bands may cover too rarely. Name the few that "
+            "you report in penalty=Minnesota(free=...), and drop repeated ones.",
+            CoverageWarning,
+        )
+
+
 def posterior_notes(has_zeros: bool) -> list[str]:
     return [
         "These are credible bands. For bands that hold their level in repeated "

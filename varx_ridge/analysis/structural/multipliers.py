@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -284,15 +285,20 @@ class Multipliers:
         )
         statistic = partial(_multipliers, self.periods, chosen)
         return Quantity(
-            self._fitted, statistic, np.inf, axes=chosen.axes, captions=chosen.captions
+            self._fitted,
+            statistic,
+            np.inf,
+            exog=chosen.columns,
+            axes=chosen.axes,
+            captions=chosen.captions,
         )
 
     def _long_run(self) -> Quantity:
         if process.spectral_radius(self._fitted.estimate.coefs) >= 1:
             raise InputError("The process is not stable, so multipliers have no limit.")
-        axes = self._quantity().axes
-        statistic = partial(_long_run, self._units.scale)
-        return Quantity(self._fitted, statistic, np.inf, axes=[axes[0][:1], *axes[1:]])
+        every, statistic = self._quantity(), partial(_long_run, self._units.scale)
+        axes = [every.axes[0][:1], *every.axes[1:]]
+        return replace(every, statistic=statistic, axes=axes, captions={})
 
 
 def _title(transforms: dict[str, Transform], cum: bool) -> str:

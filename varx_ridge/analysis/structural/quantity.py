@@ -32,6 +32,7 @@ from varx_ridge.analysis.structural.cautions import (
     warn_of_delta,
     warn_of_posterior,
     warn_of_shares_under_signs,
+    warn_of_shrunk_exog,
     warn_of_unbounded_sets,
     warn_of_wild_bands,
 )
@@ -86,6 +87,7 @@ class Quantity(Grid):
         None  # delta variances
     )
     ratio: Callable[[], Ratio] | None = None  # as one of two moments, if it is that
+    exog: Sequence[int] = ()  # the series of exog whose effects it is
     squared: bool = False  # whether it is made of squares, which noise inflates
     adds_up: bool = False  # whether it sums to one over impulses, as its median must
 
@@ -200,6 +202,8 @@ class Quantity(Grid):
 
 def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
     fitted = quantity.fitted
+    if request.alphas:
+        warn_of_shrunk_exog(fitted, quantity.exog)
     if quantity.is_one_of_many:
         if quantity.squared and request.alphas:
             warn_of_shares_under_signs(fitted)

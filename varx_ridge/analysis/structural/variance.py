@@ -179,7 +179,8 @@ class VarianceDecomposition:
         DataFrame
             A row for each horizon, response, impulse and level. "value" is the
             estimated share, from 0 to 1. Bands add lower, upper, level, method and, by
-            default, median.
+            default, median. Under sign restrictions "value" is that of one rotation,
+            and "median", which is then always there, is the share to report.
 
         Examples
         --------

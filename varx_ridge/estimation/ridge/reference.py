@@ -8,7 +8,8 @@ from typing import get_args
 import numpy as np
 from scipy import optimize
 
-from varx_ridge._types import RidgeCriterion, Solver
+from varx_ridge._checks import as_list
+from varx_ridge._types import Array, RidgeCriterion, Solver
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
@@ -26,7 +27,7 @@ LAM_NAMES = (*get_args(RidgeCriterion), "inference")
 # The log evidence that the lighter fit gives up. benchmarks/bands.py varies it.
 EVIDENCE_ALLOWANCE = 25.0
 _LOG_FLOORS = (-12.0, 8.0)  # beyond these the fit is the tuned one, or least squares
-MAX_FREE_EXOG = 0.1  # columns for each row; benchmarks/bands.py varies it too
+MAX_FREE_EXOG = 0.25  # columns for each row; benchmarks/bands.py varies it too
 _LEAST_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
 
 
@@ -43,7 +44,7 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
             f"cannot take {settings.penalty!r}. Leave penalty out, or give Minnesota() "
             "a center= and free=, but no ceiling=."
         )
-    penalty = _with_free_exog(settings.penalty, design)
+    penalty = _with_free_exog(settings.penalty, design, settings.weights)
     tuned = estimate_ridge(design, replace(settings, lam="evidence", penalty=penalty))
     fit = lightened(tuned, settings.solver)
     problem = Problem(design, fit.penalty, fit.weighting.rows)
@@ -63,11 +64,12 @@ def evidence_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
     weights found anew.
     """
     tuning, penalty, design = estimate.tuning, estimate.penalty, estimate.design
-    shape = open_minnesota(penalty, design)
-    shape = _with_free_exog(shape, design) if for_inference else shape
+    shape = usual = open_minnesota(penalty, design)
+    if for_inference:
+        shape = _with_free_exog(usual, design, estimate.weighting.given)
     by_evidence = tuning is not None and tuning.criterion == "evidence"
     is_tuned = by_evidence and isinstance(penalty, Minnesota) and not penalty.ceiling
-    if is_tuned and shape.exog is None:
+    if is_tuned and shape == usual:
         return estimate
     weighting = replace(estimate.weighting, equations=None)
     if for_inference and weighting.robust:
@@ -79,22 +81,33 @@ def evidence_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
     return replace(fit, weighting=weighting)
 
 
-def _with_free_exog(penalty: Minnesota, design: Design) -> Minnesota:
-    """Exog get a flat prior, as is usual, unless they are too many or collinear.
+def _with_free_exog(
+    penalty: Minnesota, design: Design, weights: Array | None
+) -> Minnesota:
+    """Exog get a flat prior, as is usual, unless they are too many.
 
-    Their few coefficients would say too little about the size of a shared prior.
+    Their few coefficients would say too little about the size of a shared prior. Those
+    that are collinear on the rows that count stay penalised.
     """
-    layout = design.layout
-    count = layout.first_lag - layout.n_deterministic
-    if penalty.exog is not None or not 0 < count <= MAX_FREE_EXOG * len(design.rows):
+    layout, x = design.layout, design.x if weights is None else design.x[weights > 0]
+    is_flat = layout.series >= layout.neqs
+    count = is_flat.sum()
+    if penalty.exog is not None or not layout.lags or count > MAX_FREE_EXOG * len(x):
         return penalty
-    flat = replace(penalty, exog=0.0)
-    is_free = (build_shape(flat, design).base == 0).any(axis=1)
-    try:
-        free_basis(design.x, np.flatnonzero(is_free))
-    except CollinearError:
-        return penalty
-    return flat if layout.lags and not is_free.all() else penalty
+    is_free = (build_shape(penalty, design).base == 0).any(axis=1)
+    while is_flat.any() and not (is_free | is_flat).all():
+        try:
+            free_basis(x, np.flatnonzero(is_free | is_flat))
+        except CollinearError as error:
+            if not is_flat[error.columns].any():
+                break
+            is_flat[error.columns] = False
+        else:
+            if is_flat.sum() == count:
+                return replace(penalty, exog=0.0)
+            names = np.array(layout.columns)[is_flat & ~is_free].tolist()
+            return replace(penalty, free=[*as_list(penalty.free), *names])
+    return penalty
 
 
 def open_minnesota(penalty: Penalty, design: Design) -> Minnesota:

@@ -61,6 +61,10 @@ class VolatileShocks:
         )
         self._rows, self._shrinkage = standard.T, estimate.sigma_shrinkage
         self._in_steps = design.in_steps
+        # Steps that all went one way would add up to a drift that the forecast lacks.
+        has_terms = ~design.excluded[: design.layout.n_trend].all(axis=0)
+        is_one_way = (design.y >= 0).all(axis=0) | (design.y <= 0).all(axis=0)
+        self._is_symmetric = design.in_steps & is_one_way & ~has_terms
         self._past_size = np.abs(errors).mean(axis=0) + 1e-150
         self._seen = max(int(rows[-1]) + 1 - start, 0)  # as another series has stopped
         shocks = self._rows * usual
@@ -90,6 +94,8 @@ class VolatileShocks:
             shocks[step] = np.take_along_axis(self._rows.T, (row + offsets) % rows, 1)
             is_new = rng.random(count) < 1 / np.sqrt(rows)
             row = np.where(is_new, rng.integers(rows, size=count), row + 1)
+        if self._is_symmetric.any():
+            shocks[:, self._is_symmetric] *= rng.choice([-1, 1], count)
         return np.asarray(shocks * self._sizes(steps)[..., None])
 
     def _sizes(self, steps: int) -> Array:
