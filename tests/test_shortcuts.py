@@ -25,21 +25,21 @@ def test_sums_of_subdiagonals_are_those_of_the_hat_matrices():
 
 
 @pytest.mark.parametrize("excluded", [[], [3, 7]])
-def test_normal_equations_keep_the_digits_or_say_so(excluded):
-    x, y = lagged(simulate(0).cumsum(axis=0), 3)
-    weights, strength = np.linspace(0.1, 2, len(x)), np.arange(10.0)
+@pytest.mark.parametrize(("rows", "scale"), [(200, 1), (8, 1), (200, 1e-9)])
+def test_one_equation_alone_equals_the_textbook_formula(excluded, rows, scale):
+    """Tall, wide, and so lightly penalised that it takes a QR."""
+    x, y = (each[:rows] for each in lagged(simulate(0).cumsum(axis=0), 3))
+    weights, strength = np.linspace(0.1, 2, len(x)), scale * np.arange(10.0)
     strength[excluded] = np.inf
     root, center = np.sqrt(weights)[:, None], np.full(10, 0.1)
+    center[excluded] = 0
     params, (inverse,) = slow_ridge(
         x * root, y[:, :1] * root, strength, center[:, None]
     )
     quick = SingleRidge(x, weights, strength)
-    assert quick.is_accurate
     close(quick.params(y[:, 0], center), params[:, 0], 1e-7)
-    close(quick.solve(np.eye(10)), inverse, 1e-7)
+    close(quick.influence(np.eye(10)), inverse @ (x * root).T, 1e-7)
     close(quick.df, np.trace(inverse @ (x.T * weights) @ x))
-    x[:, 2] = x[:, 1]
-    assert not SingleRidge(x, weights, np.zeros(10)).is_accurate
 
 
 @pytest.mark.parametrize("robust", [False, True, "volatility"])

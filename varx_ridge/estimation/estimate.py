@@ -21,7 +21,7 @@ from varx_ridge.solvers.regression import (
     weighted,
 )
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
-from varx_ridge.solvers.single import SingleRidge, gram_of
+from varx_ridge.solvers.single import SingleRidge
 
 # Losing fewer degrees of freedom than this share to a penalty biases nothing much.
 _NEGLIGIBLE_SHRINKAGE = 0.02
@@ -229,10 +229,8 @@ class Estimate:
             self.weighting, robust=False, rows=self.weighting.fixed, equations=None
         )
         fixed = replace(self, weighting=weighting)
-        if self.weighting.equations is not None and (
-            quick := _equation_by_equation(fixed)
-        ):
-            return quick
+        if self.weighting.equations is not None:
+            return _equation_by_equation(fixed)
         return fixed.under(self.shrinkage)
 
     def with_shrunk_sigma(self, share: float) -> "Estimate":
@@ -298,20 +296,16 @@ class Estimate:
         return float(np.clip(spread[off].sum() / signal, 0, 1)) if signal else 0.0
 
 
-def _equation_by_equation(fit: Estimate) -> Estimate | None:
-    """`fit.under` its own strengths, where all equations' differ; or None."""
+def _equation_by_equation(fit: Estimate) -> Estimate:
+    """`fit.under` its own strengths, where all equations' differ."""
     shrinkage, design, weights = fit.shrinkage, fit.design, fit.weighting.rows
     assert shrinkage is not None
     assert weights is not None
-    gram = gram_of(design.x, weights)
     params, edf = np.empty_like(fit.params), np.empty(fit.layout.neqs)
     for i, strength in enumerate(shrinkage.strength.T):
-        if not (one := SingleRidge(design.x, weights, strength, gram)).is_accurate:
-            return None
-        params[:, i], edf[i] = (
-            one.params(design.y[:, i], shrinkage.center[:, i]),
-            one.df,
-        )
+        one = SingleRidge(design.x, weights, strength)
+        params[:, i] = one.params(design.y[:, i], shrinkage.center[:, i])
+        edf[i] = one.df
     return Estimate(
         design, params, fit.lam, fit.penalty, shrinkage, fit.weighting, known_edf=edf
     )

@@ -164,9 +164,12 @@ def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
 
 def _tuned(task: Task) -> tuple[float, Penalty]:
     design = task.model.design
-    if design.layout.neqs > _WIDE:  # restrictions would rule out the quick search
-        design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
     settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
+    if design.layout.neqs > _WIDE:
+        # Restrictions would rule out the quick search. And each pass over the weights
+        # resumes it. Stopping short moves FRED's forecasts by 0.01 standard errors.
+        design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
+        settings = replace(settings, max_slope=1.0)
     lam, penalty = tune_ridge(design, settings)
     return lam * task.firmness, penalty
 

@@ -141,8 +141,21 @@ def triangle_of(rows: Array) -> Array:
     return np.asarray(upper * np.where(upper.diagonal() < 0, -1.0, 1.0)[:, None])
 
 
+def augmented_triangle(rows: Array) -> Array:
+    """Upper R with R'R = I + rows' rows, by a QR that never forms that product."""
+    size = rows.shape[1]
+    return np.asarray(lapack.dtpqrt(0, min(size, 32), np.eye(size), rows)[0])
+
+
 def invert_triangle(upper: Array) -> Array:
-    return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper
+    """[A B; 0 C]^-1 has the corner -A^-1 B C^-1. By halves, as LAPACK's is slow."""
+    if len(upper) <= 128:
+        return lapack.dtrtri(upper.T, lower=1)[0].T if len(upper) else upper
+    inverse, half = np.zeros(upper.shape), len(upper) // 2
+    inverse[:half, :half] = first = invert_triangle(upper[:half, :half])
+    inverse[half:, half:] = last = invert_triangle(upper[half:, half:])
+    inverse[:half, half:] = -first @ (upper[:half, half:] @ last)
+    return inverse
 
 
 def _blocks(x: Array, y: Array, weights: Array | None) -> Iterator[tuple[Array, Array]]:

@@ -154,8 +154,8 @@ class Projection:
             layout = fit.layout
             terms = layout.series >= layout.neqs
             terms[len(TREND_TERMS[layout.trend]) : layout.n_trend] = True
-            parts.append(fit.params[terms].any(axis=0))
-        return self.system.owned(parts).astype(bool)
+            parts.append(np.abs(fit.params[terms]).sum(axis=0))
+        return self.system.owned(parts) > 0
 
     @property
     def terms(self) -> Array:

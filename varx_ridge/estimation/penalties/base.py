@@ -78,6 +78,10 @@ class Penalty:
         """Weights (m, 1) or (m, K) with every open knob at zero, and those knobs."""
         raise InputError("Penalty is only a base class. Use one such as Minnesota().")
 
+    def regressor_variances(self, design: Design, rows: Array | None) -> Array:
+        """The factors (m,) in `weigh` that follow the data's units and row weights."""
+        return np.ones(design.layout.size)
+
     def response_scales(self, design: Design, rows: Array | None) -> Array:
         """What each response is divided by. Ridge does not depend on it."""
         return np.ones(design.layout.neqs)

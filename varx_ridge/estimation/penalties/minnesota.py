@@ -104,7 +104,7 @@ class Minnesota(Penalty):
         lag = np.maximum(layout.lag, 1.0)[:, None]
         is_exog = series >= layout.neqs
         is_cross = (series >= 0) & ~is_exog & ~is_own
-        variances = regressor_scales(design, rows)[:, None] ** 2
+        variances = self.regressor_variances(design, rows)[:, None]
         weights = variances * np.ones(layout.neqs)
         knobs = []
         # A factor is only tuned where it can be told apart from lam.
@@ -157,6 +157,9 @@ class Minnesota(Penalty):
         if np.shape(np.asarray(cross)) not in ((), (layout.neqs,)):
             raise InputError(f"cross must be one number or {layout.neqs} of them.")
         return np.broadcast_to(np.asarray(cross), layout.neqs)
+
+    def regressor_variances(self, design: Design, rows: Array | None) -> Array:
+        return regressor_scales(design, rows) ** 2
 
     def response_scales(self, design: Design, rows: Array | None) -> Array:
         return np.maximum(innovation_scales(design, rows), 1e-150)

@@ -68,10 +68,12 @@ class Standardized(Penalty):
         non_negative(self.own, "own")
 
     def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
-        variance = standard_deviations(design.x, rows) ** 2
-        constant = variance <= (1e-13 * design.x[0]) ** 2
-        weights = np.where(constant, 1.0, variance)[:, None]
+        weights = self.regressor_variances(design, rows)[:, None]
         return weights * np.where(design.layout.is_own, self.own, 1.0), []
+
+    def regressor_variances(self, design: Design, rows: Array | None) -> Array:
+        variance = standard_deviations(design.x, rows) ** 2
+        return np.where(variance <= (1e-13 * design.x[0]) ** 2, 1.0, variance)
 
     def response_scales(self, design: Design, rows: Array | None) -> Array:
         return np.maximum(standard_deviations(design.y, rows), 1e-150)

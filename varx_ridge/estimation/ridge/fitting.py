@@ -7,8 +7,8 @@ import numpy as np
 
 from varx_ridge._types import Array, PenaltyName, Robust, Solver
 from varx_ridge.data.design import Design
-from varx_ridge.estimation.estimate import Estimate, solve_alone
-from varx_ridge.estimation.penalties.base import Penalty, build_shape
+from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.tuning.criteria import PRICES
 from varx_ridge.estimation.tuning.objectives import Criterion, Objective
 from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
@@ -40,6 +40,7 @@ class RidgeSettings:
     n_jobs: int | None = None
     progress: bool | None = None
     inverse_variances: bool = False
+    max_slope: float = 0.0  # of the log evidence, at which a search may stop short
 
     @property
     def form(self) -> str:
@@ -96,7 +97,7 @@ def _tune(
         if isinstance(lam, float):
             optimum = search_knobs(objective, lam)
         else:
-            optimum = search(objective, optimum)
+            optimum = search(objective, optimum, settings.max_slope)
         if remaining:
             problem = _reweighted(problem, optimum, settings)
     assert optimum is not None
@@ -161,23 +162,21 @@ def _refit_each_equation(common: Estimate) -> Estimate:
     assert common.shrinkage is not None
     params, strength = common.params.copy(), common.shrinkage.strength.copy()
     weights, edf = np.empty_like(design.y), np.empty(design.layout.neqs)
+    penalty, center = common.penalty, common.shrinkage.center
+    unscaled = strength / penalty.regressor_variances(design, rows)[:, None]
     for i in range(len(edf)):
-        for remaining in (1, 0):
+        for _ in range(2):
             resid = design.y[:, i] - design.x @ params[:, i]
             own = equation_weights(
                 as_if_moving(resid, design.in_flat_stretch[:, i]), rows
             )
             if design.in_steps[i]:  # every move would pass for an outlier
                 own = mean_one(common.weighting.given, len(rows)) * common.mean_weight
-            shrinkage = build_shape(common.penalty, design, own).at(common.lam)
-            weights[:, i], strength[:, i] = own, shrinkage.strength[:, i]
-            quick = SingleRidge(design.x, own, strength[:, i])
-            if quick.is_accurate:
-                params[:, i] = quick.params(design.y[:, i], shrinkage.center[:, i])
-                edf[i] = 0 if remaining else quick.df
-            else:
-                alone = solve_alone(design, shrinkage, i, own)
-                params[:, i], edf[i] = alone.params[:, 0], alone.df[0]
+            weights[:, i] = own
+            strength[:, i] = unscaled[:, i] * penalty.regressor_variances(design, own)
+            one = SingleRidge(design.x, own, strength[:, i])
+            params[:, i] = one.params(design.y[:, i], center[:, i])
+        edf[i] = one.df
     return replace(
         common,
         params=params,

@@ -7,6 +7,7 @@ is the extra prior variance on the equation's own columns Z_i.
 """
 
 import numpy as np
+from scipy.linalg import blas
 
 from varx_ridge._types import Array
 from varx_ridge.estimation.penalties.shapes import Shape
@@ -14,11 +15,10 @@ from varx_ridge.estimation.tuning import criteria
 from varx_ridge.solvers.influence import free_basis, log_det_of_square
 from varx_ridge.solvers.regression import (
     Regression,
+    augmented_triangle,
     invert_triangle,
     row_squares,
     safe_cholesky,
-    times,
-    triangle_of,
 )
 from varx_ridge.solvers.ridge import correctable
 
@@ -70,7 +70,7 @@ class KernelEvidence:
         ):
             members = (columns[classes == each] for each in range(count))
             self.kernels = np.array([(each.T @ each).ravel() for each in members])
-        self.own_columns = columns[own]  # (K, p, r)
+        self.own = own
         self.target = (data.y - data.x @ shape.center).T @ rest
 
     def __call__(self, point: Array) -> tuple[float, Array] | None:
@@ -91,13 +91,14 @@ class KernelEvidence:
         upper = safe_cholesky(kernel)
         if upper is None and self.kernels is None:
             # Trending levels: factor the columns themselves, and not their square.
-            upper = triangle_of(np.vstack([scaled, np.eye(rows)]))
+            upper = augmented_triangle(scaled)
         if upper is None:
             return None
 
         # After whitening by the common covariance, each equation's is I + W' D W.
         whiten, extra = invert_triangle(upper), own_variance - replaced
-        own = times(self.own_columns, whiten)
+        white = blas.dtrmm(1.0, whiten, columns.T, trans_a=1).T
+        own = white[self.own]  # (K, p, r)
         inner = own @ own.swapaxes(1, 2) * extra[:, None] + np.eye(own.shape[1])
         damped = np.linalg.inv(inner) @ own
         resid = self.target @ whiten
@@ -119,7 +120,6 @@ class KernelEvidence:
         middle = neqs * np.eye(rows) - np.tensordot(own, damped, ([0, 1], [0, 1]))
         middle -= (resid.T * precision) @ resid
         if self.kernels is None:
-            white = columns @ whiten
             by_column = np.einsum("mr,mr->m", white @ middle, white)
             by_class = np.bincount(self.classes, by_column).astype(float)
         else:

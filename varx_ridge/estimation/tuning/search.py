@@ -23,7 +23,9 @@ class Optimum:
     edge: str | None = None  # "lower" or "upper"
 
 
-def search(objective: Objective, start: Optimum | None = None) -> Optimum:
+def search(
+    objective: Objective, start: Optimum | None = None, max_slope: float = 0.0
+) -> Optimum:
     """Minimise over lam and the knobs, from `start` if there is one."""
     problem = objective.problem
     values = problem.shape.start
@@ -42,7 +44,7 @@ def search(objective: Objective, start: Optimum | None = None) -> Optimum:
         )
     start = start or _line_search(objective, values, coarse=True)
     bounds = (np.log(low), np.log(high) + 8)
-    lam, values = _descend(objective, start, bounds)
+    lam, values = _descend(objective, start, bounds, max_slope)
     if not objective.has_gradient:
         found = _line_search(objective, values)
         if abs(np.log(found.lam / lam)) > 0.1:
@@ -127,7 +129,10 @@ def _refine(score: Scorer, low: float, high: float) -> tuple[float, float]:
 
 
 def _descend(
-    objective: Objective, start: Optimum, lam_bounds: tuple[float, float]
+    objective: Objective,
+    start: Optimum,
+    lam_bounds: tuple[float, float],
+    max_slope: float = 0.0,
 ) -> tuple[float, Array]:
     """L-BFGS-B in ln lam and the knobs."""
     shape = objective.problem.shape
@@ -151,7 +156,7 @@ def _descend(
 
     bounds = np.array([lam_bounds, *(knob.bounds for knob in shape.knobs)])
     # Validation scores are much flatter than the evidence.
-    tolerance = 1e-3 if objective.label == "evidence" else 1e-4
+    tolerance = max(max_slope, 1e-3 if objective.label == "evidence" else 1e-4)
     first = np.clip(np.append(np.log(start.lam), start.values), *bounds.T)
     bounds *= stretch[:, None]
     found = optimize.minimize(

@@ -143,11 +143,9 @@ class BiasAware(Sandwich):
         x, strength = self.estimate.design.x, self.shrinkage.strength[:, equation]
         weights = self.estimate.weighting.of(equation)
         assert weights is not None
-        if not (quick := SingleRidge(x, weights, strength)).is_accurate:
-            return self.roots(equation, vectors)
-        through = quick.solve(vectors.T).T
-        strength = np.where(np.isfinite(strength), strength, 0.0)
-        return through @ x.T * weights, through * strength * self._spread[:, equation]
+        root = np.sqrt(weights)
+        noise = SingleRidge(x, weights, strength).influence(vectors) * root
+        return noise, (vectors - noise @ x) * self._spread[:, equation]
 
     def _bias(
         self,
