@@ -18,7 +18,7 @@ import varx_ridge as vr
 from benchmarks import processes
 from benchmarks.common import arguments, in_parallel, show
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.estimation.ridge import reference
+from varx_ridge.estimation.ridge import undersmoothing
 from varx_ridge.inference.sampling import bias_aware
 
 ALPHA, PERIODS, DRAWS = 0.1, 20, 400
@@ -65,13 +65,15 @@ def setting(module, name, *values):
 
 VARIANTS = {
     "default": nullcontext,
-    **setting(reference, "EVIDENCE_ALLOWANCE", 6, 12, 50),
+    **setting(undersmoothing, "EVIDENCE_ALLOWANCE", 6, 12, 50),
     "lighter fit alone": partial(pooling, 0),
     "lighter fit 2:1": partial(pooling, 0, 0, 1),
     "tuned fit alone": partial(pooling, 1),
     **setting(bias_aware, "MAX_CORRECTION", 0, 2),
     **setting(bias_aware, "MIN_DOF_PER_SERIES", 1.5, 3),
-    "no exemptions": partial(patch.object, reference, "_with_exemptions", lambda x: x),
+    "no exemptions": partial(
+        patch.object, undersmoothing, "_with_exemptions", lambda x: x
+    ),
 }
 POSTERIORS = {"tuned Minnesota posterior": "evidence", "flat posterior": 0}
 
@@ -129,7 +131,7 @@ def with_exog(count, limit, number):
     endog, effect = process.sample(rng), np.zeros((5, 15, count))
     exog, effect[0] = rng.normal(size=(len(endog), count)), 0.15 / np.sqrt(count)
     endog += process.filtered(exog @ effect[0].T)
-    with patch.object(reference, "MAX_FREE_EXOG", limit):
+    with patch.object(undersmoothing, "MAX_FREE_EXOG", limit):
         fit = vr.RidgeVARX(endog, exog, lags=4, exog_lags=3).fit(lam="inference")
     ends = fit.multipliers(4).conf_int(ALPHA, repl=DRAWS, rng=number)
     return losses(ends, process.filtered(effect))[:, 0]

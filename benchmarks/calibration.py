@@ -44,7 +44,7 @@ DEFAULTS = r"((responses|shares), (cholesky|generalized)|multipliers|nowcast)$"
 ONLY = os.environ.get("VARX_RIDGE_REPORTS", "")  # a pattern that picks some reports
 DRAWS = 200
 REFITS = 50  # in place of 200, for speed; fewer make a test reject slightly more
-MOST_FOR_SHORT_RUN = 10  # series; beyond that the likelihood takes too long here
+MAX_FOR_SHORT_RUN = 10  # series; beyond that the likelihood takes too long here
 FLAGS = (vr.CoverageWarning, vr.IdentificationWarning, vr.ScenarioWarning)
 FLAGGED = -1.0  # in place of a rate
 ADVICE = (
@@ -252,7 +252,7 @@ def band_reports(truth, data, results, refit):
         reports[f"responses by {scheme} bootstrap"] = partial(
             responses, "cholesky", method="bootstrap", scheme=scheme
         )
-    if truth.count <= MOST_FOR_SHORT_RUN:
+    if truth.count <= MAX_FOR_SHORT_RUN:
         reports["responses, short run"] = partial(short_run, False)
         reports["entries of B"] = partial(short_run, True)
     for method in ("delta", "bootstrap", "posterior"):
@@ -304,7 +304,7 @@ def size_reports(truth, data, results, refit):
         reports[f"causality of all, {name}"] = partial(
             own, "test_causality", list(range(last)), last, **form
         )
-    if truth.count <= MOST_FOR_SHORT_RUN:
+    if truth.count <= MAX_FOR_SHORT_RUN:
         reports["over-identification"] = partial(
             rejects,
             lambda: results.short_run(truth.short_run),

@@ -8,7 +8,10 @@ import statsmodels.api as sm
 import varx_ridge as vr
 from tests.helpers import close, dated, simulate
 from varx_ridge import AutoVARX, RidgeVARX
-from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
 from varx_ridge.analysis.system import System
 
 
@@ -28,7 +31,9 @@ def test_least_squares_fits_are_tied_by_the_regression_of_their_innovations():
     with pytest.warns(vr.DataWarning, match="in c leave 99 of 299 rows"):
         short = RidgeVARX(data, missing="drop").fit(lam=0)
     fitted = [long.record.fitted, short.record.fitted]
-    path = Projection(System(fitted, fitted[1].sample), Request(1)).path
+    path = ConditionalForecast(
+        System(fitted, fitted[1].sample), ForecastRequest(1)
+    ).path
     x = sm.add_constant(np.hstack([data[["a", "b"]][201:], data[200:-1]]))
     given_long = sm.OLS(data["c"][201:].to_numpy(), x).fit().params
     close(path.original[0], [*long.forecast(1).iloc[0], short.forecast(1)["c"].item()])

@@ -12,7 +12,7 @@ from varx_ridge.data.decisions import decide
 
 def decided(data, **options):
     model = AutoVARX(data, **options)
-    return decide(model.definition.sample, model.wishes)
+    return decide(model.definition.sample, model.options)
 
 
 def chosen(data, kind, **options):
@@ -72,14 +72,14 @@ def test_lags_fit_the_rows_the_series_and_the_gaps():
 
 def test_wishes_overrule(levels):
     data = levels[["realgdp", "cpi", "unemp"]]
-    for wish, logged in [
+    for option, logged in [
         (True, list(data)),
         (False, []),
         ("unemp", ["unemp"]),
         (["cpi"], ["cpi"]),
         ({"cpi": False, "unemp": True}, ["realgdp", "unemp"]),
     ]:
-        assert chosen(data, "log", log=wish) == logged
+        assert chosen(data, "log", log=option) == logged
     assert chosen(data, "difference", difference={"cpi": False}) == ["realgdp", "unemp"]
     found = decided(data, lags=[1, 4], seasonal=True)
     assert (found.lags, found.period) == ((1, 4), 4)

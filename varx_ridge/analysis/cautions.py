@@ -7,10 +7,10 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance, Heteroskedastic
 
 # These limits are where benchmarks/calibration.py finds a method to stop holding.
-_MOST_FITTED_FOR_WHITE = 0.15
-_MOST_RESTRICTIONS_PER_ROW_FOR_WHITE = 0.02
-_MOST_RESTRICTIONS_PER_ROW_FOR_HC3 = 0.08
-MOST_DRIFT = 0.3  # beyond which a 5% test rejects about twice too often
+_MAX_FITTED_FOR_WHITE = 0.15
+_MAX_RESTRICTIONS_PER_ROW_FOR_WHITE = 0.02
+_MAX_RESTRICTIONS_PER_ROW_FOR_HC3 = 0.08
+MAX_MEAN_SHIFT = 0.3  # beyond which a 5% test rejects about twice too often
 
 INVERSE_VARIANCES = (
     'With cov_type="ols", weights are read as inverse variances. If they are '
@@ -37,7 +37,7 @@ def coefficient_notes(fitted: Fitted) -> list[str]:
     notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
     if estimate.is_shrunk and not (estimate.is_for_inference or estimate.has_ceiling):
         notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
-    if _is_uncorrected(fitted.covariance) and _share(estimate) > _MOST_FITTED_FOR_WHITE:
+    if _is_uncorrected(fitted.covariance) and _share(estimate) > _MAX_FITTED_FOR_WHITE:
         notes.append(
             f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
             f'{cov_type} errors are too small. cov_type="HC3" allows for that.'
@@ -66,10 +66,10 @@ def wald_caution(covariance: Covariance, restrictions: int) -> str:
         return ""
     load = restrictions * (1 + covariance.maxlags) / estimate.effective_rows
     crowded = (
-        _is_uncorrected(covariance) and _share(estimate) > _MOST_FITTED_FOR_WHITE / 2
+        _is_uncorrected(covariance) and _share(estimate) > _MAX_FITTED_FOR_WHITE / 2
     )
-    suits_hc3 = load <= _MOST_RESTRICTIONS_PER_ROW_FOR_HC3
-    suits_all = load <= _MOST_RESTRICTIONS_PER_ROW_FOR_WHITE and not crowded
+    suits_hc3 = load <= _MAX_RESTRICTIONS_PER_ROW_FOR_HC3
+    suits_all = load <= _MAX_RESTRICTIONS_PER_ROW_FOR_WHITE and not crowded
     if suits_hc3 if covariance.form == "HC3" else suits_all:
         return ""
     remedy = 'cov_type="HC3", or with ' * suits_hc3
@@ -93,6 +93,6 @@ def _is_uncorrected(covariance: Covariance) -> bool:
     return covariance.form == "HC0" or (is_weighted and covariance.form != "HC3")
 
 
-def drift(inflation: float, df: float) -> float:
+def mean_shift(inflation: float, df: float) -> float:
     """How many standard deviations a factor moves a chi-squared statistic's mean."""
     return float((inflation - 1) * np.sqrt(df / 2))

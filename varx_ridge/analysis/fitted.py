@@ -16,11 +16,11 @@ from varx_ridge.data.steps import exactly_determined
 from varx_ridge.errors import CoverageWarning, ExplosiveWarning, InputError, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.minnesota import Minnesota
-from varx_ridge.estimation.ridge.reference import (
-    evidence_fit,
-    is_lightened,
-    lightened,
-    unlightened,
+from varx_ridge.estimation.ridge.undersmoothing import (
+    empirical_bayes_fit,
+    is_undersmoothed,
+    undersmoothed,
+    without_undersmoothing,
 )
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.inference.covariance.estimators import (
@@ -30,7 +30,7 @@ from varx_ridge.inference.covariance.estimators import (
 )
 from varx_ridge.inference.sampling.bias_aware import BiasAwareSampler, Ordering
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
-from varx_ridge.inference.small_sample import small_sample_correction
+from varx_ridge.inference.small_sample import bias_correction
 from varx_ridge.solvers.regression import weighted
 
 # The 5% point of Dickey and Fuller's n (1 - root) is about 8, 14 and 21 with no
@@ -62,18 +62,18 @@ class Fitted:
     @cached_property
     def tuned(self) -> Estimate:
         """The evidence-tuned ridge fit, which says how large coefficients are."""
-        return evidence_fit(self.estimate)
+        return empirical_bayes_fit(self.estimate)
 
     @cached_property
     def is_own_reference(self) -> bool:
-        return not self.estimate.is_penalised or is_lightened(self.estimate)
+        return not self.estimate.is_penalised or is_undersmoothed(self.estimate)
 
     @cached_property
     def reference(self) -> Estimate:
         """The lightly penalised fit on which bands and tests rest."""
         estimate = self.estimate
         if not self.is_own_reference:
-            return lightened(evidence_fit(estimate, True))
+            return undersmoothed(empirical_bayes_fit(estimate, True))
         if estimate.sigma_shrinkage:
             return replace(estimate, sigma_shrinkage=0.0)
         return estimate
@@ -92,7 +92,7 @@ class Fitted:
 
     @cached_property
     def tuned_in_its_place(self) -> "Fitted":
-        return replace(self, estimate=evidence_fit(self.estimate, True))
+        return replace(self, estimate=empirical_bayes_fit(self.estimate, True))
 
     @cached_property
     def pooled(self) -> list[tuple[Estimate, Array]]:
@@ -100,9 +100,9 @@ class Fitted:
         self._require_distinct_lags(self.reference)
         fits = [self.reference]
         if self.reference.is_penalised:
-            fits.append(unlightened(self.reference))
+            fits.append(without_undersmoothing(self.reference))
         with solving(self.estimate.design):
-            return [(fit, small_sample_correction(fit)) for fit in fits]
+            return [(fit, bias_correction(fit)) for fit in fits]
 
     def samplers(self, ordering: Ordering | None = None) -> list[BiasAwareSampler]:
         with solving(self.estimate.design):

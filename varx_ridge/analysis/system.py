@@ -13,7 +13,7 @@ import numpy as np
 from varx_ridge._types import Array, Indices
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.steps import CLEARLY
+from varx_ridge.data.steps import CRITICAL_T
 
 
 class System:
@@ -114,4 +114,4 @@ def _predicts_better(later: Fitted, earlier: Fitted, name: str) -> bool:
         i, estimate = fit.names.index(name), fit.estimate
         errors.append(np.abs(estimate.resid[places, i]) * estimate.inflation[i] ** 2)
     gain = errors[0] - errors[1]
-    return bool(len(gain) > 1 and gain.sum() > CLEARLY * np.sqrt((gain**2).sum()))
+    return bool(len(gain) > 1 and gain.sum() > CRITICAL_T * np.sqrt((gain**2).sum()))

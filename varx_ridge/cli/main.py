@@ -68,9 +68,9 @@ def _run(options: argparse.Namespace, words: list[str], notes: list[str]) -> Non
         print(f"\nSaved the fit to {options.save}")
     if not is_written:
         return
-    if len(job.sample.names) > sections.MOST_SHOWN:
+    if len(job.sample.names) > sections.MAX_SHOWN:
         notes.append(
-            f"Plots, responses and tests show the first {sections.MOST_SHOWN} series."
+            f"Plots, responses and tests show the first {sections.MAX_SHOWN} series."
         )
     forecasts += sections.backtests(job)
     is_structural = options.structural and not (options.auto or job.scenario)

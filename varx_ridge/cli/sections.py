@@ -14,7 +14,7 @@ import pandas as pd
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.cli.job import Job, Single
-from varx_ridge.cli.trial import fair_trial
+from varx_ridge.cli.trial import plan_backtest
 from varx_ridge.cli.wording import with_flags
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
@@ -27,7 +27,7 @@ from varx_ridge.report.tables import Report, Table, frame_tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MOST_SHOWN = 6
+MAX_SHOWN = 6
 
 
 @dataclass
@@ -48,7 +48,7 @@ def forecasts(job: Job) -> list[Section]:
         section = _forecast_section(job, "Scenario", "scenario", job.scenario)
         effect, shown = (
             job.scenario.relative_to(job.forecast),
-            job.sample.names[:MOST_SHOWN],
+            job.sample.names[:MAX_SHOWN],
         )
         job.script.add("print(scenario.relative_to(forecast).summary())")
         section.figures["effect"] = partial(effect.plot, shown)
@@ -68,7 +68,7 @@ def _forecast_section(job: Job, title: str, name: str, forecast: Forecast) -> Se
         report.tables[0].title = heading
         section.figures[key] = partial(
             shown.plot,
-            series[:MOST_SHOWN],
+            series[:MAX_SHOWN],
             title=heading if name == "scenario" else None,
         )
         section.reports.append(report)
@@ -94,7 +94,9 @@ def backtests(job: Job) -> list[Section]:
     if not (origins := min(job.options.backtest, rows // 3)):
         return []
     fits = job.pool.members.values() if job.pool else [job.forecaster]
-    trial = fair_trial([x.model.definition for x in fits], origins, job.options.steps)
+    trial = plan_backtest(
+        [x.model.definition for x in fits], origins, job.options.steps
+    )
     keywords: dict[str, Any] = {**trial.keywords, "retune": False}
     keywords |= {} if job.pool else job.fit_options
     with _noting(section, "There is no backtest"):
@@ -102,7 +104,7 @@ def backtests(job: Job) -> list[Section]:
         job.script.call(
             "scores = vr.backtest", "pool" if job.pool else "model", keywords=keywords
         )
-        table = scores.ratio("ar_diff" if job.pool else "ar").iloc[:, :MOST_SHOWN]
+        table = scores.ratio("ar_diff" if job.pool else "ar").iloc[:, :MAX_SHOWN]
         table = table.assign(**{"95% intervals hold": scores.overall()["coverage"]})
         kind = "an autoregression" + " of the changes" * bool(job.pool)
         scored = pd.Index(scores.to_frame()["origin"].unique())
@@ -125,7 +127,7 @@ def responses(job: Job) -> list[Section]:
     if (results := job.single) is None:
         return []
     options, section = job.options, Section("Impulse responses")
-    shown = results.names[:MOST_SHOWN]
+    shown = results.names[:MAX_SHOWN]
     if is_singular(np.asarray(results.sigma_u)):
         results = results.shrink_sigma()
         job.script.add("results = results.shrink_sigma()")
@@ -181,7 +183,7 @@ def checks(job: Job) -> list[Section]:
     }
     for null, run in tests.items():
         with _noting(section, f"{null} is not tested"):
-            test = run(equations=results.names[:MOST_SHOWN])
+            test = run(equations=results.names[:MAX_SHOWN])
             rows.append(
                 [
                     null,

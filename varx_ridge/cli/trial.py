@@ -12,12 +12,12 @@ from varx_ridge.models.definition import Definition
 
 
 @dataclass(frozen=True)
-class Trial:
+class BacktestPlan:
     keywords: Keywords  # for `backtest`; positions count from the end
     note: str
 
 
-def fair_trial(models: list[Definition], origins: int, steps: int) -> Trial:
+def plan_backtest(models: list[Definition], origins: int, steps: int) -> BacktestPlan:
     """Origins spread over the last third of the data, clear of outliers.
 
     The latest few would all lie in one episode. And least squares goes wild while an
@@ -49,4 +49,4 @@ def fair_trial(models: list[Definition], origins: int, steps: int) -> Trial:
             f"Forecasts of {dates}, or made then, are left out: extreme values there, "
             "or among the lags, would decide the comparison. "
         )
-    return Trial(keywords, note)
+    return BacktestPlan(keywords, note)

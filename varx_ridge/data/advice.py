@@ -10,7 +10,12 @@ import numpy as np
 from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.data.steps import CLEARLY, count_runs, has_left_its_peg, is_mostly_still
+from varx_ridge.data.steps import (
+    CRITICAL_T,
+    count_runs,
+    has_left_its_peg,
+    is_mostly_still,
+)
 
 
 class Advice(NamedTuple):
@@ -21,16 +26,21 @@ class Advice(NamedTuple):
 COUNT, SHARE = "a count, so log(1 + x)", "a share, so logits"
 # Total growth over its standard deviation as a random walk. Interest rates seldom
 # reach this, even over their long rise to 1981.
-_STEADY = 3.5
-_SLOW = 0.02  # growth a year; series that are logs already stay under it
-_PLAINLY = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
-_NEARLY = 0.05  # in log likelihood a row: errors 5% larger
-_NEAR_THE_WHOLE = 0.95  # further off, a price index that slows looks like a share
-_FAR = 3.0  # a ratio of two values
+_MIN_DRIFT_T = 3.5
+_MIN_YEARLY_GROWTH = 0.02  # growth a year; series that are logs already stay under it
+_MIN_LOG_ODDS = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
+_MAX_LOSS_PER_ROW = 0.05  # in log likelihood a row: errors 5% larger
+_MIN_SHARE_OF_CEILING = 0.95  # further off, a price index that slows looks like a share
+_MIN_RISE = 3.0  # a ratio of two values
 _DICKEY_FULLER_1_PERCENT = -3.4
-_PERSISTENT, _PLAINLY_NOT = 0.8, 0.4  # sums of own-lag coefficients, in quarterly data
+_MAX_SUM_IF_REJECTED, _MAX_SUM = (
+    0.8,
+    0.4,
+)  # sums of own-lag coefficients, in quarterly data
 _SEASONAL_LEVEL = 0.001
-_STRONG = np.log(2) / 2  # in log likelihood a row: seasons that halve the variance
+_MIN_SEASONAL_GAIN = (
+    np.log(2) / 2
+)  # in log likelihood a row: seasons that halve the variance
 
 
 def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
@@ -55,17 +65,19 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
     if present.max() < 1 and _wants_logits(values, seasons):
         return Advice(True, SHARE)
     growth, span = np.nanmean(np.diff(logs)), present.max() / present.min()
-    is_brisk = abs(growth) * (a_year or 4) >= _SLOW or span >= 2
-    is_as_good = in_logs > plain - _NEARLY * len(present)
+    is_brisk = abs(growth) * (a_year or 4) >= _MIN_YEARLY_GROWTH or span >= 2
+    is_as_good = in_logs > plain - _MAX_LOSS_PER_ROW * len(present)
     if is_brisk and is_as_good and has_drift(logs, a_year):
         return Advice(True, f"{'grows' if growth > 0 else 'shrinks'} steadily")
-    if in_logs - _likelihood(logs, values, seasons[:, :0]) < _STRONG * len(present):
+    if in_logs - _likelihood(logs, values, seasons[:, :0]) < _MIN_SEASONAL_GAIN * len(
+        present
+    ):
         # An interest rate too moves more when it is high. But it has no seasons, and
         # it comes back to where it began.
-        if present[len(present) // 2 :].min() <= _FAR * present[0]:
+        if present[len(present) // 2 :].min() <= _MIN_RISE * present[0]:
             return Advice(False, "no steady growth")
-        plain = max(plain, _in_roots(values, seasons) + _PLAINLY)
-    if in_logs > plain + _PLAINLY:
+        plain = max(plain, _in_roots(values, seasons) + _MIN_LOG_ODDS)
+    if in_logs > plain + _MIN_LOG_ODDS:
         return Advice(True, "moves in proportion")
     return Advice(False, "no steady growth")
 
@@ -78,14 +90,18 @@ def has_floor(values: Array, seasons: Array) -> bool:
         return True
     if low == 0:
         return bool((values == 0).sum() > 1)
-    return _in_roots(values, seasons) > _in_levels(values, seasons) + _PLAINLY
+    return _in_roots(values, seasons) > _in_levels(values, seasons) + _MIN_LOG_ODDS
 
 
 def ceiling_of(values: Array, seasons: Array) -> float | None:
     """1 or 100, for a share that keeps returning to it, or calms just there."""
     low, high = np.nanmin(values), np.nanmax(values)
     whole = 1.0 if high <= 1 else 100.0
-    if low < 0 or not _NEAR_THE_WHOLE * whole < high <= whole or _is_straight(values):
+    if (
+        low < 0
+        or not _MIN_SHARE_OF_CEILING * whole < high <= whole
+        or _is_straight(values)
+    ):
         return None
     if high == whole:
         visits = count_runs(_present(values) == whole)
@@ -96,9 +112,9 @@ def ceiling_of(values: Array, seasons: Array) -> float | None:
         return None
     # An index that happens to be calm near 100 fits as well under a higher ceiling.
     here, higher = (
-        _in_logits(values, seasons, whole / x) for x in (1, _NEAR_THE_WHOLE)
+        _in_logits(values, seasons, whole / x) for x in (1, _MIN_SHARE_OF_CEILING)
     )
-    return whole if here > higher + _PLAINLY else None
+    return whole if here > higher + _MIN_LOG_ODDS else None
 
 
 def is_count(values: Array) -> bool:
@@ -116,7 +132,7 @@ def has_drift(values: Array, a_year: float | None) -> bool:
     if len(changes) < 3:
         return False
     total = abs(changes.mean()) * np.sqrt(len(changes) / span)
-    return bool(total > _STEADY * changes.std())
+    return bool(total > _MIN_DRIFT_T * changes.std())
 
 
 def advise_difference(values: Array, a_year: float | None, seasons: Array) -> Advice:
@@ -135,7 +151,9 @@ def advise_difference(values: Array, a_year: float | None, seasons: Array) -> Ad
     total = coefs[:order].sum()
     variance = ((y - x @ coefs) ** 2).sum() / spare * inverse[:order, :order].sum()
     rejects = total - 1 < _DICKEY_FULLER_1_PERCENT * np.sqrt(max(variance, 0))
-    is_stationary = total < (_PERSISTENT ** (1 / quarters) if rejects else _PLAINLY_NOT)
+    is_stationary = total < (
+        _MAX_SUM_IF_REJECTED ** (1 / quarters) if rejects else _MAX_SUM
+    )
     return Advice(not is_stationary, f"own lags sum to {total:.2f}")
 
 
@@ -158,7 +176,7 @@ def seasonal_terms(values: Array, known: Array, terms: Array, by: int) -> int:
         both = np.hstack([x, terms[rows, : counts[-1]]])
         if not is_final:
             resid = _residuals(y, both)
-            values[rows[np.abs(resid) > CLEARLY * resid.std() + 1e-9]] = np.nan
+            values[rows[np.abs(resid) > CRITICAL_T * resid.std() + 1e-9]] = np.nan
     squares = np.array(
         [(_residuals(y, both[:, : x.shape[1] + n]) ** 2).sum() for n in counts]
     )
@@ -187,7 +205,7 @@ def _likelihood(scaled: Array, slope: Array, seasons: Array) -> float:
 
 def _wants_logits(shares: Array, seasons: Array) -> bool:
     others = _in_levels(shares, seasons), _likelihood(np.log(shares), shares, seasons)
-    return _in_logits(shares, seasons) > max(others) + _PLAINLY
+    return _in_logits(shares, seasons) > max(others) + _MIN_LOG_ODDS
 
 
 def _in_logits(shares: Array, seasons: Array, top: float = 1.0) -> float:

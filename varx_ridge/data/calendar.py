@@ -17,7 +17,7 @@ from varx_ridge.data.hours import OpeningHours, opening_hours, wall_clock
 from varx_ridge.errors import InputError, listing
 
 # Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
-_LONGEST_HOLIDAY = pd.Timedelta(days=11)
+_MAX_HOLIDAY = pd.Timedelta(days=11)
 LAST_YEAR = 2200
 _BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
 _Step = int | offsets.BaseOffset | OpeningHours
@@ -290,7 +290,7 @@ def build_calendar(index: pd.Index, freq: Frequency | None = None) -> Calendar:
 
 def in_hours(index: pd.Index, hours: OpeningHours) -> Calendar:
     """The calendar of those opening hours that spans an index."""
-    return Calendar(replace(hours, holidays=()).filled(index, _LONGEST_HOLIDAY), hours)
+    return Calendar(replace(hours, holidays=()).filled(index, _MAX_HOLIDAY), hours)
 
 
 def dates_like(labels: pd.Index, like: pd.Index, name: str) -> pd.Index:
@@ -510,7 +510,7 @@ def _trading_calendar(index: pd.DatetimeIndex) -> Calendar | None:
     if not is_open[:5].all() or is_open[5:].any():
         step = offsets.CustomBusinessDay(weekmask="".join(map(str, is_open * 1)))
     full = index
-    for row in np.flatnonzero(index[1:] - index[:-1] > _LONGEST_HOLIDAY).tolist():
+    for row in np.flatnonzero(index[1:] - index[:-1] > _MAX_HOLIDAY).tolist():
         full = full.union(pd.date_range(index[row], index[row + 1], freq=step))
     _require_mostly_present(index, len(full))
     return Calendar(full.rename(index.name), step)

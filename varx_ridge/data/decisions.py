@@ -36,12 +36,12 @@ from varx_ridge.data.unit_roots import complete_runs
 from varx_ridge.errors import InputError, listing
 
 ASKED = "as asked"
-ROWS_FOR_EACH_LAG, _MOST_LAGGED_COLUMNS = 6, 500
-_MOST_HARMONICS = 26  # of a year: enough for a peak in one week
+ROWS_FOR_EACH_LAG, _MAX_LAGGED_COLUMNS = 6, 500
+_MAX_HARMONICS = 26  # of a year: enough for a peak in one week
 
 
 @dataclass(frozen=True)
-class Wishes:
+class PoolOptions:
     """What the user has decided. None, or a series that is absent, is left open."""
 
     lags: tuple[int, ...] | None
@@ -57,9 +57,9 @@ class Wishes:
         seasonal: AutoSeasonal,
         log: PerSeries,
         difference: PerSeries,
-    ) -> "Wishes":
+    ) -> "PoolOptions":
         is_open = isinstance(seasonal, str) and seasonal == "auto"
-        wishes = cls(
+        options = cls(
             None if lags is None else lag_list(lags, "lags", 1, len(sample.endog)),
             None if is_open else as_argument(cycles_of(seasonal, sample.calendar)),
             _by_series(log, sample, "log"),
@@ -68,7 +68,7 @@ class Wishes:
         columns = np.hstack([sample.endog, sample.exog]).T
         for name, values in zip(sample.names + sample.exog_names, columns, strict=True):
             if (
-                wishes.log.get(name)
+                options.log.get(name)
                 and (wrong := values <= 0).any()
                 and not is_count(values)
             ):
@@ -77,7 +77,7 @@ class Wishes:
                     f"{name} is {values[row]:g} at {sample.calendar.label(row)}, so it "
                     "has no log. Leave it out of log=."
                 )
-        return wishes
+        return options
 
 
 @dataclass(frozen=True)
@@ -124,11 +124,11 @@ class Decisions:
         )
 
 
-def decide(sample: Sample, wishes: Wishes) -> Decisions:
+def decide(sample: Sample, options: PoolOptions) -> Decisions:
     names, neqs = sample.names + sample.exog_names, len(sample.names)
     calendar, raw = sample.calendar, np.hstack([sample.endog, sample.exog]).T
-    a_year, is_open = calendar.rows_a_year, wishes.period is None
-    cycles = cycles_of(wishes.period or False, calendar)
+    a_year, is_open = calendar.rows_a_year, options.period is None
+    cycles = cycles_of(options.period or False, calendar)
     cycles = _candidates(calendar) if is_open else cycles
 
     def cycles_in(values: Array) -> tuple[Cycle, ...]:
@@ -136,8 +136,8 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
 
     own = [cycles_in(x) for x in raw]
     logs = [
-        Advice(wishes.log[name], ASKED)
-        if name in wishes.log
+        Advice(options.log[name], ASKED)
+        if name in options.log
         else advise_log(x, a_year, _terms(found, calendar))
         for name, x, found in zip(names, raw, own, strict=True)
     ]
@@ -156,8 +156,8 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
     own = [cycles_in(x) if logs[k].yes else own[k] for k, x in enumerate(levels)]
     differences: list[Advice] = []
     for k, (name, x) in enumerate(zip(names, levels, strict=True)):
-        if name in wishes.difference:
-            differences.append(Advice(wishes.difference[name], ASKED))
+        if name in options.difference:
+            differences.append(Advice(options.difference[name], ASKED))
         elif k >= neqs and not any(each.yes for each in differences[:neqs]):
             differences.append(Advice(False, "no endog is differenced"))
         else:
@@ -173,20 +173,20 @@ def decide(sample: Sample, wishes: Wishes) -> Decisions:
         differences[k] = Advice(True, "mostly stands still")
     frozen = [k for k in steps if is_frozen(raw[k])]  # past drift and seasons are over
     own = [() if k in frozen else cycles for k, cycles in enumerate(own)]
-    period, why = wishes.period, ASKED
+    period, why = options.period, ASKED
     if period is None:
         period, why = _joined(own[:neqs], sample)
     periods = [x.period for x in cycles_of(period or False, calendar)]
-    lags, lags_reason = wishes.lags or (), ASKED
-    reach = _usual_lags(calendar)[0] if wishes.lags is None else max(lags, default=0)
+    lags, lags_reason = options.lags or (), ASKED
+    reach = _usual_lags(calendar)[0] if options.lags is None else max(lags, default=0)
     groups = group_by_span(sample.endog, reach)
-    if wishes.lags is None:
+    if options.lags is None:
         limits = _usual_lags(calendar), affordable_lags(sample.reordered(groups[0]))
         order, lags_reason = min(limits, key=lambda limit: limit[0])
         lags = tuple(range(1, max(order, 1) + 1))
     bounds = []
     for k in range(neqs):
-        if names[k] not in wishes.log and k not in shares:
+        if names[k] not in options.log and k not in shares:
             terms = _terms(own[k], calendar)
             if not logs[k].yes and has_floor(raw[k], terms):
                 bounds.append((k, 0.0))
@@ -224,7 +224,7 @@ def _candidates(calendar: Calendar) -> tuple[Cycle, ...]:
     cycles = [Cycle(x) for x in dict.fromkeys(periods) if x > 1]
     year = calendar.year
     if a_year > 12 and 2 * year <= len(calendar.index) + 1:
-        most = min(_MOST_HARMONICS, math.ceil(year / 2) - 1)
+        most = min(_MAX_HARMONICS, math.ceil(year / 2) - 1)
         cycles.append(Cycle(year, tuple(range(1, most + 1))))
     return tuple(cycles)
 
@@ -280,7 +280,7 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
     runs = np.diff(complete_runs(np.hstack([sample.endog, sample.exog])))[:, 0]
     rows, neqs = int(runs.sum()), len(sample.names)
     # Each gap costs as many rows as there are lags, so half of all must be left.
-    orders = np.arange(1, min(rows, _MOST_LAGGED_COLUMNS) + 1)
+    orders = np.arange(1, min(rows, _MAX_LAGGED_COLUMNS) + 1)
     left = np.maximum(runs - orders[:, None] - 1, 0).sum(axis=1)
     # A series that stands still after the first lags would be constant in the fit.
     still = (np.abs(np.diff(sample.endog, axis=0)) > 0)[::-1].argmax(axis=0)
@@ -290,25 +290,25 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
         (moved, f"{sample.names[still.argmax()]} last moved early on"),
         (rows // ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
         (int((2 * left >= rows).sum()), "what the gaps allow"),
-        (max(_MOST_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),
+        (max(_MAX_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),
     ]
     return min(limits, key=lambda limit: limit[0])
 
 
-def _by_series(wish: PerSeries, sample: Sample, name: str) -> dict[str, bool]:
+def _by_series(option: PerSeries, sample: Sample, name: str) -> dict[str, bool]:
     """True is all of endog and False no series; a list is just those it names."""
     every = sample.names + sample.exog_names
-    if is_bool(wish):
-        return dict.fromkeys(sample.names if wish else every, bool(wish))
-    if isinstance(wish, str) and wish == "auto":
+    if is_bool(option):
+        return dict.fromkeys(sample.names if option else every, bool(option))
+    if isinstance(option, str) and option == "auto":
         return {}
-    if isinstance(wish, Mapping):
-        if not all(map(is_bool, wish.values())):
+    if isinstance(option, Mapping):
+        if not all(map(is_bool, option.values())):
             raise InputError(f"A dict in {name} must map series to True or False.")
-        found = {series_name(key): bool(x) for key, x in wish.items()}
+        found = {series_name(key): bool(x) for key, x in option.items()}
     else:
         found = dict.fromkeys(every, False) | {
-            series_name(x): True for x in as_list(wish)
+            series_name(x): True for x in as_list(option)
         }
     if unknown := [key for key in found if key not in every]:
         raise InputError(

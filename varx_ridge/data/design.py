@@ -16,7 +16,7 @@ from varx_ridge.data.steps import SPELL, moves_in_steps
 from varx_ridge.errors import InputError
 
 # Below this many multiplications, x'x is quicker taken directly.
-_WORTH_SHIFTING = 2_000_000
+_MIN_PRODUCTS_TO_SHIFT = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,10 @@ class Design:
     def products(self) -> Products | None:
         """x'x, x'y and y'y, where the shift structure of the lags makes them cheap."""
         layout = self.layout
-        if self.x.size * layout.size < _WORTH_SHIFTING or not layout.has_every_lag:
+        if (
+            self.x.size * layout.size < _MIN_PRODUCTS_TO_SHIFT
+            or not layout.has_every_lag
+        ):
             return None
         fixed, lags = self.x[:, : layout.first_lag], self.x[:, layout.first_lag :]
         has_gaps = (self.rows[1:] != self.rows[:-1] + 1).any()

@@ -24,7 +24,7 @@ _ARITHMETIC = (
     ast.BitAnd,
     ast.BitOr,
 )
-_LARGEST_ARGUMENT = 10_000
+_MAX_ARGUMENT = 10_000
 
 
 def unsafe_part(
@@ -43,9 +43,7 @@ def unsafe_part(
                 return None if is_argument else node
             case ast.Constant(value=int() | float() as number):
                 too_large = (
-                    is_argument
-                    and isinstance(number, int)
-                    and number > _LARGEST_ARGUMENT
+                    is_argument and isinstance(number, int) and number > _MAX_ARGUMENT
                 )
                 return node if too_large else None
             case ast.Name(id=name) if name in variables or (

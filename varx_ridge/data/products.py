@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._types import Array
 
 # The last rows are subtracted from sums that hold them. This costs two digits at most.
-_LEAST_SHARE_LEFT = 0.01
+_MIN_SHARE_LEFT = 0.01
 
 
 class Products(NamedTuple):
@@ -58,5 +58,5 @@ def lagged_products(fixed: Array, lags: Sequence[Array], y: Array) -> Products |
 
     squares = np.diagonal(blocks, axis1=-2, axis2=-1).reshape(*stack, -1, neqs)
     whole = np.diagonal(yy, axis1=-2, axis2=-1)[..., None, :]
-    accurate = (squares >= _LEAST_SHARE_LEFT * whole).all()
+    accurate = (squares >= _MIN_SHARE_LEFT * whole).all()
     return Products(xx, yx.swapaxes(-1, -2), yy) if accurate else None

@@ -14,7 +14,7 @@ from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.hours import DAY
 from varx_ridge.errors import InputError
 
-_LONGEST_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4
+_MAX_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4
 _DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
@@ -148,7 +148,7 @@ def _asked(seasonal: object) -> dict[float, int]:
             math.ceil(period / 2) - 1,
         )
         if count is None:
-            is_short = period % 1 == 0 and period <= _LONGEST_FOR_DUMMIES
+            is_short = period % 1 == 0 and period <= _MAX_FOR_DUMMIES
             asked[period] = 0 if is_short else min(_USUAL_HARMONICS, most)
         elif count in ("dummies", "centered") and period % 1 == 0:
             asked[period] = 0

@@ -8,10 +8,12 @@ from varx_ridge._types import Array, Mask
 from varx_ridge.data.steps import count_moves, exactly_determined
 from varx_ridge.errors import DataWarning, listing, warn
 
-_COVERS = 0.9  # a series shares a fit with another if it has this share of its rows
-_WORTH_A_WARNING = 0.2  # the share of rows lost
-_LONGEST_DELAY = 4  # rows, or the lags if they reach further
-_MOST_COMPANIONS = 20  # longer series in a fit for shorter ones, which keeps it quick
+_MIN_OVERLAP = (
+    0.9  # a series shares a fit with another if it has this share of its rows
+)
+_MAX_SHARE_LOST = 0.2  # the share of rows lost
+_MAX_DELAY = 4  # rows, or the lags if they reach further
+_MAX_COMPANIONS = 20  # longer series in a fit for shorter ones, which keeps it quick
 
 
 def usable_rows(values: Array, reach: int) -> Mask:
@@ -25,12 +27,12 @@ def usable_rows(values: Array, reach: int) -> Mask:
 def have_stopped(endog: Array, reach: int) -> Mask:
     """The series (K,) that end long before others, and are not just published late."""
     ends = len(endog) - np.isnan(endog[::-1]).argmin(axis=0)
-    return np.asarray(ends < ends.max() - max(reach, _LONGEST_DELAY))
+    return np.asarray(ends < ends.max() - max(reach, _MAX_DELAY))
 
 
 def _stand_apart(endog: Array, reach: int) -> list[int]:
     """Clocks, and series whose last move may come before the rows of a shared fit."""
-    early = int((1 - _COVERS) * len(endog)) + reach + 1
+    early = int((1 - _MIN_OVERLAP) * len(endog)) + reach + 1
     is_idle = (count_moves(endog[early:]) == 0) & ~np.isnan(endog[early:]).all(axis=0)
     is_idle &= (count_moves(endog) > 0) & ~is_idle.all()
     return sorted({*exactly_determined(endog), *np.flatnonzero(is_idle).tolist()})
@@ -51,7 +53,7 @@ def group_by_span(endog: Array, reach: int) -> list[list[int]]:
         if not is_new[leader]:
             continue
         rows = usable[:, leader]
-        joins = is_free & (usable[rows].mean(axis=0) >= _COVERS)
+        joins = is_free & (usable[rows].mean(axis=0) >= _MIN_OVERLAP)
         joins &= ~has_stopped | has_stopped[leader]
         companions = _closest(endog[rows], joins & is_new, joins & ~is_new)
         groups.append(sorted([*np.flatnonzero(joins & is_new).tolist(), *companions]))
@@ -66,7 +68,7 @@ def _closest(values: Array, new: Mask, others: Mask) -> list[int]:
     changes = np.ma.masked_invalid(np.diff(values, axis=0))
     standard = ((changes - changes.mean(axis=0)) / changes.std(axis=0)).filled(0)
     ties = np.abs(standard[:, new].T @ standard).max(axis=0) * others
-    best = np.argsort(-ties, kind="stable")[:_MOST_COMPANIONS]
+    best = np.argsort(-ties, kind="stable")[:_MAX_COMPANIONS]
     return list(best[ties[best] > 0].tolist())
 
 
@@ -76,7 +78,7 @@ def warn_of_lost_rows(
     """Name the series of (T, endog then exog) that cost the longest many rows."""
     usable = usable_rows(values, reach)
     rows = usable[usable[:, int(usable[:, :neqs].sum(axis=0).argmax())]]
-    if (kept := rows.all(axis=1).sum()) >= (1 - _WORTH_A_WARNING) * len(rows):
+    if (kept := rows.all(axis=1).sum()) >= (1 - _MAX_SHARE_LOST) * len(rows):
         return
     lost = (~rows).sum(axis=0)
     worst = [k for k in np.argsort(-lost, kind="stable") if 3 * lost[k] >= lost.max()]

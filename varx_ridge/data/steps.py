@@ -5,7 +5,7 @@ import numpy as np
 from varx_ridge._types import Array, Indices, Mask
 
 SPELL = 5  # rows of rest, or of motion, that are too many to be chance
-CLEARLY = 3.0  # a t ratio; 2 is passed by chance where series are many
+CRITICAL_T = 3.0  # a t ratio; 2 is passed by chance where series are many
 _CLOCK_LAGS = 12  # enough for the year or the month in monthly data
 
 
@@ -48,7 +48,7 @@ def moves_with_another(values: Array, k: int) -> bool:
         pair = pair[~np.isnan(pair).any(axis=1)]
         if len(pair) > 3 and np.ptp(pair, axis=0).all():
             r = np.corrcoef(pair.T)[0, 1]
-            if r**2 * (len(pair) - 2) > CLEARLY**2 * (1 - r**2):
+            if r**2 * (len(pair) - 2) > CRITICAL_T**2 * (1 - r**2):
                 return True
     return False
 

@@ -142,7 +142,7 @@ class Estimate:
         )
 
     @property
-    def prior_spread(self) -> Array:
+    def prior_sd(self) -> Array:
         """Standard deviations (m, K) of the prior that ridge implies, over sigma."""
         assert self.shrinkage is not None
         strength = np.where(self.shrinkage.penalised, self.shrinkage.strength, np.inf)
@@ -184,12 +184,12 @@ class Estimate:
         resid = weighted(self.resid, self.weighting.rows)
         return np.asarray(resid.T @ resid * np.outer(scale, scale))
 
-    def robust_sigma(self, spread: Array | float = 1.0) -> Array:
-        """`spread` (n,) holds further weights for the rows."""
+    def robust_sigma(self, sigma_weights: Array | float = 1.0) -> Array:
+        """`sigma_weights` (n,) holds further weights for the rows."""
         # A robust fit's own residuals are too small on the rows that it favours.
         errors, weights = self.errors, self.unit_weights
         scale = np.sqrt(weights @ errors**2 / weights.sum())
-        base = mean_one(self.weighting.given, len(errors)) * spread
+        base = mean_one(self.weighting.given, len(errors)) * sigma_weights
         sigma = gaussian_consistent_covariance(errors, base, scale)
         # The moves of a series that mostly stands still are all of its variance.
         steps, plain = self.design.in_steps, base @ errors**2 / base.sum()
@@ -274,9 +274,9 @@ class Estimate:
     def with_gaps(self, values: Array) -> Array:
         """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""
         counted, rows = self.unit_weights > 0, self.design.rows - self.design.rows[0]
-        spread = np.full((rows[-1] + 1, *values.shape[1:]), np.nan)
-        spread[rows[counted]] = values[counted]
-        return spread
+        padded = np.full((rows[-1] + 1, *values.shape[1:]), np.nan)
+        padded[rows[counted]] = values[counted]
+        return padded
 
     @property
     def errors(self) -> Array:
@@ -290,10 +290,10 @@ class Estimate:
         weights = self.fixed_weights / self.fixed_weights.sum()
         standard = self.errors / np.sqrt(weights @ self.errors**2)
         correlation = (standard.T * weights) @ standard
-        spread = (standard.T**2 * weights) @ standard**2 - correlation**2
+        variance = (standard.T**2 * weights) @ standard**2 - correlation**2
         off = ~np.eye(len(correlation), dtype=bool)
         signal = (correlation[off] ** 2).sum() * (self.effective_rows - 1)
-        return float(np.clip(spread[off].sum() / signal, 0, 1)) if signal else 0.0
+        return float(np.clip(variance[off].sum() / signal, 0, 1)) if signal else 0.0
 
 
 def _equation_by_equation(fit: Estimate) -> Estimate:

@@ -19,13 +19,13 @@ def largest_order(rows: int, neqs: int, others: int, comfortable: bool) -> int:
     order = 0
     while True:
         nobs = rows - order - 1
-        floor = _comfortable(nobs, neqs) if comfortable else neqs
+        floor = _min_residual_df(nobs, neqs) if comfortable else neqs
         if nobs - others - (order + 1) * neqs < floor:
             return order
         order += 1
 
 
-def _comfortable(nobs: int, neqs: int) -> float:
+def _min_residual_df(nobs: int, neqs: int) -> float:
     """Below this many residual df, every criterion drifts toward the longest lag."""
     return max(nobs / 4, 2 * neqs + 10)
 
@@ -38,7 +38,7 @@ def criteria_by_order(
     floor, diagonal = criteria.residual_df_floor(
         len(design.y), layout.neqs, layout.n_trend
     )
-    floor = floor if diagonal else _comfortable(len(design.y), layout.neqs)
+    floor = floor if diagonal else _min_residual_df(len(design.y), layout.neqs)
     found = {}
     for order in range(0 if layout.first_lag else 1, layout.k_ar + 1):
         shorter = replace(layout, lags=layout.lags[:order])

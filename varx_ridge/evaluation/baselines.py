@@ -8,8 +8,11 @@ import numpy as np
 
 from varx_ridge._types import Array, BaselineName
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.outlook import Pool
-from varx_ridge.analysis.forecasting.projection import Projection, Request
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
+from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.system import System
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
@@ -169,7 +172,7 @@ def _forecast(
     estimate = replace(
         Estimate.given(design, params), sigma_shrinkage=1.0 * uncorrelated
     )
-    request = Request(
+    request = ForecastRequest(
         steps, exog if design.layout.exog_lags else None, estimation_error=False
     )
-    return Pool([Projection(System([Fitted(sample, estimate)]), request)])
+    return Pool([ConditionalForecast(System([Fitted(sample, estimate)]), request)])

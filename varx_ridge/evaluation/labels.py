@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from varx_ridge.data.decisions import Wishes
+from varx_ridge.data.decisions import PoolOptions
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument
 from varx_ridge.errors import listing
@@ -33,7 +33,7 @@ def describe(model: AnyModel | AnyPool, fit: Mapping[str, object]) -> Descriptio
         "exog_lags": _order(layout.exog_lags, 0),
     }
     if isinstance(model, AutoVARX):
-        settings |= _wishes(model.wishes)
+        settings |= _pool_options(model.options)
     else:
         settings |= {
             "lags": _order(layout.lags, 1),
@@ -68,17 +68,19 @@ def _transforms(sample: Sample) -> object:
     return [f"{name}: {request}" for name, request in pairs if request != "none"]
 
 
-def _wishes(wishes: Wishes) -> dict[str, object]:
-    def chosen(wish: dict[str, bool]) -> object:
+def _pool_options(options: PoolOptions) -> dict[str, object]:
+    def chosen(option: dict[str, bool]) -> object:
         return (
-            ([name for name, yes in wish.items() if yes] or False) if wish else "auto"
+            ([name for name, yes in option.items() if yes] or False)
+            if option
+            else "auto"
         )
 
     return {
-        "lags": "auto" if wishes.lags is None else _order(wishes.lags, 1),
-        "seasonal": "auto" if wishes.period is None else wishes.period or False,
-        "log": chosen(wishes.log),
-        "difference": chosen(wishes.difference),
+        "lags": "auto" if options.lags is None else _order(options.lags, 1),
+        "seasonal": "auto" if options.period is None else options.period or False,
+        "log": chosen(options.log),
+        "difference": chosen(options.difference),
     }
 
 

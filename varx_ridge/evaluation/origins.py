@@ -15,13 +15,13 @@ from varx_ridge.data.steps import count_moves
 from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import collecting
-from varx_ridge.inference.forecasting.laws import crps
+from varx_ridge.inference.forecasting.marginals import crps
 from varx_ridge.models.definition import Definition, PoolDefinition
 from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
 
 _DRAWS = 2000
-_FEWEST_VALUES = 30  # enough for the baselines' lags and seasons
+_MIN_VALUES = 30  # enough for the baselines' lags and seasons
 Cells = dict[str, Array]  # each (steps, K), NaN where there is no forecast
 
 
@@ -110,7 +110,7 @@ def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
         return model
     values = model.sample.endog[start:stop]
     counts = (~np.isnan(values)).sum(axis=0)
-    is_kept = counts >= min(_FEWEST_VALUES, counts.max() / 2)
+    is_kept = counts >= min(_MIN_VALUES, counts.max() / 2)
     is_kept &= count_moves(values[1:]) > 0
     if is_kept.all() or not is_kept.any():
         return model
@@ -129,27 +129,27 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
     if not (steps := min(_steps_allowed(plan, model, target) for model in models)):
         return cells
     exog, raw = _future_exog(plan, models[0], target, steps)
-    own = results.get_forecast(steps, exog, **plan.forecast_options).outlook
+    own = results.get_forecast(steps, exog, **plan.forecast_options).distribution
     system = own.pools[0].members[0].system
     sample = system.sample
     layout = replace(system.layout, names=tuple(sample.names))
     kept = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
-    outlooks = {"forecast": own} | {
+    distributions = {"forecast": own} | {
         str(name): BASELINES[name](sample, layout, steps, raw)
         for name in plan.baselines
     }
-    for key, outlook in outlooks.items():
-        forecast = plan.target.of(Forecast(outlook, _DRAWS, target))
-        mean = forecast.outlook.mean
+    for key, distribution in distributions.items():
+        forecast = plan.target.of(Forecast(distribution, _DRAWS, target))
+        mean = forecast.distribution.mean
         found = {key: mean}
         if plan.alpha is not None:
-            law, stop = forecast.law, target + steps
+            marginals, stop = forecast.marginals, target + steps
             came = plan.outcomes[stop - len(mean) : stop, kept]
-            found[f"crps {key}"] = crps(law, came)
+            found[f"crps {key}"] = crps(marginals, came)
             if key == "forecast":
                 shares = np.array([plan.alpha / 2, 1 - plan.alpha / 2])
-                found["lower"], found["upper"] = law.quantiles(shares)
-                found["pit"] = law.below(came)
+                found["lower"], found["upper"] = marginals.quantiles(shares)
+                found["pit"] = marginals.below(came)
         for name, values in found.items():
             cells[name][:steps, kept] = values[-steps:]
     return cells

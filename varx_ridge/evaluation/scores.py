@@ -102,7 +102,7 @@ class BacktestResults:
     @property
     def coverage(self) -> pd.DataFrame:
         """The share of outcomes inside the intervals."""
-        lower, upper = self._of_law("lower"), self._of_law("upper")
+        lower, upper = self._of_distribution("lower"), self._of_distribution("upper")
         inside = (lower <= self._actual) & (self._actual <= upper)
         return self._mean(np.where(np.isnan(self._actual), np.nan, inside))
 
@@ -112,7 +112,7 @@ class BacktestResults:
 
         Lower is better. For a point forecast the score is the absolute error.
         """
-        return self._mean(self._of_law("crps forecast"))
+        return self._mean(self._of_distribution("crps forecast"))
 
     def ratio(self, baseline: BaselineName = "ar") -> pd.DataFrame:
         """The root mean squared error (RMSE) over a baseline's.
@@ -159,7 +159,9 @@ class BacktestResults:
         (2, 3)
         """
         key = f"crps {choice(baseline, 'baseline', self.baselines)}"
-        return self._ratio(self._of_law("crps forecast"), self._of_law(key))
+        return self._ratio(
+            self._of_distribution("crps forecast"), self._of_distribution(key)
+        )
 
     def overall(self, series: Names = None) -> pd.DataFrame:
         """Accuracy over all series: geometric means of the ratios, and mean coverage.
@@ -253,8 +255,8 @@ class BacktestResults:
         columns["error"] = self._errors()
         if has_laws:
             columns |= {
-                "crps": self._of_law("crps forecast"),
-                "pit": self._of_law("pit"),
+                "crps": self._of_distribution("crps forecast"),
+                "pit": self._of_distribution("pit"),
             }
         frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
         return frame[frame["forecast"].notna()].reset_index(drop=True)
@@ -436,7 +438,10 @@ class BacktestResults:
         >>> run = vr.backtest(model, start="2008Q1", steps=2, lam=1.0)
         >>> figure = run.plot_calibration()
         """
-        chosen, pit = self._sample.locate(series, "series"), self._of_law("pit")
+        chosen, pit = (
+            self._sample.locate(series, "series"),
+            self._of_distribution("pit"),
+        )
         values = {
             f"Horizon {h}": pit[:, h - 1, chosen].ravel()
             for h in _some(self.count.index[self.count.iloc[:, chosen].any(axis=1)])
@@ -444,7 +449,7 @@ class BacktestResults:
         title = f"Calibration of {self.description.label()}"
         return histograms(values, title, "Outcome's forecast percentile", **options)
 
-    def _of_law(self, key: str) -> Array:
+    def _of_distribution(self, key: str) -> Array:
         if self._alpha is None:
             raise InputError(
                 "The backtest ran with alpha=None, so it has no intervals."

@@ -10,10 +10,10 @@ from varx_ridge._types import Array, Indices
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.solvers.regression import weighted
 
-_LONGEST_HORIZON, _MOST_ROWS = 200, 20_000  # for speed
+_MAX_HORIZON, _MAX_ROWS = 200, 20_000  # for speed
 
 
-def small_sample_correction(fit: Estimate) -> Array:
+def bias_correction(fit: Estimate) -> Array:
     """Minus the first-order bias (m, K): A_i times the sum of t_ih E(x_(s+h) u_is).
 
     t_ih is the sum of the hat matrix's h-th subdiagonal, plus 1 for even h. That is
@@ -23,7 +23,7 @@ def small_sample_correction(fit: Estimate) -> Array:
     layout, nobs = fit.layout, fit.nobs
     if not layout.lags:
         return np.zeros_like(fit.params)
-    coefs, horizons = fit.coefs, np.arange(1, min(nobs, _LONGEST_HORIZON) + 1)
+    coefs, horizons = fit.coefs, np.arange(1, min(nobs, _MAX_HORIZON) + 1)
     if process.is_explosive(coefs, fit.design.ranges):
         modulus = process.spectral_radius(coefs)
         coefs = coefs / (modulus ** np.arange(1, layout.k_ar + 1))[:, None, None]
@@ -43,7 +43,7 @@ def small_sample_correction(fit: Estimate) -> Array:
 def _hat_diagonals(fit: Estimate, count: int) -> Array:
     """Sums (K, count) of subdiagonals. A long sample's last rows stand for all."""
     data, weights = fit.data, fit.unit_weights
-    rows = np.flatnonzero(weights)[-_MOST_ROWS:]
+    rows = np.flatnonzero(weights)[-_MAX_ROWS:]
     if len(rows) < fit.nobs and len(data.x) < len(weights):
         given = None if data.weights is None else data.weights[rows]
         part = replace(data, full_x=data.full_x[rows], weights=given).basis
@@ -60,7 +60,7 @@ def _times_inverse(fit: Estimate, score: Array) -> Array:
     """A_i g_i (m, K) for g (K, 1, m), as H H' g + (I - H x) L^-1 (I - H x)' g."""
     solution, x = fit.solution, fit.data.x
     through = solution.transposed(score)
-    variance = fit.prior_spread.T[:, None, :] ** 2 / fit.mean_weight
+    variance = fit.prior_sd.T[:, None, :] ** 2 / fit.mean_weight
     prior = (score - through @ x) * variance
     return np.asarray((prior + solution.apply(through - prior @ x.T))[:, 0].T)
 

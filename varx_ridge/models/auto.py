@@ -26,7 +26,7 @@ from varx_ridge._types import (
     Subset,
     Unlabelled,
 )
-from varx_ridge.data.decisions import Decisions, Wishes, decide
+from varx_ridge.data.decisions import Decisions, PoolOptions, decide
 from varx_ridge.data.formula import parse_formula
 from varx_ridge.data.sample import build_sample
 from varx_ridge.data.specification import Specification
@@ -114,12 +114,12 @@ class AutoVARX(Generic[FrameT, SeriesT]):
             # Every member needs all of exog.
             longest = int(np.isnan(sample.endog).sum(axis=0).argmin())
             sample.reordered([longest]).warn_of_lost_rows(0)
-        self.wishes = Wishes.of(sample, lags, seasonal, log, difference)
+        self.options = PoolOptions.of(sample, lags, seasonal, log, difference)
 
     @classmethod
-    def from_definition(cls, definition: Definition, wishes: Wishes) -> Self:
+    def from_definition(cls, definition: Definition, options: PoolOptions) -> Self:
         model = cls.__new__(cls)
-        model.definition, model.wishes = definition, wishes
+        model.definition, model.options = definition, options
         return model
 
     @classmethod
@@ -196,7 +196,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         >>> list(auto.members)
         ['levels', 'differences']
         """
-        decisions = decide(self.definition.sample, self.wishes)
+        decisions = decide(self.definition.sample, self.options)
         with advising_a_pool():
             tasks = member_tasks(self.definition, decisions)
         return self._pool(decisions, tasks, n_jobs, progress)

@@ -11,7 +11,7 @@ import pandas as pd
 from varx_ridge._checks import choice, non_negative
 from varx_ridge._types import Array, Data, Date, Lags, Trend
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.data.bounds import first_row, last_row
+from varx_ridge.data.date_rows import first_row, last_row
 from varx_ridge.data.design import Design, on_regression_rows
 from varx_ridge.data.extension import appended
 from varx_ridge.data.formula import Formula
@@ -22,7 +22,7 @@ from varx_ridge.errors import DataWarning, InputError, advice, listing, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter
 
-_FEWEST_VALUES = 5  # for a difference, a lag, a constant and a variance
+_MIN_VALUES = 5  # for a difference, a lag, a constant and a variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +160,7 @@ class PoolDefinition(Definition):
         is_window: bool = False,
     ) -> Definition:
         counts = (~np.isnan(sample.endog)).sum(axis=0)
-        if counts.min() < min(_FEWEST_VALUES, len(sample.endog)):
+        if counts.min() < min(_MIN_VALUES, len(sample.endog)):
             raise InputError(
                 f"{sample.names[counts.argmin()]} has {counts.min()} values, too few "
                 "to model. Leave it out, or use data that go on for longer."

@@ -27,9 +27,9 @@ from varx_ridge.estimation.penalties.scales import standard_deviations
 from varx_ridge.estimation.penalties.simple import ByLag, Uniform
 from varx_ridge.estimation.weights.outliers import extreme_rows
 
-_LARGEST_TO_FACTOR = 3000
+_MAX_TO_FACTOR = 3000
 # Each step that is fitted takes about 2 / n off a large root.
-_MOST_STEPS_PER_ROW = 0.03
+_MAX_STEPS_PER_ROW = 0.03
 _LAGGED = re.compile(r"L\d+\.(.*)", re.DOTALL)
 
 
@@ -152,7 +152,7 @@ def _overfit(estimate: Estimate) -> None:
     unfactored = estimate.factored is None and estimate.known_edf is None
     if not estimate.is_penalised or estimate.layout.size <= most:
         return
-    if unfactored and min(estimate.design.x.shape) > _LARGEST_TO_FACTOR:
+    if unfactored and min(estimate.design.x.shape) > _MAX_TO_FACTOR:
         return
     if estimate.edf.max() > most:
         warn(
@@ -176,7 +176,7 @@ def _loose_mean(estimate: Estimate) -> None:
         isinstance(estimate.penalty, Minnesota) and np.any(estimate.lam)
     ):
         return
-    if (used := estimate.moving_mean_df) > _MOST_STEPS_PER_ROW * estimate.nobs:
+    if (used := estimate.moving_mean_df) > _MAX_STEPS_PER_ROW * estimate.nobs:
         warn(
             f"The moving mean uses {used:.1f} degrees of freedom, so it follows the "
             "series and takes persistence from their lags. Use fit() or "

@@ -26,7 +26,7 @@ from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.penalties.names import PenaltyLike, as_penalty
 from varx_ridge.estimation.ridge.fitting import default_penalty
-from varx_ridge.estimation.ridge.reference import LAM_NAMES
+from varx_ridge.estimation.ridge.undersmoothing import LAM_NAMES
 from varx_ridge.estimation.tuning.splitters import Splits, is_splitter
 from varx_ridge.inference.projections.horizons import ProjectionSettings
 from varx_ridge.inference.projections.instrumented import Impulse

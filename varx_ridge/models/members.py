@@ -32,20 +32,20 @@ from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.ridge import RidgeVARX
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
-_HARMLESS_ROOT, _MOST_DOUBLINGS = 1.05, 30
+_MAX_ROOT, _MAX_DOUBLINGS = 1.05, 30
 _WIDE = 20  # series
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
 # built up. So the fit to levels gets up to this multiple of its lam: in full if all
 # series persist and the sample is long. A short one is shrunk hard enough as it is.
-_FIRMER_IN_LEVELS, _SHORT_AND_LONG = 5.0, (80, 200)
+_LEVELS_LAM_MULTIPLIER, _SHORT_AND_LONG_SAMPLE = 5.0, (80, 200)
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     name: str
     model: Definition
-    firmness: float = 1.0  # lam, as a multiple of what the evidence chooses
-    is_tamed: bool = False
+    lam_multiplier: float = 1.0  # lam, as a multiple of what the evidence chooses
+    is_stabilised: bool = False
     tuned: tuple[float, Penalty] | None = None
 
 
@@ -63,14 +63,18 @@ def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
             model = Definition.of(
                 sample, replace(spec, exclude=exclude), base.formula, is_window=True
             )
-            is_firm = kind == "levels" and not set(group) <= set(decisions.driftless)
+            is_trending = kind == "levels" and not set(group) <= set(
+                decisions.driftless
+            )
             persistent = np.mean([decisions.difference[k].yes for k in group])
-            length = np.interp(sample.complete_rows, _SHORT_AND_LONG, (0, 1))
-            firmness = _FIRMER_IN_LEVELS ** (is_firm * persistent * length)
+            length = np.interp(sample.complete_rows, _SHORT_AND_LONG_SAMPLE, (0, 1))
+            lam_multiplier = _LEVELS_LAM_MULTIPLIER ** (
+                is_trending * persistent * length
+            )
             # A series whose log was refused may truly grow ever faster.
             is_refused = any(decisions.log[k] == (False, ASKED) for k in group)
-            is_tamed = not (length or is_refused)
-            tasks.append(Task(name, model, float(firmness), is_tamed))
+            is_stabilised = not (length or is_refused)
+            tasks.append(Task(name, model, float(lam_multiplier), is_stabilised))
     return tasks
 
 
@@ -146,12 +150,14 @@ def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
     with advising_a_pool():
         lam, penalty = task.tuned or _tuned(task)
         # A short sample cannot show that a root is explosive, so lam rises to tame it.
-        for _ in range(_MOST_DOUBLINGS if task.is_tamed else 1):
+        for _ in range(_MAX_DOUBLINGS if task.is_stabilised else 1):
             with holding_warnings() as caught:
                 results = model.fit(
                     lam=float(lam), penalty=penalty, robust="volatility"
                 )
-            caught = [each for each in caught if not _is_harmless(each[0], results)]
+            caught = [
+                each for each in caught if not _is_mildly_explosive(each[0], results)
+            ]
             if ExplosiveWarning not in dict(caught):
                 break
             lam *= 2
@@ -171,10 +177,10 @@ def _tuned(task: Task) -> tuple[float, Penalty]:
         design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
         settings = replace(settings, max_slope=1.0)
     lam, penalty = tune_ridge(design, settings)
-    return lam * task.firmness, penalty
+    return lam * task.lam_multiplier, penalty
 
 
-def _is_harmless(category: type[Warning], results: RidgeVARXResults) -> bool:
+def _is_mildly_explosive(category: type[Warning], results: RidgeVARXResults) -> bool:
     return category is ExplosiveWarning and bool(
-        process.spectral_radius(results.coefs) <= _HARMLESS_ROOT
+        process.spectral_radius(results.coefs) <= _MAX_ROOT
     )

@@ -47,7 +47,7 @@ from varx_ridge.estimation.ridge.fitting import (
     default_penalty,
     estimate_ridge,
 )
-from varx_ridge.estimation.ridge.reference import LAM_NAMES, fit_ridge
+from varx_ridge.estimation.ridge.undersmoothing import LAM_NAMES, fit_ridge
 from varx_ridge.estimation.tuning.splitters import Rolling, Splits, Splitter
 from varx_ridge.estimation.weights.robust import ROBUST_KINDS
 from varx_ridge.models.definition import Definition

@@ -44,7 +44,7 @@ class _PoolRefits:
         self._first: AnyPoolResults | None = None
 
     def __call__(self, window: Definition, tune: bool = True) -> AnyPoolResults:
-        model = self._model.from_definition(window, self._model.wishes)
+        model = self._model.from_definition(window, self._model.options)
         first = self._first
         if (
             first

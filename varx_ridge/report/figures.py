@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from matplotlib.typing import ColorType
 
-_MOST_PANELS = 144
+_MAX_PANELS = 144
 _LETTERS_AN_INCH = 12.5
 ZERO_LINE: Keywords = {"color": "0.35", "linewidth": 0.7, "zorder": 1}
 
@@ -163,7 +163,7 @@ class Panels:
 
 
 def require_legible(panels: int) -> None:
-    if panels > _MOST_PANELS:
+    if panels > _MAX_PANELS:
         raise InputError(
             f"A plot of {panels} panels cannot be read. Choose some series with "
             "impulse=, response= or series=."

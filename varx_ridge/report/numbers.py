@@ -7,7 +7,7 @@ import numpy as np
 
 from varx_ridge._checks import is_number
 
-_MOST_DECIMALS, _LARGEST_FIXED = 6, 1e9
+_MAX_DECIMALS, _MAX_FIXED = 6, 1e9
 
 
 class Number(str):
@@ -46,10 +46,10 @@ def common_decimals(values: Iterable[float], smallest: float = np.inf) -> int | 
         return 2
     typical, small = np.median(sizes), min(np.quantile(sizes, 0.1), smallest)
     needed = max(2 - math.floor(math.log10(typical)), 0)
-    is_lost = smallest < 10.0**-_MOST_DECIMALS
-    if is_lost or needed > _MOST_DECIMALS or sizes.max() >= _LARGEST_FIXED:
+    is_lost = smallest < 10.0**-_MAX_DECIMALS
+    if is_lost or needed > _MAX_DECIMALS or sizes.max() >= _MAX_FIXED:
         return None
-    return min(max(needed, -math.floor(math.log10(small))), _MOST_DECIMALS)
+    return min(max(needed, -math.floor(math.log10(small))), _MAX_DECIMALS)
 
 
 def fixed(value: float, decimals: int | None) -> str:

@@ -23,7 +23,7 @@ from varx_ridge.report.options import Look
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_IN_LEGEND = 12
+_MAX_IN_LEGEND = 12
 
 
 def lines(
@@ -46,7 +46,7 @@ def lines(
         x = time_axis(frame.index)
         for label, series in frame.items():
             (line,) = panel.plot(x, series.to_numpy(), **{"linewidth": 1.2, **style})
-            if 1 < frame.shape[1] <= _MOST_IN_LEGEND:
+            if 1 < frame.shape[1] <= _MAX_IN_LEGEND:
                 name(line, look.rename(label))
         panels.head(panel, heading)
         if zero_line:
@@ -291,7 +291,7 @@ def histograms(
     return panels.finish()
 
 
-_MOST_STACKED = 10
+_MAX_STACKED = 10
 
 
 def largest_columns(frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -299,10 +299,10 @@ def largest_columns(frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     sizes = pd.concat(
         [f.abs().mean() / f.abs().mean().sum() for f in frames.values()], axis=1
     )
-    if len(sizes) <= _MOST_STACKED + 2:
+    if len(sizes) <= _MAX_STACKED + 2:
         return frames
     shown = sizes.index.isin(
-        sizes.max(axis=1).nlargest(max(_MOST_STACKED, min(len(frames), 19))).index
+        sizes.max(axis=1).nlargest(max(_MAX_STACKED, min(len(frames), 19))).index
     )
     return {
         name: frame.loc[:, shown].assign(others=frame.loc[:, ~shown].sum(axis=1))

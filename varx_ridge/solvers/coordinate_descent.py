@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.compilation import compiled
 
-_MOST_ROUNDS = 300
+_MAX_ROUNDS = 300
 _FLAGS = {"reassoc", "contract", "nsz", "arcp"}  # fast sums that still respect infinity
 
 
@@ -83,7 +83,7 @@ def _solve(
     tolerance: float,
 ) -> float:
     gap, spent = np.inf, 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         slope = _correlations(table, is_gram, cross, b)
         gap = _duality_gap(cross, total, l1, l2, b, slope) / total
         if gap <= tolerance:
@@ -150,18 +150,18 @@ def _dot(one: Array, other: Array) -> float:
 def _duality_gap(
     cross: Array, total: float, l1: Array, l2: Array, b: Array, slope: Array
 ) -> float:
-    explained, pull, penalty, shrink = 0.0, 0.0, 0.0, 1.0
+    explained, inner_product, penalty, shrink = 0.0, 0.0, 0.0, 1.0
     for j in range(len(b)):
         gradient = slope[j]
         if b[j] != 0:
             gradient -= l2[j] * b[j]
             explained += cross[j] * b[j]
-            pull += gradient * b[j]
+            inner_product += gradient * b[j]
             penalty += l1[j] * abs(b[j])
         if shrink * abs(gradient) > l1[j]:
             shrink = l1[j] / abs(gradient)
-    squares = total - explained - pull
-    return 0.5 * (1 - shrink) ** 2 * squares + penalty - shrink * pull
+    squares = total - explained - inner_product
+    return 0.5 * (1 - shrink) ** 2 * squares + penalty - shrink * inner_product
 
 
 @compiled()
@@ -212,23 +212,25 @@ def _descend(
     for sweep in range(most):
         for j in working:
             curvature = gram[j, j] + l2[j]
-            pull = slope[j] + gram[j, j] * b[j]
-            size = abs(pull) - l1[j]
+            inner_product = slope[j] + gram[j, j] * b[j]
+            size = abs(inner_product) - l1[j]
             change = (
-                np.sign(pull) * size / curvature if size > 0 and curvature > 0 else 0.0
+                np.sign(inner_product) * size / curvature
+                if size > 0 and curvature > 0
+                else 0.0
             ) - b[j]
             if change != 0:
                 b[j] += change
                 row = gram[j]
                 for i in range(len(slope)):
                     slope[i] -= change * row[i]
-        penalty, pull, worst = 0.0, 0.0, 1.0
+        penalty, inner_product, worst = 0.0, 0.0, 1.0
         for j in working:
             gradient = slope[j] - l2[j] * b[j]
             penalty += l1[j] * abs(b[j])
-            pull += gradient * b[j]
+            inner_product += gradient * b[j]
             worst = max(worst, abs(gradient) / l1[j])
-        if penalty - pull / worst < max(0.7 * target, 1e-4 * gap):
+        if penalty - inner_product / worst < max(0.7 * target, 1e-4 * gap):
             return sweep + 1
     return most
 

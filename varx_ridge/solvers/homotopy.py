@@ -93,8 +93,8 @@ def with_column(
 @compiled()
 def with_row(inverse: Array, row: Array) -> Array:
     """Sherman and Morrison: the inverse after row row' is added."""
-    pull = inverse @ row
-    return inverse - np.outer(pull, pull / (1 + pull @ row))
+    gain = inverse @ row
+    return inverse - np.outer(gain, gain / (1 + gain @ row))
 
 
 @compiled()

@@ -72,9 +72,9 @@ def _woodbury(x: Array, strength: Array) -> tuple[Array, float]:
     """Partial out the free columns, then factor the r x r matrix I + x L^-1 x'."""
     free = np.flatnonzero(strength == 0)
     basis, free_upper = free_basis(x, free)
-    spread = 1 / np.sqrt(np.where(strength == 0, np.inf, strength))
+    prior_sd = 1 / np.sqrt(np.where(strength == 0, np.inf, strength))
     loadings = basis.T @ x
-    scaled = (x - np.dot(basis, loadings)) * spread
+    scaled = (x - np.dot(basis, loadings)) * prior_sd
     kernel = scaled @ scaled.T
     # The kernel is zero along the free columns. Filling that hole changes no
     # coefficient, and keeps it well conditioned when the penalty is small.
@@ -92,7 +92,7 @@ def _woodbury(x: Array, strength: Array) -> tuple[Array, float]:
         q, upper, _ = linalg.qr(stacked[order], mode="economic", pivoting=True)
         q = q[np.argsort(order)]
         matrix = q[: len(strength)] @ q[-len(x) :].T
-    matrix *= spread[:, None]
+    matrix *= prior_sd[:, None]
     matrix -= np.dot(matrix @ basis, basis.T)
     matrix[free] = invert_triangle(free_upper) @ (basis.T - loadings @ matrix)
     log_det = (

@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.compilation import compiled
 
-_MOST_STEPS = 50_000
+_MAX_STEPS = 50_000
 
 
 @compiled(fastmath=True)
@@ -90,7 +90,7 @@ def _solve(
     slope, new, new_slope = np.empty(size), np.empty(size), np.empty(size)
     _slope(gram, cross, l2, b, slope)
     ahead, ahead_slope, age, gap = b.copy(), slope.copy(), 0, 1.0
-    for step in range(_MOST_STEPS):
+    for step in range(_MAX_STEPS):
         if step % 8 == 0:
             gap = _duality_gap(cross, total, ranges, weights, l1, b, slope) / total
             if gap <= tolerance:
@@ -145,9 +145,11 @@ def _duality_gap(
     rest = slope.copy()
     threshold(rest, ranges, weights, l1)
     shrink = l1 / (l1 + _norm(rest) / weights.min())
-    pull = slope @ b
+    inner_product = slope @ b
     return float(
-        0.5 * (1 - shrink) ** 2 * (total - cross @ b - pull) + penalty - shrink * pull
+        0.5 * (1 - shrink) ** 2 * (total - cross @ b - inner_product)
+        + penalty
+        - shrink * inner_product
     )
 
 

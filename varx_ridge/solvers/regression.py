@@ -17,7 +17,7 @@ from varx_ridge.data.products import Products
 _MIN_RCOND = 1e-6
 _BLOCK_ROWS = 20_000
 # Sums of squares may be subtracted if this share is left, which keeps 11 digits.
-_LEAST_SHARE_LEFT = 1e-5
+_MIN_SHARE_LEFT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Regression:
         left = self.total - self.y.T @ self.y
         # Rounding in x'x grows by at most the sum of the variance inflation factors.
         growth = 1 + row_squares(self.x.T) @ row_squares(self.inverse)
-        if (left.diagonal() > _LEAST_SHARE_LEFT * growth * self.total.diagonal()).all():
+        if (left.diagonal() > _MIN_SHARE_LEFT * growth * self.total.diagonal()).all():
             return left
         params = self.inverse @ self.y
         resid = weighted(self.full_y - self.full_x @ params, self.weights)

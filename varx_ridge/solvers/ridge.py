@@ -17,7 +17,7 @@ from varx_ridge.solvers.influence import free_basis, influence
 from varx_ridge.solvers.regression import Regression, times, weighted
 
 _BLOCK_NUMBERS = 4_000_000
-MOST_FREED = 12  # with more, an equation is quicker to factor than to correct
+MAX_FREED = 12  # with more, an equation is quicker to factor than to correct
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,18 +68,18 @@ class Group:
             free_basis(x, np.union1d(np.flatnonzero(common == 0), freed))
         self.variance, self.extra = self.differs / usual, (1 - ratio) / usual
         self.own_x = x.T[own]  # (g, p, r)
-        self.pull = (self.differs * usual)[:, :, None] * self.matrix[own]  # J
-        inner = self.pull @ self.own_x.swapaxes(1, 2) * self.extra[:, None, :]
+        self.own_influence = (self.differs * usual)[:, :, None] * self.matrix[own]  # J
+        inner = self.own_influence @ self.own_x.swapaxes(1, 2) * self.extra[:, None, :]
         inner += ratio[:, None, :] * np.eye(own.shape[1])
         self.log_det += np.linalg.slogdet(inner)[1]
         self.log_det -= np.log(np.where(ratio > 0, ratio, 1 / usual)).sum(axis=1)
-        self.damped = np.linalg.inv(inner) @ self.pull  # M J
+        self.correction = np.linalg.inv(inner) @ self.own_influence  # M J
 
     def apply(self, rhs: Array, members: Indices | slice = slice(None)) -> Array:
         """H_i rhs_i for rhs (g, q, r): (g, q, m)."""
         if not self.corrected:
             return times(rhs, self.matrix.T)
-        moved = rhs @ self.damped[members].swapaxes(1, 2)
+        moved = rhs @ self.correction[members].swapaxes(1, 2)
         rhs = rhs - (moved * self.extra[members, None]) @ self.own_x[members]
         out = times(rhs, self.matrix.T)
         equation, lag = np.nonzero(self.differs[members])
@@ -99,7 +99,7 @@ class Group:
         others[equation, :, self.own[members][equation, lag]] = 0
         out = times(others, self.matrix)
         through = out @ self.own_x[members].swapaxes(1, 2) * self.extra[members, None]
-        out += (own * self.variance[members, None] - through) @ self.damped[members]
+        out += (own * self.variance[members, None] - through) @ self.correction[members]
         return out
 
     def each_transposed(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
@@ -115,7 +115,7 @@ class Group:
             mix = np.hstack(
                 [-given, given * self.variance[i] - through * self.extra[i]]
             )
-            rows = np.vstack([self.matrix[own], self.damped[i]])
+            rows = np.vstack([self.matrix[own], self.correction[i]])
             is_few = len(vectors) < len(rows)
             change = mix @ rows
             yield (
@@ -127,7 +127,9 @@ class Group:
         """H_i rhs from H rhs (m, q), or H_i from H: a rank-p update."""
         if not self.corrected:
             return product
-        moved = self.damped[member] if rhs is None else self.damped[member] @ rhs
+        moved = (
+            self.correction[member] if rhs is None else self.correction[member] @ rhs
+        )
         lever = self.matrix @ self.own_x[member].T * self.extra[member]
         out = product - lever @ moved
         differs = self.differs[member]
@@ -146,7 +148,10 @@ class Group:
         if not self.corrected:
             return np.full(len(self.own), common)
         return np.asarray(
-            common + np.einsum("gp,gpr,gpr->g", self.extra, self.damped, self.pull)
+            common
+            + np.einsum(
+                "gp,gpr,gpr->g", self.extra, self.correction, self.own_influence
+            )
         )
 
     def df_by_column(self) -> Array:
@@ -159,9 +164,9 @@ class Group:
             part = slice(start, start + step)
             lever = times(self.own_x[part] * self.extra[part, :, None], self.matrix.T)
             out[part] -= np.einsum(
-                "gpm,gpm->gm", lever, times(self.damped[part], self.x)
+                "gpm,gpm->gm", lever, times(self.correction[part], self.x)
             )
-        own = self.variance * np.einsum("gpr,gpr->gp", self.damped, self.own_x)
+        own = self.variance * np.einsum("gpr,gpr->gp", self.correction, self.own_x)
         equation, lag = np.nonzero(self.differs)
         out[equation, self.own[equation, lag]] = own[equation, lag]
         return out
@@ -171,7 +176,10 @@ class Group:
         common = np.einsum("nr,nr->n", basis @ (self.x @ self.matrix), basis)[:, None]
         if not self.corrected:
             return np.repeat(common, len(self.own), axis=1)
-        left, right = times(self.pull, basis.T), times(self.damped, basis.T)
+        left, right = (
+            times(self.own_influence, basis.T),
+            times(self.correction, basis.T),
+        )
         return np.asarray(common + np.einsum("gp,gpn,gpn->ng", self.extra, left, right))
 
     def hat_diagonals(self, basis: Array, count: int) -> Array:
@@ -327,7 +335,7 @@ def _share(shrinkage: Shrinkage) -> list[tuple[Indices, Array]]:
     usual = np.where(is_own | np.isinf(strength), 0, strength).max(axis=1)[:, None]
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = strength / usual
-    freed = (ratio == 0) & ((ratio == 0).sum(axis=0) <= MOST_FREED)
+    freed = (ratio == 0) & ((ratio == 0).sum(axis=0) <= MAX_FREED)
     common = np.where(freed | (is_own & correctable(ratio)), usual, strength)
     if (common == common[:, :1]).all():
         return [(equations, common[:, 0])]

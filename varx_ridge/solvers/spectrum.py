@@ -24,10 +24,10 @@ class Spectrum:
         strength = shape.strength[:, 0]
         self.free = np.flatnonzero(strength == 0)
         self.free_basis, self.free_upper = free_basis(data.x, self.free)
-        self.spread = 1 / np.sqrt(np.where(strength == 0, np.inf, strength))
+        self.prior_sd = 1 / np.sqrt(np.where(strength == 0, np.inf, strength))
         self.target = data.y - data.x @ shape.center
         left, values, right = np.linalg.svd(
-            self._partial(data.x) * self.spread, full_matrices=False
+            self._partial(data.x) * self.prior_sd, full_matrices=False
         )
         rank = values > 1e-14 * values.max(initial=0)
         self.left, self.values, self.right = left[:, rank], values[rank], right[rank]
@@ -77,7 +77,7 @@ class SpectralSolution:
     def params(self) -> Array:
         s = self.spectrum
         params = s.right.T @ ((self.kept / s.values)[:, None] * s.rotated)
-        params *= s.spread[:, None]
+        params *= s.prior_sd[:, None]
         rest = s.free_basis.T @ (s.target - self.data.x @ params)
         params[s.free] = invert_triangle(s.free_upper) @ rest
         return np.asarray(params + s.center)

@@ -154,7 +154,7 @@ def test_scenarios_are_in_original_units(levels):
         .fit()
         .get_forecast(5, given=given)
     )
-    path = compounded.outlook.members[0].path
+    path = compounded.distribution.members[0].path
     close(path.restore(path.transformed)[3, 0], 14_000)
 
 

@@ -27,8 +27,10 @@ def test_growth_of_a_logged_series_is_log_normal(results, levels):
     close(growth.predicted_mean, 100 * np.expm1(4 * mean))
     ends = np.hstack([100 * np.expm1(4 * (mean + z * sd)) for z in (-1.6449, 1.6449)])
     assert np.abs(growth.conf_int(0.1) - ends).max(axis=None) < 0.1
-    chance = growth.probability("realgdp", below=0)
-    assert np.abs(chance - stats.norm.cdf(-mean["realgdp"] / sd[:, 0])).max() < 0.005
+    probability = growth.probability("realgdp", below=0)
+    assert (
+        np.abs(probability - stats.norm.cdf(-mean["realgdp"] / sd[:, 0])).max() < 0.005
+    )
 
 
 @given(
@@ -65,16 +67,22 @@ def test_measures_are_those_of_each_path(periods, how, freqs, cut, stamped):
     assert coarse.dates.equals(full.index[ahead])
     close(coarse.draws(1, rng=3)[0], 100 * full.pct_change()[ahead])
     close(
-        coarse.outlook.past[1:], 100 * full.pct_change()[1 : len(coarse.outlook.past)]
+        coarse.distribution.past[1:],
+        100 * full.pct_change()[1 : len(coarse.distribution.past)],
     )
 
 
 def test_probabilities(endog):
     results = RidgeVARX(endog).fit()
     forecast = results.get_forecast(3, given={"tbilrate": [1]})
-    law = stats.norm(forecast.predicted_mean["realgdp"], forecast.se_mean["realgdp"])
-    close(forecast.probability("realgdp", above=0.5), law.sf(0.5))
-    close(forecast.probability("realgdp", above=0, below=1), law.cdf(1) - law.cdf(0))
+    marginals = stats.norm(
+        forecast.predicted_mean["realgdp"], forecast.se_mean["realgdp"]
+    )
+    close(forecast.probability("realgdp", above=0.5), marginals.sf(0.5))
+    close(
+        forecast.probability("realgdp", above=0, below=1),
+        marginals.cdf(1) - marginals.cdf(0),
+    )
     for each in (
         forecast,
         results.get_forecast(3, given={"tbilrate": [1]}, volatility=True),

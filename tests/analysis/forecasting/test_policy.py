@@ -119,7 +119,7 @@ def test_every_drawn_impact_counts_and_one_period_cannot_explode(data):
         results.get_forecast(1, given={"b": x}, shocks="s", identification=scheme)
         for x in (base + 0.1, base)
     )
-    impacts = high.outlook.members[0].policy.drawn[:, :, 0]
+    impacts = high.distribution.members[0].policy.drawn[:, :, 0]
     effects = 0.1 * impacts[:, 0] / impacts[:, 1]
     drawn = high.relative_to(low).draws(len(effects))[:, 0, 0]
     close(np.sort(drawn), np.sort(effects))
@@ -130,7 +130,7 @@ def test_shocks_explode_where_the_response_is_not_invertible(data):
     results = vr.RidgeVARX(data[["a", "b"]]).fit(lam=0)
     (own, _), (cross, _) = results.coefs[0]
     forecast = results.get_forecast(40, given={"b": np.zeros(40)}, shocks="b")
-    path = forecast.outlook.members[0].path
+    path = forecast.distribution.members[0].path
     stable, explosive = (
         path.shock_growth(np.array([[own - root], [cross]])) for root in (0.5, -3.0)
     )

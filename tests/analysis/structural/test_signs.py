@@ -9,7 +9,7 @@ from scipy import linalg, optimize, stats
 import varx_ridge as vr
 from tests.helpers import A1, IMPACT, close, dated, lagged, simulate
 from varx_ridge.inference.draws import Draws
-from varx_ridge.inference.identification.rotations import Search
+from varx_ridge.inference.identification.rotations import RotationSearch
 from varx_ridge.inference.sampling.quantiles import spatial_median
 
 
@@ -22,7 +22,7 @@ def drawn(results, signs, count=20_000):
     """Admissible impacts at the estimate, with their weights."""
     rules = vr.SignRestrictions(signs)._restrictions(results._fitted)
     point = Draws.of(results._estimate)
-    found = Search(rules, point, np.ones(3)).random(
+    found = RotationSearch(rules, point, np.ones(3)).random(
         np.random.default_rng(0), np.array([0]), count
     )
     return point.factor @ found.rotation, found.weight
@@ -120,7 +120,7 @@ def test_weights_of_zeros_are_the_papers(results, zeros):
     draws = Draws(
         results._layout, params, factor=IMPACT + 0.2 * rng.normal(size=(5, 3, 3))
     )
-    found = Search(rules, draws, np.ones(3)).random(rng, np.arange(5), 2)
+    found = RotationSearch(rules, draws, np.ones(3)).random(rng, np.arange(5), 2)
     expected = [
         volume_by_differences(draws.coefs[r, 0], draws.factor[r] @ q, zeros)
         for r, q in zip(found.draw, found.rotation, strict=True)

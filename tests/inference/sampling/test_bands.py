@@ -6,7 +6,7 @@ from scipy import stats
 
 from tests.helpers import A1, IMPACT, close, dated, panel, simulate, slow_responses
 from varx_ridge import InputError, RidgeVARX
-from varx_ridge.inference.small_sample import small_sample_correction
+from varx_ridge.inference.small_sample import bias_correction
 
 TRUTH = np.array([np.linalg.matrix_power(A1, h) @ IMPACT for h in range(5)])
 
@@ -40,7 +40,7 @@ def test_small_sample_correction_is_kendalls():
     fitted = (
         RidgeVARX(simulate(0, 2000, np.array([[0.6]]), np.eye(1))).fit(lam=0)._fitted
     )
-    correction = small_sample_correction(fitted.estimate)
+    correction = bias_correction(fitted.estimate)
     assert correction[1, 0] == pytest.approx(
         (1 + 3 * fitted.estimate.params[1, 0]) / 2000, rel=0.02
     )

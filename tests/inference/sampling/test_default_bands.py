@@ -16,8 +16,8 @@ from tests.helpers import (
     slow_ridge,
 )
 from varx_ridge.estimation.ridge.exemptions import t_over_threshold
-from varx_ridge.estimation.ridge.reference import EVIDENCE_ALLOWANCE
-from varx_ridge.inference.small_sample import small_sample_correction
+from varx_ridge.estimation.ridge.undersmoothing import EVIDENCE_ALLOWANCE
+from varx_ridge.inference.small_sample import bias_correction
 
 
 def tuned_strengths(y, lags):
@@ -98,7 +98,7 @@ def test_tuned_draws_are_the_posterior_with_any_lone_effect_freed(effect):
         assert results.params[1, 1] < 0.95 * effect
         strength[1, 1] = 0
     params, inverses = slow_ridge(x, target, strength)
-    params += small_sample_correction(results._estimate) / 2
+    params += bias_correction(results._estimate) / 2
     deviation = np.sqrt(inverses[1].diagonal() * results.sigma_u[1, 1])
     sampler = results._fitted.samplers()[1]
     draws = sampler.draw(np.random.default_rng(0), 8000).params[:, :, 1]
@@ -114,14 +114,14 @@ def test_the_correction_has_the_size_of_the_bias_under_any_penalty(lam):
         y = simulate(seed, 150, 0.8 * np.eye(10), np.eye(10))
         fit = vr.RidgeVARX(y).fit(lam=lam)._estimate
         own = np.eye(11, 10, -1, bool)
-        found.append([0.8 - fit.params[own], small_sample_correction(fit)[own]])
+        found.append([0.8 - fit.params[own], bias_correction(fit)[own]])
     bias, correction = np.mean(found, axis=(0, 2))
     assert 0.6 * bias < correction < 1.2 * bias
 
 
 def test_the_correction_of_a_long_sample_is_kendalls():
     y = simulate(0, 50_000, 0.6 * np.eye(1), np.eye(1))
-    correction = small_sample_correction(vr.RidgeVARX(y).fit(lam=0)._estimate)
+    correction = bias_correction(vr.RidgeVARX(y).fit(lam=0)._estimate)
     assert correction[1, 0] * 50_000 == pytest.approx(1 + 3 * 0.6, rel=0.05)
 
 

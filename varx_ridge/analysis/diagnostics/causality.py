@@ -8,8 +8,8 @@ from varx_ridge._checks import choice
 from varx_ridge._types import CausalityMethod, Names
 from varx_ridge.analysis.cautions import (
     INVERSE_VARIANCES,
-    MOST_DRIFT,
-    drift,
+    MAX_MEAN_SHIFT,
+    mean_shift,
     wald_caution,
 )
 from varx_ridge.analysis.fitted import Fitted
@@ -78,7 +78,10 @@ def granger_test(
             statistic /= count
             df = (count, int(total) if total.is_integer() else total)
         # The error in Sigma widens the statistic's spread as well as moving it.
-        if 2 * drift(rows / max(rows - len(equations) - 1, 1e-3), count) > MOST_DRIFT:
+        if (
+            2 * mean_shift(rows / max(rows - len(equations) - 1, 1e-3), count)
+            > MAX_MEAN_SHIFT
+        ):
             notes.append(
                 f"This form takes Sigma as known, though it rests on {rows:.0f} "
                 "residual rows, and rejects too often. Pass kind='f', adjusted=True."
@@ -117,7 +120,7 @@ def instantaneous_test(
         note = f"Wilks's form, for {rows:.4g} residual degrees of freedom."
     else:
         found = instantaneous_causality(fit.sample_sigma, fit.nobs, first, second)
-        if drift(fit.nobs / rows, found[1]) > MOST_DRIFT:
+        if mean_shift(fit.nobs / rows, found[1]) > MAX_MEAN_SHIFT:
             note = (
                 f"This form counts {fit.nobs} rows where the fit leaves {rows:.0f}, "
                 "and rejects too often. Pass adjusted=True."

@@ -23,7 +23,7 @@ from varx_ridge.report.tables import Report, Table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_JOHANSEN_SERIES = 12  # where its tables of critical values end
+_MAX_JOHANSEN_SERIES = 12  # where its tables of critical values end
 _TERMS = {
     "n": "no constant",
     "c": "a constant",
@@ -151,7 +151,7 @@ class Precheck:
             "final p and KPSS, whose null is stationarity, are for that difference. "
             "This check does not choose logs. For a series that grows, take them first."
         ]
-        doubts: dict[str, Collection[str]] = {
+        warnings: dict[str, Collection[str]] = {
             "KPSS rejects stationarity where ADF does not find a unit root, for {}. "
             "Look for a trend or a break.": names[
                 frame["stationary"] & (frame["kpss_pvalue"] < self._alpha)
@@ -160,7 +160,9 @@ class Precheck:
             "{}: tested on the longest stretch without gaps.": self._interrupted,
         }
         notes += [
-            text.format(listing(found)) for text, found in doubts.items() if len(found)
+            text.format(listing(found))
+            for text, found in warnings.items()
+            if len(found)
         ]
         if self.cointegration_rank:
             notes.append(
@@ -248,7 +250,7 @@ def adf_precheck(
 
 
 def _johansen_rank(levels: Array, regression: str) -> int | None:
-    if not 2 <= levels.shape[1] <= _MOST_JOHANSEN_SERIES:
+    if not 2 <= levels.shape[1] <= _MAX_JOHANSEN_SERIES:
         return None
     levels = longest_run(levels)
     if len(levels) < 5 * levels.shape[1] + 10:

@@ -13,7 +13,7 @@ import numpy as np
 from varx_ridge._checks import integer
 from varx_ridge._parallel import one_blas_thread
 from varx_ridge._types import Array, Seed
-from varx_ridge.analysis.cautions import MOST_DRIFT, drift
+from varx_ridge.analysis.cautions import MAX_MEAN_SHIFT, mean_shift
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.hypothesis import (
     HypothesisTest,
@@ -24,7 +24,7 @@ from varx_ridge.analysis.hypothesis import (
 )
 from varx_ridge.errors import CoverageWarning, InputError, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.ridge.reference import barely_penalised
+from varx_ridge.estimation.ridge.undersmoothing import near_least_squares
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 from varx_ridge.inference.sampling.simulation import seeded
 from varx_ridge.inference.testing.residuals import (
@@ -101,7 +101,7 @@ class ResidualTests:
     @property
     def _white_fit(self) -> Estimate:
         # Simulated errors would lack the outliers, so the test leaves them out too.
-        return barely_penalised(self.fitted.reference.without_extreme_rows())
+        return near_least_squares(self.fitted.reference.without_extreme_rows())
 
     def _series(self, fit: Estimate, resid: Array) -> Array:
         return fit.with_gaps(weighted(resid, fit.unit_weights)[:, self.equations])
@@ -114,13 +114,13 @@ class ResidualTests:
         value, df = statistic(fit.design.x, fit.resid)
         test = build(*verdict(value, df, self.signif))
         # Fitting inflates the statistic by about the share of rows that it absorbs.
-        moved = drift(1 / (1 - float(fit.share_fitted.mean())), df)
-        if moved > MOST_DRIFT:
+        moved = mean_shift(1 / (1 - float(fit.share_fitted.mean())), df)
+        if moved > MAX_MEAN_SHIFT:
             test.note = (
                 f"With {fit.edf.mean():.0f} regressors on {fit.nobs} rows the "
                 "chi-squared p-value may be far off. Pass repl=200 to simulate it."
             )
-            if moved > 5 * MOST_DRIFT:
+            if moved > 5 * MAX_MEAN_SHIFT:
                 warn(test.note, CoverageWarning)
         return test
 
@@ -139,7 +139,7 @@ class ResidualTests:
 
         # Uneven weights fit some rows more closely than others.
         if self.repl is not None or weighting.is_uneven:
-            fit = barely_penalised(self.fitted.reference.without_robust_weights())
+            fit = near_least_squares(self.fitted.reference.without_robust_weights())
             return self._simulated(build, fit, statistic)
         return build(
             *verdict(*statistic(estimate.design.x, estimate.resid), self.signif)

@@ -19,17 +19,17 @@ from varx_ridge._checks import (
     significance_levels,
 )
 from varx_ridge._types import Aggregation, Array, FrameT, Levels, LineLook, Names, Seed
+from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
 from varx_ridge.analysis.forecasting.measures import (
     Aggregate,
     Change,
     Difference,
     Growth,
 )
-from varx_ridge.analysis.forecasting.outlook import Outlook
 from varx_ridge.analysis.labels import Labels
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import DataWarning, ExplosiveWarning, InputError, listing, warn
-from varx_ridge.inference.forecasting.laws import Law, SimulatedLaw
+from varx_ridge.inference.forecasting.marginals import Marginals, SimulatedMarginals
 from varx_ridge.report.band_plots import fan_chart
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
-_FEWEST_DRAWS, _MOST_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
-_FAR_BEYOND = 50
+_MIN_DRAWS, _MAX_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
+_MAX_MULTIPLE = 50
 
 
 class Forecast(Generic[FrameT]):
@@ -62,30 +62,33 @@ class Forecast(Generic[FrameT]):
 
     def __init__(
         self,
-        outlook: Outlook,
+        distribution: PredictiveDistribution,
         repl: int | None = None,
         rng: Seed = None,
         is_nowcast: bool = False,
     ) -> None:
-        self.outlook, self._is_nowcast = outlook, is_nowcast
+        self.distribution, self._is_nowcast = distribution, is_nowcast
         if repl is None:
-            fit = _NUMBERS_TO_DRAW // outlook.pools[0].mean.size
-            repl = min(max(fit, _FEWEST_DRAWS), _MOST_DRAWS)
+            fit = _NUMBERS_TO_DRAW // distribution.pools[0].mean.size
+            repl = min(max(fit, _MIN_DRAWS), _MAX_DRAWS)
         self._repl = integer(repl, "repl", 2)
         # One seed for all measures, so that their tables and plots agree.
         seed = 0 if rng is None else rng
         is_plain = is_integer(seed) and seed >= 0
         self._seed = int(seed if is_plain else generator(seed).integers(2**63))  # type: ignore[arg-type]
-        self._sample = outlook.sample
-        self._labels = Labels[FrameT, object](outlook.sample)
-        self._index = outlook.calendar.index[len(outlook.past) :]
-        ragged = len(self._index) - outlook.steps
+        self._sample = distribution.sample
+        self._labels = Labels[FrameT, object](distribution.sample)
+        self._index = distribution.calendar.index[len(distribution.past) :]
+        ragged = len(self._index) - distribution.steps
         if is_nowcast and not ragged:
             raise InputError(
                 "There is no nowcast: the last of these periods is complete."
             )
         self._rows = slice(ragged) if is_nowcast else slice(ragged, None)
-        self.dates, self.names = self._index[self._rows], list(outlook.sample.names)
+        self.dates, self.names = (
+            self._index[self._rows],
+            list(distribution.sample.names),
+        )
 
     @property
     def predicted_mean(self) -> FrameT:
@@ -101,19 +104,19 @@ class Forecast(Generic[FrameT]):
         A policy scenario may have no variance, and gets half its 68% interval.
         """
         self._warn_of_gaps()
-        return self._labels.frame(self.law.sd[self._rows], self.dates)
+        return self._labels.frame(self.marginals.sd[self._rows], self.dates)
 
     @property
     def filled(self) -> pd.DataFrame:
         """The incomplete last rows of the data, completed by conditioning."""
-        rows = slice(-self.outlook.steps)
+        rows = slice(-self.distribution.steps)
         values = self._mean[rows]
         return pd.DataFrame(values, self._index[rows], self._sample.columns, copy=True)
 
     @property
     def shocks(self) -> pd.DataFrame:
         """The shocks that a policy scenario takes, by date, in standard deviations."""
-        member = self.outlook.pools[0].members[0]
+        member = self.distribution.pools[0].members[0]
         if member.policy is None:
             raise InputError(
                 "Only a policy scenario has shocks. See shocks= in get_forecast."
@@ -127,20 +130,22 @@ class Forecast(Generic[FrameT]):
         return self._notes(list(range(len(self.names))))
 
     @cached_property
-    def law(self) -> Law:
-        outlook, rng = self.outlook, generator(self._seed)
+    def marginals(self) -> Marginals:
+        distribution, rng = self.distribution, generator(self._seed)
         # A policy's shocks are a ratio to their impact, which may be near zero.
-        is_ratio = any(pool.members[0].draws_impacts for pool in outlook.pools)
-        return outlook.normal_law() or SimulatedLaw(
-            outlook.draws(self._repl, rng), outlook.pools[0].is_scaled, is_ratio
+        is_ratio = any(pool.members[0].draws_impacts for pool in distribution.pools)
+        return distribution.normal_marginals() or SimulatedMarginals(
+            distribution.draws(self._repl, rng),
+            distribution.pools[0].is_scaled,
+            is_ratio,
         )
 
     @cached_property
     def _mean(self) -> Array:
-        mean, is_skewed = self.outlook.mean, self.outlook.skewed()
+        mean, is_skewed = self.distribution.mean, self.distribution.skewed()
         if not is_skewed.any():
             return mean
-        return np.where(is_skewed, self.law.quantiles(np.array([0.5]))[0], mean)
+        return np.where(is_skewed, self.marginals.quantiles(np.array([0.5]))[0], mean)
 
     def conf_int(self, alpha: float = 0.05) -> FrameT:
         """Forecast intervals.
@@ -193,7 +198,9 @@ class Forecast(Generic[FrameT]):
         (100, 4, 3)
         """
         self._warn_of_gaps()
-        return self.outlook.draws(integer(n, "n", 1), generator(rng))[:, self._rows]
+        return self.distribution.draws(integer(n, "n", 1), generator(rng))[
+            :, self._rows
+        ]
 
     def probability(
         self,
@@ -231,9 +238,11 @@ class Forecast(Generic[FrameT]):
                 f"Nothing is both above {above} and below {below}. For the chance of "
                 "lying outside a range, add those of its two sides."
             )
-        under = 1.0 if below is None else self.law.below(below)
-        chance = under - (0.0 if above is None else self.law.below(above, True))
-        values = np.maximum(np.asarray(chance)[self._rows, k], 0)
+        under = 1.0 if below is None else self.marginals.below(below)
+        probability = under - (
+            0.0 if above is None else self.marginals.below(above, True)
+        )
+        values = np.maximum(np.asarray(probability)[self._rows, k], 0)
         return pd.Series(values, self.dates, name=self._sample.columns[k])
 
     def growth(self, periods: int = 1, *, annualize: bool = False) -> Forecast[FrameT]:
@@ -260,7 +269,7 @@ class Forecast(Generic[FrameT]):
         >>> growth.predicted_mean["realgdp"].round(1).tolist()
         [2.5, 2.9]
         """
-        return self._of(Growth(self.outlook, periods, bool(annualize)))
+        return self._of(Growth(self.distribution, periods, bool(annualize)))
 
     def change(self, periods: int = 1) -> Forecast[FrameT]:
         """Plain differences over `periods`, reaching back into the data as needed.
@@ -280,7 +289,7 @@ class Forecast(Generic[FrameT]):
         >>> res.get_forecast(2).change(4).predicted_mean["unemp"].round(1).tolist()
         [2.7, 1.3]
         """
-        return self._of(Change(self.outlook, periods))
+        return self._of(Change(self.distribution, periods))
 
     def aggregate(self, freq: str, how: Aggregation = "mean") -> Forecast[FrameT]:
         """Figures for whole years or other periods, observed values included.
@@ -302,7 +311,7 @@ class Forecast(Generic[FrameT]):
         >>> res.get_forecast(5).aggregate("Y").dates.astype(str).tolist()
         ['2009', '2010']
         """
-        return self._of(Aggregate(self.outlook, freq, how))
+        return self._of(Aggregate(self.distribution, freq, how))
 
     def relative_to(
         self, baseline: Forecast[object], *, percent: bool = False
@@ -334,7 +343,9 @@ class Forecast(Generic[FrameT]):
         if not isinstance(baseline, Forecast):
             raise InputError("relative_to takes what get_forecast returns.")
         return self._of(
-            Difference(self.outlook, baseline.outlook, flag(percent, "percent"))
+            Difference(
+                self.distribution, baseline.distribution, flag(percent, "percent")
+            )
         )
 
     def nowcast(self) -> Forecast[FrameT]:
@@ -354,7 +365,7 @@ class Forecast(Generic[FrameT]):
         >>> fit.get_forecast(1).nowcast().dates.astype(str).tolist()
         ['2009Q3']
         """
-        return Forecast(self.outlook, self._repl, self._seed, is_nowcast=True)
+        return Forecast(self.distribution, self._repl, self._seed, is_nowcast=True)
 
     def summary_frame(self, alpha: float = 0.05, series: Names = None) -> pd.DataFrame:
         """The forecasts and intervals in statsmodels' four columns.
@@ -438,7 +449,7 @@ class Forecast(Generic[FrameT]):
         is_ragged = frame.index % len(self._index[rows]) < len(self.filled)
         frame.loc[is_ragged, "date"] += " (nowcast)"
         is_blank = is_ragged & frame["mean"].isna()
-        frame = frame[~(self.outlook.observed[rows, chosen].T.ravel() | is_blank)]
+        frame = frame[~(self.distribution.observed[rows, chosen].T.ravel() | is_blank)]
         if frame.empty:
             raise InputError(
                 "These series have no nowcast: they are observed throughout."
@@ -446,7 +457,7 @@ class Forecast(Generic[FrameT]):
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
         tables = frame_tables(table, self._title)
-        if self.outlook.pools[0].members[0].policy:
+        if self.distribution.pools[0].members[0].policy:
             shocks = self.shocks.rename(index=date_label).rename_axis("date")
             title = "Shocks that the scenario takes (standard deviations)"
             tables += frame_tables(shocks, title, decimals=2)
@@ -455,10 +466,10 @@ class Forecast(Generic[FrameT]):
     def __repr__(self) -> str:
         rows = slice(self._rows.stop)
         table = pd.DataFrame(self._mean[rows], self._index[rows], self.names)
-        heading = [self._title] if self.outlook.measures else []
-        shown = table[~np.asarray(self.outlook.observed[rows].all(axis=1))]
+        heading = [self._title] if self.distribution.measures else []
+        shown = table[~np.asarray(self.distribution.observed[rows].all(axis=1))]
         gaps = self._gaps(list(range(len(self.names))))  # `notes` may need draws
-        return "\n".join([*heading, repr(shown), *gaps, *self.outlook.notes])
+        return "\n".join([*heading, repr(shown), *gaps, *self.distribution.notes])
 
     def plot(
         self,
@@ -494,30 +505,33 @@ class Forecast(Generic[FrameT]):
         >>> figure = res.get_forecast(8).plot("unemp", history=20)
         """
         look, _ = split_options(options)
-        outlook, chosen = self.outlook, self._located(series)
-        is_difference = len(outlook.pools) > 1
+        distribution, chosen = self.distribution, self._located(series)
+        is_difference = len(distribution.pools) > 1
         if history is None and look.get("start") is not None:
-            history = len(outlook.calendar.index)
+            history = len(distribution.calendar.index)
         if history is None:
             history = (
                 1
                 if is_difference
-                else max(5 * outlook.steps, 12 if outlook.measures else 24)
+                else max(5 * distribution.steps, 12 if distribution.measures else 24)
             )
         frame = self._frame(alpha, chosen, slice(self._rows.stop))
-        index = outlook.calendar.index
-        if not outlook.calendar.is_ordered:
+        index = distribution.calendar.index
+        if not distribution.calendar.is_ordered:
             frame["date"] = index.get_indexer(pd.Index(frame["date"]))
             index = pd.RangeIndex(len(index))
         data = np.vstack(
-            [outlook.past, np.where(outlook.observed, outlook.mean, np.nan)]
+            [
+                distribution.past,
+                np.where(distribution.observed, distribution.mean, np.nan),
+            ]
         )
-        past = pd.DataFrame(data, index, self.names).iloc[: -outlook.steps, chosen]
+        past = pd.DataFrame(data, index, self.names).iloc[: -distribution.steps, chosen]
         shown = max(integer(history, "history", 1), len(self.filled) + 1)
         title = self._title + " (ragged end filled by conditioning)" * bool(
-            not outlook.observed[: -outlook.steps, chosen].all()
+            not distribution.observed[: -distribution.steps, chosen].all()
         )
-        measures = " ".join(outlook.measures)
+        measures = " ".join(distribution.measures)
         units = "Original units"
         if "per cent" in measures:
             units = (
@@ -530,21 +544,21 @@ class Forecast(Generic[FrameT]):
     @property
     def _title(self) -> str:
         subject = "Nowcasts" if self._is_nowcast else "Forecasts"
-        measures = ", ".join(self.outlook.measures)
+        measures = ", ".join(self.distribution.measures)
         return f"{subject}: {measures}" if measures else subject
 
-    def _of(self, outlook: Outlook) -> Forecast[FrameT]:
-        return Forecast(outlook, self._repl, self._seed, self._is_nowcast)
+    def _of(self, distribution: PredictiveDistribution) -> Forecast[FrameT]:
+        return Forecast(distribution, self._repl, self._seed, self._is_nowcast)
 
     def _located(self, series: Names) -> list[int]:
         chosen = self._sample.locate(series, "series")
         self._warn_of_gaps(chosen)
-        for message in [] if series is None else self._doubts(chosen):
+        for message in [] if series is None else self._warnings(chosen):
             warn(message, DataWarning)
         return chosen
 
     def _gaps(self, series: list[int]) -> list[str]:
-        missing = np.isnan(self.outlook.mean[self._rows, series])
+        missing = np.isnan(self.distribution.mean[self._rows, series])
         if not missing.any():
             return []
         names = listing(np.array(self.names)[series][missing.any(axis=0)])
@@ -554,9 +568,9 @@ class Forecast(Generic[FrameT]):
             "the data lack, or a per cent of zero or less; for a rate, use change()."
         ]
 
-    def _doubts(self, series: list[int]) -> list[str]:
-        is_defined = ~np.isnan(self.outlook.mean[self._rows]).any(axis=0)
-        unstable = (self.outlook.unstable() & is_defined)[series]
+    def _warnings(self, series: list[int]) -> list[str]:
+        is_defined = ~np.isnan(self.distribution.mean[self._rows]).any(axis=0)
+        unstable = (self.distribution.unstable() & is_defined)[series]
         if not unstable.any():
             return []
         return [
@@ -569,23 +583,26 @@ class Forecast(Generic[FrameT]):
             warn(message, DataWarning)
 
     def _notes(self, series: list[int]) -> list[str]:
-        skewed = np.array(self.names)[series][self.outlook.skewed()[series]]
+        skewed = np.array(self.names)[series][self.distribution.skewed()[series]]
         drawn = [f"The figures for {listing(skewed)} are the medians of their draws."]
-        own = [*self._gaps(series), *self._doubts(series)]
-        return [*own, *self.outlook.notes, *drawn * bool(len(skewed))]
+        own = [*self._gaps(series), *self._warnings(series)]
+        return [*own, *self.distribution.notes, *drawn * bool(len(skewed))]
 
     def _ends(self, alphas: list[float], series: list[int]) -> Array:
         """(levels, 2, r, K), with a warning where those of `series` are of no use."""
         shares = np.array([[alpha / 2, 1 - alpha / 2] for alpha in alphas])
-        ends = self.law.quantiles(shares.ravel())
-        limit = _FAR_BEYOND * self.outlook.magnitudes()
-        is_wild = ~(np.abs(ends) < limit).all(axis=0) & ~np.isnan(self.outlook.mean)
-        if (wild := is_wild[: self._rows.stop, series]).any():
-            first = self._index[int(wild.any(axis=1).argmax())]
+        ends = self.marginals.quantiles(shares.ravel())
+        limit = _MAX_MULTIPLE * self.distribution.magnitudes()
+        is_explosive = ~(np.abs(ends) < limit).all(axis=0) & ~np.isnan(
+            self.distribution.mean
+        )
+        if (explosive := is_explosive[: self._rows.stop, series]).any():
+            names = np.array(self.names)[series][explosive.any(axis=0)]
+            first = self._index[int(explosive.any(axis=1).argmax())]
             warn(
                 f"From {date_label(first)}, intervals "
-                f"of {listing(np.array(self.names)[series][wild.any(axis=0)])} are "
-                f"unbounded, or over {_FAR_BEYOND} times the size of anything in the "
+                f"of {listing(names)} are "
+                f"unbounded, or over {_MAX_MULTIPLE} times the size of anything in the "
                 "data, so they say little. Ask for fewer steps, and check the series' "
                 "transforms and any scenario.",
                 ExplosiveWarning,
@@ -608,10 +625,10 @@ class Forecast(Generic[FrameT]):
         )
         if alpha is None:
             return frame
-        known = not self.outlook.pools[0].members[0].estimation_error
+        known = not self.distribution.pools[0].members[0].estimation_error
         method, sd, levels = (
             "interval" + ", known coefficients" * known,
-            self.law.sd,
+            self.marginals.sd,
             [],
         )
         alphas = significance_levels(alpha)

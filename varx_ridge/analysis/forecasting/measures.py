@@ -8,7 +8,7 @@ import numpy as np
 
 from varx_ridge._checks import choice, integer
 from varx_ridge._types import Aggregation, Array, Mask
-from varx_ridge.analysis.forecasting.outlook import Outlook
+from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.periods import whole_periods
 from varx_ridge.errors import InputError, listing
@@ -16,8 +16,8 @@ from varx_ridge.errors import InputError, listing
 _DIFFERENCES = ("difference from the baseline", "per cent difference from the baseline")
 
 
-class _Measure(Outlook):
-    def __init__(self, source: Outlook, measure: str) -> None:
+class _Measure(PredictiveDistribution):
+    def __init__(self, source: PredictiveDistribution, measure: str) -> None:
         self.source, self.measures = source, (*source.measures, measure)
         self.sample, self.calendar, self.steps = (
             source.sample,
@@ -47,7 +47,9 @@ class _Measure(Outlook):
 class Change(_Measure):
     """Each value less the one some periods before."""
 
-    def __init__(self, source: Outlook, periods: int, measure: str = "change") -> None:
+    def __init__(
+        self, source: PredictiveDistribution, periods: int, measure: str = "change"
+    ) -> None:
         self._periods = integer(periods, "periods", 1)
         if periods > len(source.past):
             raise InputError(
@@ -73,7 +75,9 @@ class Change(_Measure):
 class Growth(Change):
     """Per cent growth, which is left missing where it starts from zero or below."""
 
-    def __init__(self, source: Outlook, periods: int, annualize: bool) -> None:
+    def __init__(
+        self, source: PredictiveDistribution, periods: int, annualize: bool
+    ) -> None:
         if set(source.measures) & set(_DIFFERENCES):
             raise InputError(
                 "A difference from a baseline has no growth rate. Take growth first: "
@@ -109,7 +113,9 @@ class Growth(Change):
 class Aggregate(_Measure):
     """Means, sums or last values over the whole years, quarters or other periods."""
 
-    def __init__(self, source: Outlook, freq: str, how: Aggregation) -> None:
+    def __init__(
+        self, source: PredictiveDistribution, freq: str, how: Aggregation
+    ) -> None:
         self._how = choice(how, "how", get_args(Aggregation))
         index, edges = whole_periods(source.calendar, freq)
         name = {"mean": "mean", "sum": "sum", "last": "last value"}[how]
@@ -152,7 +158,12 @@ class Aggregate(_Measure):
 class Difference(_Measure):
     """A scenario less its baseline, with the same shocks and errors in both."""
 
-    def __init__(self, scenario: Outlook, baseline: Outlook, percent: bool) -> None:
+    def __init__(
+        self,
+        scenario: PredictiveDistribution,
+        baseline: PredictiveDistribution,
+        percent: bool,
+    ) -> None:
         _require_pair(scenario, baseline)
         super().__init__(scenario, _DIFFERENCES[percent])
         self._baseline, self._percent = baseline, percent
@@ -197,15 +208,15 @@ def _share(values: Array, base: Array) -> Array:
         return np.asarray((values - base) / np.abs(base))
 
 
-def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
+def _reaches_zero(distribution: PredictiveDistribution, rows: int) -> Mask:
     """The series (K,) that may come near zero within that many rows."""
     if rows <= 0:
-        return np.zeros(outlook.mean.shape[1], bool)
-    draws = outlook.draws(500, np.random.default_rng(0))[:, :rows]
+        return np.zeros(distribution.mean.shape[1], bool)
+    draws = distribution.draws(500, np.random.default_rng(0))[:, :rows]
     # With fat tails, a rare draw from this close is enough to ruin a ratio's moments.
     with np.errstate(over="ignore", invalid="ignore"):
         is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
-    pool = outlook.pools[0]
+    pool = distribution.pools[0]
     # A plain log is zero only by underflow, on an explosive path.
     is_count = np.array([bool(each.shift) for each in pool.transforms])
     is_zero = (draws == 0) & (is_count | ~pool.is_scaled)
@@ -213,7 +224,9 @@ def _reaches_zero(outlook: Outlook, rows: int) -> Mask:
     return np.asarray(reaches | (is_close & ~pool.is_scaled))
 
 
-def _require_pair(scenario: Outlook, baseline: Outlook) -> None:
+def _require_pair(
+    scenario: PredictiveDistribution, baseline: PredictiveDistribution
+) -> None:
     ours, theirs = scenario.pools[0].members, baseline.pools[0].members
     if len(ours) != len(theirs) or not all(
         one.is_scenario_of(other) for one, other in zip(ours, theirs, strict=True)

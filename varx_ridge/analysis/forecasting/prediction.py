@@ -7,9 +7,12 @@ import pandas as pd
 
 from varx_ridge._types import Array, Data, Date, Indices
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
+from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.analysis.forecasting.outlook import Pool
-from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.analysis.system import System
 from varx_ridge.data.extension import with_history
 from varx_ridge.data.frames import in_date_order
@@ -36,7 +39,9 @@ def predict(
     )
     if last >= total:
         steps = last + 1 - total
-        ahead = Pool([Projection(System([fitted]), Request(steps, exog))]).mean[-steps:]
+        ahead = Pool(
+            [ConditionalForecast(System([fitted]), ForecastRequest(steps, exog))]
+        ).mean[-steps:]
         values = np.vstack([values, ahead])
         calendar = calendar.extended(steps)
     return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
@@ -67,5 +72,5 @@ def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> For
         and not sample.calendar.future(1).isin(exog.index).all()
     ):
         exog = in_date_order(exog).reset_index(drop=True)
-    request = Request(steps, exog, estimation_error=False)
-    return Forecast(Pool([Projection(System([fitted], sample), request)]))
+    request = ForecastRequest(steps, exog, estimation_error=False)
+    return Forecast(Pool([ConditionalForecast(System([fitted], sample), request)]))

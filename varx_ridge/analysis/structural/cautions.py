@@ -17,12 +17,12 @@ from varx_ridge.errors import (
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 
 # These limits are where benchmarks/calibration.py finds a method to stop holding.
-_LONGEST_BLOCK_PER_ROW = 0.05
-_LEAST_DISTANCE_FROM_UNIT_ROOT = 0.3
-_MOST_SERIES_PER_ROW_FOR_SQUARES = 0.04
-_MOST_FITTED_FOR_PERCENTILES = 0.2
-_LEAST_EFFECTIVE_SHARE = 0.02
-_FAR_BEYOND = 1000
+_MAX_BLOCK_PER_ROW = 0.05
+_MIN_DISTANCE_FROM_UNIT_ROOT = 0.3
+_MAX_SERIES_PER_ROW_FOR_SQUARES = 0.04
+_MAX_FITTED_FOR_PERCENTILES = 0.2
+_MIN_EFFECTIVE_SHARE = 0.02
+_MAX_MULTIPLE = 1000
 
 CENTRED_ELSEWHERE = (
     'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
@@ -51,7 +51,7 @@ def estimate_notes(fitted: Fitted) -> list[str]:
 def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:
     neqs, rows = len(fitted.names), fitted.estimate.effective_rows
     reason = _ignored_bias(fitted, times=1)
-    if not reason and squared and neqs / rows > _MOST_SERIES_PER_ROW_FOR_SQUARES:
+    if not reason and squared and neqs / rows > _MAX_SERIES_PER_ROW_FOR_SQUARES:
         reason = f"noise inflates shares of variance among {neqs} series"
     _warn_of_bands(method, reason)
 
@@ -67,7 +67,7 @@ def warn_of_bootstrap(
     rows = fitted.estimate.effective_rows
     if not reason and squared:
         reason = "each refit's noise inflates a share of variance again"
-    if not reason and bootstrap.block > max(_LONGEST_BLOCK_PER_ROW * rows, 1):
+    if not reason and bootstrap.block > max(_MAX_BLOCK_PER_ROW * rows, 1):
         reason = f"{rows:.0f} rows hold too few blocks of {bootstrap.block}"
     _warn_of_bands("bootstrap", reason)
 
@@ -78,12 +78,12 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
         reason = "they ignore the bias that a moving mean brings"
     elif not fitted.is_centred and (estimate.is_shrunk or estimate.sigma_shrinkage):
         reason = "their prior shrinks too hard"
-    elif (share := estimate.share_fitted.mean()) > _MOST_FITTED_FOR_PERCENTILES:
+    elif (share := estimate.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
         reason = f"they count the {share:.0%} of the rows that the fit absorbs"
     elif squared:
         reason = "noise inflates a share of variance, above all a small one"
     _warn_of_bands("posterior", reason)
-    if effective_share < _LEAST_EFFECTIVE_SHARE:
+    if effective_share < _MIN_EFFECTIVE_SHARE:
         warn(
             f"Only about {effective_share:.1%} of the posterior draws carry weight, so "
             "the bands are noisy. Raise repl, or drop some restrictions.",
@@ -93,7 +93,7 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
 
 def warn_of_shares_under_signs(fitted: Fitted) -> None:
     """A set of shocks has no estimate about which a band could be symmetric."""
-    if (share := fitted.reference.share_fitted.mean()) > _MOST_FITTED_FOR_PERCENTILES:
+    if (share := fitted.reference.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
         shrink = 'fit(lam="inference") or ' * (not fitted.estimate.is_penalised)
         warn(
             f"The fit absorbs {share:.0%} of the rows, and its noise evens out the "
@@ -136,10 +136,7 @@ def _ignored_bias(fitted: Fitted, times: int) -> str:
     """`times` is how often the bands carry the small-sample bias."""
     if fitted.estimate.is_shrunk or fitted.estimate.sigma_shrinkage:
         return "they ignore the bias of shrinkage"
-    if (
-        times
-        and fitted.distance_from_unit_root < times * _LEAST_DISTANCE_FROM_UNIT_ROOT
-    ):
+    if times and fitted.distance_from_unit_root < times * _MIN_DISTANCE_FROM_UNIT_ROOT:
         return "they ignore the bias near a unit root"
     return ""
 
@@ -153,15 +150,17 @@ def _warn_of_bands(method: str, reason: str) -> None:
         )
 
 
-def warn_of_wild_bands(point: Array, ends: Sequence[Ends], names: pd.Index) -> None:
+def warn_of_explosive_bands(
+    point: Array, ends: Sequence[Ends], names: pd.Index
+) -> None:
     """Bands (horizon, response, impulse) that dwarf the estimate and their start."""
     sizes = np.abs(np.array(ends)).max(axis=(0, 1, 4))
     start = np.where(sizes > 0, sizes, np.inf).min(axis=0)
     usual = np.maximum(np.abs(point).max(axis=(0, 2)), start)
-    if (wild := ~(sizes < _FAR_BEYOND * usual).all(axis=0)).any():
+    if (explosive := ~(sizes < _MAX_MULTIPLE * usual).all(axis=0)).any():
         warn(
-            f"The bands of {listing(names[wild])} are unbounded, or over "
-            f"{_FAR_BEYOND:,} times the estimate, since many draws are explosive. Ask "
-            "for fewer periods, or difference the series.",
+            f"The bands of {listing(names[explosive])} are unbounded, or over "
+            f"{_MAX_MULTIPLE:,} times the estimate, since many draws are explosive. "
+            "Ask for fewer periods, or difference the series.",
             ExplosiveWarning,
         )

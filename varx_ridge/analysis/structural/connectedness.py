@@ -14,7 +14,7 @@ from varx_ridge._checks import integer
 from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
-from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.horizon_array import Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
@@ -260,7 +260,7 @@ class Connectedness:
             (0, 100),
             squared=True,
             axes=self._all.axes,
-            is_one_of_many=self._shocks.is_a_set,
+            is_set_identified=self._shocks.is_set_identified,
         )
 
 

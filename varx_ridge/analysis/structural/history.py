@@ -22,7 +22,7 @@ from varx_ridge._types import (
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.labels import long_frame
 from varx_ridge.analysis.structural.cautions import estimate_notes
-from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.horizon_array import Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.analysis.structural.units import Units
@@ -260,7 +260,7 @@ class HistoricalDecomposition:
             shocks,
             axes=axes,
             captions=chosen.captions,
-            is_one_of_many=shocks.is_a_set and alpha is not None,
+            is_set_identified=shocks.is_set_identified and alpha is not None,
         )
 
 

@@ -24,7 +24,7 @@ from varx_ridge._types import (
     Which,
 )
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.horizon_array import Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.frames import locate_series

@@ -31,7 +31,7 @@ from varx_ridge.analysis.structural.cautions import (
     CENTRED_ELSEWHERE,
     warn_of_unbounded_sets,
 )
-from varx_ridge.analysis.structural.grid import Bands, Grid, Selection
+from varx_ridge.analysis.structural.horizon_array import Bands, HorizonArray, Selection
 from varx_ridge.analysis.structural.schemes.instrument import warn_of_one_event
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.design import Design
@@ -201,7 +201,7 @@ class ProjectedResponses:
         >>> lower.shape
         (5, 3, 3)
         """
-        return self._grid(orth, cum).conf_int(alpha, {"method": method})
+        return self._array(orth, cum).conf_int(alpha, {"method": method})
 
     def regime_difference(
         self, alpha: float = 0.05, *, cum: Which = False
@@ -244,7 +244,7 @@ class ProjectedResponses:
             "lower": lower,
             "upper": upper,
         }
-        frame = long_frame(self._grid(False, cum).axes[:2], gap)
+        frame = long_frame(self._array(False, cum).axes[:2], gap)
         return frame.assign(**{key: in_long_order(x) for key, x in columns.items()})
 
     def to_frame(
@@ -285,7 +285,9 @@ class ProjectedResponses:
         >>> projected.to_frame(orth=True, impulse="tbilrate").shape
         (15, 8)
         """
-        return self._grid(orth, cum, impulse, response).frame(alpha, {"method": method})
+        return self._array(orth, cum, impulse, response).frame(
+            alpha, {"method": method}
+        )
 
     def summary(
         self,
@@ -337,8 +339,8 @@ class ProjectedResponses:
         if self._single and np.isfinite(least := self.first_stage["F"].min()):
             notes.append(f"The smallest first-stage F is {least:.1f}.")
         options = {"method": method, "digits": digits, "labels": labels}
-        grid = self._grid(orth, cum, impulse, response)
-        return grid.summary(
+        array = self._array(orth, cum, impulse, response)
+        return array.summary(
             "Responses to {}", "impulse", horizons, alpha, options, notes
         )
 
@@ -394,15 +396,15 @@ class ProjectedResponses:
         single, title = self._single, self._title(orth, cum)
         look = {"label": "Local projections", "method": method, **options}
         if not (single and single.regime_names) or impulse is not None:
-            return self._grid(orth, cum, impulse, response).plot(
+            return self._array(orth, cum, impulse, response).plot(
                 title, "Response", levels, look
             )
         shock = pd.Index([single.impulse.variable.name], name="impulse")
         for place, regime in enumerate(single.regime_names):
-            grid = self._grid(orth, cum, place, response)
-            grid = replace(grid, axes=[*grid.axes[:2], shock])
+            array = self._array(orth, cum, place, response)
+            array = replace(array, axes=[*array.axes[:2], shock])
             look["label"] = ", ".join(filter(None, [options.get("label"), regime]))
-            look["ax"] = figure = grid.plot(title, "Response", levels, look)
+            look["ax"] = figure = array.plot(title, "Response", levels, look)
         return figure
 
     def _title(self, orth: bool, cum: Which) -> str:
@@ -439,9 +441,9 @@ class ProjectedResponses:
     def _band_settings(self) -> ProjectionSettings:
         return settings_for_bands(self._design, self._settings)
 
-    def _grid(
+    def _array(
         self, orth: bool, cum: Which, impulse: Names = None, response: Names = None
-    ) -> Grid:
+    ) -> HorizonArray:
         units, horizons = self._units, range(self.periods + 1)
         shocks = pd.Index(self.shock_names) if self._single else units.sample.columns
         chosen = Selection.of(units, horizons, shocks, impulse, response, cum)
@@ -476,7 +478,7 @@ class ProjectedResponses:
 
 
 @dataclass(frozen=True, eq=False)
-class _Projections(Grid):
+class _Projections(HorizonArray):
     find: Callable[[bool], Projected]  # perhaps under the lighter penalty
     chosen: Selection
     method: str

@@ -30,13 +30,13 @@ from varx_ridge.analysis.structural.cautions import (
     posterior_notes,
     warn_of_bootstrap,
     warn_of_delta,
+    warn_of_explosive_bands,
     warn_of_posterior,
     warn_of_shares_under_signs,
     warn_of_shrunk_exog,
     warn_of_unbounded_sets,
-    warn_of_wild_bands,
 )
-from varx_ridge.analysis.structural.grid import Bands, Grid
+from varx_ridge.analysis.structural.horizon_array import Bands, HorizonArray
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.covariance.delta import Linearisation
@@ -59,11 +59,11 @@ from varx_ridge.inference.sampling.quantiles import (
 )
 from varx_ridge.inference.sampling.simulation import Sampler, seeded, simulate
 
-_MOST_KEPT_FOR_MEDIANS = 50_000_000
+_MAX_KEPT_FOR_MEDIANS = 50_000_000
 
 
 @dataclass(frozen=True)
-class Request:
+class BandRequest:
     """What all band methods take."""
 
     alphas: list[float]
@@ -75,7 +75,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity(Grid):
+class Quantity(HorizonArray):
     """Numbers (horizon, response, impulse) that are a function of the parameters."""
 
     fitted: Fitted
@@ -103,16 +103,20 @@ class Quantity(Grid):
     def draws(
         self,
         samplers: Sequence[Sampler],
-        request: Request,
+        request: BandRequest,
         statistic: Statistic | None = None,
     ) -> Array:
         return self._simulate(samplers, request, statistic)[0]
 
     def percentiles(
-        self, method: str, samplers: Sequence[Sampler], request: Request, median: bool
+        self,
+        method: str,
+        samplers: Sequence[Sampler],
+        request: BandRequest,
+        median: bool,
     ) -> Bands:
         repl = integer(request.repl, "repl", 2)
-        affordable = max(_MOST_KEPT_FOR_MEDIANS // self.point.size, 50)
+        affordable = max(_MAX_KEPT_FOR_MEDIANS // self.point.size, 50)
         keep_all = request.simultaneous or (median and repl <= affordable)
         if not request.alphas:
             request, keep_all = replace(request, repl=min(repl, affordable)), True
@@ -128,7 +132,7 @@ class Quantity(Grid):
         else:
             ends = pointwise_bands(draws, count, request.alphas)
         if request.alphas and len(self.axes) == self.point.ndim == 3:
-            warn_of_wild_bands(self.point, ends, self.axes[1])
+            warn_of_explosive_bands(self.point, ends, self.axes[1])
         if median and not keep_all:
             draws = self.draws(samplers, replace(request, repl=affordable))
             draws.sort(axis=-1)
@@ -138,7 +142,7 @@ class Quantity(Grid):
     def _simulate(
         self,
         samplers: Sequence[Sampler],
-        request: Request,
+        request: BandRequest,
         statistic: Statistic | None,
         tail: int | None = None,
     ) -> tuple[Array, int]:
@@ -183,15 +187,15 @@ class Quantity(Grid):
         method = options.pop("method", None)
         method = choice("bias-aware" if method is None else method, "method", METHODS)
         shared = {
-            k: options.pop(k) for k in list(options) if k in Request.__annotations__
+            k: options.pop(k) for k in list(options) if k in BandRequest.__annotations__
         }
         own = list(inspect.signature(METHODS[method]).parameters)[3:]
         if unknown := set(options) - set(own):
             raise InputError(
                 f"method={method!r} does not take {listing(sorted(unknown))}. It takes "
-                f"{listing([*list(Request.__annotations__)[1:], *own], 12)}."
+                f"{listing([*list(BandRequest.__annotations__)[1:], *own], 12)}."
             )
-        request = Request(alphas, **shared)
+        request = BandRequest(alphas, **shared)
         bands = METHODS[method](self, request, median, **options)
         if np.isfinite(self.limits[0]).any():
             bands = bands.mapped(lambda values: np.clip(values, *self.limits))
@@ -200,11 +204,11 @@ class Quantity(Grid):
         return bands
 
 
-def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
+def _bias_aware(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     fitted = quantity.fitted
     if request.alphas:
         warn_of_shrunk_exog(fitted, quantity.exog)
-    if quantity.is_one_of_many:
+    if quantity.is_set_identified:
         if quantity.squared and request.alphas:
             warn_of_shares_under_signs(fitted)
         return _pooled(quantity, request, median)
@@ -222,12 +226,12 @@ def _bias_aware(quantity: Quantity, request: Request, median: bool) -> Bands:
     return replace(bands, notes=[OUTSIDE_OWN_BAND])
 
 
-def _pooled(quantity: Quantity, request: Request, median: bool) -> Bands:
+def _pooled(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     samplers = _samplers(quantity, quantity.fitted)
     return quantity.percentiles("bias-aware", samplers, request, median)
 
 
-def _for_shares(quantity: Quantity, request: Request) -> Bands:
+def _for_shares(quantity: Quantity, request: BandRequest) -> Bands:
     """Hall's (1988) symmetric intervals, g^ +- the quantile of |g - g^|, spanned.
 
     Noise inflates a sum of squares in the estimate, and again in each draw. So the
@@ -272,7 +276,7 @@ def _second_stream(rng: Seed) -> np.random.Generator:
 
 def _bootstrap(
     quantity: Quantity,
-    request: Request,
+    request: BandRequest,
     median: bool,
     scheme: BootstrapScheme = "residual",
     block_length: int | None = None,
@@ -285,11 +289,11 @@ def _bootstrap(
     if bias_correct:
         sampler = sampler.bias_corrected(_second_stream(request.rng), request.n_jobs)
         label = f"bias-corrected {label}"
-    median &= quantity.is_one_of_many
+    median &= quantity.is_set_identified
     return quantity.percentiles(label, [sampler], request, median)
 
 
-def _posterior(quantity: Quantity, request: Request, median: bool) -> Bands:
+def _posterior(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     fitted, shocks = quantity.fitted, quantity.shocks
     _require_ridge(fitted, "A normal-inverse-Wishart posterior")
     sampler: Sampler = Posterior(fitted.estimate)
@@ -298,13 +302,13 @@ def _posterior(quantity: Quantity, request: Request, median: bool) -> Bands:
         sampler = joint = WithRotations(sampler, rotations)
         share = joint.effective_share
     warn_of_posterior(fitted, quantity.squared and rotations is None, share)
-    median &= quantity.is_one_of_many or not fitted.is_centred
+    median &= quantity.is_set_identified or not fitted.is_centred
     bands = quantity.percentiles("posterior", [sampler], request, median)
     has_zeros = rotations is not None and bool(len(rotations.restrictions.zeros))
     return replace(bands, notes=posterior_notes(has_zeros))
 
 
-def _anderson_rubin(quantity: Quantity, request: Request, median: bool) -> Bands:
+def _anderson_rubin(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     fitted = quantity.fitted
     if quantity.ratio is None:
         raise InputError(
@@ -318,13 +322,13 @@ def _anderson_rubin(quantity: Quantity, request: Request, median: bool) -> Bands
     warn_of_unbounded_sets(ends)
     if not median or fitted.is_centred:
         return Bands("Anderson-Rubin", ends)
-    middle = ratio.top / ratio.bottom
+    middle = ratio.numerator / ratio.denominator
     return Bands("Anderson-Rubin", ends, middle, [centring_note(fitted)])
 
 
 def _delta(
     quantity: Quantity,
-    request: Request,
+    request: BandRequest,
     median: bool,
     cov_type: CovType | None = None,
     cov_kwds: CovOptions | None = None,
@@ -343,7 +347,10 @@ def _delta(
 
 
 def _sieve(
-    quantity: Quantity, request: Request, median: bool, sigma_cov: SigmaCov = "gaussian"
+    quantity: Quantity,
+    request: BandRequest,
+    median: bool,
+    sigma_cov: SigmaCov = "gaussian",
 ) -> Bands:
     estimate = quantity.fitted.estimate
     if quantity.reach > estimate.layout.k_ar:
@@ -358,7 +365,7 @@ def _sieve(
 def _normal_bands(
     method: str,
     quantity: Quantity,
-    request: Request,
+    request: BandRequest,
     covariance: Covariance,
     sigma_cov: SigmaCov,
 ) -> Bands:

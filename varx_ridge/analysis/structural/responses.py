@@ -31,9 +31,9 @@ from varx_ridge._types import (
 from varx_ridge.analysis.editable import editable
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import warn_of_bootstrap
-from varx_ridge.analysis.structural.grid import Grid, Selection
-from varx_ridge.analysis.structural.quantity import Quantity, Request
-from varx_ridge.analysis.structural.schemes.shocks import Shocks, Sized
+from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
+from varx_ridge.analysis.structural.quantity import BandRequest, Quantity
+from varx_ridge.analysis.structural.schemes.shocks import ScaledImpact, Shocks
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.errors import DataWarning, InputError, warn
 from varx_ridge.inference.covariance.delta import response_variances
@@ -420,7 +420,7 @@ class ImpulseResponses:
             raise InputError("Refits to simulations are for ridge fits. Use conf_int.")
         sampler = self._fitted.bootstrap("gaussian", burn=integer(burn, "burn"))
         warn_of_bootstrap(self._fitted, sampler)
-        request = Request([], repl, rng, n_jobs=n_jobs)
+        request = BandRequest([], repl, rng, n_jobs=n_jobs)
         return self._quantity(orth, cum).draws([sampler], request)
 
     def cum_errband_mc(
@@ -541,10 +541,10 @@ class ImpulseResponses:
         """
         kind = "Cumulative responses" if is_flag(cum) and cum else "Responses"
         notes = [f"Shocks: {(self._orth if orth else self._plain).description}."]
-        grid: Grid = self._quantity(orth, cum, impulse, response)
+        array: HorizonArray = self._quantity(orth, cum, impulse, response)
         if (edited := self._edited(orth, cum, impulse, response)) is not None:
-            grid, alpha = edited, None
-        return grid.summary(
+            array, alpha = edited, None
+        return array.summary(
             kind + " to the {} shock", "impulse", horizons, alpha, options, notes
         )
 
@@ -605,15 +605,15 @@ class ImpulseResponses:
         levels = (signif if alpha is None else alpha) if plot_stderr else None
         kind = "Cumulative responses" if is_flag(cum) and cum else "Impulse responses"
         title = f"{kind} ({(self._orth if orth else self._plain).description})"
-        grid: Grid = self._quantity(orth, cum, impulse, response)
+        array: HorizonArray = self._quantity(orth, cum, impulse, response)
         if (edited := self._edited(orth, cum, impulse, response)) is not None:
-            grid, levels = edited, None if err_bands is None else levels
+            array, levels = edited, None if err_bands is None else levels
         if err_bands is not None:
             if np.shape(err_bands) != (2, *self._quantity(orth).point.shape):
                 raise InputError("err_bands must be two arrays, each shaped like irfs.")
             lower, upper = self._cut(np.array(err_bands), orth, impulse, response)
-            grid = grid.given(grid.point, (lower, upper))
-        return grid.plot(title, "Response", levels, options)
+            array = array.given(array.point, (lower, upper))
+        return array.plot(title, "Response", levels, options)
 
     def plot_cum_effects(
         self, orth: bool = False, **options: Unpack[_CumulativeLook]
@@ -650,9 +650,9 @@ class ImpulseResponses:
         units, periods, labels = self._units, self.periods, shocks.labels(fitted.sample)
         chosen = Selection.of(units, range(periods + 1), labels, impulse, response, cum)
         is_plain = shocks.impact is impacts.innovations or isinstance(
-            shocks.impact, impacts.Recursive
+            shocks.impact, impacts.RecursiveImpact
         )
-        scaled = shocks.impact.series if isinstance(shocks.impact, Sized) else {}
+        scaled = shocks.impact.series if isinstance(shocks.impact, ScaledImpact) else {}
         is_ratio = scaled and isinstance(shocks.unscaled, Proxy)
         arguments = (shocks, periods, chosen)
         return Quantity(
@@ -665,17 +665,17 @@ class ImpulseResponses:
             axes=chosen.axes,
             captions=chosen.captions,
             notes=shocks.notes(units.summed(cum)),
-            is_one_of_many=shocks.is_a_set,
+            is_set_identified=shocks.is_set_identified,
         )
 
     def _edited(
         self, orth: bool, cum: Which, impulse: Names, response: Names
-    ) -> Grid | None:
+    ) -> HorizonArray | None:
         """The user's own numbers, if the array for these responses has been changed."""
         if (values := self._edit(orth, cum, "are left out")) is None:
             return None
-        grid = self._quantity(orth, cum, impulse, response)
-        return grid.given(self._cut(values, orth, impulse, response))
+        array = self._quantity(orth, cum, impulse, response)
+        return array.given(self._cut(values, orth, impulse, response))
 
     def _unedited(
         self,
@@ -735,7 +735,7 @@ def _variances(
     sigma_cov: SigmaCov,
 ) -> Array:
     cholesky = None
-    if isinstance(shocks.impact, impacts.Recursive):
+    if isinstance(shocks.impact, impacts.RecursiveImpact):
         cholesky = (
             shocks.impact(Draws.of(covariance.estimate), None)[0],
             shocks.impact.rank,
@@ -754,7 +754,7 @@ def _variances(
 
 def _ratio(shocks: Shocks, periods: int, chosen: Selection, fitted: Fitted) -> Ratio:
     size, proxy = shocks.impact, shocks.unscaled
-    assert isinstance(size, Sized)
+    assert isinstance(size, ScaledImpact)
     assert isinstance(proxy, Proxy)
 
     def respond(coefs: Array, impact: Array) -> Array:

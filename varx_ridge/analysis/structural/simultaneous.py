@@ -7,7 +7,7 @@ import pandas as pd
 
 from varx_ridge._checks import fraction
 from varx_ridge._types import Array, FrameT
-from varx_ridge.analysis.cautions import MOST_DRIFT, drift
+from varx_ridge.analysis.cautions import MAX_MEAN_SHIFT, mean_shift
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.hypothesis import HypothesisTest, verdict
 from varx_ridge.analysis.labels import Labels
@@ -16,7 +16,7 @@ from varx_ridge.analysis.structural.cautions import estimate_notes
 from varx_ridge.analysis.structural.schemes.short_run import ShortRun, entry_labels
 from varx_ridge.errors import CoverageWarning, InputError, warn
 from varx_ridge.inference.draws import cholesky
-from varx_ridge.inference.identification.short_run import Restricted
+from varx_ridge.inference.identification.short_run import ShortRunImpact
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
 
 
@@ -34,7 +34,7 @@ class ShortRunResults(Generic[FrameT]):
     def __init__(self, fitted: Fitted, scheme: ShortRun, adjusted: bool | None) -> None:
         self.identification, self._fitted = scheme, fitted
         self._shocks = scheme.bind(fitted)
-        assert isinstance(self._shocks.impact, Restricted)
+        assert isinstance(self._shocks.impact, ShortRunImpact)
         self._solution = self._shocks.impact
         self._pattern, values = self._solution.pattern, self._solution.values[None]
         self._is_adjusted = (
@@ -199,7 +199,7 @@ class ShortRunResults(Generic[FrameT]):
                 "that bias. For errors and tests, leave shrink_sigma out."
             )
         left = float(self._fitted.estimate.residual_rows.mean())
-        if drift(self._rows / left, max(self._spare, 2)) <= MOST_DRIFT:
+        if mean_shift(self._rows / left, max(self._spare, 2)) <= MAX_MEAN_SHIFT:
             return ""
         return (
             f"Errors and tests count {self._rows:.0f} rows where the fit leaves "

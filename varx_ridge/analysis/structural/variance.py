@@ -27,7 +27,7 @@ from varx_ridge._types import (
 )
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
-from varx_ridge.analysis.structural.grid import Grid, Selection
+from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
@@ -229,7 +229,7 @@ class VarianceDecomposition:
         if options or any(each is not None for each in (horizons, alpha, impulse)):
             notes = [f"Shocks: {self._shocks.description}."]
             notes += estimate_notes(self._fitted) * (
-                alpha is None and not self._shocks.is_a_set
+                alpha is None and not self._shocks.is_set_identified
             )
             title = "Shares of the forecast error variance of {}"
             quantity = self._quantity(impulse, response)
@@ -305,19 +305,21 @@ class VarianceDecomposition:
     @property
     def _set_notes(self) -> list[str]:
         notes = self._shocks.notes(self._units)
-        if self._is_whole_set:
+        if self._is_complete_set:
             notes.append(
                 "A series' shares are their joint (spatial) median, so they add up."
             )
         return notes
 
     @property
-    def _is_whole_set(self) -> bool:
-        return self._shocks.is_a_set and len(self.shock_names) == len(self.names)
+    def _is_complete_set(self) -> bool:
+        return self._shocks.is_set_identified and len(self.shock_names) == len(
+            self.names
+        )
 
     @cached_property
     def _shown(self) -> Array:
-        return self.median() if self._shocks.is_a_set else self._decomp
+        return self.median() if self._shocks.is_set_identified else self._decomp
 
     def _frames(self, impulse: Names, response: Names) -> dict[str, pd.DataFrame]:
         chosen = self._selection(impulse, response)
@@ -333,9 +335,9 @@ class VarianceDecomposition:
         shocks = self._shocks.labels(sample)
         return Selection.of(self._units, horizons, shocks, impulse, response)
 
-    def _quantity(self, impulse: Names = None, response: Names = None) -> Grid:
+    def _quantity(self, impulse: Names = None, response: Names = None) -> HorizonArray:
         shocks, chosen = self._shocks, self._selection(impulse, response)
-        if self._is_whole_set and impulse is not None:
+        if self._is_complete_set and impulse is not None:
             return self._quantity(None, response).of_impulses(chosen.columns)
         return Quantity(
             self._fitted,
@@ -344,11 +346,11 @@ class VarianceDecomposition:
             shocks,
             limits=(0, 1),
             squared=True,
-            adds_up=self._is_whole_set,
+            adds_up=self._is_complete_set,
             axes=chosen.axes,
             captions=chosen.captions,
             notes=self._set_notes,
-            is_one_of_many=shocks.is_a_set,
+            is_set_identified=shocks.is_set_identified,
         )
 
 

@@ -19,7 +19,7 @@ from varx_ridge.report.naming import renamer
 from varx_ridge.report.numbers import common_decimals, composite
 from varx_ridge.report.tables import Report, Table
 
-_MOST_COLUMNS, _MOST_EQUATIONS = 6, 24
+_MAX_COLUMNS, _MAX_EQUATIONS = 6, 24
 _USUAL_STARS = (0.1, 0.05, 0.01)
 
 
@@ -50,7 +50,7 @@ def compact_table(
     elif equations is not None:
         sample = next(iter(fits.values())).fitted.sample
         chosen = [names[k] for k in sample.locate(equations, "equations")]
-    elif len(chosen := names) > _MOST_EQUATIONS:
+    elif len(chosen := names) > _MAX_EQUATIONS:
         raise InputError(
             f"{len(names)} equations are too many to show. Choose some with equations=."
         )
@@ -61,7 +61,7 @@ def compact_table(
     )
     digits = None if digits is None else integer(digits, "digits")
     regressors, rename, tables = _regressors(fits, rows), renamer(labels), []
-    step = max(_MOST_COLUMNS // len(fits), 1)
+    step = max(_MAX_COLUMNS // len(fits), 1)
     for start in range(0, len(chosen), step):
         pairs = [
             (equation, name)

@@ -13,11 +13,11 @@ from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument, cycles_of
 from varx_ridge.errors import listing
-from varx_ridge.inference.forecasting.laws import Bound
+from varx_ridge.inference.forecasting.marginals import Bound
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table
 
-_MOST_TO_SPELL_OUT = 10
+_MAX_TO_SPELL_OUT = 10
 
 
 def decision_table(sample: Sample, decisions: Decisions) -> pd.DataFrame:
@@ -182,7 +182,7 @@ def _spans(system: System) -> list[list[str]]:
 def _call(name: str, fit: Fitted, has_all: bool, excluded: bool) -> str:
     sample, layout = fit.sample, fit.estimate.layout
     transform = transforms_of(sample)
-    is_long = len(transform) > _MOST_TO_SPELL_OUT
+    is_long = len(transform) > _MAX_TO_SPELL_OUT
     options = {
         "lags": layout.k_ar if layout.has_every_lag else list(layout.lags),
         "exog_lags": list(layout.exog_lags),
@@ -199,7 +199,7 @@ def _call(name: str, fit: Fitted, has_all: bool, excluded: bool) -> str:
         start = f"RidgeVARX.from_formula({text!r}, data"
     else:
         chosen = f"[{sample.columns.tolist()}]"
-        if len(fit.names) > _MOST_TO_SPELL_OUT:
+        if len(fit.names) > _MAX_TO_SPELL_OUT:
             chosen = f"[results.members[{name!r}].names]"
         if not sample.labelled:
             chosen = f"[:, {[int(x[1:]) - 1 for x in fit.names]}]"

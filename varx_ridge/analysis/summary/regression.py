@@ -26,7 +26,7 @@ from varx_ridge.inference.testing.residuals import sample_autocovariances
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table, frame_tables, interval_headings
 
-_MOST_EQUATIONS = 10
+_MAX_EQUATIONS = 10
 Cells = tuple[list[str], list[list[str]]]  # a header, and rows
 _STATISTIC_NAMES = {
     "edf": "Effective df",
@@ -54,7 +54,7 @@ def build_summary(
         fits = fits.drop(columns="fvalue")
     tables, notes = [_header(fitted, title, cov_label, criteria)], list(notes)
     chosen = fitted.sample.locate(equations, "equations")
-    if equations is None and len(chosen) > _MOST_EQUATIONS:
+    if equations is None and len(chosen) > _MAX_EQUATIONS:
         overview = fits.filter(list(_STATISTIC_NAMES)).rename(columns=_STATISTIC_NAMES)
         tables += frame_tables(overview, "Equations")
         notes.append(

@@ -31,7 +31,7 @@ WEEK_HEADING = re.compile(
     re.IGNORECASE,
 )
 _NUMBERED_PART = re.compile(rf"{_YEAR}[-:/.QM]?\d\d?|\d\d?[-/]{_YEAR}")
-_SHORTEST_MONTH = 28  # days
+_MIN_MONTH = 28  # days
 
 
 class _Reading(NamedTuple):
@@ -68,7 +68,7 @@ def cannot_be_days(heading: str, cells: Sequence[str]) -> bool:
 
 def _within_a_month(codes: Iterable[str]) -> bool:
     numbers = np.unique([float(code.replace(",", ".")) for code in codes])
-    return bool((np.diff(numbers) < _SHORTEST_MONTH).any())
+    return bool((np.diff(numbers) < _MIN_MONTH).any())
 
 
 def spelt_out(

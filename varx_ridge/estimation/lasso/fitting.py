@@ -20,7 +20,7 @@ from varx_ridge.estimation.tuning.validation import ValidationRows
 from varx_ridge.estimation.weights.weighting import Weighting
 
 _POINTS_PER_DECADE = 10
-_MOST_DECADES = 6
+_MAX_DECADES = 6
 _SEARCH_TOLERANCE = 1e-6
 _SPLITS_PER_TASK = 16
 
@@ -102,7 +102,7 @@ def search_grid(sparse: SparseProblem, settings: LassoSettings) -> Scores:
     """Go down from the largest useful lam, a decade at a time, until scores rise."""
     top = sparse.lam_max().max() or 1.0
     parts: list[Scores] = []
-    for decade in range(_MOST_DECADES):
+    for decade in range(_MAX_DECADES):
         lams = top / 10 ** (decade + np.arange(_POINTS_PER_DECADE) / _POINTS_PER_DECADE)
         parts.append(score_grid(sparse, lams, settings))
         scores = _joined(parts)

@@ -11,7 +11,7 @@ from varx_ridge.estimation.lasso.sparse_problem import l1_weights
 from varx_ridge.estimation.penalties.scales import standard_deviations
 from varx_ridge.estimation.tuning.problem import Problem
 
-_LONGEST_STEP = 1.0  # in ln lam
+_MAX_STEP = 1.0  # in ln lam
 _TOLERANCE = 1e-13
 
 
@@ -86,8 +86,8 @@ class OnlineState:
     def derivatives(self, k: int, row: Array, error: float) -> tuple[float, float]:
         """The first two derivatives of the squared error in ln lam."""
         active = self.active[k]
-        pull = self.l1[k, active] * np.sign(self.coefs[k, active])
-        slope = float(-self.lam[k] * row[active] @ self.inverses[k] @ pull)
+        subgradient = self.l1[k, active] * np.sign(self.coefs[k, active])
+        slope = float(-self.lam[k] * row[active] @ self.inverses[k] @ subgradient)
         return 2 * error * slope, 2 * slope * (slope + error)
 
     def refactor(self, k: int) -> None:
@@ -121,15 +121,17 @@ class OnlineState:
             first, second = self.derivatives(k, row, error)
             if not self.l1[k, self.active[k]].any():
                 # With nothing active the error is flat in lam. Stay within reach.
-                pull = np.abs(self.cross[k] - self.gram @ self.coefs[k])
-                entry = (pull / np.where(self.l1[k] > 0, self.l1[k], np.inf)).max()
+                subgradient = np.abs(self.cross[k] - self.gram @ self.coefs[k])
+                entry = (
+                    subgradient / np.where(self.l1[k] > 0, self.l1[k], np.inf)
+                ).max()
                 lam[k] = min(lam[k], 0.999 * entry) if entry > 0 else lam[k]
             else:
                 # One row's curvature may be negative or tiny, so Newton's step is
                 # damped in the manner of Levenberg: the Hessian gains 1 / rate.
                 bend = max(second, 0.0) if self.rule == "newton" else 0.0
                 step = -self.rate * first / (1 + self.rate * bend)
-                lam[k] *= np.exp(min(max(step, -_LONGEST_STEP), _LONGEST_STEP))
+                lam[k] *= np.exp(min(max(step, -_MAX_STEP), _MAX_STEP))
         return lam
 
     def _follow(self, k: int, shift: Array, old_lam: float) -> None:

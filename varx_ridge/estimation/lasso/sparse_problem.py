@@ -12,7 +12,7 @@ from varx_ridge.estimation.tuning.problem import Problem
 from varx_ridge.solvers.influence import free_basis
 from varx_ridge.solvers.regression import invert_triangle
 
-_LARGEST_GRAM = 5000
+_MAX_GRAM = 5000
 
 
 @dataclass(frozen=True)
@@ -102,14 +102,14 @@ class SparseProblem:
         largest = np.zeros(len(self.weight))
         for block in self.blocks:
             for cross, i in zip(block.cross, block.equations, strict=True):
-                pull = cross / self.l1[i]
+                gradient = cross / self.l1[i]
                 if self.groups is None:
-                    largest[i] = np.abs(pull).max()
+                    largest[i] = np.abs(gradient).max()
                 elif len((groups := self.groups[i]).columns):
                     from varx_ridge.solvers.proximal import dual_norm
 
                     largest[i] = dual_norm(
-                        pull[groups.columns], groups.ranges, groups.weights
+                        gradient[groups.columns], groups.ranges, groups.weights
                     )
         return largest * (1 + 1e-12) / max(self.sparsity.l1_ratio, 1e-3)
 
@@ -227,7 +227,7 @@ class SparseProblem:
         )
 
         # The Gram matrix costs as much as m passes through the residuals.
-        is_gram = size <= max(len(block.x), min(10 * lams.size, _LARGEST_GRAM))
+        is_gram = size <= max(len(block.x), min(10 * lams.size, _MAX_GRAM))
         table = block.gram if is_gram else np.ascontiguousarray(block.x.T)
         l1 = ratio * self.l1[block.equations]
         l2 = np.ascontiguousarray((1 - ratio) * self.weight[block.equations])
@@ -263,13 +263,16 @@ class SparseProblem:
             columns = groups.columns
             if not len(columns):
                 continue
-            spread = scale / self.l1[i, columns]
+            column_scale = scale / self.l1[i, columns]
             beta = np.ascontiguousarray(
-                steps[k][:, columns] / np.where(spread > 0, scale * spread, 1.0)
+                steps[k][:, columns]
+                / np.where(column_scale > 0, scale * column_scale, 1.0)
             )
             gaps[k] = group_path(
-                block.gram[columns[:, None], columns] * spread * spread[:, None],
-                block.cross[k, columns] * spread / scale,
+                block.gram[columns[:, None], columns]
+                * column_scale
+                * column_scale[:, None],
+                block.cross[k, columns] * column_scale / scale,
                 totals[k] / scale**2,
                 groups.ranges,
                 groups.weights,
@@ -279,7 +282,7 @@ class SparseProblem:
                 is_warm,
                 tolerance,
             )
-            steps[k][:, columns] = beta * scale * spread
+            steps[k][:, columns] = beta * scale * column_scale
         return gaps
 
 

@@ -15,7 +15,7 @@ from varx_ridge.estimation.penalties.coefficient_tables import (
     center_matrix,
     checked_copy,
 )
-from varx_ridge.estimation.penalties.shapes import Knob, Shape
+from varx_ridge.estimation.penalties.shapes import Hyperparameter, Shape
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,8 +74,10 @@ class Penalty:
     def __hash__(self) -> int:
         return hash((type(self), self.free))
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
-        """Weights (m, 1) or (m, K) with every open knob at zero, and those knobs."""
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
+        """Weights (m, 1) or (m, K) with all open hyperparameters at zero, and those."""
         raise InputError("Penalty is only a base class. Use one such as Minnesota().")
 
     def regressor_variances(self, design: Design, rows: Array | None) -> Array:
@@ -89,21 +91,21 @@ class Penalty:
     def settled(
         self, tuned: dict[str, float], layout: Layout
     ) -> tuple[float, "Penalty"]:
-        """A factor for lam, and this penalty with its knobs at the tuned values."""
+        """A factor for lam, and this penalty at the tuned hyperparameters."""
         return 1.0, self
 
 
 def build_shape(penalty: Penalty, design: Design, rows: Array | None = None) -> Shape:
     """Lay a penalty over a design whose rows have the weights `rows`."""
     layout = design.layout
-    weights, knobs = penalty.weigh(design, rows)
+    weights, hyperparameters = penalty.weigh(design, rows)
     base = np.full(design.excluded.shape, weights, float)
     if not penalty.penalize_trend:
         base[: layout.n_trend] = 0
     base[layout.find(penalty.free, "free")] = 0
     base[design.excluded] = np.inf
     center = np.where(design.excluded, 0.0, center_matrix(penalty.center, layout))
-    return Shape(base, center, layout.own, knobs)
+    return Shape(base, center, layout.own, hyperparameters)
 
 
 def _same(one: object, other: object) -> bool:

@@ -16,7 +16,7 @@ from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.coefficient_tables import checked_copy
 from varx_ridge.estimation.penalties.scales import innovation_scales, regressor_scales
-from varx_ridge.estimation.penalties.shapes import Knob
+from varx_ridge.estimation.penalties.shapes import Hyperparameter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +98,9 @@ class Minnesota(Penalty):
             )
         object.__setattr__(self, "exempt", tuple(pairs))
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
         layout = design.layout
         series, is_own = layout.series[:, None], layout.is_own
         lag = np.maximum(layout.lag, 1.0)[:, None]
@@ -106,35 +108,39 @@ class Minnesota(Penalty):
         is_cross = (series >= 0) & ~is_exog & ~is_own
         variances = self.regressor_variances(design, rows)[:, None]
         weights = variances * np.ones(layout.neqs)
-        knobs = []
+        hyperparameters = []
         # A factor is only tuned where it can be told apart from lam.
         if self.own is not None:
             weights[is_own] *= self.own
         elif is_cross.any():
-            knobs.append(Knob("own", is_own, -2.0, (-24, 6)))
+            hyperparameters.append(Hyperparameter("own", is_own, -2.0, (-24, 6)))
         if self.decay is not None:
             weights *= lag**self.decay
         elif max(len(layout.lags), len({max(x, 1) for x in layout.exog_lags})) > 1:
-            knobs.append(Knob("decay", np.log(lag), 1.0, (0, 6)))
+            hyperparameters.append(Hyperparameter("decay", np.log(lag), 1.0, (0, 6)))
         if self.exog is not None:
             weights *= np.where(is_exog, self.exog, 1.0)
         elif is_exog.any() and layout.lags:
-            knobs.append(Knob("exog", is_exog, -1.0, (-30, 16)))
+            hyperparameters.append(Hyperparameter("exog", is_exog, -1.0, (-30, 16)))
         is_shift = (series < 0) & (np.arange(layout.size) >= layout.n_trend)[:, None]
         if self.shift is not None:
             weights *= np.where(is_shift, self.shift, 1.0)
         elif layout.shifts and (series >= 0).any():
-            knobs.append(Knob("shift", is_shift, 0.0, (-16, 16), spread=2.0))
+            hyperparameters.append(
+                Hyperparameter("shift", is_shift, 0.0, (-16, 16), prior_sd=2.0)
+            )
         if self.cross is None and is_cross.any():
-            knobs += [
-                Knob(f"cross{j}", is_cross & (series == j), 0.0, (-6, 6), spread=0.7)
+            hyperparameters += [
+                Hyperparameter(
+                    f"cross{j}", is_cross & (series == j), 0.0, (-6, 6), prior_sd=0.7
+                )
                 for j in range(layout.neqs)
             ]
         elif self.cross is not None:
             factors = self._cross_factors(layout)
             weights *= np.where(is_cross, factors[series % layout.neqs], 1.0)
         if self.ceiling is not None:
-            if knobs or not self.ceiling:
+            if hyperparameters or not self.ceiling:
                 raise InputError(
                     "A ceiling must be positive, and a penalty that has one cannot be "
                     "tuned. Give own, decay, exog and shift, or use lam='inference'."
@@ -142,7 +148,7 @@ class Minnesota(Penalty):
             weights /= 1 + (series >= 0) * weights / (self.ceiling * variances)
         if self.exempt:
             weights[layout.coefficients(self.exempt)] = 0
-        return weights, knobs
+        return weights, hyperparameters
 
     def _cross_factors(self, layout: Layout) -> Array:
         cross = self.cross

@@ -1,4 +1,4 @@
-"""A penalty as numbers: a family of strengths that is log-linear in some knobs."""
+"""A penalty as numbers: strengths that are log-linear in some hyperparameters."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,33 +11,38 @@ from varx_ridge.solvers.ridge import Shrinkage
 
 
 @dataclass(frozen=True, eq=False)
-class Knob:
+class Hyperparameter:
     """A number to tune. The log of each weight moves by `feature` times it."""
 
     name: str
     feature: np.ndarray  # (m, 1), or (m, K) if it differs on a series' own lags
     start: float
     bounds: tuple[float, float]
-    spread: float = np.inf  # standard deviation of its prior around `start`
+    prior_sd: float = np.inf  # standard deviation of its prior around `start`
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """A penalty laid over one design, with the knobs that are still open."""
+    """A penalty laid over one design, with the hyperparameters that are still open."""
 
     base: Array  # (m, K): 0 free, inf excluded
     center: Array  # (m, K)
     own: np.ndarray
-    knobs: list[Knob]
+    hyperparameters: list[Hyperparameter]
 
     @property
     def start(self) -> Array:
-        return np.array([knob.start for knob in self.knobs])
+        return np.array(
+            [hyperparameter.start for hyperparameter in self.hyperparameters]
+        )
 
     @cached_property
     def features(self) -> sparse.csr_array:
-        """All features as rows, (knobs, m K)."""
-        rows = [np.broadcast_to(knob.feature, self.base.shape) for knob in self.knobs]
+        """All features as rows, (hyperparameters, m K)."""
+        rows = [
+            np.broadcast_to(hyperparameter.feature, self.base.shape)
+            for hyperparameter in self.hyperparameters
+        ]
         return sparse.vstack(
             [sparse.csr_array(1.0 * row.reshape(1, -1)) for row in rows]
         )
@@ -49,15 +54,17 @@ class Shape:
         return column
 
     def gradient(self, slope: Array) -> Array:
-        """Derivatives in ln lam and the knobs, from those (m, K) in log strengths."""
+        """Slopes in ln lam and the hyperparameters, from (m, K) in ln strength."""
         return np.append(slope.sum(), self.features @ slope.ravel())
 
     def at(self, lam: float | Array, values: Array | None = None) -> Shrinkage:
         excluded = np.isinf(self.base)
         strength = lam * np.where(excluded, 0.0, self.base)
-        if self.knobs:
+        if self.hyperparameters:
             values = self.start if values is None else values
-            pairs = zip(values, self.knobs, strict=True)
-            strength *= np.exp(sum(value * knob.feature for value, knob in pairs))
+            pairs = zip(values, self.hyperparameters, strict=True)
+            strength *= np.exp(
+                sum(value * hyperparameter.feature for value, hyperparameter in pairs)
+            )
         strength[excluded] = np.inf
         return Shrinkage(strength, self.center, self.own)

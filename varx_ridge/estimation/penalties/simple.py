@@ -15,7 +15,7 @@ from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.coefficient_tables import checked_copy, like_params
 from varx_ridge.estimation.penalties.scales import standard_deviations
-from varx_ridge.estimation.penalties.shapes import Knob
+from varx_ridge.estimation.penalties.shapes import Hyperparameter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,7 +36,9 @@ class Uniform(Penalty):
     Uniform(free=['unemp'])
     """
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
         return np.ones((design.layout.size, 1)), []
 
 
@@ -67,7 +69,9 @@ class Standardized(Penalty):
         super().__post_init__()
         non_negative(self.own, "own")
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
         weights = self.regressor_variances(design, rows)[:, None]
         return weights * np.where(design.layout.is_own, self.own, 1.0), []
 
@@ -114,7 +118,9 @@ class Custom(Penalty):
             own = checked_copy(self.weights, "weights", least=0)
         object.__setattr__(self, "weights", own)
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
         layout = design.layout
         if not isinstance(self.weights, dict):
             return like_params(self.weights, layout, "weights", fill=1.0), []
@@ -176,15 +182,19 @@ class ByLag(Penalty):
         lags = np.minimum(layout.lags or (1,), self.tie_from or np.inf)
         return np.unique(lags, return_inverse=True)[1]
 
-    def weigh(self, design: Design, rows: Array | None) -> tuple[Array, list[Knob]]:
+    def weigh(
+        self, design: Design, rows: Array | None
+    ) -> tuple[Array, list[Hyperparameter]]:
         layout = design.layout
         groups = self._groups(layout)
         nearest = np.abs(layout.lag[:, None] - np.array(layout.lags or (1,))).argmin(1)
         group = groups[nearest][:, None]
         count = groups.max() + 1
         if self.weights is None:
-            knobs = [Knob(str(g), group == g, 0.0, (-18, 18)) for g in range(count)]
-            return np.ones((layout.size, 1)), knobs if count > 1 else []
+            hyperparameters = [
+                Hyperparameter(str(g), group == g, 0.0, (-18, 18)) for g in range(count)
+            ]
+            return np.ones((layout.size, 1)), hyperparameters if count > 1 else []
         weights = np.array(self._listed(layout, count))
         if len(weights) not in (count, len(groups)):
             raise InputError(

@@ -6,12 +6,12 @@ from scipy import special
 from varx_ridge._types import Array, Mask
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.solvers.influence import free_basis
-from varx_ridge.solvers.ridge import MOST_FREED
+from varx_ridge.solvers.ridge import MAX_FREED
 
-_LEAST_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
+_MIN_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
 
 
-def standing_out(fit: Estimate, ratios: Array) -> Mask:
+def screened(fit: Estimate, ratios: Array) -> Mask:
     """Which (m, K) with `ratios` over 1 to free, as far as the rows can determine them.
 
     Correlated regressors are freed together, or one would take the effect of all.
@@ -20,7 +20,7 @@ def standing_out(fit: Estimate, ratios: Array) -> Mask:
     x = fit.data.x
     chosen, is_free = np.zeros(ratios.shape, bool), fit.shrinkage.strength == 0
     # The equations go on sharing one factorisation, which wide models need for speed.
-    most = min(fit.nobs // 2, int(is_free.all(axis=1).sum()) + MOST_FREED)
+    most = min(fit.nobs // 2, int(is_free.all(axis=1).sum()) + MAX_FREED)
     for i in np.flatnonzero((ratios > 1).any(axis=0)):
         free = np.flatnonzero(is_free[:, i])
         count = np.clip(most - len(free), 0, (ratios[:, i] > 1).sum())
@@ -29,7 +29,7 @@ def standing_out(fit: Estimate, ratios: Array) -> Mask:
         basis = free_basis(x, free)[0]
         rest = x[:, columns] - basis @ (basis.T @ x[:, columns])
         own = np.abs(np.linalg.qr(rest)[1].diagonal())
-        chosen[columns, i] = own > _LEAST_OWN_VARIATION * np.linalg.norm(rest, axis=0)
+        chosen[columns, i] = own > _MIN_OWN_VARIATION * np.linalg.norm(rest, axis=0)
     return chosen
 
 
@@ -41,11 +41,11 @@ def t_over_threshold(fit: Estimate) -> Array:
     far from it, so for them the prior's variance is added.
     """
     assert fit.shrinkage is not None
-    spread = fit.prior_spread * (fit.layout.series >= 0)[:, None]
+    prior_sd = fit.prior_sd * (fit.layout.series >= 0)[:, None]
     df = np.clip(fit.df_by_coefficient, 1e-12, 1 - 1e-12)
     variance = fit.sample_sigma.diagonal() * fit.nobs / fit.effective_rows
-    deviation = spread * np.sqrt(((1 - df) / df + fit.layout.is_own) * variance)
-    normal = np.sqrt(2 * np.log(max(int(np.count_nonzero(spread)), 2)))
+    deviation = prior_sd * np.sqrt(((1 - df) / df + fit.layout.is_own) * variance)
+    normal = np.sqrt(2 * np.log(max(int(np.count_nonzero(prior_sd)), 2)))
     student = -special.stdtrit(np.maximum(fit.residual_rows, 1), special.ndtr(-normal))
     distance = np.abs(fit.params - fit.shrinkage.center) / df
     return np.asarray(distance / np.where(deviation > 0, student * deviation, np.inf))

@@ -13,13 +13,13 @@ from varx_ridge.estimation.tuning.criteria import PRICES
 from varx_ridge.estimation.tuning.objectives import Criterion, Objective
 from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
 from varx_ridge.estimation.tuning.record import Tuning, trace_curve
-from varx_ridge.estimation.tuning.search import Optimum, search, search_knobs
+from varx_ridge.estimation.tuning.search import Optimum, search, search_hyperparameters
 from varx_ridge.estimation.tuning.splitters import Splits
 from varx_ridge.estimation.tuning.validation import Validation
 from varx_ridge.estimation.weights.robust import (
-    as_if_moving,
     equation_weights,
     row_weights,
+    without_flat_stretches,
 )
 from varx_ridge.estimation.weights.weighting import Weighting, mean_one
 from varx_ridge.solvers.conjugate_gradient import solve_by_cg
@@ -52,7 +52,7 @@ def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
         problem = Problem(design, settings.penalty, settings.weights, settings.form)
         tuning = None
         lam = settings.lam
-        if not isinstance(lam, float) or problem.shape.knobs:
+        if not isinstance(lam, float) or problem.shape.hyperparameters:
             lam, penalty, tuning = _tune(problem, settings)
             problem = replace(
                 problem, penalty=penalty, reduced=problem.data if lam else None
@@ -95,7 +95,7 @@ def _tune(
     for remaining in reversed(range(1 + _ROBUST_PASSES * bool(settings.robust))):
         objective = objective_for(problem, settings)
         if isinstance(lam, float):
-            optimum = search_knobs(objective, lam)
+            optimum = search_hyperparameters(objective, lam)
         else:
             optimum = search(objective, optimum, settings.max_slope)
         if remaining:
@@ -116,7 +116,7 @@ def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Probl
     given = ones if settings.weights is None else settings.weights
     resid, follows = design.y - design.x @ fit.params, settings.robust == "volatility"
     weights = given * row_weights(
-        as_if_moving(resid, design.in_flat_stretch) if follows else resid,
+        without_flat_stretches(resid, design.in_flat_stretch) if follows else resid,
         ones if problem.weights is None else problem.weights,
         fit.df,
         follow_volatility=follows,
@@ -168,7 +168,7 @@ def _refit_each_equation(common: Estimate) -> Estimate:
         for _ in range(2):
             resid = design.y[:, i] - design.x @ params[:, i]
             own = equation_weights(
-                as_if_moving(resid, design.in_flat_stretch[:, i]), rows
+                without_flat_stretches(resid, design.in_flat_stretch[:, i]), rows
             )
             if design.in_steps[i]:  # every move would pass for an outlier
                 own = mean_one(common.weighting.given, len(rows)) * common.mean_weight

@@ -2,8 +2,8 @@
 
 With the free columns projected out, equation i's responses have a covariance
 proportional to I + sum_c v_c Z_c Z_c' + Z_i D_i Z_i'. A class c holds the columns
-that every knob moves alike, such as one lag, so its kernel Z_c Z_c' is built once. D_i
-is the extra prior variance on the equation's own columns Z_i.
+that every hyperparameter moves alike, such as one lag, so its kernel Z_c Z_c' is built
+once. D_i is the extra prior variance on the equation's own columns Z_i.
 """
 
 import numpy as np
@@ -22,14 +22,14 @@ from varx_ridge.solvers.regression import (
 )
 from varx_ridge.solvers.ridge import correctable
 
-_MOST_KERNEL_NUMBERS = 20_000_000
+_MAX_KERNEL_NUMBERS = 20_000_000
 _COLUMNS_FOR_A_KERNEL = (
     8  # with fewer in each class, the columns themselves are quicker
 )
 
 
 class KernelEvidence:
-    """Called with ln lam and the knobs, it gives None wherever it would lose digits."""
+    """A function of ln lam and the hyperparameters; None where it would lose digits."""
 
     def __init__(self, data: Regression, shape: Shape) -> None:
         self.data, self.kernels, self.columns = data, None, None
@@ -43,7 +43,10 @@ class KernelEvidence:
             and (own_base * common[own]).all()
         ):
             return
-        features = [np.ones((len(common), 1)), *(knob.feature for knob in shape.knobs)]
+        features = [
+            np.ones((len(common), 1)),
+            *(hyperparameter.feature for hyperparameter in shape.hyperparameters),
+        ]
         features = [np.broadcast_to(each, shape.base.shape) for each in features]
         by_column = np.array(
             [shape.in_other_equations(each) for each in features], float
@@ -66,7 +69,7 @@ class KernelEvidence:
         count, self.columns = len(self.features), columns
         if (
             count <= len(columns) / _COLUMNS_FOR_A_KERNEL
-            and count * len(data.x) ** 2 <= _MOST_KERNEL_NUMBERS
+            and count * len(data.x) ** 2 <= _MAX_KERNEL_NUMBERS
         ):
             members = (columns[classes == each] for each in range(count))
             self.kernels = np.array([(each.T @ each).ravel() for each in members])
@@ -102,9 +105,9 @@ class KernelEvidence:
         inner = own @ own.swapaxes(1, 2) * extra[:, None] + np.eye(own.shape[1])
         damped = np.linalg.inv(inner) @ own
         resid = self.target @ whiten
-        pull = np.einsum("kpr,kr->kp", damped, resid)
-        resid -= np.einsum("kp,kpr->kr", extra * pull, own)
-        objective = row_squares(resid) + (extra * pull**2).sum(axis=1)
+        own_scores = np.einsum("kpr,kr->kp", damped, resid)
+        resid -= np.einsum("kp,kpr->kr", extra * own_scores, own)
+        objective = row_squares(resid) + (extra * own_scores**2).sum(axis=1)
         objective += self.data.remainder.diagonal()
         if not (objective > 0).all():
             return None
@@ -115,7 +118,9 @@ class KernelEvidence:
 
         # The slope in a column's variance is z' (C^-1 - s C^-1 y y' C^-1) z.
         precision = (nobs - self.free) / objective
-        by_own = np.einsum("kpr,kpr->kp", damped, own) - precision[:, None] * pull**2
+        by_own = (
+            np.einsum("kpr,kpr->kp", damped, own) - precision[:, None] * own_scores**2
+        )
         damped *= extra[:, :, None]
         middle = neqs * np.eye(rows) - np.tensordot(own, damped, ([0, 1], [0, 1]))
         middle -= (resid.T * precision) @ resid

@@ -16,7 +16,7 @@ Scorer = Callable[[Array], Array]  # one for each lam
 
 
 class Objective:
-    """A score of lam and the knobs' values."""
+    """A score of lam and the hyperparameters' values."""
 
     label: str
     note = ""
@@ -30,7 +30,7 @@ class Objective:
         raise NotImplementedError
 
     def at(self, lam: float, values: Array) -> tuple[float, Array | None]:
-        """The score, and its derivatives in ln lam and the knobs if it has them."""
+        """The score, and any derivatives in ln lam and the hyperparameters."""
         raise NotImplementedError
 
 

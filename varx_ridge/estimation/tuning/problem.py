@@ -23,7 +23,7 @@ Fit = RidgeSolution | SpectralSolution
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """The ridge solutions of one regression, by lam and the knobs' values."""
+    """The ridge solutions of one regression, by lam and the hyperparameters' values."""
 
     data: Regression
     shape: Shape
@@ -78,8 +78,14 @@ class Problem:
         return Family(self.data, self.shape, self.form)
 
     def settled(self, values: Array) -> tuple[float, Penalty]:
-        """A factor for lam, and the penalty with its knobs at these values."""
-        tuned = dict(zip((knob.name for knob in self.shape.knobs), values, strict=True))
+        """A factor for lam, and the penalty at these hyperparameters."""
+        tuned = dict(
+            zip(
+                (hyperparameter.name for hyperparameter in self.shape.hyperparameters),
+                values,
+                strict=True,
+            )
+        )
         return self.penalty.settled(tuned, self.design.layout)
 
     def lam_range(self, values: Array | None = None) -> tuple[float, float]:
@@ -92,10 +98,12 @@ class Problem:
         )
         inverse = self.mean_weight / np.where(unit.penalised, unit.strength, np.inf)
         has_free = (unit.strength == 0).any()
-        spread = ((x - has_free * x.mean(axis=0)) ** 2).sum(axis=0)[:, None] * inverse
+        variation = ((x - has_free * x.mean(axis=0)) ** 2).sum(axis=0)[
+            :, None
+        ] * inverse
         # For trending series, changes show the weakest direction better than levels.
         change = (np.diff(x, axis=0) ** 2).sum(axis=0)[:, None] * inverse
-        high = 1e4 * spread.sum(axis=0).max()
+        high = 1e4 * variation.sum(axis=0).max()
         if not high or not change.any():
             return 1.0, 1.0
         return float(1e-6 * change[change > 0].min()), float(high)

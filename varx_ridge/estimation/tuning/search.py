@@ -1,4 +1,4 @@
-"""The deterministic search for lam and a penalty's open knobs."""
+"""The deterministic search for lam and a penalty's open hyperparameters."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
 
 _POINTS_PER_DECADE = 3
 # Below this many penalised degrees of freedom, an equation has lost them all.
-_NOTHING_LEFT = 0.01
+_MIN_PENALISED_DF = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Optimum:
 def search(
     objective: Objective, start: Optimum | None = None, max_slope: float = 0.0
 ) -> Optimum:
-    """Minimise over lam and the knobs, from `start` if there is one."""
+    """Minimise over lam and the hyperparameters, from `start` if there is one."""
     problem = objective.problem
     values = problem.shape.start
     if not len(values):
@@ -48,16 +48,17 @@ def search(
     if not objective.has_gradient:
         found = _line_search(objective, values)
         if abs(np.log(found.lam / lam)) > 0.1:
-            # The line search found another valley, where the knobs may differ too.
+            # The line search found another valley, where the hyperparameters may differ
+            # too.
             found = _line_search(objective, _descend(objective, found, bounds)[1])
         return found
-    if (problem.family.solve(lam, values).df - problem.free).max() < _NOTHING_LEFT:
+    if (problem.family.solve(lam, values).df - problem.free).max() < _MIN_PENALISED_DF:
         return Optimum(lam, values, "upper")
     return Optimum(lam, values, "lower" if lam <= low * 1.01 else None)
 
 
-def search_knobs(objective: Objective, lam: float) -> Optimum:
-    """Minimise over the knobs alone."""
+def search_hyperparameters(objective: Objective, lam: float) -> Optimum:
+    """Minimise over the hyperparameters alone."""
     start = Optimum(lam, objective.problem.shape.start)
     return Optimum(lam, _descend(objective, start, (np.log(lam), np.log(lam)))[1])
 
@@ -65,7 +66,7 @@ def search_knobs(objective: Objective, lam: float) -> Optimum:
 def settled_penalty(design: Design, penalty: Penalty, weights: Array | None) -> Penalty:
     """The penalty, with whatever it leaves open tuned by evidence."""
     problem = Problem(design, penalty, weights)
-    if not problem.shape.knobs:
+    if not problem.shape.hyperparameters:
         return penalty
     with solving(design):
         require_rows(problem, 1.0)
@@ -134,10 +135,13 @@ def _descend(
     lam_bounds: tuple[float, float],
     max_slope: float = 0.0,
 ) -> tuple[float, Array]:
-    """L-BFGS-B in ln lam and the knobs."""
+    """L-BFGS-B in ln lam and the hyperparameters."""
     shape = objective.problem.shape
-    precision = np.array([knob.spread**-2 for knob in shape.knobs])
-    # In these units the score is a log likelihood, to which the knobs' prior adds.
+    precision = np.array(
+        [hyperparameter.prior_sd**-2 for hyperparameter in shape.hyperparameters]
+    )
+    # In these units the score is a log likelihood, to which the hyperparameters' prior
+    # adds.
     size = objective.problem.data.nobs * shape.base.shape[1] / 2
     unit = np.sqrt(shape.base.shape[1])
     stretch = np.append(unit, np.where(precision > 0, 1.0, unit))
@@ -154,7 +158,12 @@ def _descend(
             return float(value), point[:0]
         return float(value), (size * slope + np.append(0, precision * away)) / stretch
 
-    bounds = np.array([lam_bounds, *(knob.bounds for knob in shape.knobs)])
+    bounds = np.array(
+        [
+            lam_bounds,
+            *(hyperparameter.bounds for hyperparameter in shape.hyperparameters),
+        ]
+    )
     # Validation scores are much flatter than the evidence.
     tolerance = max(max_slope, 1e-3 if objective.label == "evidence" else 1e-4)
     first = np.clip(np.append(np.log(start.lam), start.values), *bounds.T)

@@ -12,7 +12,7 @@ from varx_ridge.errors import InputError
 
 Split = tuple[Indices, Indices]
 Locator = Callable[[Date, str], int]
-_FEWEST_TRAINING_ROWS = 4
+_MIN_TRAINING_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Rolling:
     def __post_init__(self) -> None:
         integer(self.horizon, "horizon", 1)
         if self.window is not None:
-            integer(self.window, "window", _FEWEST_TRAINING_ROWS)
+            integer(self.window, "window", _MIN_TRAINING_ROWS)
 
     def pairs(self, positions: Indices, locate: Locator) -> Iterator[Split]:
         """The validation rows run from the origin to the target, which is last."""
@@ -165,6 +165,6 @@ def apply_splitter(splitter: Splitter, positions: Indices, locate: Locator) -> S
         pairs = [(np.sort(train), np.sort(test)) for train, test in made]
     if not pairs:
         raise InputError(f"{label} leaves no rows to validate on. Start it earlier.")
-    if min(len(train) for train, _ in pairs) < _FEWEST_TRAINING_ROWS:
+    if min(len(train) for train, _ in pairs) < _MIN_TRAINING_ROWS:
         raise InputError(f"{label} leaves too few rows to train on. Hold out fewer.")
     return Splits(pairs, getattr(splitter, "horizon", 1), label)

@@ -93,10 +93,10 @@ class Validation(Objective):
             squares += (errors**2).sum(axis=0)
             if self.has_gradient:
                 # d b / d ln L_j = -A e_j L_j (b - c)_j, and L A = I - x' H'.
-                pull = (errors.T * test.root_weights) @ test.design.x[test.rows]
-                pull -= fit.transposed(pull[:, None])[:, 0] @ fit.data.x
+                adjoint = (errors.T * test.root_weights) @ test.design.x[test.rows]
+                adjoint -= fit.transposed(adjoint[:, None])[:, 0] @ fit.data.x
                 moved = fit.params - fit.shrinkage.center
-                slope += 2 * pull.T * moved * fit.shrinkage.penalised
+                slope += 2 * adjoint.T * moved * fit.shrinkage.penalised
         score = float(criteria.mean_log(squares / self.count))
         if not self.has_gradient:
             return score, None
@@ -109,7 +109,7 @@ def _training_family(whole: Problem, split: Split) -> Family:
     weights = None if whole.weights is None else whole.weights[train]
     problem = Problem(whole.design.take(train), whole.penalty, weights)
     x, y = problem.data.x, problem.data.y
-    shape = replace(problem.shape, knobs=whole.shape.knobs)
+    shape = replace(problem.shape, hyperparameters=whole.shape.hyperparameters)
     return Family(Regression(x, y, x, y, None, y[:0]), shape, whole.form)
 
 

@@ -9,7 +9,7 @@ _EQUATION_TAIL_DF = 5.0
 # How much of a row's volatility carries over to its neighbour.
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
 # The calmest stretch counts as if it had this share of the usual variance.
-_CALMEST = 0.1
+_MIN_VARIANCE_SHARE = 0.1
 _EXACT = 1e-300  # in place of the zero variance of a series that is fitted exactly
 ROBUST_KINDS = (True, "volatility")
 
@@ -24,7 +24,7 @@ def row_weights(
     volatility = np.ones(len(size))
     if follow_volatility:
         volatility = np.exp(
-            _smooth(np.log(size + _CALMEST), weights > 0, _COMMON_MEMORY)
+            _smooth(np.log(size + _MIN_VARIANCE_SHARE), weights > 0, _COMMON_MEMORY)
         )
         volatility /= np.median(volatility[weights > 0])
     neqs = resid.shape[1]
@@ -36,11 +36,13 @@ def equation_weights(resid: Array, common: Array) -> Array:
     size = common * resid**2
     size /= max(size[common > 0].mean(), _EXACT)
     volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)
-    weights = common / (_EQUATION_TAIL_DF * np.maximum(volatility, _CALMEST) + size)
+    weights = common / (
+        _EQUATION_TAIL_DF * np.maximum(volatility, _MIN_VARIANCE_SHARE) + size
+    )
     return np.asarray(weights * common.sum() / weights.sum())
 
 
-def as_if_moving(resid: Array, is_flat: Mask) -> Array:
+def without_flat_stretches(resid: Array, is_flat: Mask) -> Array:
     """Residuals (n, ...) with those of flat stretches at the usual size of the others.
 
     A peg is no period of calm. Taken for one, it would get all the weight.

@@ -114,15 +114,15 @@ class BiasAware(Sandwich):
         self.shared &= not estimate.is_penalised
 
     @cached_property
-    def _spread(self) -> Array:
+    def _bias_sd(self) -> Array:
         fit = self.estimate
-        spread = fit.prior_spread * np.sqrt(np.diagonal(fit.sigma))
+        prior_sd = fit.prior_sd * np.sqrt(np.diagonal(fit.sigma))
         if not fit.has_ceiling:
-            return spread
+            return prior_sd
         # Coefficients of collinear regressors are often larger than the prior expects.
         posterior = (fit.params - self.shrinkage.center) ** 2
-        posterior += (1 - fit.df_by_coefficient) * spread**2
-        return np.where(spread > 0, np.sqrt(np.maximum(posterior, spread**2)), 0.0)
+        posterior += (1 - fit.df_by_coefficient) * prior_sd**2
+        return np.where(prior_sd > 0, np.sqrt(np.maximum(posterior, prior_sd**2)), 0.0)
 
     def each_roots(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
         estimate = self.estimate
@@ -136,7 +136,7 @@ class BiasAware(Sandwich):
                 None if data.weights is None else weighted(data.basis, data.weights).T
             )
             for i, (noise, seen) in enumerate(estimate.solution.influences(vectors)):
-                bias = (vectors - seen) * self._spread[:, i]
+                bias = (vectors - seen) * self._bias_sd[:, i]
                 yield noise if rows is None else noise @ rows, bias
 
     def _under_own_weights(self, equation: int, vectors: Array) -> tuple[Array, Array]:
@@ -145,7 +145,7 @@ class BiasAware(Sandwich):
         assert weights is not None
         root = np.sqrt(weights)
         noise = SingleRidge(x, weights, strength).influence(vectors) * root
-        return noise, (vectors - noise @ x) * self._spread[:, equation]
+        return noise, (vectors - noise @ x) * self._bias_sd[:, equation]
 
     def _bias(
         self,
@@ -159,7 +159,7 @@ class BiasAware(Sandwich):
             missed = np.eye(self.size) - solution.resolution(number)
         else:
             missed = vectors - noise @ solution.data.x
-        return np.asarray(missed * self._spread[:, equation])
+        return np.asarray(missed * self._bias_sd[:, equation])
 
 
 class LeastSquares(Covariance):

@@ -20,32 +20,32 @@ _BATCH_NUMBERS = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Ratio:
-    top: Array
-    bottom: Array
-    top_variance: Array
+    numerator: Array
+    denominator: Array
+    numerator_variance: Array
     covariance: Array
-    bottom_variance: Array
+    denominator_variance: Array
 
     def times(self, scale: Array) -> "Ratio":
         return replace(
             self,
-            top=self.top * scale,
-            top_variance=self.top_variance * scale**2,
+            numerator=self.numerator * scale,
+            numerator_variance=self.numerator_variance * scale**2,
             covariance=self.covariance * scale,
         )
 
     def ends(self, critical: float | Array) -> Ends:
         """Infinite where the denominator may be zero, and the set has no bounds."""
-        square, ratio = critical**2, self.top / self.bottom
+        square, ratio = critical**2, self.numerator / self.denominator
         # About the estimate, so that a ratio which is known exactly loses no digits.
-        cross = self.covariance - ratio * self.bottom_variance
-        variance = self.top_variance - ratio * (self.covariance + cross)
-        is_known = variance <= 1e-9 * self.top_variance
-        lead = self.bottom**2 - square * self.bottom_variance
+        cross = self.covariance - ratio * self.denominator_variance
+        variance = self.numerator_variance - ratio * (self.covariance + cross)
+        is_known = variance <= 1e-9 * self.numerator_variance
+        lead = self.denominator**2 - square * self.denominator_variance
         safe = np.where(lead > 0, lead, 1.0)
         middle = ratio - square * cross / safe
-        spread = (square * cross) ** 2 + safe * square * np.maximum(variance, 0)
-        half = np.where(lead > 0, np.sqrt(spread) / safe, np.inf)
+        discriminant = (square * cross) ** 2 + safe * square * np.maximum(variance, 0)
+        half = np.where(lead > 0, np.sqrt(discriminant) / safe, np.inf)
         return (
             np.where(is_known, ratio, middle - half),
             np.where(is_known, ratio, middle + half),
@@ -62,17 +62,17 @@ def instrumented_responses(
 
     def at(params: Array, shift: Array | float) -> tuple[Array, Array]:
         column = proxy.covariances(params) + shift
-        top = respond(fit.layout.coefs(params), column[:, :, None])
-        return top, column[:, series, None, None, None]
+        numerator = respond(fit.layout.coefs(params), column[:, :, None])
+        return numerator, column[:, series, None, None, None]
 
-    top, bottom = at(fit.params[None], 0.0)
-    moments = np.zeros((3, *top.shape[1:]))
-    for params, shift in _sources(fit, proxy, top.size):
+    numerator, denominator = at(fit.params[None], 0.0)
+    moments = np.zeros((3, *numerator.shape[1:]))
+    for params, shift in _sources(fit, proxy, numerator.size):
         up, down = (at(fit.params + h * params, h * shift) for h in (_STEP, -_STEP))
         above, below = ((a - b) / (2 * _STEP) for a, b in zip(up, down, strict=True))
         products = [above**2, above * below, below**2 + 0 * above]
         moments += np.sum(products, axis=1)
-    return Ratio(top[0], bottom[0], *moments)
+    return Ratio(numerator[0], denominator[0], *moments)
 
 
 def _sources(fit: Estimate, proxy: Proxy, cells: int) -> Iterator[tuple[Array, Array]]:

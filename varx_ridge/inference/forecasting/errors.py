@@ -13,7 +13,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.solvers.regression import row_squares
 
-_MOST_PROBES = 8
+_MAX_PROBES = 8
 _NUMBERS_AT_ONCE = 200_000
 
 
@@ -87,7 +87,7 @@ class SigmaError:
         unit = np.sqrt(np.maximum(sigma.diagonal(), 1e-300))
         inverse = np.linalg.pinv(self.root / unit[:, None])
         self.standard = innovations / scales / unit @ inverse.T
-        self.spread = 1 / np.sqrt(2 * np.minimum.outer(rows, rows))
+        self.sd = 1 / np.sqrt(2 * np.minimum.outer(rows, rows))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         """The extra innovations (s, h, K, count)."""
@@ -95,16 +95,14 @@ class SigmaError:
         batch = max(_NUMBERS_AT_ONCE // neqs**2, 1)
         for done in range(0, count, batch):
             z = rng.standard_normal((min(batch, count - done), neqs, neqs))
-            z = (z + z.swapaxes(1, 2)) * self.spread
+            z = (z + z.swapaxes(1, 2)) * self.sd
             parts.append(np.tensordot(z, self.standard, (2, 2)).swapaxes(0, 1))
         extra = np.tensordot(self.root, np.concatenate(parts, axis=1), 1)
         return np.asarray(extra.transpose(2, 3, 0, 1) * self.scales[..., None])
 
     def variances(self, loadings: Array) -> Array:
         on_z = (loadings * self.scales @ self.root).swapaxes(1, 2) @ self.standard[0]
-        return np.asarray(
-            (((on_z + on_z.swapaxes(1, 2)) * self.spread) ** 2).sum((1, 2))
-        )
+        return np.asarray((((on_z + on_z.swapaxes(1, 2)) * self.sd) ** 2).sum((1, 2)))
 
 
 def mean_drift(estimate: Estimate) -> Array:
@@ -113,7 +111,7 @@ def mean_drift(estimate: Estimate) -> Array:
     if len(layout.shifts) < 2:
         return np.zeros(layout.neqs)
     spacing = layout.shifts[1][0] - layout.shifts[0][0]
-    step = estimate.prior_spread[layout.n_deterministic - 1]
+    step = estimate.prior_sd[layout.n_deterministic - 1]
     return np.asarray(step * np.sqrt(estimate.sigma.diagonal() / spacing))
 
 
@@ -145,7 +143,7 @@ def _regressor_surprises(estimate: Estimate, steps: int) -> Array:
     scale = np.sqrt(np.diagonal(estimate.sigma))
     values, bases = np.linalg.eigh(estimate.sigma / scale / scale[:, None])
     root = scale[:, None] * bases * np.sqrt(np.maximum(values, 0))
-    count = min(neqs, _MOST_PROBES)
+    count = min(neqs, _MAX_PROBES)
     impact = root @ (np.arange(neqs)[:, None] % count == np.arange(count))
     theta = process.responses(estimate.coefs, steps - 1, impact).transpose(2, 0, 1)
     padded = np.concatenate([np.zeros((count, layout.k_ar, neqs)), theta], axis=1)
@@ -172,7 +170,7 @@ def average_estimation_error(covariance: Covariance, steps: int) -> Array:
             "get_forecast includes estimation error for any model."
         )
     roots = [covariance.roots(i) for i in range(layout.neqs)]
-    spread = np.mean(
+    moment = np.mean(
         [
             f @ f.T + b @ b.T / v
             for (f, b), v in zip(roots, np.diag(estimate.sigma), strict=True)
@@ -189,7 +187,7 @@ def average_estimation_error(covariance: Covariance, steps: int) -> Array:
         )
         ahead.append(np.hstack(shifted)[:, : layout.size])
     moments = np.tensordot(
-        np.array(ahead) @ spread, np.array(ahead), ((1, 2), (1, 2))
+        np.array(ahead) @ moment, np.array(ahead), ((1, 2), (1, 2))
     ) / len(x)
     phi = process.responses(estimate.coefs, steps - 1)
     return np.array(

@@ -46,7 +46,9 @@ class FuturePath:
     given: Array  # (h, K) in original units, NaN where free
     given_sd: Array  # (h, K) in original units, 0 where a value is certain
     scales: Array  # (h, K): the innovations' expected size, as multiples of sigma's
-    movers: Array | None = None  # (K, s): the impact of the only shocks that may adjust
+    policy_impact: Array | None = (
+        None  # (K, s): the impact of the only shocks that may adjust
+    )
     ragged: int = 0  # the first rows, which are past: any shock may explain those
 
     @property
@@ -99,39 +101,42 @@ class FuturePath:
         return np.stack(columns, axis=-1)
 
     def deviations(
-        self, shocks: Array, doubts: Array | None, movers: Array | None = None
+        self,
+        shocks: Array,
+        condition_noise: Array | None,
+        policy_impact: Array | None = None,
     ) -> Array:
         """How paths (n, h, K) leave the expected one under `shocks` (h, K, n).
 
         Each gives up the part of its shocks that would move a given value, which
         makes Gaussian shocks into draws from the conditional law. Standard normal
-        `doubts` (h, K, n) move the soft conditions. Other `movers` (R, K, s) take the
-        place of the path's own, in turn.
+        `condition_noise` (h, K, n) move the soft conditions. Other `policy_impact` (R,
+        K, s) take the place of the path's own, in turn.
         """
         fixed = ~np.isnan(self.given.T)
         if fixed.any():
             loadings, gain = self._conditions_on_path
             moved = loadings @ shocks.reshape(self.drive.size, -1)
-            if doubts is not None:
-                moved -= self._level_sd[:, None] * doubts.swapaxes(0, 1)[fixed]
+            if condition_noise is not None:
+                moved -= self._level_sd[:, None] * condition_noise.swapaxes(0, 1)[fixed]
             offset = gain.T @ moved
-            if movers is not None:
+            if policy_impact is not None:
                 needed = loadings @ self.innovations.ravel()
-                owner = np.arange(moved.shape[1]) % len(movers)
-                for j, impact in enumerate(movers[: len(owner)]):
+                owner = np.arange(moved.shape[1]) % len(policy_impact)
+                for j, impact in enumerate(policy_impact[: len(owner)]):
                     other, own = self._gain(loadings, impact), owner == j
                     offset[:, own] = other.T @ moved[:, own]
                     offset[:, own] += (needed @ (gain - other))[:, None]
             shocks = shocks - offset.reshape(shocks.shape)
         return process.propagate(self.coefs, shocks).transpose(2, 0, 1)
 
-    def shock_growth(self, movers: Array) -> float:
+    def shock_growth(self, policy_impact: Array) -> float:
         """How many times larger than the shocks that meet a condition later ones get.
 
         Those offset its after-effects, and explode if the response is not invertible.
         """
         loadings = self._conditions_on_path[0]
-        gain = self._gain(loadings, movers).reshape(-1, *self.drive.shape)
+        gain = self._gain(loadings, policy_impact).reshape(-1, *self.drive.shape)
         sizes = np.abs(gain / np.sqrt(self.sigma.diagonal())).max(axis=2)
         dates = np.nonzero(~np.isnan(self.given.T))[1]
         so_far = np.maximum.accumulate(sizes[dates >= self.ragged], axis=1)
@@ -213,25 +218,28 @@ class FuturePath:
             ]
         )
         flat = loadings.reshape(len(loadings), -1)
-        return flat, self._gain(flat, self.movers)
+        return flat, self._gain(flat, self.policy_impact)
 
-    def _gain(self, loadings: Array, movers: Array | None) -> Array:
+    def _gain(self, loadings: Array, policy_impact: Array | None) -> Array:
         """The likeliest innovations (c, h K) that raise each condition by one."""
         stacked = loadings.reshape(len(loadings), *self.drive.shape)
         by_all = stacked * self.scales @ self.sigma * self.scales
-        if movers is None:
+        if policy_impact is None:
             return _least_gain(loadings, by_all)
         is_past = np.nonzero(~np.isnan(self.given.T))[1] < self.ragged
         usual = np.sqrt((by_all * stacked).sum(axis=(1, 2)))[~is_past, None, None]
-        effects = stacked[~is_past, self.ragged :] @ movers / usual
+        effects = stacked[~is_past, self.ragged :] @ policy_impact / usual
         # QR does not square the condition number, so explosive shocks are found too.
         basis, upper = np.linalg.qr(effects.reshape(len(effects), -1).T)
-        is_weak = movers is self.movers and np.abs(upper.diagonal()).min() < _NO_EFFECT
+        is_weak = (
+            policy_impact is self.policy_impact
+            and np.abs(upper.diagonal()).min() < _NO_EFFECT
+        )
         if is_weak or len(upper) < len(effects):
             raise InputError(_OUT_OF_REACH)
         shocks = linalg.solve_triangular(upper, basis.T).reshape(effects.shape)
         gain = np.zeros_like(stacked)
-        gain[~is_past, self.ragged :] = shocks @ movers.T / usual
+        gain[~is_past, self.ragged :] = shocks @ policy_impact.T / usual
         gain = gain.reshape(loadings.shape)
         if is_past.any():
             past = _least_gain(loadings[is_past], by_all[is_past])
@@ -242,10 +250,10 @@ class FuturePath:
 def _least_gain(loadings: Array, cross: Array) -> Array:
     """(L S L')^-1 L S, from L S."""
     cross = cross.reshape(loadings.shape)
-    spread = cross @ loadings.T
-    scale = np.sqrt(np.diagonal(spread))[:, None]
+    covariance = cross @ loadings.T
+    scale = np.sqrt(np.diagonal(covariance))[:, None]
     try:
-        factor = linalg.cho_factor(spread / scale / scale.T)
+        factor = linalg.cho_factor(covariance / scale / scale.T)
     except linalg.LinAlgError:
         raise _singular() from None
     if np.diagonal(factor[0]).min() < _NO_EFFECT:

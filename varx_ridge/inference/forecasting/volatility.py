@@ -15,10 +15,10 @@ from varx_ridge._types import Array, Mask
 
 # These five were chosen on benchmarks/blind.py and levels.py.
 MEMORIES = np.array([1.0, 0.99, 0.6])
-_LARGE = 0.85  # a quantile of the sizes that are above their mean
-_WILD = 3.0  # as a multiple of a large size
-_SPELL = 15  # rows
-_LOWEST = 1 / 4  # of the mean level; or a rate near zero could never leave it
+_LARGE_QUANTILE = 0.85  # a quantile of the sizes that are above their mean
+_OUTLIER_MULTIPLE = 3.0  # as a multiple of a large size
+_MEDIAN_WINDOW = 15  # rows
+_MIN_LEVEL = 1 / 4  # of the mean level; or a rate near zero could never leave it
 
 # What is tried. The whole sample's mean is a floor, so its weight is never zero.
 _POWERS, _STEP_POWERS = (0, 1 / 3, 2 / 3, 1), (0, 1 / 2)
@@ -46,7 +46,7 @@ def estimate_volatility(
     if levels is None:
         return _given_scale(errors, np.ones(len(errors)), in_steps)
     powers = _STEP_POWERS if in_steps else _POWERS
-    levels = levels if in_steps else np.maximum(levels, _LOWEST * levels.mean())
+    levels = levels if in_steps else np.maximum(levels, _MIN_LEVEL * levels.mean())
     found = (
         _given_scale(errors, (levels[:-1] / levels[-1]) ** x, in_steps) for x in powers
     )
@@ -71,9 +71,9 @@ def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     errors = errors / scale
     sizes = np.abs(errors) + 1e-150
     # Among the larger sizes only, or every move of a policy rate would be an outlier.
-    large = np.quantile(sizes[sizes >= min(sizes.mean(), sizes.max())], _LARGE)
+    large = np.quantile(sizes[sizes >= min(sizes.mean(), sizes.max())], _LARGE_QUANTILE)
     # A short crisis is no sign of years of them, but most of the last rows are.
-    recent = ndimage.median_filter(sizes, _SPELL, origin=_SPELL // 2)
+    recent = ndimage.median_filter(sizes, _MEDIAN_WINDOW, origin=_MEDIAN_WINDOW // 2)
     ordinary = np.minimum(sizes, large * np.maximum(recent / sizes.mean(), 1))
     usual = ordinary.mean()
     gaps = np.append(ordinary - usual, 0)
@@ -82,16 +82,18 @@ def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     expected = means[:-1] @ _GRID.T
     log_odds = -(np.log(expected) + ordinary[:, None] / expected).sum(axis=0)
     weights = special.softmax(log_odds) @ _GRID
-    size = np.maximum(means[:-1] @ weights, usual / _WILD)
+    size = np.maximum(means[:-1] @ weights, usual / _OUTLIER_MULTIPLE)
     # Steps come more or less often, so it is their variance that follows these means.
     standard = errors / (np.sqrt(size) if in_steps else size)
     standard /= max(np.abs(standard).mean(), 1e-150)
-    limit = _WILD * large / usual  # the move that ended a peg is not scaled up further
+    limit = (
+        _OUTLIER_MULTIPLE * large / usual
+    )  # the move that ended a peg is not scaled up further
     return Volatility(
         float(special.logsumexp(log_odds) - np.log(scale).sum()),
         weights,
         means[-1],
         np.clip(standard, -limit, limit),
         float(np.mean(ordinary * scale)),
-        max(sizes[-1] - _WILD * large, 0),
+        max(sizes[-1] - _OUTLIER_MULTIPLE * large, 0),
     )

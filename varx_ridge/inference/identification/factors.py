@@ -23,7 +23,7 @@ def generalised(draws: Draws, rng: Stream) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Lasting:
+class LongRunImpact:
     """Blanchard and Quah: in this order, the summed responses form a lower triangle."""
 
     order: Indices
@@ -47,7 +47,7 @@ def long_run_rotation(
 
 
 @dataclass(frozen=True, eq=False)
-class Recursive:
+class RecursiveImpact:
     """Cholesky in some order. Column j stays the shock to series j."""
 
     order: Indices
@@ -65,7 +65,7 @@ class Recursive:
 
 
 @dataclass(frozen=True, eq=False)
-class Known:
+class FixedImpact:
     matrix: Array
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
@@ -73,10 +73,10 @@ class Known:
 
 
 @dataclass(frozen=True, eq=False)
-class Rearranged:
+class PermutedImpact:
     """Recursive shocks in other columns, or with other signs."""
 
-    recursive: Recursive
+    recursive: RecursiveImpact
     columns: Indices
     signs: Array
 
@@ -114,9 +114,11 @@ def _rotated_to_zeros(factor: Array, zeros: Mask) -> Array:
             break
         crossed = factor[:, i[:, None], j]
         gram = overlap - crossed * crossed.swapaxes(1, 2) + 1e-12 * np.eye(len(i))
-        pull = np.zeros_like(factor)
-        pull[:, i, j] = np.linalg.solve(gram, -factor[:, i, j, None])[..., 0]
-        half = (factor.swapaxes(1, 2) @ pull - pull.swapaxes(1, 2) @ factor) / 2
+        multipliers = np.zeros_like(factor)
+        multipliers[:, i, j] = np.linalg.solve(gram, -factor[:, i, j, None])[..., 0]
+        half = (
+            factor.swapaxes(1, 2) @ multipliers - multipliers.swapaxes(1, 2) @ factor
+        ) / 2
         factor = factor @ np.linalg.solve(identity - half, identity + half)
     found = np.abs(factor[:, i, j]).max(axis=1) < 1e-8
     return np.where(found[:, None, None], factor * ~zeros, np.nan)

@@ -12,10 +12,10 @@ from varx_ridge.inference.identification.restrictions import ROUNDING, Restricti
 
 _NUMBERS_AT_ONCE = 400_000
 _CANDIDATES_FOR_WEIGHTS = 20  # picking among this many leaves a bias under 1 / 20
-_MOST_TRIES = 20_000
+_MAX_TRIES = 20_000
 
 
-class Found(NamedTuple):
+class Admissible(NamedTuple):
     """Admissible rotations (n, K, s), each with its draw and its weight."""
 
     draw: Indices
@@ -23,7 +23,7 @@ class Found(NamedTuple):
     weight: Array
 
     @classmethod
-    def joined(cls, parts: list["Found"]) -> "Found":
+    def joined(cls, parts: list["Admissible"]) -> "Admissible":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -32,7 +32,7 @@ def effective_share(weights: Array) -> float:
     return float(weights.mean() ** 2 / (weights**2).mean())
 
 
-class Search:
+class RotationSearch:
     """Admissible rotations for each of some draws; weighted, they are uniform."""
 
     def __init__(self, restrictions: Restrictions, draws: Draws, scales: Array) -> None:
@@ -41,7 +41,9 @@ class Search:
         if len(restrictions.zeros):
             self.forms = restrictions.zero_forms(draws, scales)
 
-    def random(self, rng: np.random.Generator, among: Indices, tries: int) -> Found:
+    def random(
+        self, rng: np.random.Generator, among: Indices, tries: int
+    ) -> Admissible:
         """What `tries` rotations give for each of the draws `among`."""
         count = self.restrictions.count
         size = tries * (count * self.neqs + self.loadings.shape[1])
@@ -52,9 +54,9 @@ class Search:
             for share in np.array_split(np.arange(tries), -(-size // _NUMBERS_AT_ONCE)):
                 shape = (count, len(draws), self.neqs, len(share))
                 parts.append(self.admissible(draws, rng.standard_normal(shape)))
-        return Found.joined(parts)
+        return Admissible.joined(parts)
 
-    def admissible(self, among: Indices, normals: Array) -> Found:
+    def admissible(self, among: Indices, normals: Array) -> Admissible:
         """Orthonormalise vectors (s, R, K, M), and keep sets that meet the signs."""
         rules, loadings = self.restrictions, self.loadings[among]
         columns, lengths = self._orthonormal(loadings, normals)
@@ -79,7 +81,7 @@ class Search:
             fits[..., draw, turn],
         )
         weight = self._volume(among[draw], rotation) / lengths[draw, turn]
-        return Found(among[draw], rotation, weight)
+        return Admissible(among[draw], rotation, weight)
 
     def _orthonormal(self, loadings: Array, normals: Array) -> tuple[Array, Array]:
         """Columns that meet their zeros, and the lengths (R, M) of the zeros' normals.
@@ -138,11 +140,14 @@ class Rotations:
         return without_rounding(self.restrictions, draws.factor @ rotation)
 
     def tries_for(self, wanted: float) -> int:
-        return min(math.ceil(wanted / self.yield_rate), _MOST_TRIES)
+        return min(math.ceil(wanted / self.yield_rate), _MAX_TRIES)
 
     def _pick(self, draws: Draws, rng: np.random.Generator) -> Array:
         """NaN for a draw under which none is found."""
-        search, size = Search(self.restrictions, draws, self.scales), len(draws.params)
+        search, size = (
+            RotationSearch(self.restrictions, draws, self.scales),
+            len(draws.params),
+        )
         needed = _CANDIDATES_FOR_WEIGHTS if len(self.restrictions.zeros) else 1
         chosen = np.full((size, *self.point.shape), np.nan)
         best, seen = np.full(size, np.inf), np.zeros(size, int)
@@ -165,7 +170,9 @@ def without_rounding(restrictions: Restrictions, impact: Array) -> Array:
     return impact + 0.0
 
 
-def central_rotation(search: Search, found: Found, rng: np.random.Generator) -> Array:
+def central_rotation(
+    search: RotationSearch, found: Admissible, rng: np.random.Generator
+) -> Array:
     """The admissible rotation nearest the mean of all, by a shrinking random search.
 
     Unlike the nearest among those drawn, it hardly depends on which were drawn.

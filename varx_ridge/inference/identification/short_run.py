@@ -13,8 +13,8 @@ from varx_ridge import process
 from varx_ridge._types import Array, Mask
 from varx_ridge.inference.draws import Draws, Stream
 
-_MOST_STEPS, _STARTS = 200, 24
-_SETTLED = 1e-24  # the squared step, in units of one row's information
+_MAX_STEPS, _STARTS = 200, 24
+_STEP_TOLERANCE = 1e-24  # the squared step, in units of one row's information
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +64,12 @@ class Pattern:
         values, pending = start.copy(), np.arange(len(start))
         misfit = self.misfit(values, factor)
         pending = pending[np.isfinite(misfit)]
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             step, gain = self._step(values[pending], factor[pending])
-            pending, step = pending[gain > _SETTLED], step[gain > _SETTLED]
+            pending, step = (
+                pending[gain > _STEP_TOLERANCE],
+                step[gain > _STEP_TOLERANCE],
+            )
             trying = np.arange(len(pending))
             for share in 0.5 ** np.arange(20):
                 rows = pending[trying]
@@ -137,7 +140,7 @@ def _information(u: Array, v: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Restricted:
+class ShortRunImpact:
     """The impact A^-1 B of each draw, found from the estimate's solution."""
 
     pattern: Pattern

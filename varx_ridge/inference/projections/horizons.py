@@ -11,7 +11,7 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
-from varx_ridge.estimation.ridge.reference import fit_ridge, open_minnesota
+from varx_ridge.estimation.ridge.undersmoothing import fit_ridge, untuned_minnesota
 from varx_ridge.inference.covariance.estimators import bartlett_sums
 from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.process import accumulate
@@ -90,7 +90,7 @@ def settings_for_bands(
     first = settings.fit(design)
     if first.is_for_inference or not first.is_shrunk:
         return settings
-    penalty = open_minnesota(settings.penalty, design)
+    penalty = untuned_minnesota(settings.penalty, design)
     return replace(settings, lam="inference", penalty=penalty)
 
 

@@ -103,7 +103,7 @@ class CoefficientNoise:
 
     def __init__(self, fit: Estimate) -> None:
         self.solution, data = fit.solution, fit.data
-        self.spread = fit.prior_spread.T[:, None, :]
+        self.prior_sd = fit.prior_sd.T[:, None, :]
         self.noise_root = None
         if data.weights is not None and fit.weighting.inverse_variances:
             self.noise_root = np.sqrt(fit.mean_weight) * np.eye(len(data.x))
@@ -116,10 +116,10 @@ class CoefficientNoise:
         noise = _correlated(rng, root, len(x))
         if self.noise_root is not None:
             noise = noise @ self.noise_root
-        if not self.spread.any():
+        if not self.prior_sd.any():
             return self.solution.apply(noise)
         prior = _correlated(rng, root, x.shape[1])
-        prior *= self.spread
+        prior *= self.prior_sd
         noise -= times(prior, x.T)
         errors = self.solution.apply(noise)
         errors += prior

@@ -55,12 +55,12 @@ class Bootstrap:
 
     @cached_property
     def errors(self) -> Array:
-        """Errors (n, K) that may trade places: centred under `chances`."""
+        """Errors (n, K) that may trade places: centred under `probabilities`."""
         errors = self.estimate.errors * self.precision
-        return np.asarray(errors - self.chances @ errors)
+        return np.asarray(errors - self.probabilities @ errors)
 
     @cached_property
-    def chances(self) -> Array:
+    def probabilities(self) -> Array:
         """How often each row's error is drawn: as often as it counts in Sigma."""
         weights = mean_one(self.estimate.weighting.given, len(self.estimate.resid))
         weights = 1.0 * (weights > 0) if self._has_variances else weights
@@ -113,10 +113,10 @@ class Bootstrap:
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
         layout, series = self.estimate.layout, self.series(rng, size)
         # Signs alone leave u u' as it was, so Sigma's uncertainty needs weights.
-        spread = None
+        sigma_weights = None
         if self.scheme == "wild":
-            spread = rng.exponential(size=(size, len(self.chances)))
-        params, sigma = self._refit(series, spread)
+            sigma_weights = rng.exponential(size=(size, len(self.probabilities)))
+        params, sigma = self._refit(series, sigma_weights)
         if self.bias is not None:
             params = _remove_bias(layout, params, self.bias)
         return Draws(layout, params, sigma)
@@ -128,10 +128,12 @@ class Bootstrap:
         return self._refit.regressions(self.series(rng, size))
 
 
-def _pick(rng: np.random.Generator, chances: Array, shape: tuple[int, int]) -> Indices:
-    if np.allclose(chances, chances[0], atol=0):
-        return rng.integers(len(chances), size=shape)
-    return rng.choice(len(chances), shape, p=chances / chances.sum())
+def _pick(
+    rng: np.random.Generator, probabilities: Array, shape: tuple[int, int]
+) -> Indices:
+    if np.allclose(probabilities, probabilities[0], atol=0):
+        return rng.integers(len(probabilities), size=shape)
+    return rng.choice(len(probabilities), shape, p=probabilities / probabilities.sum())
 
 
 def _gaussian(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
@@ -148,7 +150,7 @@ def gaussian_errors(
 
 
 def _residual(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
-    picks = _pick(rng, boot.chances, (rows, size))
+    picks = _pick(rng, boot.probabilities, (rows, size))
     return boot.errors[picks].swapaxes(1, 2)
 
 
@@ -156,18 +158,20 @@ def _wild(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Ar
     signs = 2.0 * rng.integers(2, size=(rows, 1, size)) - 1
     errors = boot.estimate.errors * boot.precision
     # A row of no weight may be wild indeed, and would stay on as a regressor.
-    return np.asarray((errors * (boot.chances > 0)[:, None])[:, :, None] * signs)
+    return np.asarray((errors * (boot.probabilities > 0)[:, None])[:, :, None] * signs)
 
 
 def _block(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
     """Moving blocks, centred by their place in the block."""
-    counted = boot.chances > 0
-    errors, chances = boot.errors[counted], boot.chances[counted]
+    counted = boot.probabilities > 0
+    errors, probabilities = boot.errors[counted], boot.probabilities[counted]
     length = boot.block
     windows = np.lib.stride_tricks.sliding_window_view(errors, length, axis=0)
-    chances = np.lib.stride_tricks.sliding_window_view(chances, length).sum(axis=1)
-    starts = _pick(rng, chances, (-(-rows // length), size))
-    centre = np.average(windows, axis=0, weights=chances)
+    probabilities = np.lib.stride_tricks.sliding_window_view(probabilities, length).sum(
+        axis=1
+    )
+    starts = _pick(rng, probabilities, (-(-rows // length), size))
+    centre = np.average(windows, axis=0, weights=probabilities)
     blocks = windows[starts] - centre  # (block, draw, K, length)
     return np.asarray(
         blocks.transpose(0, 3, 2, 1).reshape(-1, errors.shape[1], size)[:rows]

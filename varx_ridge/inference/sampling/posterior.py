@@ -9,9 +9,9 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate, shrink_correlations
 from varx_ridge.inference.draws import Draws, cholesky
 from varx_ridge.inference.identification.rotations import (
-    Found,
+    Admissible,
     Rotations,
-    Search,
+    RotationSearch,
     effective_share,
 )
 from varx_ridge.inference.sampling.bias_aware import CoefficientNoise, bartlett
@@ -28,12 +28,14 @@ class Posterior:
 
     def __init__(self, fit: Estimate) -> None:
         assert fit.shrinkage is not None
-        spread = fit.prior_spread
+        prior_sd = fit.prior_sd
         self.fit, self.errors = fit, CoefficientNoise(fit)
-        pull = (fit.params - fit.shrinkage.center) / np.where(spread, spread, np.inf)
+        deviation = (fit.params - fit.shrinkage.center) / np.where(
+            prior_sd, prior_sd, np.inf
+        )
         rows = np.sqrt(fit.residual_rows)
         squares = fit.sample_sigma * np.outer(rows, rows)
-        squares += pull.T @ pull * fit.effective_rows / fit.nobs
+        squares += deviation.T @ deviation * fit.effective_rows / fit.nobs
         self.root = cholesky(shrink_correlations(squares, fit.sigma_shrinkage)[None])
         self.dof = fit.effective_rows - np.arange(fit.layout.neqs)[::-1]
         if self.dof[0] < 2:
@@ -86,8 +88,10 @@ class WithRotations:
         )
         return Draws(draws.layout, params, factor=factor, rotation=rotation)
 
-    def _weigh(self, rng: np.random.Generator, size: int) -> tuple[Draws, Found, Array]:
+    def _weigh(
+        self, rng: np.random.Generator, size: int
+    ) -> tuple[Draws, Admissible, Array]:
         draws, rotations = self.sampler.draw(rng, size), self.rotations
-        search = Search(rotations.restrictions, draws, rotations.scales)
+        search = RotationSearch(rotations.restrictions, draws, rotations.scales)
         found = search.random(rng, np.arange(size), rotations.tries_for(6))
         return draws, found, np.bincount(found.draw, found.weight, size).astype(float)

@@ -11,7 +11,7 @@ from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.estimation.estimate import Estimate, shrink_correlations
-from varx_ridge.estimation.ridge.reference import fit_again
+from varx_ridge.estimation.ridge.undersmoothing import refit_ridge
 from varx_ridge.solvers.regression import reduce_rows, safe_cholesky
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 
@@ -24,14 +24,16 @@ class Refitter:
 
     estimate: Estimate
 
-    def __call__(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+    def __call__(
+        self, series: Array, sigma_weights: Array | None
+    ) -> tuple[Array, Array]:
         """Params (R, m, K) and Sigma (R, K, K) from series (R, k_ar + n, K).
 
-        `spread` (R, n) holds further weights for the residuals in Sigma.
+        `sigma_weights` (R, n) holds further weights for the residuals in Sigma.
         """
         estimate = self.estimate
         fit = self._robustly if estimate.weighting.robust else self._linearly
-        params, sigma = fit(series, spread)
+        params, sigma = fit(series, sigma_weights)
         return params, shrink_correlations(sigma, estimate.sigma_shrinkage)
 
     def regressions(self, series: Array) -> Iterator[tuple[Array, Array]]:
@@ -40,16 +42,24 @@ class Refitter:
             x = self._regressors(one[None])[0]
             yield x, one[self.estimate.layout.k_ar :] - x @ params
 
-    def _robustly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+    def _robustly(
+        self, series: Array, sigma_weights: Array | None
+    ) -> tuple[Array, Array]:
         estimate, params, sigma = self.estimate, [], []
         for number, one in enumerate(series):
             x, y = self._regressors(one[None])[0], one[estimate.layout.k_ar :]
-            fit = fit_again(estimate, replace(estimate.design, x=x, y=y))
+            fit = refit_ridge(estimate, replace(estimate.design, x=x, y=y))
             params.append(fit.params)
-            sigma.append(fit.robust_sigma(1.0 if spread is None else spread[number]))
+            sigma.append(
+                fit.robust_sigma(
+                    1.0 if sigma_weights is None else sigma_weights[number]
+                )
+            )
         return np.array(params), np.array(sigma)
 
-    def _linearly(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+    def _linearly(
+        self, series: Array, sigma_weights: Array | None
+    ) -> tuple[Array, Array]:
         estimate = self.estimate
         (rows, size), neqs = estimate.design.x.shape, estimate.layout.neqs
         width = size**2 + rows * neqs if self._by_products else rows * size
@@ -58,7 +68,7 @@ class Refitter:
         sigma = np.empty((len(series), neqs, neqs))
         for start in range(0, len(series), step):
             part = slice(start, start + step)
-            extra = None if spread is None else spread[part]
+            extra = None if sigma_weights is None else sigma_weights[part]
             params[part], sigma[part] = self._fit(series[part], extra)
         sigma *= np.outer(estimate.inflation, estimate.inflation)
         return params, sigma
@@ -87,13 +97,13 @@ class Refitter:
         terms = estimate.data.gram.diagonal() @ estimate.params**2
         return bool((estimate.nobs * estimate.sigma.diagonal() > 1e-6 * terms).all())
 
-    def _fit(self, series: Array, spread: Array | None) -> tuple[Array, Array]:
+    def _fit(self, series: Array, sigma_weights: Array | None) -> tuple[Array, Array]:
         estimate = self.estimate
         y, params = series[:, estimate.layout.k_ar :], None
         if self._by_products:
             products, strength = self._products(series), self._shrinkage.strength[:, :1]
             params = _solve_normal_equations(products, strength[:, 0])
-            if params is not None and spread is None and self._leaves_enough:
+            if params is not None and sigma_weights is None and self._leaves_enough:
                 explained = params.swapaxes(1, 2) @ (products.xy + strength * params)
                 explained = (explained + explained.swapaxes(1, 2)) / 2
                 return params, (products.yy - explained) / estimate.nobs
@@ -107,7 +117,9 @@ class Refitter:
                 [RidgeSolution(each, self._shrinkage).params for each in data]
             )
         resid = y - x @ params
-        weights = estimate.unit_weights * (1.0 if spread is None else spread)
+        weights = estimate.unit_weights * (
+            1.0 if sigma_weights is None else sigma_weights
+        )
         weights = (weights / weights.sum(axis=-1, keepdims=True))[..., None]
         return params, resid.swapaxes(1, 2) @ (resid * weights)
 

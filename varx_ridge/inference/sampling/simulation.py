@@ -14,7 +14,7 @@ from varx_ridge.inference.draws import Draws, Statistic
 from varx_ridge.inference.sampling.quantiles import tails
 
 _BATCH_NUMBERS = 4_000_000
-_LARGEST_BATCH = 250
+_MAX_BATCH = 250
 
 _Batch = tuple[int, np.random.SeedSequence, int]  # the sampler, its seed, and the draws
 
@@ -33,7 +33,7 @@ def seeded(rng: Seed) -> np.random.Generator:
 
 
 def batch_size(sampler: Sampler) -> int:
-    return int(np.clip(_BATCH_NUMBERS // sampler.numbers, 1, _LARGEST_BATCH))
+    return int(np.clip(_BATCH_NUMBERS // sampler.numbers, 1, _MAX_BATCH))
 
 
 def simulate(

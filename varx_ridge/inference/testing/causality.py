@@ -23,11 +23,11 @@ def instantaneous_causality(
     pairs = len(first) * len(second)
     require_memory(3.0 * pairs**2, "The test's covariance", "Test fewer series.")
     a, b = np.repeat(first, len(second)), np.tile(second, len(first))
-    spread = (
+    covariance = (
         sigma[np.ix_(a, a)] * sigma[np.ix_(b, b)]
         + sigma[np.ix_(a, b)] * sigma[np.ix_(b, a)]
     )
-    return nobs * _wald(sigma[a, b], spread), pairs
+    return nobs * _wald(sigma[a, b], covariance), pairs
 
 
 def independence(

@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Data, File, FrameT, Given, Names, Seed, SeriesT
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
+from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.analysis.forecasting.outlook import Pool
-from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions
@@ -173,11 +176,13 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
                 "A pool has no structural shocks, so it cannot run a policy scenario. "
                 "Use RidgeVARX(data, lags=...).fit(lam='inference')."
             )
-        request = Request(steps, exog, given, given_sd, estimation_error, volatility)
+        request = ForecastRequest(
+            steps, exog, given, given_sd, estimation_error, volatility
+        )
         if not self.decided.groups:  # only a pool from an older file has none
             request = replace(request, volatile_shocks=OldShocks)
         with advising_a_pool(), holding_warnings() as caught:
-            members = [Projection(system, request) for system in self._systems]
+            members = [ConditionalForecast(system, request) for system in self._systems]
         _refuse_given_clocks(members[0])
         for category, message in dict.fromkeys(caught):
             warn(message, category)
@@ -210,7 +215,7 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         '2009Q4'
         """
         longer = self.model.definition.extended(endog, exog, refit)
-        model = self.model.from_definition(longer, self.model.wishes)
+        model = self.model.from_definition(longer, self.model.options)
         if refit:
             return model.fit()
         with advising_a_pool():
@@ -234,7 +239,9 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         (4, 1)
         """
         records = {name: each.record for name, each in self._members.items()}
-        save_pool(path, self.model.definition, self.model.wishes, self.decided, records)
+        save_pool(
+            path, self.model.definition, self.model.options, self.decided, records
+        )
 
     def irf(self, *_: object, **__: object) -> NoReturn:
         raise InputError(
@@ -245,7 +252,7 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf
 
 
-def _refuse_given_clocks(member: Projection) -> None:
+def _refuse_given_clocks(member: ConditionalForecast) -> None:
     """Off its path, a clock would seem to have had a shock of any size."""
     sample, ahead = member.sample, member.future.given[-member.future.steps :]
     given = np.flatnonzero(~np.isnan(ahead).all(axis=0))

@@ -23,10 +23,13 @@ from varx_ridge._types import (
     SeriesT,
 )
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
+from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.analysis.forecasting.outlook import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
-from varx_ridge.analysis.forecasting.projection import Projection, Request
 from varx_ridge.analysis.structural.policy import policy_of
 from varx_ridge.analysis.structural.schemes.identification import Scheme
 from varx_ridge.analysis.system import System
@@ -202,10 +205,12 @@ class VARXResults(
         [1.0, 2.0]
         """
         policy = policy_of(self._fitted, shocks, identification)
-        request = Request(
+        request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility, policy
         )
-        return Forecast(Pool([Projection(System([self._fitted]), request)]), repl, rng)
+        return Forecast(
+            Pool([ConditionalForecast(System([self._fitted]), request)]), repl, rng
+        )
 
     def forecast_interval(
         self, y: Data, steps: int, alpha: float = 0.05, exog_future: Data | None = None

@@ -24,7 +24,7 @@ from varx_ridge.analysis.structural.schemes.identification import (
     identify,
     identify_by_series,
 )
-from varx_ridge.analysis.structural.schemes.shocks import ShockSize, Unit, sized
+from varx_ridge.analysis.structural.schemes.shocks import ShockSize, Unit, scaled_shocks
 from varx_ridge.analysis.structural.schemes.short_run import ShortRun
 from varx_ridge.analysis.structural.simultaneous import ShortRunResults
 from varx_ridge.analysis.structural.units import Units
@@ -94,7 +94,7 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
         fitted = self._fitted
         units = Units.of(fitted.sample, levels, cum, percent)
         shocks = identify(fitted, identification, var_decomp, var_order)
-        scaled = sized(shocks, unit, size, fitted, units.scale)
+        scaled = scaled_shocks(shocks, unit, size, fitted, units.scale)
         structural = identification is not None or scaled is not shocks
         return ImpulseResponses(fitted, periods, scaled, structural, units)
 

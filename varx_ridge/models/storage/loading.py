@@ -12,7 +12,7 @@ from varx_ridge._types import File
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.advice import Advice
 from varx_ridge.data.calendar import Calendar
-from varx_ridge.data.decisions import Decisions, Wishes
+from varx_ridge.data.decisions import Decisions, PoolOptions
 from varx_ridge.data.design import Design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.formula_safety import unsafe_part
@@ -120,7 +120,7 @@ def _pool(
         members[name] = member
     decided = content["decisions"]
     advice = {key: [Advice(*x) for x in decided[key]] for key in ("log", "difference")}
-    auto = AutoVARX.from_definition(model, Wishes(**content["wishes"]))
+    auto = AutoVARX.from_definition(model, PoolOptions(**content["wishes"]))
     return AutoVARXResults(auto, Decisions(**decided | advice), members)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from varx_ridge._types import File
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.data.decisions import Decisions, Wishes
+from varx_ridge.data.decisions import Decisions, PoolOptions
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument
@@ -39,14 +39,14 @@ def save_results(path: File, record: FitRecord) -> None:
 def save_pool(
     path: File,
     model: Definition,
-    wishes: Wishes,
+    options: PoolOptions,
     decisions: Decisions,
     members: Mapping[str, FitRecord],
 ) -> None:
     content = {
         "kind": "auto",
         **_model(model, model.sample, model.formula),
-        "wishes": vars(wishes),
+        "wishes": vars(options),
         "decisions": vars(decisions),
         "members": {name: _results(each) for name, each in members.items()},
     }

@@ -16,7 +16,7 @@ from varx_ridge.analysis.structural.schemes.naming import (
     ShockSigns,
     shock_names,
     shock_signs,
-    turned,
+    sign_flipped,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.data.frames import (
@@ -61,14 +61,14 @@ class _Triangular(Identification):
             raise InputError(f"The ordering must list all {neqs} series, each once.")
         names = shock_names(self.names, order, fitted)
         signs = shock_signs(self.signs, names, order, fitted)
-        kind = impacts.Lasting if long_run else impacts.Recursive
+        kind = impacts.LongRunImpact if long_run else impacts.RecursiveImpact
         return Shocks(
             names,
             "long-run restrictions" if long_run else "Cholesky",
             kind(np.array(order), signs),
             own_series=list(range(neqs)),
             ordering=Ordering(tuple(order), long_run),
-            turned=turned(signs),
+            sign_flipped=sign_flipped(signs),
             signed=False if long_run else np.eye(neqs, dtype=bool),
             zeros=partial(_long_run_zeros, np.argsort(order)) if long_run else None,
         )
@@ -230,10 +230,10 @@ class Impact(Identification):
         shocks = Shocks(
             names,
             "given impact",
-            impacts.Known(matrix),
+            impacts.FixedImpact(matrix),
             standardised=factors,
             own_series=own,
-            turned=turned(matrix[own, range(neqs)]) if own else frozenset(),
+            sign_flipped=sign_flipped(matrix[own, range(neqs)]) if own else frozenset(),
             is_directed=own is None,
             signed=not factors,
         )
@@ -252,7 +252,9 @@ def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:
     if len(order) < len(matrix):
         return replace(shocks, impact=impacts.NearestFactor(matrix))
     signs = np.sign(matrix[columns, np.arange(len(matrix))])
-    impact = impacts.Rearranged(impacts.Recursive(np.array(order)), columns, signs)
+    impact = impacts.PermutedImpact(
+        impacts.RecursiveImpact(np.array(order)), columns, signs
+    )
     signed = np.arange(len(matrix))[:, None] == columns
     return replace(
         shocks, impact=impact, ordering=Ordering(tuple(order)), signed=signed

@@ -41,7 +41,7 @@ def shock_signs(
     return found
 
 
-def turned(signs: Array) -> frozenset[int]:
+def sign_flipped(signs: Array) -> frozenset[int]:
     return frozenset(np.flatnonzero(signs < 0).tolist())
 
 

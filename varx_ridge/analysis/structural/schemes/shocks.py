@@ -10,7 +10,7 @@ import pandas as pd
 from varx_ridge._checks import is_bool, is_number
 from varx_ridge._types import Array, ByName, Indices, Mask
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.structural.grid import Selection
+from varx_ridge.analysis.structural.horizon_array import Selection
 from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.frames import locate_series
 from varx_ridge.data.sample import Sample
@@ -40,7 +40,7 @@ class Shocks:
     own_series: list[int] | None = None
     facts: dict[str, float] = field(default_factory=dict)
     ordering: Ordering | None = None
-    turned: frozenset[int] = frozenset()  # those that lower their own series
+    sign_flipped: frozenset[int] = frozenset()  # those that lower their own series
     is_directed: bool = False  # whether the user has said which way each one points
     signed: Mask | bool = False  # (K, s): impacts with one sign by construction
     restricts_sigma: bool = False  # whether they imply a Sigma of their own
@@ -50,7 +50,9 @@ class Shocks:
     @property
     def unscaled(self) -> Statistic:
         """`impact`, without any change of size."""
-        return self.impact.inner if isinstance(self.impact, Sized) else self.impact
+        return (
+            self.impact.inner if isinstance(self.impact, ScaledImpact) else self.impact
+        )
 
     @property
     def rotations(self) -> Rotations | None:
@@ -58,7 +60,7 @@ class Shocks:
         return self.unscaled if isinstance(self.unscaled, Rotations) else None
 
     @property
-    def is_a_set(self) -> bool:
+    def is_set_identified(self) -> bool:
         return self.rotations is not None
 
     def with_zeros(self, responses: Array, chosen: Selection) -> Array:
@@ -91,7 +93,7 @@ class Shocks:
         return sample.columns if self.names == sample.names else pd.Index(self.names)
 
 
-def sized(
+def scaled_shocks(
     shocks: Shocks, unit: Unit, size: ShockSize, fitted: Fitted, scale: Array
 ) -> Shocks:
     """Shocks of `size` standard deviations, or with that impact on a series.
@@ -120,32 +122,34 @@ def sized(
             f"size must be a number other than zero, or one by shock; got {size!r}."
         )
     for shock, row in series.items():
-        if point[row, shock] < 0 and (shocks.is_directed or shock in shocks.turned):
+        if point[row, shock] < 0 and (
+            shocks.is_directed or shock in shocks.sign_flipped
+        ):
             sizes[shock] = -abs(sizes[shock])
-        elif sizes[shock] < 0 and shock in shocks.turned:
+        elif sizes[shock] < 0 and shock in shocks.sign_flipped:
             raise InputError(
                 f"The {shocks.names[shock]} shock is turned, and then raises "
                 f"{fitted.names[row]}. A negative size would turn it back. Drop either."
             )
-    doubt = _doubt_of_signs(shocks, series, point, fitted)
-    if doubt and not isinstance(shocks.impact, Proxy):
-        raise InputError(doubt)
-    if doubt:
-        doubt += " Only bands by method='anderson-rubin' allow for that."
-        warn(doubt, IdentificationWarning)
+    ambiguity = _sign_ambiguity(shocks, series, point, fitted)
+    if ambiguity and not isinstance(shocks.impact, Proxy):
+        raise InputError(ambiguity)
+    if ambiguity:
+        ambiguity += " Only bands by method='anderson-rubin' allow for that."
+        warn(ambiguity, IdentificationWarning)
     factors = np.ones(len(shocks.names))
     for shock, value in sizes.items():
         factors[shock] = value / (scale[series[shock]] if shock in series else 1)
     note = _size_note(shocks, series, sizes, fitted)
     return replace(
         shocks,
-        impact=Sized(shocks.impact, series, factors, doubt),
+        impact=ScaledImpact(shocks.impact, series, factors, ambiguity),
         standardised=False,
         description=f"{shocks.description}; {note}",
     )
 
 
-def _doubt_of_signs(
+def _sign_ambiguity(
     shocks: Shocks, series: dict[int, int], point: Array, fitted: Fitted
 ) -> str:
     """Why dividing by these impacts would turn some draws of a shock over, if it would.
@@ -166,10 +170,14 @@ def _doubt_of_signs(
         None,
     )
     opposed = (drawn * point[rows, columns, None] <= 0).mean(axis=1)
-    if opposed.max() <= (0 if shocks.is_a_set else _ONE_TAIL):
+    if opposed.max() <= (0 if shocks.is_set_identified else _ONE_TAIL):
         return ""
     row, shock = cells[opposed.argmax()]
-    remedy = "Restrict that sign on impact, or scale" if shocks.is_a_set else "Scale"
+    remedy = (
+        "Restrict that sign on impact, or scale"
+        if shocks.is_set_identified
+        else "Scale"
+    )
     return (
         f"The impact of the {shocks.names[shock]} shock on {fitted.names[row]} has the "
         f"other sign in {100 * opposed.max():.2g}% of draws, which unit= would turn "
@@ -245,15 +253,15 @@ def standardised(shocks: Shocks, fitted: Fitted) -> Shocks:
 
 
 @dataclass(frozen=True, eq=False)
-class Sized:
+class ScaledImpact:
     inner: Statistic
     series: dict[int, int]  # by shock: where its impact is one, before `factors`
     factors: Array
-    doubt: str = ""  # why only the estimate may be scaled, and no draw
+    ambiguity: str = ""  # why only the estimate may be scaled, and no draw
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
-        if self.doubt and rng is not None:
-            raise InputError(self.doubt)
+        if self.ambiguity and rng is not None:
+            raise InputError(self.ambiguity)
         impact = self.inner(draws, rng).copy()
         for shock, row in self.series.items():
             if isinstance(self.inner, Rotations):

@@ -13,15 +13,15 @@ from varx_ridge.analysis.structural.schemes.naming import (
     ShockSigns,
     shock_names,
     shock_signs,
-    turned,
+    sign_flipped,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.data.frames import are_the_series, is_bare, series_behind, series_name
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
 from varx_ridge.inference.draws import Draws
-from varx_ridge.inference.identification.short_run import Pattern, Restricted
+from varx_ridge.inference.identification.short_run import Pattern, ShortRunImpact
 
-_AS_GOOD = 1e-8  # a difference in the likelihood ratio of one row
+_TIE_TOLERANCE = 1e-8  # a difference in the likelihood ratio of one row
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +72,13 @@ class ShortRun(Identification):
         return Shocks(
             names,
             "short-run restrictions" + f", {spare} over-identifying" * bool(spare),
-            Restricted(pattern, _maximum(pattern, fitted, spare), signs),
+            ShortRunImpact(pattern, _maximum(pattern, fitted, spare), signs),
             own_series=sorted(order)
             if default is None and b.diagonal().all()
             else None,
             facts={"overidentifying_restrictions": spare},
-            turned=turned(signs) | turned(np.nan_to_num(b.diagonal())),
+            sign_flipped=sign_flipped(signs)
+            | sign_flipped(np.nan_to_num(b.diagonal())),
             restricts_sigma=bool(spare),
         )
 
@@ -180,10 +181,10 @@ def _maximum(pattern: Pattern, fitted: Fitted, spare: int) -> Array:
     factor = np.repeat(Draws.of(fitted.estimate).factor, len(starts), axis=0)
     found = pattern.solve(starts, factor)
     misfit = pattern.misfit(found, factor)
-    found = found[misfit <= misfit.min() + _AS_GOOD]
+    found = found[misfit <= misfit.min() + _TIE_TOLERANCE]
     sizes = np.abs(pattern.impact(found)) / np.sqrt(sigma.diagonal())[:, None]
     best = int((np.einsum("rkk->r", sizes**2) - 1e-9 * np.arange(len(found))).argmax())
-    if not spare and misfit.min() > _AS_GOOD:
+    if not spare and misfit.min() > _TIE_TOLERANCE:
         raise InputError(
             "No A and B of this form reproduce the residual covariance, though they "
             "have enough free entries. Free or fix other entries."

@@ -28,9 +28,9 @@ from varx_ridge.inference.identification.restrictions import (
     generic_draw,
 )
 from varx_ridge.inference.identification.rotations import (
-    Found,
+    Admissible,
     Rotations,
-    Search,
+    RotationSearch,
     central_rotation,
     effective_share,
     without_rounding,
@@ -39,7 +39,7 @@ from varx_ridge.inference.sampling.simulation import seeded
 
 Sign = int | str
 When = int | range | Literal["long-run"]
-_ENOUGH_FOR_A_MEAN, _MOST_ROUNDS = 0.4, 20  # of `rotations`, and multiples of it
+_MIN_ACCEPTED, _MAX_ROUNDS = 0.4, 20  # of `rotations`, and multiples of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,7 @@ class SignRestrictions(Identification):
         rules = self._binding(stated, generic)
         scales = np.sqrt(fitted.estimate.sigma.diagonal())
         # A lasso's estimate may imply more zeros than its draws do.
-        search = Search(rules.with_fewest_zeros(point), point, scales)
+        search = RotationSearch(rules.with_fewest_zeros(point), point, scales)
         found, tried = _enough(search, tries, rng)
         impact = point.factor @ central_rotation(search, found, rng)
         yield_rate = len(found.draw) / tried
@@ -216,7 +216,9 @@ def _horizons(series: object, when: When) -> list[int]:
     return [integer(each, "A horizon") for each in as_list(when)]
 
 
-def _enough(search: Search, tries: int, rng: np.random.Generator) -> tuple[Found, int]:
+def _enough(
+    search: RotationSearch, tries: int, rng: np.random.Generator
+) -> tuple[Admissible, int]:
     """Rotations at the estimate, in further rounds if few are admissible."""
     only = np.zeros(1, np.intp)
     found = search.random(rng, only, tries)
@@ -225,6 +227,6 @@ def _enough(search: Search, tries: int, rng: np.random.Generator) -> tuple[Found
             f"None of {tries:,} rotations meets the sign restrictions. Drop some, "
             "shorten `horizons`, or raise `rotations`."
         )
-    rounds = min(math.ceil(_ENOUGH_FOR_A_MEAN * tries / len(found.draw)), _MOST_ROUNDS)
+    rounds = min(math.ceil(_MIN_ACCEPTED * tries / len(found.draw)), _MAX_ROUNDS)
     more = [search.random(rng, only, tries) for _ in range(rounds - 1)]
-    return Found.joined([found, *more]), rounds * tries
+    return Admissible.joined([found, *more]), rounds * tries

@@ -6,18 +6,18 @@ import numpy as np
 
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Mask
-from varx_ridge.analysis.forecasting.projection import Projection
+from varx_ridge.analysis.forecasting.conditional import ConditionalForecast
 from varx_ridge.data.calendar import Calendar, date_label
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import listing
-from varx_ridge.inference.forecasting.laws import Bound, NormalLaw, as_counts
+from varx_ridge.inference.forecasting.marginals import Bound, NormalMarginals, as_counts
 
 # Draws are made in batches of about this many numbers, so that little else is held.
 _BATCH = 2_000_000
 
 
-class Outlook:
+class PredictiveDistribution:
     """The calendar has the rows of `past` and then those of `mean`."""
 
     sample: Sample  # for the series' labels
@@ -47,7 +47,7 @@ class Outlook:
         """The series (K,) that are in per cent of something which may reach zero."""
         return np.zeros(self.mean.shape[1], bool)
 
-    def normal_law(self) -> NormalLaw | None:
+    def normal_marginals(self) -> NormalMarginals | None:
         """The law in closed form, if there is one."""
         return None
 
@@ -64,7 +64,7 @@ class Outlook:
             )
 
 
-class Pool(Outlook):
+class Pool(PredictiveDistribution):
     """The forecast of one fit, or the mean of those of several.
 
     Each member then gives an equal share of the draws. `bounds` pair a series with a
@@ -72,7 +72,9 @@ class Pool(Outlook):
     """
 
     def __init__(
-        self, members: Sequence[Projection], bounds: Sequence[tuple[int, float]] = ()
+        self,
+        members: Sequence[ConditionalForecast],
+        bounds: Sequence[tuple[int, float]] = (),
     ) -> None:
         self.members, first = list(members), members[0]
         self.sample, self.calendar = first.sample, first.future.calendar
@@ -99,7 +101,7 @@ class Pool(Outlook):
         self._bounds = [(k, each) for k, each in limits if each.room >= 0]
         # Where one series stops before another begins, there are no backcasts of that.
         firsts = np.isnan(self.sample.endog).argmin(axis=0)
-        self._is_unborn = start + np.arange(rows)[:, None] < firsts
+        self._is_before_start = start + np.arange(rows)[:, None] < firsts
         self.mean = self.from_paths(iter([self._centre]))
         self.notes = self._notes()
 
@@ -112,22 +114,24 @@ class Pool(Outlook):
         for k, bound in self._bounds:
             found[..., k] = bound.within(found[..., k])
         return (
-            np.where(self._is_unborn, np.nan, found) if self._is_unborn.any() else found
+            np.where(self._is_before_start, np.nan, found)
+            if self._is_before_start.any()
+            else found
         )
 
     def magnitudes(self) -> Array:
         return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
 
-    def normal_law(self) -> NormalLaw | None:
+    def normal_marginals(self) -> NormalMarginals | None:
         first = self.members[0]
         is_plain = len(self.members) == len(first.system.fits) == 1
         if not is_plain or self._bounds or first.volatility or first.draws_impacts:
             return None
-        return NormalLaw(self._centre, first.level_sd(), self.transforms)
+        return NormalMarginals(self._centre, first.level_sd(), self.transforms)
 
     def _notes(self) -> list[str]:
         first, names, notes = self.members[0], np.array(self.sample.names), []
-        ragged = (np.isnan(self._given) & ~self._is_unborn)[: -self.steps]
+        ragged = (np.isnan(self._given) & ~self._is_before_start)[: -self.steps]
         if ragged.any():
             rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
             dates = listing(map(date_label, self.calendar.index[rows]))
@@ -153,7 +157,7 @@ class Pool(Outlook):
                     f"adjust{'s' * (not many)} to meet them ({policy.description})."
                 )
             notes.append(f"Conditional on given values of {fixed}{soft}. {how}")
-            notes += first.doubts
+            notes += first.warnings
         if self.is_scaled.any():
             notes.append(
                 f"The forecasts of {listing(names[self.is_scaled])} are medians."

@@ -10,7 +10,7 @@ from varx_ridge.data.transforms import Transform, by_series
 
 
 @dataclass(frozen=True, eq=False)
-class NormalLaw:
+class NormalMarginals:
     """Normal in each series' level (see `Transform`) around `median` (h, K).
 
     A count's median may lie under zero, and all of the law that does so is zero.
@@ -40,9 +40,11 @@ class NormalLaw:
             distance = by_series(
                 Transform.distance, self.transforms, self.median, values
             )
-            chances = special.ndtr(distance / self.level_sd)
+            probabilities = special.ndtr(distance / self.level_sd)
         at_a_certain_value = (distance == 0) & (self.level_sd == 0)
-        return np.where(at_a_certain_value, float(or_equal), chances) * ~is_beneath
+        return (
+            np.where(at_a_certain_value, float(or_equal), probabilities) * ~is_beneath
+        )
 
 
 def as_counts(values: Array, transforms: list[Transform]) -> Array:
@@ -80,7 +82,7 @@ class Bound:
         return np.where(distance < self.room, self.value + self.inward * left, values)
 
 
-class SimulatedLaw:
+class SimulatedMarginals:
     """The series (K,) marked `heavy` have tails so long that a few draws would decide
     their variance. With a ratio among its causes, a law has no variance at all."""
 
@@ -115,11 +117,11 @@ class SimulatedLaw:
         return np.where(np.isnan(self._sorted[-1] + values), np.nan, under.mean(axis=0))
 
 
-Law = NormalLaw | SimulatedLaw
+Marginals = NormalMarginals | SimulatedMarginals
 _SHARES = (np.arange(200) + 0.5) / 200
 
 
-def crps(law: Law, outcomes: Array) -> Array:
+def crps(marginals: Marginals, outcomes: Array) -> Array:
     """The continuous ranked probability score (h, K): twice the mean pinball loss."""
-    miss = outcomes - law.quantiles(_SHARES)
+    miss = outcomes - marginals.quantiles(_SHARES)
     return np.asarray(2 * (miss * (_SHARES[:, None, None] - (miss < 0))).mean(axis=0))

@@ -15,7 +15,7 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.minnesota import Minnesota
-from varx_ridge.estimation.ridge.exemptions import standing_out, t_over_threshold
+from varx_ridge.estimation.ridge.exemptions import screened, t_over_threshold
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.tuning.objectives import Criterion
 from varx_ridge.estimation.tuning.problem import Problem, solving
@@ -28,7 +28,7 @@ LAM_NAMES = (*get_args(RidgeCriterion), "inference")
 EVIDENCE_ALLOWANCE = 25.0
 _LOG_FLOORS = (-12.0, 8.0)  # beyond these the fit is the tuned one, or least squares
 MAX_FREE_EXOG = 0.25  # columns for each row; benchmarks/bands.py varies it too
-_LEAST_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
+_MIN_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
 
 
 def fit_ridge(design: Design, settings: RidgeSettings) -> Estimate:
@@ -45,8 +45,10 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
             "a center= and free=, but no ceiling=."
         )
     penalty = _with_free_exog(settings.penalty, design, settings.weights)
-    tuned = estimate_ridge(design, replace(settings, lam="evidence", penalty=penalty))
-    fit = lightened(tuned, settings.solver)
+    empirical_bayes = estimate_ridge(
+        design, replace(settings, lam="evidence", penalty=penalty)
+    )
+    fit = undersmoothed(empirical_bayes, settings.solver)
     problem = Problem(design, fit.penalty, fit.weighting.rows)
     curve = partial(
         trace_curve,
@@ -57,14 +59,14 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
     return replace(fit, tuning=Tuning("inference", None, "", curve))
 
 
-def evidence_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
+def empirical_bayes_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
     """The evidence-tuned Minnesota fit to the same rows, weights and restrictions.
 
     `for_inference` gives the one that lam="inference" would lighten, with its robust
     weights found anew.
     """
     tuning, penalty, design = estimate.tuning, estimate.penalty, estimate.design
-    shape = usual = open_minnesota(penalty, design)
+    shape = usual = untuned_minnesota(penalty, design)
     if for_inference:
         shape = _with_free_exog(usual, design, estimate.weighting.given)
     by_evidence = tuning is not None and tuning.criterion == "evidence"
@@ -110,7 +112,7 @@ def _with_free_exog(
     return penalty
 
 
-def open_minnesota(penalty: Penalty, design: Design) -> Minnesota:
+def untuned_minnesota(penalty: Penalty, design: Design) -> Minnesota:
     """A Minnesota penalty, yet to be tuned, to stand in for another.
 
     A penalty set by hand says nothing of how large coefficients are, so only its
@@ -124,18 +126,20 @@ def open_minnesota(penalty: Penalty, design: Design) -> Minnesota:
     return replace(shape, exempt=layout.pairs(spared & ~already))
 
 
-def lightened(tuned: Estimate, solver: Solver = "auto") -> Estimate:
+def undersmoothed(empirical_bayes: Estimate, solver: Solver = "auto") -> Estimate:
     """The fit with prior variances 1 / L + f / (n s_j^2), L being the tuned penalty.
 
     The floor f is the one that costs `EVIDENCE_ALLOWANCE`. A few coefficients are thus
     almost freed, and many are not, since the data refute a loose prior on them all.
     Those that stand out on their own are not penalised at all.
     """
-    design, log_evidence = tuned.design, _log_evidence(tuned)
-    unit = tuned.nobs * tuned.mean_weight / float(tuned.lam)
+    design, log_evidence = empirical_bayes.design, _log_evidence(empirical_bayes)
+    unit = (
+        empirical_bayes.nobs * empirical_bayes.mean_weight / float(empirical_bayes.lam)
+    )
 
     def with_floor(log_floor: float) -> Estimate:
-        return with_ceiling(tuned, float(unit * np.exp(-log_floor)))
+        return with_ceiling(empirical_bayes, float(unit * np.exp(-log_floor)))
 
     @cache
     def excess(log_floor: float) -> float:
@@ -143,33 +147,35 @@ def lightened(tuned: Estimate, solver: Solver = "auto") -> Estimate:
         cost = best - log_evidence(with_floor(log_floor))
         return float(np.log(max(cost / EVIDENCE_ALLOWANCE, 1e-3)))
 
-    best, (low, high) = log_evidence(tuned), _LOG_FLOORS
+    best, (low, high) = log_evidence(empirical_bayes), _LOG_FLOORS
     near, step = 0.0, 2.0 if excess(0.0) < 0 else -2.0
     while low < near < high and excess(near + step) * step < 0:
         near += step
     if low < near < high:
         near = optimize.brentq(excess, near, near + step, xtol=1e-3)
     fit = _with_exemptions(with_floor(near))
-    if tuned.weighting.robust or solver != "auto":
-        return fit_again(fit, design, solver)
+    if empirical_bayes.weighting.robust or solver != "auto":
+        return refit_ridge(fit, design, solver)
     return fit
 
 
-def unlightened(lighter: Estimate) -> Estimate:
+def without_undersmoothing(lighter: Estimate) -> Estimate:
     """The other fit that the default bands pool: the one that the evidence chooses.
 
     A mean that moves takes persistence from the lags. So here it stands still, and
     the bands span both accounts of the data.
     """
-    tuned, layout = with_ceiling(lighter, None), lighter.layout
+    empirical_bayes, layout = with_ceiling(lighter, None), lighter.layout
     if not layout.shifts:
-        return tuned
-    assert tuned.shrinkage is not None
-    strength = tuned.shrinkage.strength.copy()
+        return empirical_bayes
+    assert empirical_bayes.shrinkage is not None
+    strength = empirical_bayes.shrinkage.strength.copy()
     steps = strength[layout.n_trend : layout.n_deterministic]
     steps[steps > 0] = np.inf
-    with solving(tuned.design):
-        return tuned.under(replace(tuned.shrinkage, strength=strength))
+    with solving(empirical_bayes.design):
+        return empirical_bayes.under(
+            replace(empirical_bayes.shrinkage, strength=strength)
+        )
 
 
 def _log_evidence(like: Estimate) -> Callable[[Estimate], float]:
@@ -196,15 +202,17 @@ def _with_exemptions(fit: Estimate) -> Estimate:
     series shows only where neither is shrunk."""
     penalty = fit.penalty
     assert isinstance(penalty, Minnesota)
-    ratios = np.maximum(t_over_threshold(fit), t_over_threshold(barely_penalised(fit)))
-    while pairs := fit.layout.pairs(standing_out(fit, ratios)):
+    ratios = np.maximum(
+        t_over_threshold(fit), t_over_threshold(near_least_squares(fit))
+    )
+    while pairs := fit.layout.pairs(screened(fit, ratios)):
         penalty = replace(penalty, exempt=[*penalty.exempt, *pairs])
         fit = _under(fit, penalty)
         ratios = t_over_threshold(fit)
     return fit
 
 
-def is_lightened(estimate: Estimate) -> bool:
+def is_undersmoothed(estimate: Estimate) -> bool:
     """Whether lam="inference" gives this fit, as for the call that a summary prints."""
     if estimate.is_for_inference or not estimate.has_ceiling:
         return estimate.is_for_inference
@@ -216,7 +224,7 @@ def is_lightened(estimate: Estimate) -> bool:
     return bool(np.allclose(estimate.edf, again.edf, rtol=0.01))
 
 
-def barely_penalised(fit: Estimate) -> Estimate:
+def near_least_squares(fit: Estimate) -> Estimate:
     """The ridge fit with as little of its penalty as leaves rows for residuals.
 
     Shrinkage leaves dynamics in the residuals, which are not the lags' fault. A moving
@@ -229,12 +237,14 @@ def barely_penalised(fit: Estimate) -> Estimate:
         strength[layout.n_deterministic :] *= share
         with solving(fit.design):
             lighter = fit.under(replace(shrinkage, strength=strength))
-        if 1 - lighter.share_fitted.mean() >= _LEAST_RESIDUAL_SHARE:
+        if 1 - lighter.share_fitted.mean() >= _MIN_RESIDUAL_SHARE:
             return lighter
     return fit
 
 
-def fit_again(estimate: Estimate, design: Design, solver: Solver = "auto") -> Estimate:
+def refit_ridge(
+    estimate: Estimate, design: Design, solver: Solver = "auto"
+) -> Estimate:
     """A fit with the same lam and penalty, whose robust weights are found anew."""
     weighting = estimate.weighting
     settings = RidgeSettings(

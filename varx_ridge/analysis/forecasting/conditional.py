@@ -26,13 +26,13 @@ from varx_ridge.inference.forecasting.shocks import (
     VolatileShocks,
 )
 
-_WILD = 12.0  # standard deviations, in over a fifth of the series
-_LARGEST_LIKELY_SHOCK, _LEAST_LIKELY = 3.0, 0.01
+_OUTLIER_SIZE = 12.0  # standard deviations, in over a fifth of the series
+_MAX_SHOCK, _MIN_PROBABILITY = 3.0, 0.01
 _MAX_GROWTH, _MAX_EXPLOSIVE = 5.0, 0.05  # of the shocks; the share of drawn impacts
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class ForecastRequest:
     """What `get_forecast` was asked for."""
 
     steps: int
@@ -45,14 +45,14 @@ class Request:
     volatile_shocks: type[VolatileShocks] = VolatileShocks
 
 
-class Projection:
+class ConditionalForecast:
     """Rows run from the forecast's origin, so they include a ragged end."""
 
-    def __init__(self, system: System, request: Request) -> None:
+    def __init__(self, system: System, request: ForecastRequest) -> None:
         self.system, self.sample = system, system.sample
         self.estimation_error = bool(request.estimation_error)
         self.volatility, self._model = bool(request.volatility), request.volatile_shocks
-        self._errors: dict[tuple[Projection, ...], list[EstimationError]] = {}
+        self._errors: dict[tuple[ConditionalForecast, ...], list[EstimationError]] = {}
         self.future = build_future(
             self.sample, system.past, system.layout, request.steps, request.exog,
             request.given, system.fits[0].formula, request.given_sd,
@@ -70,31 +70,31 @@ class Projection:
                 "is explosive."
             )
         if self.volatility:
-            self._warn_of_a_wild_start()
-        for message in self.doubts:
+            self._warn_of_last_outlier()
+        for message in self.warnings:
             warn(message, ScenarioWarning)
 
     @cached_property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Why a policy scenario should not be believed."""
         if self.policy is None:
             return []
-        doubts = [self._implausibility]
+        warnings = [self._implausibility]
         if (share := self._explosive_share()) > _MAX_EXPLOSIVE:
-            doubts.append(
+            warnings.append(
                 f"Under {share:.0%} of the plausible impacts, each shock calls for a "
                 "larger one to offset it, so they hold the path only by growing "
                 "without bound. The outer intervals are then very wide. Fix fewer "
                 "periods, or use a shock that surely moves the series on impact."
             )
-        return list(filter(None, doubts))
+        return list(filter(None, warnings))
 
     def _explosive_share(self) -> float:
         """Of the drawn impacts, those under which the shocks keep growing."""
         if not (self.policy and self.draws_impacts):
             return 0.0
         with np.errstate(over="ignore", invalid="ignore"):
-            growth = [self.erring_path.shock_growth(x) for x in self.policy.drawn]
+            growth = [self.error_path.shock_growth(x) for x in self.policy.drawn]
         return 1 - float(np.less_equal(growth, _MAX_GROWTH).mean())
 
     @cached_property
@@ -110,15 +110,12 @@ class Projection:
         assert self.policy is not None
         shocks, steps = self.needed_shocks, self.future.steps
         count = (~np.isnan(self.future.given[-steps:])).sum()
-        chance = special.chdtrc(count, (shocks**2).sum())
+        probability = special.chdtrc(count, (shocks**2).sum())
         row, column = np.unravel_index(np.abs(shocks).argmax(), shocks.shape)
-        if (
-            abs(shocks[row, column]) <= _LARGEST_LIKELY_SHOCK
-            and chance >= _LEAST_LIKELY
-        ):
+        if abs(shocks[row, column]) <= _MAX_SHOCK and probability >= _MIN_PROBABILITY:
             return ""
         date = self.future.calendar.label(int(self.future.rows[row - steps]))
-        odds = "below 0.1%" if chance < 0.001 else f"of {chance:.1%}"
+        odds = "below 0.1%" if probability < 0.001 else f"of {probability:.1%}"
         return (
             f"The scenario takes a {self.policy.names[column]} shock of "
             f"{shocks[row, column]:.3g} standard deviations at {date}, and shocks this "
@@ -130,13 +127,13 @@ class Projection:
         """Standard deviations (h, K) of one fit's errors in the levels."""
         if not self.estimation_error:
             return np.sqrt(self.path.level_variances())
-        path = self.erring_path
+        path = self.error_path
         distance = path.levels(path.original) - path.levels(self.mean)
         errors: list[EstimationError | SigmaError]
         errors = [*self._coefficient_errors([self]), *self._sigma_errors([self])]
         return np.sqrt(path.level_variances(errors) + distance**2)
 
-    def is_scenario_of(self, other: "Projection") -> bool:
+    def is_scenario_of(self, other: "ConditionalForecast") -> bool:
         """Whether the two differ at most in their conditions and future exog."""
         return (
             self.mean.shape == other.mean.shape
@@ -162,16 +159,19 @@ class Projection:
         return self.future.terms(self.system.layout, self.sample)
 
     @cached_property
-    def erring_path(self) -> FuturePath:
-        is_own = self._erring[0] is self.estimates[0]
-        return self.path if is_own else self._path_under(self._erring)
+    def error_path(self) -> FuturePath:
+        is_own = self._error_models[0] is self.estimates[0]
+        return self.path if is_own else self._path_under(self._error_models)
 
     def draw_with(
-        self, scenarios: Sequence["Projection"], count: int, rng: np.random.Generator
+        self,
+        scenarios: Sequence["ConditionalForecast"],
+        count: int,
+        rng: np.random.Generator,
     ) -> list[Array]:
         """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all."""
         system, rows = self.system, len(self.mean)
-        each = [x.draw(rows, count, rng) for x in self._shocks(self._erring)]
+        each = [x.draw(rows, count, rng) for x in self._shocks(self._error_models)]
         errors: Array = np.zeros((len(scenarios), 1, 1, 1))
         if self.estimation_error:
             found = [x.draw(count, rng) for x in self._coefficient_errors(scenarios)]
@@ -182,11 +182,11 @@ class Projection:
             errors = system.owned(found, 2)
         shocks, distances = system.shocks(each), rng.standard_normal(count)
         is_soft = any(x.future.given_sd.any() for x in scenarios)
-        doubts = rng.standard_normal(shocks.shape) if is_soft else None
+        warnings = rng.standard_normal(shocks.shape) if is_soft else None
         for error in self._sigma_errors(scenarios):
             errors = errors + error.draw(count, rng)
         return [
-            x.paths(shocks + own, doubts, distances)
+            x.paths(shocks + own, warnings, distances)
             for x, own in zip(scenarios, errors, strict=True)
         ]
 
@@ -195,7 +195,7 @@ class Projection:
         return [fit.estimate for fit in self.system.fits]
 
     @cached_property
-    def _erring(self) -> list[Estimate]:
+    def _error_models(self) -> list[Estimate]:
         """A lasso forecast errs as the tuned ridge one does, plus their distance."""
         if not self.estimation_error:
             return self.estimates
@@ -211,11 +211,11 @@ class Projection:
         ]
 
     def _coefficient_errors(
-        self, scenarios: Sequence["Projection"]
+        self, scenarios: Sequence["ConditionalForecast"]
     ) -> list[EstimationError]:
         """Each fit's, which these scenarios share; kept, as every batch asks."""
         if (key := tuple(scenarios)) not in self._errors:
-            paths = [x.regressors(x.erring_path.transformed) for x in scenarios]
+            paths = [x.regressors(x.error_path.transformed) for x in scenarios]
             self._errors[key] = [
                 EstimationError(fit.forecast_covariance, np.array(regressors))
                 for fit, *regressors in zip(self.system.fits, *paths, strict=True)
@@ -227,7 +227,7 @@ class Projection:
     ) -> tuple[Array, Array]:
         """One fit's shocks with the error in their size, and its coefficients' errors
         with the moves of a moving mean, at today's volatility."""
-        estimate, steps = self._erring[j], self.future.steps
+        estimate, steps = self._error_models[j], self.future.steps
         # The posterior of a Laplace scale is inverse gamma.
         rows = max(float(estimate.residual_rows.mean()), 1.0) + 1
         shocks = shocks * rows / rng.gamma(rows, size=shocks.shape[-1])
@@ -240,15 +240,17 @@ class Projection:
         calm = np.minimum(self._volatile[j].relative_size(len(shocks)), 1)
         return shocks, errors * calm[:, None]
 
-    def _sigma_errors(self, scenarios: Sequence["Projection"]) -> list[SigmaError]:
+    def _sigma_errors(
+        self, scenarios: Sequence["ConditionalForecast"]
+    ) -> list[SigmaError]:
         """One if there are conditions. A policy's shocks come from drawn impacts."""
-        innovations = np.array([x.erring_path.innovations for x in scenarios])
+        innovations = np.array([x.error_path.innovations for x in scenarios])
         for own, each in zip(innovations, scenarios, strict=True):
             own[-self.future.steps :] *= each.policy is None
         if not (self.estimation_error and innovations.any()):
             return []
-        rows = self.system.owned([each.residual_rows for each in self._erring])
-        path = self.erring_path
+        rows = self.system.owned([each.residual_rows for each in self._error_models])
+        path = self.error_path
         return [SigmaError(path.sigma, innovations, path.scales, np.maximum(rows, 1))]
 
     def _shocks(
@@ -258,14 +260,16 @@ class Projection:
             return self._volatile
         return [GaussianShocks(each.sigma) for each in estimates]
 
-    def paths(self, shocks: Array, doubts: Array | None, distances: Array) -> Array:
+    def paths(self, shocks: Array, warnings: Array | None, distances: Array) -> Array:
         """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
-        own, erring = self.path, self.erring_path
-        movers = self.policy.drawn if self.policy and self.draws_impacts else None
-        moves = erring.deviations(shocks, doubts, movers)
-        if erring is not own:
+        own, error_model = self.path, self.error_path
+        policy_impact = (
+            self.policy.drawn if self.policy and self.draws_impacts else None
+        )
+        moves = error_model.deviations(shocks, warnings, policy_impact)
+        if error_model is not own:
             moves = moves + distances[:, None, None] * (
-                erring.transformed - own.transformed
+                error_model.transformed - own.transformed
             )
         paths = own.restore(own.transformed + moves)
         return np.where(own.is_certain, own.given, paths)
@@ -275,7 +279,7 @@ class Projection:
         fits, start = self.system.fits, int(self.future.rows[0])
         return [self._model(x.estimate, x.design, x.sample, start) for x in fits]
 
-    def _warn_of_a_wild_start(self) -> None:
+    def _warn_of_last_outlier(self) -> None:
         """A robust fit all but ignores such a row, yet the forecast builds on it."""
         path, shocks, sample = self.path, self._volatile, self.sample
         row, first = int(self.future.rows[0]), self.system.fits[0]
@@ -287,7 +291,7 @@ class Projection:
             surprises[row] = (sample.transformed[0][row] - expected) / usual
         for at, sizes in surprises.items():
             sizes = np.abs(sizes[~np.isnan(sizes)])
-            if at >= last and (sizes > _WILD).sum() > len(sizes) / 5:
+            if at >= last and (sizes > _OUTLIER_SIZE).sum() > len(sizes) / 5:
                 warn(
                     f"The data at {sample.calendar.label(at)} are far outside the "
                     "model's experience, and the forecast takes them as an ordinary "

@@ -116,13 +116,13 @@ class Bands:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Grid:
+class HorizonArray:
     """Numbers (horizon, response, impulse). A subclass gives `point` and `bands`."""
 
     axes: Sequence[pd.Index] = ()
     captions: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()
-    is_one_of_many: bool = False  # whether `point` stands for a set, so medians lead
+    is_set_identified: bool = False  # whether `point` stands for a set, so medians lead
 
     @property
     def point(self) -> Array:
@@ -135,11 +135,11 @@ class Grid:
     def conf_int(self, alpha: float, options: Keywords) -> Ends:
         return self.bands([fraction(alpha, "alpha")], False, options).ends[alpha]
 
-    def given(self, values: Array, ends: Ends | None = None) -> Grid:
+    def given(self, values: Array, ends: Ends | None = None) -> HorizonArray:
         """The same labels on numbers, and a band, that were found elsewhere."""
         return _Given(values, ends, axes=self.axes, captions=self.captions)
 
-    def of_impulses(self, columns: list[int]) -> Grid:
+    def of_impulses(self, columns: list[int]) -> HorizonArray:
         """Some of the columns, where all must be computed together."""
         return _Columns(
             self,
@@ -147,7 +147,7 @@ class Grid:
             axes=[*self.axes[:2], self.axes[2][columns]],
             captions=self.captions,
             notes=self.notes,
-            is_one_of_many=self.is_one_of_many,
+            is_set_identified=self.is_set_identified,
         )
 
     def median(self, options: Keywords) -> Array:
@@ -160,7 +160,7 @@ class Grid:
         frame = long_frame(self.axes, self.point)
         notes = list(self.notes)
         refuse_others(options, [*BandOptions.__annotations__], ["alpha"])
-        if alpha is not None or self.is_one_of_many:
+        if alpha is not None or self.is_set_identified:
             alphas = [] if alpha is None else significance_levels(alpha)
             bands = self.bands(alphas, True, options)
             frame, notes = _with_bands(frame, bands), [*notes, *bands.notes]
@@ -214,7 +214,7 @@ class Grid:
     def _shown(self, alpha: Levels | None, options: Keywords) -> pd.DataFrame:
         """The frame without an estimate that is only one of many."""
         frame = self.frame(alpha, options)
-        return frame.drop(columns="value") if self.is_one_of_many else frame
+        return frame.drop(columns="value") if self.is_set_identified else frame
 
 
 def _shown_horizons(known: pd.Index, horizons: Lags | None) -> list[int]:
@@ -241,7 +241,7 @@ def _band_notes(frame: pd.DataFrame) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Given(Grid):
+class _Given(HorizonArray):
     values: Array
     ends: Ends | None
 
@@ -255,8 +255,8 @@ class _Given(Grid):
 
 
 @dataclass(frozen=True, eq=False)
-class _Columns(Grid):
-    whole: Grid
+class _Columns(HorizonArray):
+    whole: HorizonArray
     columns: list[int]
 
     @property
