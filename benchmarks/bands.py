@@ -17,9 +17,9 @@ import statsmodels.api as sm
 import varx_ridge as vr
 from benchmarks import processes
 from benchmarks.common import arguments, in_parallel, show
-from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.estimation.ridge import undersmoothing
 from varx_ridge.inference.sampling import bias_aware
+from varx_ridge.inference.uncertainty.ridge import MinnesotaUncertainty
 
 ALPHA, PERIODS, DRAWS = 0.1, 20, 400
 
@@ -50,9 +50,11 @@ DESIGNS = {
 
 def pooling(*places):
     """Draws from the lighter fit (0) and the tuned one (1) in other proportions."""
-    both = Fitted.samplers
+    both = MinnesotaUncertainty.samplers
     return patch.object(
-        Fitted, "samplers", lambda *args: [both(*args)[place] for place in places]
+        MinnesotaUncertainty,
+        "samplers",
+        lambda *args: [both(*args)[place] for place in places],
     )
 
 

@@ -114,7 +114,8 @@ def under_each_covariance(results, refit):
         return {"default": lambda: results}
 
     def under(name):
-        fitted = replace(results._fitted, cov_type=name)
+        uncertainty = replace(results._fitted.uncertainty, cov_type=name)
+        fitted = replace(results._fitted, uncertainty=uncertainty)
         return type(results)(results.model, fitted, results._options)
 
     calls = {name: partial(under, name) for name in COVARIANCES}
@@ -321,7 +322,7 @@ def size_reports(truth, data, results, refit):
             "test_whiteness",
             nlags,
             method=method,
-            **simulated(not results._fitted.is_least_squares),
+            **simulated(not results._fitted.estimate.is_least_squares),
         )
     for name in dir(results):
         if name.startswith("test_") and name not in (

@@ -133,7 +133,7 @@ def test_every_class_that_a_call_returns_can_be_imported():
     # Under statsmodels 0.14, the package stands in for these named tuples of 0.15.
     found -= {"ForecastInterval", "ErrorBand"}
     # These come from hooks that the manual does not show.
-    assert found - set(vr.__all__) == {"Coefficients", "FitRecord", "Knob", "Shocks"}
+    assert found - set(vr.__all__) == {"Coefficients", "FitRecord", "Hyperparameter", "Shocks"}
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ from varx_ridge.errors import InputError
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+# 32 MB of floats: enough to hide Python's overhead. Seeded draws depend on it.
+BATCH_NUMBERS = 4_000_000
 _SECONDS_FOR_BUSY_WORKERS = 5
 
 
@@ -53,6 +55,12 @@ def run_tasks(
         for result, count in zip(results, counts, strict=True):
             bar.update(count)
             yield result
+
+
+def batches(count: int, numbers_each: float) -> list[range]:
+    """The places of `count` items, in runs that hold about `BATCH_NUMBERS` numbers."""
+    size = max(int(BATCH_NUMBERS // max(numbers_each, 1)), 1)
+    return [range(count)[start : start + size] for start in range(0, count, size)]
 
 
 def one_blas_thread() -> AbstractContextManager[None]:

@@ -33,11 +33,14 @@ _SHRINKAGE = (
 
 
 def coefficient_notes(fitted: Fitted) -> list[str]:
-    estimate, cov_type = fitted.estimate, fitted.cov_type
+    estimate, cov_type = fitted.estimate, fitted.uncertainty.cov_type
     notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
-    if estimate.is_shrunk and not (estimate.is_for_inference or estimate.has_ceiling):
+    if estimate.is_oversmoothed:
         notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
-    if _is_uncorrected(fitted.covariance) and _share(estimate) > _MAX_FITTED_FOR_WHITE:
+    if (
+        _is_uncorrected(fitted.uncertainty.covariance())
+        and _share(estimate) > _MAX_FITTED_FOR_WHITE
+    ):
         notes.append(
             f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
             f'{cov_type} errors are too small. cov_type="HC3" allows for that.'
@@ -47,8 +50,8 @@ def coefficient_notes(fitted: Fitted) -> list[str]:
 
 def table_caution(fitted: Fitted) -> str:
     """`coefficient_notes` where they are warnings, in words for a paper's readers."""
-    is_sound = fitted.cov_type == "bias-aware" and (
-        fitted.is_centred or not fitted.estimate.is_shrunk
+    is_sound = fitted.uncertainty.cov_type == "bias-aware" and (
+        not fitted.uncertainty.centring_note or not fitted.estimate.is_shrunk
     )
     if is_sound or not coefficient_notes(fitted):
         return ""

@@ -1,11 +1,13 @@
-"""An estimate: coefficients, residuals and their covariance."""
+"""What any estimator finds: coefficients, residuals and their covariance."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar, TypeVar
 
 import numpy as np
+from typing_extensions import Self
 
-from varx_ridge._types import Array
+from varx_ridge._types import Array, Indices
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
 from varx_ridge.estimation.penalties.base import Penalty
@@ -14,39 +16,24 @@ from varx_ridge.estimation.penalties.simple import Uniform
 from varx_ridge.estimation.tuning.record import Tuning
 from varx_ridge.estimation.weights.robust import gaussian_consistent_covariance
 from varx_ridge.estimation.weights.weighting import Weighting, mean_one
-from varx_ridge.solvers.regression import (
-    Regression,
-    reduce_design,
-    reduce_rows,
-    weighted,
-)
-from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
-from varx_ridge.solvers.single import SingleRidge
-
-# Losing fewer degrees of freedom than this share to a penalty biases nothing much.
-_NEGLIGIBLE_SHRINKAGE = 0.02
+from varx_ridge.solvers.regression import weighted
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
+    """Coefficients for a design. A subclass adds what only its estimator has."""
+
     design: Design
     params: Array  # (m, K)
-    lam: float | Array  # the lasso may have one for each equation
-    penalty: Penalty
-    shrinkage: Shrinkage | None  # None unless the estimator is ridge
+    lam: float | Array = 0.0  # the lasso may have one for each equation
+    penalty: Penalty = field(default_factory=Uniform)
     weighting: Weighting = field(default_factory=Weighting)
     tuning: Tuning | None = None
     known_edf: Array | None = None
-    form: str = "auto"
     sigma_shrinkage: float = 0.0  # the share by which correlations are cut
-    # Work already done. It is used only while it fits the design, weights and penalty.
-    factored: RidgeSolution | None = None
 
-    @classmethod
-    def given(cls, design: Design, params: Array) -> "Estimate":
-        """Coefficients that were found elsewhere, to forecast with."""
-        edf = (params != 0).sum(axis=0).astype(float)
-        return cls(design, params, 0.0, Uniform(), None, known_edf=edf)
+    estimator: ClassVar[str] = "this estimator"  # for messages and tables
+    is_sparse: ClassVar[bool] = False
 
     @property
     def layout(self) -> Layout:
@@ -64,15 +51,17 @@ class Estimate:
 
     @property
     def is_penalised(self) -> bool:
-        return self.shrinkage is None or bool(self.shrinkage.penalised.any())
+        return self.is_sparse
 
     @property
     def is_shrunk(self) -> bool:
         """Whether the penalty is strong enough for its bias to matter."""
-        if self.shrinkage is None or not self.is_penalised:
-            return self.is_penalised
-        count = np.isfinite(self.shrinkage.strength).sum(axis=0)
-        return bool((self.edf < (1 - _NEGLIGIBLE_SHRINKAGE) * count).any())
+        return self.is_penalised
+
+    @property
+    def is_least_squares(self) -> bool:
+        """Whether statsmodels could have made this fit, on the rows that count."""
+        return False
 
     @property
     def is_for_inference(self) -> bool:
@@ -82,6 +71,11 @@ class Estimate:
     def has_ceiling(self) -> bool:
         """Whether the penalty is of the kind that lam="inference" ends in."""
         return isinstance(self.penalty, Minnesota) and bool(self.penalty.ceiling)
+
+    @property
+    def is_oversmoothed(self) -> bool:
+        """Whether it is shrunk harder than lam="inference" would shrink it."""
+        return self.is_shrunk and not (self.is_for_inference or self.has_ceiling)
 
     @property
     def effective_rows(self) -> float:
@@ -103,50 +97,16 @@ class Estimate:
     def coefs(self) -> Array:
         return self.layout.coefs(self.params)
 
-    @cached_property
-    def data(self) -> Regression:
-        done, weights = self.factored, self.weighting.rows
-        if done is not None and done.data.stands_for(self.design, weights):
-            return done.data
-        return reduce_design(self.design, weights)
-
-    @cached_property
-    def solution(self) -> RidgeSolution:
-        assert self.shrinkage is not None
-        done = self.factored
-        if done and done.data is self.data and done.shrinkage is self.shrinkage:
-            return done
-        return RidgeSolution(self.data, self.shrinkage, self.form)
-
-    def solved(self, equation: int) -> tuple[RidgeSolution, int]:
-        """The solution that holds an equation, and its number there."""
-        if self.weighting.equations is None:
-            return self.solution, equation
-        assert self.shrinkage is not None
-        weights = self.weighting.of(equation)
-        return solve_alone(self.design, self.shrinkage, equation, weights), 0
-
     @property
     def edf(self) -> Array:
-        return self.solution.df if self.known_edf is None else self.known_edf
+        """Effective degrees of freedom (K,)."""
+        known = self.known_edf
+        return self.df_by_coefficient.sum(axis=0) if known is None else known
 
     @property
     def df_by_coefficient(self) -> Array:
         """Each coefficient's share (m, K) of the effective degrees of freedom."""
-        if self.shrinkage is None:
-            return np.asarray(1.0 * (self.params != 0))
-        if self.weighting.equations is None:
-            return self.solution.df_by_coefficient
-        return np.hstack(
-            [self.solved(i)[0].df_by_coefficient for i in range(self.layout.neqs)]
-        )
-
-    @property
-    def prior_sd(self) -> Array:
-        """Standard deviations (m, K) of the prior that ridge implies, over sigma."""
-        assert self.shrinkage is not None
-        strength = np.where(self.shrinkage.penalised, self.shrinkage.strength, np.inf)
-        return np.sqrt(self.mean_weight / strength)
+        return np.asarray(1.0 * (self.params != 0))
 
     @property
     def moving_mean_df(self) -> float:
@@ -160,6 +120,12 @@ class Estimate:
     @cached_property
     def resid(self) -> Array:
         return self.design.y - self.design.x @ self.params
+
+    @property
+    def resid_cross(self) -> Array:
+        """U'WU (K, K)."""
+        resid = weighted(self.resid, self.weighting.rows)
+        return resid.T @ resid
 
     @cached_property
     def inflation(self) -> Array:
@@ -177,12 +143,7 @@ class Estimate:
         if self.weighting.robust:
             return self.robust_sigma()
         scale = self.inflation / np.sqrt(self.nobs * self.mean_weight)
-        if self.shrinkage is not None:  # ridge reduces the rows in any case
-            return np.asarray(
-                self.data.resid_cross(self.params) * np.outer(scale, scale)
-            )
-        resid = weighted(self.resid, self.weighting.rows)
-        return np.asarray(resid.T @ resid * np.outer(scale, scale))
+        return np.asarray(self.resid_cross * np.outer(scale, scale))
 
     def robust_sigma(self, sigma_weights: Array | float = 1.0) -> Array:
         """`sigma_weights` (n,) holds further weights for the rows."""
@@ -220,56 +181,20 @@ class Estimate:
         """`Weighting.fixed`, likewise."""
         return mean_one(self.weighting.fixed, len(self.design.y))
 
-    @cached_property
-    def with_fixed_weights(self) -> "Estimate":
-        """A robust ridge fit made again with weights that may be taken as known."""
-        if not self.weighting.robust or self.shrinkage is None:
-            return self
-        weighting = replace(
-            self.weighting, robust=False, rows=self.weighting.fixed, equations=None
-        )
-        fixed = replace(self, weighting=weighting)
-        if self.weighting.equations is not None:
-            return _equation_by_equation(fixed)
-        return fixed.under(self.shrinkage)
+    @property
+    def with_fixed_weights(self) -> Self:
+        """Of a robust fit, one with weights that may be taken as known."""
+        return self
 
-    def with_shrunk_sigma(self, share: float) -> "Estimate":
-        other = replace(self, sigma_shrinkage=share)
-        if self.weighting.robust and self.shrinkage is not None:  # it is costly to redo
-            vars(other)["with_fixed_weights"] = self.with_fixed_weights
-        return other
+    def without_robust_weights(self) -> Self:
+        return self
 
-    def without_robust_weights(self) -> "Estimate":
-        """A robust ridge fit made again with the given weights alone."""
-        if not self.weighting.robust or self.shrinkage is None:
-            return self
-        given = self.weighting.given
-        return replace(self, weighting=Weighting(given, rows=given)).under(
-            self.shrinkage
-        )
+    def with_shrunk_sigma(self, share: float) -> Self:
+        return replace(self, sigma_shrinkage=share)
 
-    def without_extreme_rows(self) -> "Estimate":
-        """A robust ridge fit made again without the rows that it weights far down."""
-        if not self.weighting.robust:
-            return self
-        assert self.shrinkage is not None
-        given = self.weighting.given
-        given = np.ones(len(self.resid)) if given is None else given
-        kept = given * (self.weighting.fixed == given)
-        return replace(self, weighting=Weighting(kept, rows=kept)).under(self.shrinkage)
-
-    def under(self, shrinkage: Shrinkage) -> "Estimate":
-        """The same regression under other strengths, with one weight for each row."""
-        solution = RidgeSolution(self.data, shrinkage)
-        return Estimate(
-            self.design,
-            solution.params,
-            self.lam,
-            self.penalty,
-            shrinkage,
-            replace(self.weighting, equations=None),
-            factored=solution,
-        )
+    def permuted(self, cells: tuple[Indices, ...]) -> Self:
+        """With each (m, K) table's entries taken from these places."""
+        return replace(self, params=self.params[cells])
 
     def with_gaps(self, values: Array) -> Array:
         """Regression rows (n, ...) on consecutive periods, with NaN in the gaps."""
@@ -296,34 +221,13 @@ class Estimate:
         return float(np.clip(variance[off].sum() / signal, 0, 1)) if signal else 0.0
 
 
-def _equation_by_equation(fit: Estimate) -> Estimate:
-    """`fit.under` its own strengths, where all equations' differ."""
-    shrinkage, design, weights = fit.shrinkage, fit.design, fit.weighting.rows
-    assert shrinkage is not None
-    assert weights is not None
-    params, edf = np.empty_like(fit.params), np.empty(fit.layout.neqs)
-    for i, strength in enumerate(shrinkage.strength.T):
-        one = SingleRidge(design.x, weights, strength)
-        params[:, i] = one.params(design.y[:, i], shrinkage.center[:, i])
-        edf[i] = one.df
-    return Estimate(
-        design, params, fit.lam, fit.penalty, shrinkage, fit.weighting, known_edf=edf
-    )
+AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
+EstimateT = TypeVar("EstimateT", bound=Estimate, covariant=True)
 
 
 def shrink_correlations(sigma: Array, share: float) -> Array:
     """Covariances (..., K, K) with their correlations cut by `share`."""
     return sigma * np.where(np.eye(sigma.shape[-1]), 1.0, 1 - share) if share else sigma
-
-
-def solve_alone(
-    design: Design, shrinkage: Shrinkage, equation: int, weights: Array | None
-) -> RidgeSolution:
-    one = slice(equation, equation + 1)
-    own = Shrinkage(
-        shrinkage.strength[:, one], shrinkage.center[:, one], shrinkage.own[one]
-    )
-    return RidgeSolution(reduce_rows(design.x, design.y[:, one], weights), own)
 
 
 def is_singular(sigma: Array) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from varx_ridge._types import Array, Indices
 from varx_ridge.data.layout import Layout
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.estimate import AnyEstimate
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.coefficient_tables import (
     center_matrix,
@@ -41,20 +41,16 @@ def reordered_columns(layout: Layout, order: Indices) -> Indices:
     return np.append(np.arange(layout.first_lag), layout.own[order].T).astype(int)
 
 
-def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
-    layout, design, shrinkage = estimate.layout, estimate.design, estimate.shrinkage
+def reorder_estimate(estimate: AnyEstimate, order: list[int]) -> AnyEstimate:
+    layout, design = estimate.layout, estimate.design
     columns = reordered_columns(layout, np.array(order))
     both = np.ix_(columns, np.array(order))
 
     def by_equation(values: Array | None) -> Array | None:
         return None if values is None else values[..., order]
 
-    if shrinkage is not None:
-        shrinkage = replace(
-            shrinkage, strength=shrinkage.strength[both], center=shrinkage.center[both]
-        )
     return replace(
-        estimate,
+        estimate.permuted(both),
         design=replace(
             design,
             x=design.x.take(columns, axis=1),
@@ -62,10 +58,8 @@ def reorder_estimate(estimate: Estimate, order: list[int]) -> Estimate:
             layout=replace(layout, names=tuple(layout.names[i] for i in order)),
             excluded=design.excluded[both],
         ),
-        params=estimate.params[both],
         lam=lam[order] if isinstance(lam := estimate.lam, np.ndarray) else lam,
         penalty=reordered(estimate.penalty, layout, order),
-        shrinkage=shrinkage,
         weighting=replace(
             estimate.weighting, equations=by_equation(estimate.weighting.equations)
         ),

@@ -12,7 +12,7 @@ from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
-from varx_ridge.analysis.forecasting.distribution import Pool
+from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.system import System
 from varx_ridge.data.design import Design, build_design, deterministic_terms, regressors
 from varx_ridge.data.layout import Layout
@@ -20,6 +20,7 @@ from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning import criteria
+from varx_ridge.inference.uncertainty.base import Uncertainty
 
 # Each maps the model's window and layout, the steps and future exog to a forecast,
 # whose errors are normal and whose coefficients are taken as known.
@@ -169,10 +170,10 @@ def _forecast(
     exog: Array,
     uncorrelated: bool = False,
 ) -> Pool:
-    estimate = replace(
-        Estimate.given(design, params), sigma_shrinkage=1.0 * uncorrelated
-    )
+    estimate = Estimate(design, params, sigma_shrinkage=1.0 * uncorrelated)
     request = ForecastRequest(
         steps, exog if design.layout.exog_lags else None, estimation_error=False
     )
-    return Pool([ConditionalForecast(System([Fitted(sample, estimate)]), request)])
+    return Pool(
+        [ConditionalForecast(System([Fitted(sample, Uncertainty(estimate))]), request)]
+    )

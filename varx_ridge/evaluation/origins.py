@@ -130,9 +130,11 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
         return cells
     exog, raw = _future_exog(plan, models[0], target, steps)
     own = results.get_forecast(steps, exog, **plan.forecast_options).distribution
-    system = own.pools[0].members[0].system
-    sample = system.sample
-    layout = replace(system.layout, names=tuple(sample.names))
+    sample, layout = (
+        own.sample,
+        max((x.design.layout for x in models), key=lambda x: x.k_ar),
+    )
+    layout = replace(layout, names=tuple(sample.names))
     kept = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
     distributions = {"forecast": own} | {
         str(name): BASELINES[name](sample, layout, steps, raw)

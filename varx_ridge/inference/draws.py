@@ -1,6 +1,7 @@
 """Stacks of plausible parameters, and what a statistic of them is."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +63,18 @@ class Draws:
 Stream = np.random.Generator | None  # None asks for the point estimate
 # Maps R draws to (R, horizon, ...). NaN marks a draw for which it does not exist.
 Statistic = Callable[[Draws, Stream], Array]
+
+
+@dataclass(frozen=True)
+class Ordering:
+    """The recursion that a scheme imposes, on impact or in the long run."""
+
+    series: tuple[int, ...]
+    long_run: bool = False
+
+
+def coefficients(draws: Draws, rng: Stream) -> Array:
+    return draws.params
 
 
 def cholesky(sigma: Array) -> Array:

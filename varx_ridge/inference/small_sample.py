@@ -7,13 +7,13 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._types import Array, Indices
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.solvers.regression import weighted
 
 _MAX_HORIZON, _MAX_ROWS = 200, 20_000  # for speed
 
 
-def bias_correction(fit: Estimate) -> Array:
+def bias_correction(fit: RidgeEstimate) -> Array:
     """Minus the first-order bias (m, K): A_i times the sum of t_ih E(x_(s+h) u_is).
 
     t_ih is the sum of the hat matrix's h-th subdiagonal, plus 1 for even h. That is
@@ -40,7 +40,7 @@ def bias_correction(fit: Estimate) -> Array:
     return _times_inverse(fit, score * fit.mean_weight)
 
 
-def _hat_diagonals(fit: Estimate, count: int) -> Array:
+def _hat_diagonals(fit: RidgeEstimate, count: int) -> Array:
     """Sums (K, count) of subdiagonals. A long sample's last rows stand for all."""
     data, weights = fit.data, fit.unit_weights
     rows = np.flatnonzero(weights)[-_MAX_ROWS:]
@@ -56,7 +56,7 @@ def _hat_diagonals(fit: Estimate, count: int) -> Array:
     return np.asarray(fit.solution.hat_diagonals(basis, count) / share)
 
 
-def _times_inverse(fit: Estimate, score: Array) -> Array:
+def _times_inverse(fit: RidgeEstimate, score: Array) -> Array:
     """A_i g_i (m, K) for g (K, 1, m), as H H' g + (I - H x) L^-1 (I - H x)' g."""
     solution, x = fit.solution, fit.data.x
     through = solution.transposed(score)

@@ -43,6 +43,7 @@ from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.coefficient_tables import like_params
+from varx_ridge.inference.uncertainty.base import Uncertainty
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks, warn_of_lost_shape
 from varx_ridge.models.options import EstimatorKeywords, FitOptions
@@ -270,7 +271,7 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
             values = like_params(params, model.design.layout, "params", 0.0)
         else:
             values = model.sample.in_series_order(params, "params")
-        fitted = model.fitted(Estimate.given(model.design, values))
+        fitted = model.fitted(Uncertainty(Estimate(model.design, values)))
         return np.asarray(predict(fitted, start, end, exog))
 
     def _adopt(self, definition: Definition) -> None:
@@ -292,6 +293,8 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         model, options = with_order(
             self.definition, options, self.select_order, verbose
         )
-        fitted = model.fitted(options.estimator(model)(model.design))
+        fitted = model.fitted(
+            options.uncertainty(options.estimator(model)(model.design))
+        )
         is_same = model is self.definition
         return self if is_same else self.from_definition(model), fitted, options

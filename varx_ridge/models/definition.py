@@ -21,6 +21,7 @@ from varx_ridge.data.specification import Specification, require_distinct
 from varx_ridge.errors import DataWarning, InputError, advice, listing, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter
+from varx_ridge.inference.uncertainty.base import Uncertainty
 
 _MIN_VALUES = 5  # for a difference, a lag, a constant and a variance
 
@@ -108,8 +109,8 @@ class Definition:
     def reordered(self, order: list[int]) -> Definition:
         return self.of(self.sample.reordered(order), self.spec, self.formula, True)
 
-    def fitted(self, estimate: Estimate) -> Fitted:
-        return Fitted(self.sample, estimate, formula=self.formula)
+    def fitted(self, uncertainty: Uncertainty[Estimate]) -> Fitted:
+        return Fitted(self.sample, uncertainty, formula=self.formula)
 
     def lam(self, lam: object, names: Collection[str]) -> float | str | Splits:
         """A number, one of `names`, or a splitter applied to the rows."""

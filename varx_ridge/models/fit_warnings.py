@@ -25,6 +25,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.scales import standard_deviations
 from varx_ridge.estimation.penalties.simple import ByLag, Uniform
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.weights.outliers import extreme_rows
 
 _MAX_TO_FACTOR = 3000
@@ -149,10 +150,11 @@ def _edge(estimate: Estimate) -> None:
 
 def _overfit(estimate: Estimate) -> None:
     most, nobs = 0.76 * estimate.nobs, estimate.nobs
-    unfactored = estimate.factored is None and estimate.known_edf is None
     if not estimate.is_penalised or estimate.layout.size <= most:
         return
-    if unfactored and min(estimate.design.x.shape) > _MAX_TO_FACTOR:
+    unfactored = isinstance(estimate, RidgeEstimate) and estimate.factored is None
+    is_costly = unfactored and estimate.known_edf is None
+    if is_costly and min(estimate.design.x.shape) > _MAX_TO_FACTOR:
         return
     if estimate.edf.max() > most:
         warn(
@@ -171,7 +173,7 @@ def _loose_mean(estimate: Estimate) -> None:
     layout = estimate.layout
     if not (layout.shifts and layout.lags):
         return
-    is_tuned_lasso = estimate.shrinkage is None and estimate.tuning is not None
+    is_tuned_lasso = estimate.is_sparse and estimate.tuning is not None
     if is_tuned_lasso or (
         isinstance(estimate.penalty, Minnesota) and np.any(estimate.lam)
     ):
@@ -186,15 +188,11 @@ def _loose_mean(estimate: Estimate) -> None:
 
 
 def _units(estimate: Estimate) -> None:
-    layout, shrinkage = estimate.layout, estimate.shrinkage
-    if (
-        shrinkage is None
-        or not isinstance(estimate.penalty, Uniform | ByLag)
-        or not estimate.lam
-    ):
+    layout, has_units = estimate.layout, isinstance(estimate.penalty, Uniform | ByLag)
+    if not (isinstance(estimate, RidgeEstimate) and has_units and estimate.lam):
         return
     # Two values a distance d apart already make a sum of squares of d^2 / 2.
-    strength, x = shrinkage.strength.min(axis=1), estimate.design.x
+    strength, x = estimate.shrinkage.strength.min(axis=1), estimate.design.x
     clear = np.ptp(x[:20], axis=0) ** 2 * estimate.mean_weight > 0.7 * strength
     if clear[layout.n_deterministic :].all():
         return

@@ -162,7 +162,7 @@ def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
                 break
             lam *= 2
     # Scenarios lean on the correlations, which are noisy only if series are many.
-    estimate = results.record.fitted.estimate
+    estimate = results.record.fitted.uncertainty.for_forecasts(True).estimate
     share = min(estimate.best_sigma_shrinkage, results.neqs / estimate.nobs)
     named = [(kind, f"The member {task.name!r}: {text}") for kind, text in caught]
     return results.shrink_sigma(share), named

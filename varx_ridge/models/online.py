@@ -29,8 +29,8 @@ from varx_ridge.data.design import build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.lasso.fitting import (
+    LassoEstimate,
     choose,
     search_grid,
     solve_path,
@@ -43,6 +43,7 @@ from varx_ridge.estimation.penalties.names import PenaltyLike
 from varx_ridge.estimation.penalties.simple import Custom
 from varx_ridge.estimation.tuning.problem import Problem, solving
 from varx_ridge.estimation.tuning.splitters import Splits
+from varx_ridge.inference.uncertainty.lasso import LassoUncertainty
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition, with_later_rows
 from varx_ridge.models.lasso import LassoVARX
@@ -201,12 +202,14 @@ class OnlineLasso(Generic[FrameT, SeriesT]):
         now = Definition.of(self._sample, spec, self._formula, is_window=True)
         lam = float(state.lam[0]) if len(state.lam) == 1 else state.lam.copy()
         edf = np.array([len(active) for active in state.active], float)
-        estimate = Estimate(
-            now.design, state.params, lam, self._penalty, None, known_edf=edf
+        estimate = LassoEstimate(
+            now.design, state.params, lam, self._penalty, known_edf=edf
         )
         model = LassoVARX[FrameT, SeriesT].from_definition(now)
         return LassoVARXResults(
-            model, now.fitted(estimate), LassoOptions(lam, self._penalty)
+            model,
+            now.fitted(LassoUncertainty(estimate)),
+            LassoOptions(lam, self._penalty),
         )
 
     @property

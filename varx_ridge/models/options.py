@@ -42,6 +42,7 @@ from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.names import PenaltyLike, as_penalty
 from varx_ridge.estimation.penalties.simple import Standardized
 from varx_ridge.estimation.reorder import reordered
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.fitting import (
     RidgeSettings,
     default_penalty,
@@ -50,6 +51,9 @@ from varx_ridge.estimation.ridge.fitting import (
 from varx_ridge.estimation.ridge.undersmoothing import LAM_NAMES, fit_ridge
 from varx_ridge.estimation.tuning.splitters import Rolling, Splits, Splitter
 from varx_ridge.estimation.weights.robust import ROBUST_KINDS
+from varx_ridge.inference.uncertainty.base import Uncertainty
+from varx_ridge.inference.uncertainty.lasso import LassoUncertainty
+from varx_ridge.inference.uncertainty.ridge import RidgeUncertainty
 from varx_ridge.models.definition import Definition
 
 RidgeLam = float | RidgeCriterion | Literal["inference"] | Splitter
@@ -108,6 +112,10 @@ class FitOptions:
 
     def estimator(self, model: Definition) -> Estimator:
         """What fits a design on the model's rows."""
+        raise NotImplementedError
+
+    def uncertainty(self, estimate: Estimate) -> Uncertainty[Estimate]:
+        """That estimator's estimate, with its own draws."""
         raise NotImplementedError
 
     @property
@@ -185,6 +193,12 @@ class RidgeOptions(FitOptions):
         )
         return partial(fit_ridge, settings=settings)
 
+    def uncertainty(self, estimate: Estimate) -> RidgeUncertainty:
+        assert isinstance(estimate, RidgeEstimate)
+        usual: CovType = "bias-aware" if estimate.is_for_inference else "sandwich"
+        cov_type = usual if self.cov_type is None else self.cov_type
+        return RidgeUncertainty(estimate, cov_type, self.cov_kwds or {})
+
 
 @dataclass(frozen=True, eq=False)
 class LassoOptions(FitOptions):
@@ -202,6 +216,9 @@ class LassoOptions(FitOptions):
             )
         fit = _robust_lasso if self.robust else estimate_lasso
         return partial(fit, settings=self.settings(model))
+
+    def uncertainty(self, estimate: Estimate) -> LassoUncertainty:
+        return LassoUncertainty(estimate)
 
     def settings(self, model: Definition) -> LassoSettings:
         model.require_one_constant()

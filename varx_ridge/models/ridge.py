@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, cast, overload
 
 import pandas as pd
@@ -186,10 +185,7 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
             maxlags=maxlags, ic=ic, trend=trend, n_jobs=n_jobs, progress=progress,
         )  # fmt: skip
         model, fitted, options = self._estimate(options, verbose)
-        if cov_type is None:
-            cov_type = "bias-aware" if fitted.estimate.is_for_inference else "sandwich"
-        fitted = replace(fitted, cov_type=cov_type, cov_kwds=cov_kwds)
-        _ = fitted.covariance  # a wrong cov_type should fail here, not at first use
+        fitted.uncertainty.covariance()  # a wrong cov_type should fail here
         warn_of_trouble(fitted)
         return RidgeVARXResults(model, fitted, options)
 

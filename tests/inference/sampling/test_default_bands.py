@@ -100,7 +100,7 @@ def test_tuned_draws_are_the_posterior_with_any_lone_effect_freed(effect):
     params, inverses = slow_ridge(x, target, strength)
     params += bias_correction(results._estimate) / 2
     deviation = np.sqrt(inverses[1].diagonal() * results.sigma_u[1, 1])
-    sampler = results._fitted.samplers()[1]
+    sampler = results._fitted.uncertainty.samplers()[1]
     draws = sampler.draw(np.random.default_rng(0), 8000).params[:, :, 1]
     assert (np.abs(draws.mean(axis=0) - params[:, 1]) < 0.1 * deviation).all()
     np.testing.assert_allclose(draws.std(axis=0), deviation, rtol=0.04)
@@ -213,7 +213,9 @@ def test_a_dummy_on_rows_of_no_weight_changes_no_band():
 def test_half_of_the_draws_hold_a_moving_mean_still():
     y = simulate(0) + 3 * np.sin(np.arange(200)[:, None] / [20, 30, 40])
     results = vr.RidgeVARX(y, moving_mean=True).fit(lam="inference")
-    lighter, tuned = (fit.moving_mean_df for fit, _ in results._fitted.pooled)
+    lighter, tuned = (
+        fit.moving_mean_df for fit, _ in results._fitted.uncertainty.pooled
+    )
     assert lighter > 0
     assert tuned == 0
 
@@ -274,7 +276,8 @@ def test_a_band_pools_the_two_fits_equally():
     results = vr.RidgeVARX(panel(0, 80, 4), lags=4).fit()
     rng = np.random.default_rng(0)
     light, tuned = (
-        each.draw(rng, 8000).coefs[:, 0] for each in results._fitted.samplers()
+        each.draw(rng, 8000).coefs[:, 0]
+        for each in results._fitted.uncertainty.samplers()
     )
     assert light.std(axis=0)[0, 1] > 1.5 * tuned.std(axis=0)[0, 1]
     expected = np.quantile(np.vstack([light, tuned]), [0.05, 0.95], axis=0)

@@ -16,14 +16,11 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.hypothesis import CausalityTest, verdict
 from varx_ridge.data.frames import locate_series
 from varx_ridge.errors import CoverageWarning, InputError, listing, warn
-from varx_ridge.estimation.tuning.problem import solving
-from varx_ridge.inference.covariance.estimators import build_covariance
 from varx_ridge.inference.testing.causality import (
     hotelling_lawley,
     independence,
     instantaneous_causality,
     wald_zero,
-    with_free,
 )
 
 
@@ -48,15 +45,12 @@ def granger_test(
         raise InputError("Granger causality cannot be tested in a model without lags.")
     refit, notes = choice(method, "method", get_args(CausalityMethod)) == "refit", []
     if refit and estimate.is_penalised:
-        with solving(estimate.design):
-            freed = with_free(fitted.reference, columns, equations)
-        cov_type = "bias-aware" if fitted.cov_type == "sandwich" else fitted.cov_type
-        covariance = build_covariance(freed, cov_type, fitted.cov_kwds)
+        covariance = fitted.uncertainty.covariance_when_free(columns, equations)
         notes.append("From a refit that leaves the tested coefficients unpenalised.")
-    elif estimate.shrinkage is None:
+    elif estimate.is_sparse:
         raise InputError("The lasso has no covariance of its own. Use method='refit'.")
     else:
-        covariance = fitted.covariance
+        covariance = fitted.uncertainty.covariance()
         if estimate.is_shrunk:
             notes.append(
                 "This tests the shrunken coefficients, and does not hold its level. "
@@ -69,7 +63,9 @@ def granger_test(
     left = covariance.estimate.residual_rows
     df: int | tuple[int, float] = count
     rows = float(left[equations].mean())
-    if is_f and (not fitted.is_least_squares if adjusted is None else adjusted):
+    if is_f and (
+        not fitted.estimate.is_least_squares if adjusted is None else adjusted
+    ):
         statistic, rest = hotelling_lawley(statistic, count, len(equations), rows)
         df = (count, round(rest, 8))
     else:
@@ -112,9 +108,12 @@ def instantaneous_test(
     fitted: Fitted, causing: Names, signif: float, adjusted: bool | None
 ) -> CausalityTest:
     first = fitted.sample.locate(causing, "causing")
-    second, fit = _others(fitted, first), fitted.reference.with_fixed_weights
+    second, fit = (
+        _others(fitted, first),
+        fitted.uncertainty.undersmoothed.with_fixed_weights,
+    )
     rows, note = float(fit.residual_rows.mean()), ""
-    is_wilks = not fitted.is_least_squares if adjusted is None else adjusted
+    is_wilks = not fitted.estimate.is_least_squares if adjusted is None else adjusted
     if is_wilks:
         found = independence(fit.sample_sigma, rows, first, second)
         note = f"Wilks's form, for {rows:.4g} residual degrees of freedom."

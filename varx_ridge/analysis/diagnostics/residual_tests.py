@@ -6,7 +6,7 @@ For any other fit the null distribution is found by simulating it and fitting ag
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -24,7 +24,6 @@ from varx_ridge.analysis.hypothesis import (
 )
 from varx_ridge.errors import CoverageWarning, InputError, warn
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.ridge.undersmoothing import near_least_squares
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 from varx_ridge.inference.sampling.simulation import seeded
 from varx_ridge.inference.testing.residuals import (
@@ -50,7 +49,7 @@ class ResidualTests:
     rng: Seed = None
 
     def portmanteau(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
-        fit, chosen = self._white_fit, self.equations
+        fit, chosen = self._white_model.estimate, self.equations
         k_ar = fit.layout.k_ar
         nlags = (
             10 + k_ar * (k_ar >= 10) if nlags is None else integer(nlags, "nlags", 1)
@@ -68,10 +67,13 @@ class ResidualTests:
             return portmanteau(self._series(fit, resid), nlags, adjusted), df
 
         build = partial(WhitenessTest, nlags=nlags, adjusted=adjusted)
-        return self._whiteness(build, fit, statistic)
+        return self._whiteness(build, statistic)
 
     def breusch_godfrey(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
-        fit, nlags = self._white_fit, integer(5 if nlags is None else nlags, "nlags", 1)
+        fit, nlags = (
+            self._white_model.estimate,
+            integer(5 if nlags is None else nlags, "nlags", 1),
+        )
         weights = fit.unit_weights
 
         def statistic(x: Array, resid: Array) -> Test:
@@ -84,7 +86,7 @@ class ResidualTests:
             title="Breusch-Godfrey test for residual autocorrelation",
             h0=f"H_0: residual autocorrelation up to lag {nlags} is zero",
         )
-        return self._whiteness(build, fit, statistic)
+        return self._whiteness(build, statistic)
 
     def normality(self) -> HypothesisTest:
         return self._shape(NormalityTest, jarque_bera)
@@ -98,19 +100,18 @@ class ResidualTests:
         )
         return self._shape(build, partial(arch, nlags=integer(nlags, "nlags", 1)))
 
-    @property
-    def _white_fit(self) -> Estimate:
+    @cached_property
+    def _white_model(self) -> Bootstrap:
         # Simulated errors would lack the outliers, so the test leaves them out too.
-        return near_least_squares(self.fitted.reference.without_extreme_rows())
+        return self.fitted.uncertainty.null_model(self.fitted.history, True)
 
     def _series(self, fit: Estimate, resid: Array) -> Array:
         return fit.with_gaps(weighted(resid, fit.unit_weights)[:, self.equations])
 
-    def _whiteness(
-        self, build: Build, fit: Estimate, statistic: OfFit
-    ) -> HypothesisTest:
-        if self.repl is not None or not self.fitted.is_least_squares:
-            return self._simulated(build, fit, statistic)
+    def _whiteness(self, build: Build, statistic: OfFit) -> HypothesisTest:
+        if self.repl is not None or not self.fitted.estimate.is_least_squares:
+            return self._simulated(build, self._white_model, statistic)
+        fit = self._white_model.estimate
         value, df = statistic(fit.design.x, fit.resid)
         test = build(*verdict(value, df, self.signif))
         # Fitting inflates the statistic by about the share of rows that it absorbs.
@@ -139,18 +140,18 @@ class ResidualTests:
 
         # Uneven weights fit some rows more closely than others.
         if self.repl is not None or weighting.is_uneven:
-            fit = near_least_squares(self.fitted.reference.without_robust_weights())
-            return self._simulated(build, fit, statistic)
+            model = self.fitted.uncertainty.null_model(self.fitted.history, False)
+            return self._simulated(build, model, statistic)
         return build(
             *verdict(*statistic(estimate.design.x, estimate.resid), self.signif)
         )
 
     def _simulated(
-        self, build: Build, fit: Estimate, statistic: OfFit
+        self, build: Build, model: Bootstrap, statistic: OfFit
     ) -> HypothesisTest:
+        fit, rng = model.estimate, seeded(self.rng)
         value, df = statistic(fit.design.x, fit.resid)
         repl = _SIMULATIONS if self.repl is None else integer(self.repl, "repl", 20)
-        model, rng = Bootstrap(fit, self.fitted.history, "gaussian"), seeded(self.rng)
         with one_blas_thread():
             null = [
                 statistic(*regression)[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from varx_ridge import process
@@ -15,9 +16,8 @@ from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.errors import InputError, OutlierWarning, ScenarioWarning, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.forecasting.errors import (
-    EstimationError,
+    ForecastErrors,
     SigmaError,
-    mean_drift,
 )
 from varx_ridge.inference.forecasting.paths import FuturePath
 from varx_ridge.inference.forecasting.policy import Policy
@@ -25,6 +25,7 @@ from varx_ridge.inference.forecasting.shocks import (
     GaussianShocks,
     VolatileShocks,
 )
+from varx_ridge.inference.uncertainty.base import Uncertainty
 
 _OUTLIER_SIZE = 12.0  # standard deviations, in over a fifth of the series
 _MAX_SHOCK, _MIN_PROBABILITY = 3.0, 0.01
@@ -52,7 +53,7 @@ class ConditionalForecast:
         self.system, self.sample = system, system.sample
         self.estimation_error = bool(request.estimation_error)
         self.volatility, self._model = bool(request.volatility), request.volatile_shocks
-        self._errors: dict[tuple[ConditionalForecast, ...], list[EstimationError]] = {}
+        self._errors: dict[tuple[ConditionalForecast, ...], list[ForecastErrors]] = {}
         self.future = build_future(
             self.sample, system.past, system.layout, request.steps, request.exog,
             request.given, system.fits[0].formula, request.given_sd,
@@ -98,17 +99,21 @@ class ConditionalForecast:
         return 1 - float(np.less_equal(growth, _MAX_GROWTH).mean())
 
     @cached_property
-    def needed_shocks(self) -> Array:
-        """A policy's shocks (steps, s), in standard deviations."""
-        assert self.policy is not None
-        scale = np.sqrt(self.estimates[0].sigma.diagonal())
-        innovations = self.path.innovations[-self.future.steps :] / scale
-        return np.asarray(innovations @ np.linalg.pinv(self.policy.impact.T / scale))
+    def shocks(self) -> pd.DataFrame | None:
+        """A policy's shocks e by date, in standard deviations, from impact @ e = u."""
+        if self.policy is None:
+            return None
+        steps, scale = self.future.steps, np.sqrt(self.estimates[0].sigma.diagonal())
+        innovations = self.path.innovations[-steps:] / scale
+        shocks = innovations @ np.linalg.pinv(self.policy.impact.T / scale)
+        return pd.DataFrame(
+            shocks, self.future.calendar.index[-steps:], self.policy.names
+        )
 
     @property
     def _implausibility(self) -> str:
-        assert self.policy is not None
-        shocks, steps = self.needed_shocks, self.future.steps
+        assert self.shocks is not None
+        shocks, steps = self.shocks.to_numpy(), self.future.steps
         count = (~np.isnan(self.future.given[-steps:])).sum()
         probability = special.chdtrc(count, (shocks**2).sum())
         row, column = np.unravel_index(np.abs(shocks).argmax(), shocks.shape)
@@ -117,7 +122,7 @@ class ConditionalForecast:
         date = self.future.calendar.label(int(self.future.rows[row - steps]))
         odds = "below 0.1%" if probability < 0.001 else f"of {probability:.1%}"
         return (
-            f"The scenario takes a {self.policy.names[column]} shock of "
+            f"The scenario takes a {self.shocks.columns[column]} shock of "
             f"{shocks[row, column]:.3g} standard deviations at {date}, and shocks this "
             f"large together have a chance {odds}. People would notice such a change "
             "of policy, and the coefficients might not hold. Try a milder path."
@@ -129,7 +134,6 @@ class ConditionalForecast:
             return np.sqrt(self.path.level_variances())
         path = self.error_path
         distance = path.levels(path.original) - path.levels(self.mean)
-        errors: list[EstimationError | SigmaError]
         errors = [*self._coefficient_errors([self]), *self._sigma_errors([self])]
         return np.sqrt(path.level_variances(errors) + distance**2)
 
@@ -160,8 +164,10 @@ class ConditionalForecast:
 
     @cached_property
     def error_path(self) -> FuturePath:
-        is_own = self._error_models[0] is self.estimates[0]
-        return self.path if is_own else self._path_under(self._error_models)
+        """The path about which errors are drawn."""
+        others = [each.estimate for each in self._error_models]
+        is_own = others[0].params is self.estimates[0].params
+        return self.path if is_own else self._path_under(others)
 
     def draw_with(
         self,
@@ -171,7 +177,10 @@ class ConditionalForecast:
     ) -> list[Array]:
         """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all."""
         system, rows = self.system, len(self.mean)
-        each = [x.draw(rows, count, rng) for x in self._shocks(self._error_models)]
+        each = [
+            x.draw(rows, count, rng)
+            for x in self._shocks([x.estimate for x in self._error_models])
+        ]
         errors: Array = np.zeros((len(scenarios), 1, 1, 1))
         if self.estimation_error:
             found = [x.draw(count, rng) for x in self._coefficient_errors(scenarios)]
@@ -195,11 +204,14 @@ class ConditionalForecast:
         return [fit.estimate for fit in self.system.fits]
 
     @cached_property
-    def _error_models(self) -> list[Estimate]:
-        """A lasso forecast errs as the tuned ridge one does, plus their distance."""
-        if not self.estimation_error:
-            return self.estimates
-        return [fit.forecast_covariance.estimate for fit in self.system.fits]
+    def _error_models(self) -> list[Uncertainty[Estimate]]:
+        """The fits whose errors the forecast takes, which may be other ones."""
+        own = [fit.uncertainty for fit in self.system.fits]
+        return (
+            [x.for_forecasts(self.volatility) for x in own]
+            if self.estimation_error
+            else own
+        )
 
     def regressors(self, path: Array) -> list[Array]:
         """Each fit's (h, m) along a transformed path."""
@@ -212,13 +224,13 @@ class ConditionalForecast:
 
     def _coefficient_errors(
         self, scenarios: Sequence["ConditionalForecast"]
-    ) -> list[EstimationError]:
+    ) -> list[ForecastErrors]:
         """Each fit's, which these scenarios share; kept, as every batch asks."""
         if (key := tuple(scenarios)) not in self._errors:
             paths = [x.regressors(x.error_path.transformed) for x in scenarios]
             self._errors[key] = [
-                EstimationError(fit.forecast_covariance, np.array(regressors))
-                for fit, *regressors in zip(self.system.fits, *paths, strict=True)
+                model.forecast_errors(np.array(regressors))
+                for model, *regressors in zip(self._error_models, *paths, strict=True)
             ]
         return self._errors[key]
 
@@ -227,12 +239,12 @@ class ConditionalForecast:
     ) -> tuple[Array, Array]:
         """One fit's shocks with the error in their size, and its coefficients' errors
         with the moves of a moving mean, at today's volatility."""
-        estimate, steps = self._error_models[j], self.future.steps
+        model, steps = self._error_models[j], self.future.steps
         # The posterior of a Laplace scale is inverse gamma.
-        rows = max(float(estimate.residual_rows.mean()), 1.0) + 1
+        rows = max(float(model.estimate.residual_rows.mean()), 1.0) + 1
         shocks = shocks * rows / rng.gamma(rows, size=shocks.shape[-1])
         # In differences it is the drift, whose moves the data can hardly measure.
-        drift = mean_drift(estimate) * (self.system.fits[j].sample.differences == 0)
+        drift = model.mean_drift() * (self.system.fits[j].sample.differences == 0)
         if drift.any():
             moves = rng.standard_normal(shocks[-steps:].shape).cumsum(axis=0)
             errors[:, -steps:] += drift[:, None] * moves
@@ -249,7 +261,7 @@ class ConditionalForecast:
             own[-self.future.steps :] *= each.policy is None
         if not (self.estimation_error and innovations.any()):
             return []
-        rows = self.system.owned([each.residual_rows for each in self._error_models])
+        rows = self.system.owned([x.estimate.residual_rows for x in self._error_models])
         path = self.error_path
         return [SigmaError(path.sigma, innovations, path.scales, np.maximum(rows, 1))]
 

@@ -3,18 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
+from typing_extensions import Self
 
 from varx_ridge._checks import require_memory
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Mask
-from varx_ridge.analysis.forecasting.conditional import ConditionalForecast
-from varx_ridge.data.calendar import Calendar, date_label
+from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.transforms import Transform, by_series
-from varx_ridge.errors import listing
-from varx_ridge.inference.forecasting.marginals import Bound, NormalMarginals, as_counts
-
-# Draws are made in batches of about this many numbers, so that little else is held.
-_BATCH = 2_000_000
+from varx_ridge.errors import InputError
+from varx_ridge.inference.forecasting.marginals import NormalMarginals
 
 
 class PredictiveDistribution:
@@ -27,11 +25,13 @@ class PredictiveDistribution:
     observed: Mask  # (r, K): where `mean` is data, at a ragged end
     steps: int  # how many of the r rows reach beyond the sample
     measures: tuple[str, ...] = ()  # what was done to the series, first things first
-    notes: list[str]
-    pools: tuple["Pool", ...]
+    unit = "Original units"
+    is_in_per_cent = False
+    notes: dict[str, str]  # by topic
+    sources: tuple["PathSource", ...]  # one, or for a difference several
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        """Draws (n, r, K), taking those of each of `pools` in turn."""
+        """Draws (n, r, K), taking those of each of `sources` in turn."""
         raise NotImplementedError
 
     def skewed(self) -> Mask:
@@ -48,140 +48,61 @@ class PredictiveDistribution:
         return np.zeros(self.mean.shape[1], bool)
 
     def normal_marginals(self) -> NormalMarginals | None:
-        """The law in closed form, if there is one."""
+        """Each forecast's distribution in closed form, if there is one."""
         return None
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        size = sum(pool.mean.size for pool in self.pools)
+        size = sum(source.mean.size for source in self.sources)
         require_memory(
             2.0 * count * self.mean.size, f"{count:,} paths", "Ask for fewer."
         )
-        batch = max(_BATCH // size, 1)
-        sizes = [min(batch, count - done) for done in range(0, count, batch)]
+        draw = self.sources[0].draw_jointly
         with np.errstate(over="ignore", invalid="ignore"):  # an explosive draw stays
             return np.concatenate(
-                [self.from_paths(iter(_draw_pools(self.pools, n, rng))) for n in sizes]
+                [
+                    self.from_paths(iter(draw(self.sources, len(batch), rng)))
+                    for batch in batches(count, 2 * size)
+                ]
             )
 
 
-class Pool(PredictiveDistribution):
-    """The forecast of one fit, or the mean of those of several.
+class PathSource(PredictiveDistribution):
+    """Anything that can draw the series' future: all that a `Forecast` needs.
 
-    Each member then gives an equal share of the draws. `bounds` pair a series with a
-    floor of zero, or with a ceiling.
+    A subclass writes `draw_jointly`. `calendar` runs to the forecast's end, and `mean`
+    (r, K) holds its last rows, which reach back over any ragged end of the sample.
     """
 
-    def __init__(
-        self,
-        members: Sequence[ConditionalForecast],
-        bounds: Sequence[tuple[int, float]] = (),
-    ) -> None:
-        self.members, first = list(members), members[0]
-        self.sample, self.calendar = first.sample, first.future.calendar
-        self.steps, self.pools = first.future.steps, (self,)
-        # A member with a longer memory may start before a gap that the others pass.
-        rows = min(len(each.mean) for each in members)
-        start = len(self.calendar.index) - rows
-        self.past, self._given = self.sample.endog[:start], first.future.given[-rows:]
-        self.observed = np.zeros(self._given.shape, bool)
-        self.observed[: -self.steps] = ~np.isnan(self.sample.endog[start:])
-        self.transforms = first.path.transforms
-        self.is_scaled = np.array([bool(each.base) for each in self.transforms])
-        levels = [each.path.levels(each.mean[-rows:]) for each in members]
-        self._centre = first.mean[-rows:]
-        if members[1:]:
-            is_free = ~first.path.is_certain[-rows:]
-            move = (np.mean(levels, axis=0) - levels[0]) * is_free
-            self._centre = by_series(
-                Transform.moved, self.transforms, self._centre, move
-            )
-        known = np.vstack([self.past, self._given])
-        limits = [(k, Bound.beside(known[:, k], bound)) for k, bound in bounds]
-        # A value that is given beyond a bound shows that the series can go there.
-        self._bounds = [(k, each) for k, each in limits if each.room >= 0]
-        # Where one series stops before another begins, there are no backcasts of that.
-        firsts = np.isnan(self.sample.endog).argmin(axis=0)
-        self._is_before_start = start + np.arange(rows)[:, None] < firsts
-        self.mean = self.from_paths(iter([self._centre]))
-        self.notes = self._notes()
+    has_estimation_error = True
+    has_variance = True  # false if a ratio is among the causes of its draws
+    is_symmetric = True  # on the scale of its logs, where it has them
+    shocks: pd.DataFrame | None = None  # those that a policy scenario takes
 
-    def from_paths(self, paths: Iterator[Array]) -> Array:
-        found = as_counts(next(paths), self.transforms)
-        found = found.copy() if self._bounds else found
-        for k, bound in self._bounds:
-            if not self.members[0].is_driven[k]:  # or it is pushed there afresh
-                found[..., k] = bound.released(found[..., k], self._centre[:, k])
-        for k, bound in self._bounds:
-            found[..., k] = bound.within(found[..., k])
-        return (
-            np.where(self._is_before_start, np.nan, found)
-            if self._is_before_start.any()
-            else found
+    def __init__(self, sample: Sample, calendar: Calendar, mean: Array) -> None:
+        self.sample, self.calendar, self.mean = sample, calendar, mean
+        self.steps = len(calendar.index) - len(sample.endog)
+        start = len(calendar.index) - len(mean)
+        self.past, self.observed = sample.endog[:start], np.zeros(mean.shape, bool)
+        self.observed[: -self.steps] = ~np.isnan(sample.endog[start:])
+        self.transforms = sample.endog_transforms
+        self.is_logged = np.array([bool(each.base) for each in self.transforms])
+        self.sources, self.notes = (self,), {}
+
+    def draw_jointly(
+        self, scenarios: Sequence[Self], count: int, rng: np.random.Generator
+    ) -> list[Array]:
+        """Paths (count, r, K) for each scenario, with the same shocks in all.
+
+        The first scenario is this one. Any others have passed `require_paired`.
+        """
+        raise NotImplementedError
+
+    def require_paired(self, baseline: "PathSource") -> None:
+        """Refuse a baseline that cannot be drawn with the same shocks."""
+        raise InputError(
+            "A scenario and its baseline must come from the same results, with the "
+            "same steps, estimation_error and volatility."
         )
 
-    def magnitudes(self) -> Array:
-        return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
-
-    def normal_marginals(self) -> NormalMarginals | None:
-        first = self.members[0]
-        is_plain = len(self.members) == len(first.system.fits) == 1
-        if not is_plain or self._bounds or first.volatility or first.draws_impacts:
-            return None
-        return NormalMarginals(self._centre, first.level_sd(), self.transforms)
-
-    def _notes(self) -> list[str]:
-        first, names, notes = self.members[0], np.array(self.sample.names), []
-        ragged = (np.isnan(self._given) & ~self._is_before_start)[: -self.steps]
-        if ragged.any():
-            rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
-            dates = listing(map(date_label, self.calendar.index[rows]))
-            what = (
-                f"{ragged.sum()} missing values at {dates} were"
-                if ragged.sum() > 1
-                else f"1 missing value at {dates} was"
-            )
-            notes.append(f"{what} filled by conditioning on the observed ones.")
-        is_given = ~np.isnan(self._given) & ~self.observed
-        if is_given.any():
-            soft = ", with the standard deviations given" * bool(
-                first.future.given_sd.any()
-            )
-            fixed = listing(names[np.asarray(is_given.any(axis=0))])
-            how = (
-                "All shocks adjust to meet them, so this is not the effect of a policy."
-            )
-            if policy := first.policy:
-                many = len(policy.names) > 1
-                how = (
-                    f"Only the {listing(policy.names)} shock{'s' * many} "
-                    f"adjust{'s' * (not many)} to meet them ({policy.description})."
-                )
-            notes.append(f"Conditional on given values of {fixed}{soft}. {how}")
-            notes += first.warnings
-        if self.is_scaled.any():
-            notes.append(
-                f"The forecasts of {listing(names[self.is_scaled])} are medians."
-            )
-        for value in sorted({each.value for _, each in self._bounds}):
-            held = listing(names[k] for k, x in self._bounds if x.value == value)
-            notes.append(f"The model lets no path of {held} cross {value:g}.")
-        verb = "include" if first.estimation_error else "leave out"
-        follow = ", and follow current volatility" * first.volatility
-        return [*notes, f"Intervals {verb} estimation error{follow}."]
-
-
-def _draw_pools(
-    pools: Sequence[Pool], count: int, rng: np.random.Generator
-) -> list[Array]:
-    """Paths (count, r, K) of each pool, which share each member and shock."""
-    paths: list[Array] = [np.empty((count, *pool.mean.shape)) for pool in pools]
-    chosen = rng.integers(len(pools[0].members), size=count)
-    for number, seed in enumerate(rng.integers(2**63, size=len(pools[0].members))):
-        if (rows := chosen == number).any():
-            scenarios = [pool.members[number] for pool in pools]
-            drawn = scenarios[0].draw_with(
-                scenarios, int(rows.sum()), np.random.default_rng(seed)
-            )
-            for pool, whole, part in zip(pools, paths, drawn, strict=True):
-                whole[rows] = part[:, -len(pool.mean) :]
-    return paths
+    def from_paths(self, paths: Iterator[Array]) -> Array:
+        return next(paths)

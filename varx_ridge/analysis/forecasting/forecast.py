@@ -68,8 +68,9 @@ class Forecast(Generic[FrameT]):
         is_nowcast: bool = False,
     ) -> None:
         self.distribution, self._is_nowcast = distribution, is_nowcast
+        self._source = distribution.sources[0]
         if repl is None:
-            fit = _NUMBERS_TO_DRAW // distribution.pools[0].mean.size
+            fit = _NUMBERS_TO_DRAW // self._source.mean.size
             repl = min(max(fit, _MIN_DRAWS), _MAX_DRAWS)
         self._repl = integer(repl, "repl", 2)
         # One seed for all measures, so that their tables and plots agree.
@@ -116,13 +117,11 @@ class Forecast(Generic[FrameT]):
     @property
     def shocks(self) -> pd.DataFrame:
         """The shocks that a policy scenario takes, by date, in standard deviations."""
-        member = self.distribution.pools[0].members[0]
-        if member.policy is None:
+        if self._source.shocks is None:
             raise InputError(
                 "Only a policy scenario has shocks. See shocks= in get_forecast."
             )
-        dates = member.future.calendar.index[-member.future.steps :]
-        return pd.DataFrame(member.needed_shocks, dates, member.policy.names, copy=True)
+        return self._source.shocks.copy()
 
     @property
     def notes(self) -> list[str]:
@@ -131,13 +130,11 @@ class Forecast(Generic[FrameT]):
 
     @cached_property
     def marginals(self) -> Marginals:
-        distribution, rng = self.distribution, generator(self._seed)
-        # A policy's shocks are a ratio to their impact, which may be near zero.
-        is_ratio = any(pool.members[0].draws_impacts for pool in distribution.pools)
+        distribution, source = self.distribution, self._source
         return distribution.normal_marginals() or SimulatedMarginals(
-            distribution.draws(self._repl, rng),
-            distribution.pools[0].is_scaled,
-            is_ratio,
+            distribution.draws(self._repl, generator(self._seed)),
+            source.is_logged,
+            not source.has_variance,
         )
 
     @cached_property
@@ -457,7 +454,7 @@ class Forecast(Generic[FrameT]):
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
         tables = frame_tables(table, self._title)
-        if self.distribution.pools[0].members[0].policy:
+        if self._source.shocks is not None:
             shocks = self.shocks.rename(index=date_label).rename_axis("date")
             title = "Shocks that the scenario takes (standard deviations)"
             tables += frame_tables(shocks, title, decimals=2)
@@ -469,7 +466,9 @@ class Forecast(Generic[FrameT]):
         heading = [self._title] if self.distribution.measures else []
         shown = table[~np.asarray(self.distribution.observed[rows].all(axis=1))]
         gaps = self._gaps(list(range(len(self.names))))  # `notes` may need draws
-        return "\n".join([*heading, repr(shown), *gaps, *self.distribution.notes])
+        return "\n".join(
+            [*heading, repr(shown), *gaps, *self.distribution.notes.values()]
+        )
 
     def plot(
         self,
@@ -506,7 +505,7 @@ class Forecast(Generic[FrameT]):
         """
         look, _ = split_options(options)
         distribution, chosen = self.distribution, self._located(series)
-        is_difference = len(distribution.pools) > 1
+        is_difference = len(distribution.sources) > 1
         if history is None and look.get("start") is not None:
             history = len(distribution.calendar.index)
         if history is None:
@@ -531,15 +530,9 @@ class Forecast(Generic[FrameT]):
         title = self._title + " (ragged end filled by conditioning)" * bool(
             not distribution.observed[: -distribution.steps, chosen].all()
         )
-        measures = " ".join(distribution.measures)
-        units = "Original units"
-        if "per cent" in measures:
-            units = (
-                "Percentage points"
-                if is_difference and "per cent diff" not in measures
-                else "Per cent"
-            )
-        return fan_chart(frame, past.iloc[-shown:], title, units, is_difference, **look)
+        return fan_chart(
+            frame, past.iloc[-shown:], title, distribution.unit, is_difference, **look
+        )
 
     @property
     def _title(self) -> str:
@@ -586,7 +579,7 @@ class Forecast(Generic[FrameT]):
         skewed = np.array(self.names)[series][self.distribution.skewed()[series]]
         drawn = [f"The figures for {listing(skewed)} are the medians of their draws."]
         own = [*self._gaps(series), *self._warnings(series)]
-        return [*own, *self.distribution.notes, *drawn * bool(len(skewed))]
+        return [*own, *self.distribution.notes.values(), *drawn * bool(len(skewed))]
 
     def _ends(self, alphas: list[float], series: list[int]) -> Array:
         """(levels, 2, r, K), with a warning where those of `series` are of no use."""
@@ -625,7 +618,7 @@ class Forecast(Generic[FrameT]):
         )
         if alpha is None:
             return frame
-        known = not self.distribution.pools[0].members[0].estimation_error
+        known = not self._source.has_estimation_error
         method, sd, levels = (
             "interval" + ", known coefficients" * known,
             self.marginals.sd,

@@ -13,22 +13,14 @@ from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.periods import whole_periods
 from varx_ridge.errors import InputError, listing
 
-_DIFFERENCES = ("difference from the baseline", "per cent difference from the baseline")
-
 
 class _Measure(PredictiveDistribution):
     def __init__(self, source: PredictiveDistribution, measure: str) -> None:
         self.source, self.measures = source, (*source.measures, measure)
-        self.sample, self.calendar, self.steps = (
-            source.sample,
-            source.calendar,
-            source.steps,
-        )
-        self.observed, self.notes, self.pools = (
-            source.observed,
-            source.notes,
-            source.pools,
-        )
+        self.sample, self.calendar = source.sample, source.calendar
+        self.steps, self.observed = source.steps, source.observed
+        self.notes, self.sources = source.notes, source.sources
+        self.unit, self.is_in_per_cent = source.unit, source.is_in_per_cent
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return self.apply(self.source.from_paths(paths))
@@ -78,7 +70,7 @@ class Growth(Change):
     def __init__(
         self, source: PredictiveDistribution, periods: int, annualize: bool
     ) -> None:
-        if set(source.measures) & set(_DIFFERENCES):
+        if len(source.sources) > 1:
             raise InputError(
                 "A difference from a baseline has no growth rate. Take growth first: "
                 "scenario.growth().relative_to(baseline.growth())."
@@ -91,6 +83,7 @@ class Growth(Change):
                 )
             self._power = a_year / integer(periods, "periods", 1)
         super().__init__(source, periods, "annualised " * annualize + "per cent growth")
+        self.unit, self.is_in_per_cent = "Per cent", True
         self.past[_earlier(self._recent, source.past) <= 0] = np.nan
         self.mean[_earlier(self._recent, source.mean) <= 0] = np.nan
 
@@ -139,8 +132,7 @@ class Aggregate(_Measure):
 
     def skewed(self) -> Mask:
         """The median of a sum is not the sum of medians, unless all are symmetric."""
-        pool = self.pools[0]
-        is_uneven = pool.is_scaled | pool.members[0].volatility
+        is_uneven = self.sources[0].is_logged | (not self.sources[0].is_symmetric)
         return np.asarray(self.source.skewed() | is_uneven & (self._how != "last"))
 
     def apply(self, values: Array) -> Array:
@@ -165,18 +157,22 @@ class Difference(_Measure):
         percent: bool,
     ) -> None:
         _require_pair(scenario, baseline)
-        super().__init__(scenario, _DIFFERENCES[percent])
+        super().__init__(
+            scenario, "per cent " * percent + "difference from the baseline"
+        )
         self._baseline, self._percent = baseline, percent
-        self.pools = scenario.pools + baseline.pools
+        self.sources = scenario.sources + baseline.sources
         self.past = np.zeros(scenario.past.shape)
         self.mean = self._between(scenario.mean, baseline.mean)
         if percent:
             self.mean[baseline.mean <= 0] = np.nan
-        own = [
-            x for x in baseline.notes if x not in scenario.notes and "Conditional" in x
-        ]
-        kept = [note for note in scenario.notes if not note.endswith("are medians.")]
-        self.notes = [*kept, *(f"Baseline: {note}" for note in own)]
+        self.notes = {k: x for k, x in scenario.notes.items() if k != "medians"}
+        conditions = baseline.notes.get("conditions")
+        if conditions and conditions != scenario.notes.get("conditions"):
+            self.notes["baseline"] = f"Baseline: {conditions}"
+        if percent or self.is_in_per_cent:
+            self.unit = "Per cent" if percent else "Percentage points"
+            self.is_in_per_cent = True
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         both = self.source.from_paths(paths), self._baseline.from_paths(paths)
@@ -216,31 +212,18 @@ def _reaches_zero(distribution: PredictiveDistribution, rows: int) -> Mask:
     # With fat tails, a rare draw from this close is enough to ruin a ratio's moments.
     with np.errstate(over="ignore", invalid="ignore"):
         is_close = (draws.mean(axis=0) < 6 * draws.std(axis=0)).any(axis=0)
-    pool = distribution.pools[0]
+    source = distribution.sources[0]
     # A plain log is zero only by underflow, on an explosive path.
-    is_count = np.array([bool(each.shift) for each in pool.transforms])
-    is_zero = (draws == 0) & (is_count | ~pool.is_scaled)
+    is_count = np.array([bool(each.shift) for each in source.transforms])
+    is_zero = (draws == 0) & (is_count | ~source.is_logged)
     reaches = ((draws < 0) | is_zero).any(axis=(0, 1))
-    return np.asarray(reaches | (is_close & ~pool.is_scaled))
+    return np.asarray(reaches | (is_close & ~source.is_logged))
 
 
 def _require_pair(
     scenario: PredictiveDistribution, baseline: PredictiveDistribution
 ) -> None:
-    ours, theirs = scenario.pools[0].members, baseline.pools[0].members
-    if len(ours) != len(theirs) or not all(
-        one.is_scenario_of(other) for one, other in zip(ours, theirs, strict=True)
-    ):
-        raise InputError(
-            "A scenario and its baseline must come from the same results, with the "
-            "same steps, estimation_error and volatility."
-        )
-    # One of the two may know of a holiday ahead, which matters only to seasons.
-    if not np.array_equal(ours[0].terms, theirs[0].terms):
-        raise InputError(
-            "The scenario and its baseline skip different holidays. Give both the same "
-            "dates, with NaN in given= where the baseline is free."
-        )
+    scenario.sources[0].require_paired(baseline.sources[0])
     known = [each.calendar.index[: len(each.past)] for each in (scenario, baseline)]
     if (
         scenario.measures != baseline.measures

@@ -11,8 +11,8 @@ from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
-from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.system import System
 from varx_ridge.data.extension import with_history
 from varx_ridge.data.frames import in_date_order

@@ -24,26 +24,15 @@ _MAX_FITTED_FOR_PERCENTILES = 0.2
 _MIN_EFFECTIVE_SHARE = 0.02
 _MAX_MULTIPLE = 1000
 
-CENTRED_ELSEWHERE = (
-    'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
-)
 OUTSIDE_OWN_BAND = (
     "In places the estimate lies outside its band, which allows for small-sample bias "
     "and for more shrinkage."
 )
 
 
-def centring_note(fitted: Fitted) -> str:
-    """For default bands that do not rest on the estimate."""
-    if fitted.is_own_reference:
-        return "The bands rest on this fit without its shrinkage of Sigma."
-    return CENTRED_ELSEWHERE
-
-
 def estimate_notes(fitted: Fitted) -> list[str]:
     """For a table or plot that shows the estimate alone."""
-    estimate = fitted.estimate
-    if not estimate.is_shrunk or estimate.is_for_inference or estimate.has_ceiling:
+    if not fitted.estimate.is_oversmoothed:
         return []
     return ['This estimate is shrunk. For structural work, use fit(lam="inference").']
 
@@ -76,7 +65,9 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
     estimate, reason = fitted.estimate, ""
     if estimate.layout.shifts:
         reason = "they ignore the bias that a moving mean brings"
-    elif not fitted.is_centred and (estimate.is_shrunk or estimate.sigma_shrinkage):
+    elif bool(fitted.uncertainty.centring_note) and (
+        estimate.is_shrunk or estimate.sigma_shrinkage
+    ):
         reason = "their prior shrinks too hard"
     elif (share := estimate.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
         reason = f"they count the {share:.0%} of the rows that the fit absorbs"
@@ -93,7 +84,9 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
 
 def warn_of_shares_under_signs(fitted: Fitted) -> None:
     """A set of shocks has no estimate about which a band could be symmetric."""
-    if (share := fitted.reference.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
+    if (
+        share := fitted.uncertainty.undersmoothed.share_fitted.mean()
+    ) > _MAX_FITTED_FOR_PERCENTILES:
         shrink = 'fit(lam="inference") or ' * (not fitted.estimate.is_penalised)
         warn(
             f"The fit absorbs {share:.0%} of the rows, and its noise evens out the "
@@ -104,10 +97,8 @@ def warn_of_shares_under_signs(fitted: Fitted) -> None:
 
 
 def warn_of_shrunk_exog(fitted: Fitted, exog: Sequence[int]) -> None:
-    layout, shrinkage = fitted.estimate.layout, fitted.reference.shrinkage
-    assert shrinkage is not None
-    shrunk = layout.series[shrinkage.penalised.any(axis=1)] - layout.neqs
-    if names := [layout.exog_names[j] for j in exog if j in shrunk]:
+    shrunk = fitted.uncertainty.shrunk_exog() if exog else ()
+    if names := [fitted.sample.exog_names[j] for j in exog if j in shrunk]:
         warn(
             f"The effects of {listing(names)} are shrunk, as exog are when they are "
             "many or collinear, so their bands may cover too rarely. Name the few that "

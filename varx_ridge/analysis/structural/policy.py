@@ -32,5 +32,5 @@ def policy_of(fitted: Fitted, chosen: Names, scheme: Scheme | None) -> Policy | 
         shocks.impact,
         columns,
         Draws.of(fitted.estimate),
-        partial(fitted.samplers, shocks.ordering),
+        partial(fitted.uncertainty.samplers, shocks.ordering),
     )

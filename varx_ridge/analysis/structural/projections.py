@@ -27,10 +27,7 @@ from varx_ridge._types import (
 )
 from varx_ridge.analysis.labels import in_long_order, long_frame
 from varx_ridge.analysis.statistics import z_ratios
-from varx_ridge.analysis.structural.cautions import (
-    CENTRED_ELSEWHERE,
-    warn_of_unbounded_sets,
-)
+from varx_ridge.analysis.structural.cautions import warn_of_unbounded_sets
 from varx_ridge.analysis.structural.horizon_array import Bands, HorizonArray, Selection
 from varx_ridge.analysis.structural.schemes.instrument import warn_of_one_event
 from varx_ridge.analysis.structural.units import Units, is_flag
@@ -45,6 +42,7 @@ from varx_ridge.inference.projections.horizons import (
 )
 from varx_ridge.inference.projections.innovations import project
 from varx_ridge.inference.projections.instrumented import Impulse, project_by_instrument
+from varx_ridge.inference.uncertainty.base import CENTRED_ELSEWHERE
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report
 

@@ -26,7 +26,6 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import critical_value
 from varx_ridge.analysis.structural.cautions import (
     OUTSIDE_OWN_BAND,
-    centring_note,
     posterior_notes,
     warn_of_bootstrap,
     warn_of_delta,
@@ -42,13 +41,10 @@ from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.covariance.delta import Linearisation
 from varx_ridge.inference.covariance.estimators import (
     Covariance,
-    Sieve,
-    build_covariance,
 )
 from varx_ridge.inference.covariance.ratios import Ratio
-from varx_ridge.inference.draws import Draws, Statistic, Stream
-from varx_ridge.inference.sampling.bias_aware import diagonal_share
-from varx_ridge.inference.sampling.posterior import Posterior, WithRotations
+from varx_ridge.inference.draws import Draws, Ordering, Statistic, Stream
+from varx_ridge.inference.sampling.posterior import WithRotations
 from varx_ridge.inference.sampling.quantiles import (
     median_of_sorted,
     pointwise_bands,
@@ -95,6 +91,10 @@ class Quantity(HorizonArray):
     def smooth(self) -> bool:
         """Whether it depends on the parameters alone, and smoothly."""
         return self.shocks is None or self.shocks.smooth
+
+    @property
+    def ordering(self) -> Ordering | None:
+        return self.shocks.ordering if self.shocks else None
 
     @cached_property
     def point(self) -> Array:
@@ -164,13 +164,15 @@ class Quantity(HorizonArray):
                 "The delta method does not apply to shocks identified by signs or an "
                 "instrument. Use conf_int with method='bias-aware' or 'bootstrap'."
             )
-        _require_ridge(self.fitted, "The delta method")
 
     def stderr(
         self, covariance: Covariance | None = None, sigma_cov: SigmaCov = "gaussian"
     ) -> Array:
         self.require_delta(sigma_cov)
-        covariance, cells = covariance or self.fitted.covariance, self.point.size
+        covariance, cells = (
+            covariance or self.fitted.uncertainty.covariance(),
+            self.point.size,
+        )
         if self.closed_form is not None:
             return np.sqrt(self.closed_form(covariance, sigma_cov))
         return np.sqrt(
@@ -179,7 +181,7 @@ class Quantity(HorizonArray):
 
     def cov(self) -> Array:
         self.require_delta("gaussian")
-        linear = Linearisation(self.fitted.covariance, self.statistic)
+        linear = Linearisation(self.fitted.uncertainty.covariance(), self.statistic)
         return linear.covariances(self.point.shape)
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
@@ -204,7 +206,7 @@ class Quantity(HorizonArray):
         return bands
 
 
-def _bias_aware(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
+def _by_own_draws(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     fitted = quantity.fitted
     if request.alphas:
         warn_of_shrunk_exog(fitted, quantity.exog)
@@ -212,12 +214,13 @@ def _bias_aware(quantity: Quantity, request: BandRequest, median: bool) -> Bands
         if quantity.squared and request.alphas:
             warn_of_shares_under_signs(fitted)
         return _pooled(quantity, request, median)
+    note = fitted.uncertainty.centring_note
     if quantity.squared:
         bands = _for_shares(quantity, request)
     else:
-        bands = _pooled(quantity, request, median and not fitted.is_centred)
-    if not fitted.is_centred:
-        return replace(bands, notes=[centring_note(fitted)])
+        bands = _pooled(quantity, request, median and bool(note))
+    if note:
+        return replace(bands, notes=[note])
     if not median or bands.hold(quantity.point):
         return bands
     if bands.median is None:
@@ -227,31 +230,25 @@ def _bias_aware(quantity: Quantity, request: BandRequest, median: bool) -> Bands
 
 
 def _pooled(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
-    samplers = _samplers(quantity, quantity.fitted)
-    return quantity.percentiles("bias-aware", samplers, request, median)
+    uncertainty = quantity.fitted.uncertainty
+    samplers = uncertainty.samplers(quantity.ordering)
+    return quantity.percentiles(uncertainty.band_label, samplers, request, median)
 
 
 def _for_shares(quantity: Quantity, request: BandRequest) -> Bands:
     """Hall's (1988) symmetric intervals, g^ +- the quantile of |g - g^|, spanned.
 
     Noise inflates a sum of squares in the estimate, and again in each draw. So the
-    truth may lie as far below a fit's g^ as its draws lie above. The noise of least
-    squares evens shares out, so the pooled ridge fits join it.
+    truth may lie as far below a fit's g^ as its draws lie above.
     """
-    fitted, estimate, parts = quantity.fitted, quantity.fitted.estimate, []
-    pairs = [*zip(fitted.pooled, _samplers(quantity, fitted), strict=True)]
-    if request.alphas and estimate.layout.lags and not estimate.is_penalised:
-        ridge = fitted.tuned_in_its_place
-        pairs += zip(ridge.pooled, _samplers(quantity, ridge), strict=True)
-    for (fit, _), sampler in pairs:
-        share = diagonal_share(fit)
-        point = Draws.of(fit.with_shrunk_sigma(share) if share else fit)
+    uncertainty, parts = quantity.fitted.uncertainty, []
+    for point, sampler in uncertainty.samplers_for_shares(quantity.ordering):
         centre = quantity.statistic(point, None)[0]
         if not request.alphas:
-            return Bands("bias-aware", {}, centre)
+            return Bands(uncertainty.band_label, {}, centre)
         statistic = partial(_mirrored, quantity.statistic, centre)
         bands = replace(quantity, statistic=statistic).percentiles(
-            "bias-aware", [sampler], request, False
+            uncertainty.band_label, [sampler], request, False
         )
         parts.append(replace(bands, median=centre))
     return reduce(Bands.spanning, parts)
@@ -263,11 +260,6 @@ def _mirrored(statistic: Statistic, centre: Array, draws: Draws, rng: Stream) ->
         is_turned = rng.random(len(values)) < 0.5
         values[is_turned] = 2 * centre - values[is_turned]
     return values
-
-
-def _samplers(quantity: Quantity, fitted: Fitted) -> list[Sampler]:
-    ordering = quantity.shocks.ordering if quantity.shocks else None
-    return list(fitted.samplers(ordering))
 
 
 def _second_stream(rng: Seed) -> np.random.Generator:
@@ -282,9 +274,9 @@ def _bootstrap(
     block_length: int | None = None,
     bias_correct: bool = False,
 ) -> Bands:
-    _require_ridge(quantity.fitted, "The bootstrap")
-    sampler = quantity.fitted.bootstrap(scheme, block_length)
-    warn_of_bootstrap(quantity.fitted, sampler, quantity.squared, bias_correct)
+    fitted = quantity.fitted
+    sampler = fitted.uncertainty.bootstrap(fitted.history, scheme, block_length)
+    warn_of_bootstrap(fitted, sampler, quantity.squared, bias_correct)
     label = f"{scheme} bootstrap"
     if bias_correct:
         sampler = sampler.bias_corrected(_second_stream(request.rng), request.n_jobs)
@@ -295,14 +287,13 @@ def _bootstrap(
 
 def _posterior(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
     fitted, shocks = quantity.fitted, quantity.shocks
-    _require_ridge(fitted, "A normal-inverse-Wishart posterior")
-    sampler: Sampler = Posterior(fitted.estimate)
+    sampler = fitted.uncertainty.posterior()
     rotations, share = shocks.rotations if shocks else None, 1.0
     if rotations is not None:
         sampler = joint = WithRotations(sampler, rotations)
         share = joint.effective_share
     warn_of_posterior(fitted, quantity.squared and rotations is None, share)
-    median &= quantity.is_set_identified or not fitted.is_centred
+    median &= quantity.is_set_identified or bool(fitted.uncertainty.centring_note)
     bands = quantity.percentiles("posterior", [sampler], request, median)
     has_zeros = rotations is not None and bool(len(rotations.restrictions.zeros))
     return replace(bands, notes=posterior_notes(has_zeros))
@@ -320,10 +311,10 @@ def _anderson_rubin(quantity: Quantity, request: BandRequest, median: bool) -> B
     ratio = quantity.ratio()
     ends = {alpha: ratio.ends(critical_value(alpha)) for alpha in request.alphas}
     warn_of_unbounded_sets(ends)
-    if not median or fitted.is_centred:
+    if not median or not fitted.uncertainty.centring_note:
         return Bands("Anderson-Rubin", ends)
     middle = ratio.numerator / ratio.denominator
-    return Bands("Anderson-Rubin", ends, middle, [centring_note(fitted)])
+    return Bands("Anderson-Rubin", ends, middle, [fitted.uncertainty.centring_note])
 
 
 def _delta(
@@ -334,16 +325,13 @@ def _delta(
     cov_kwds: CovOptions | None = None,
     sigma_cov: SigmaCov = "gaussian",
 ) -> Bands:
-    fitted = quantity.fitted
-    _require_ridge(fitted, "The delta method")
-    covariance = fitted.covariance
-    if cov_type is not None or cov_kwds is not None:
-        covariance = build_covariance(
-            fitted.estimate, cov_type or fitted.cov_type, cov_kwds
-        )
+    uncertainty = quantity.fitted.uncertainty
+    covariance = uncertainty.covariance(cov_type, cov_kwds)
     extra = "" if sigma_cov == "gaussian" else f", {sigma_cov}"
-    label = f"delta ({cov_type or fitted.cov_type}{extra})"
-    return _normal_bands(label, quantity, request, covariance, sigma_cov)
+    label = f"delta ({cov_type or uncertainty.cov_type}{extra})"
+    return replace(
+        _normal_bands("delta", quantity, request, covariance, sigma_cov), method=label
+    )
 
 
 def _sieve(
@@ -359,7 +347,8 @@ def _sieve(
             f"{estimate.layout.k_ar}. Fit more lags, shorten the horizon, or use "
             "another method."
         )
-    return _normal_bands("sieve", quantity, request, Sieve(estimate), sigma_cov)
+    covariance = quantity.fitted.uncertainty.sieve_covariance()
+    return _normal_bands("sieve", quantity, request, covariance, sigma_cov)
 
 
 def _normal_bands(
@@ -370,7 +359,7 @@ def _normal_bands(
     sigma_cov: SigmaCov,
 ) -> Bands:
     quantity.require_delta(sigma_cov)
-    warn_of_delta(quantity.fitted, method.split()[0], quantity.squared)
+    warn_of_delta(quantity.fitted, method, quantity.squared)
     stderr = quantity.stderr(covariance, sigma_cov)
     multiples: list[float | Array] = [critical_value(alpha) for alpha in request.alphas]
     if request.simultaneous:
@@ -386,16 +375,8 @@ def _normal_bands(
     return Bands(method, dict(zip(request.alphas, ends, strict=True)))
 
 
-def _require_ridge(fitted: Fitted, what: str) -> None:
-    if fitted.estimate.shrinkage is None:
-        raise InputError(
-            f"{what} is not valid for the lasso, whose estimates jump to zero. Use "
-            "conf_int with method='bias-aware'."
-        )
-
-
 METHODS: dict[BandMethod, Callable[..., Bands]] = {
-    "bias-aware": _bias_aware,
+    "bias-aware": _by_own_draws,
     "delta": _delta,
     "sieve": _sieve,
     "bootstrap": _bootstrap,

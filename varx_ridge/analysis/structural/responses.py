@@ -38,7 +38,7 @@ from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.errors import DataWarning, InputError, warn
 from varx_ridge.inference.covariance.delta import response_variances
 from varx_ridge.inference.covariance.estimators import Covariance
-from varx_ridge.inference.covariance.ratios import Ratio, instrumented_responses
+from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.inference.identification import factors as impacts
 from varx_ridge.inference.identification.proxy import Proxy
@@ -416,9 +416,8 @@ class ImpulseResponses:
         self, orth: bool, cum: bool, repl: int, rng: Seed, burn: int, n_jobs: int | None
     ) -> Array:
         # For errband_mc and results.irf_resim: responses (..., repl) of refits.
-        if self._fitted.estimate.shrinkage is None:
-            raise InputError("Refits to simulations are for ridge fits. Use conf_int.")
-        sampler = self._fitted.bootstrap("gaussian", burn=integer(burn, "burn"))
+        history, burn = self._fitted.history, integer(burn, "burn")
+        sampler = self._fitted.uncertainty.bootstrap(history, "gaussian", burn=burn)
         warn_of_bootstrap(self._fitted, sampler)
         request = BandRequest([], repl, rng, n_jobs=n_jobs)
         return self._quantity(orth, cum).draws([sampler], request)
@@ -760,8 +759,7 @@ def _ratio(shocks: Shocks, periods: int, chosen: Selection, fitted: Fitted) -> R
     def respond(coefs: Array, impact: Array) -> Array:
         return chosen.summed(process.responses(coefs, periods, impact * size.factors))
 
-    fit = fitted.reference.with_fixed_weights
-    return instrumented_responses(fit, proxy, size.series[0], respond)
+    return fitted.uncertainty.instrumented_responses(proxy, size.series[0], respond)
 
 
 def _long_run(shocks: Shocks, scale: Array, draws: Draws, rng: Stream) -> Array:

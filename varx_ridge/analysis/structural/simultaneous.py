@@ -38,7 +38,7 @@ class ShortRunResults(Generic[FrameT]):
         self._solution = self._shocks.impact
         self._pattern, values = self._solution.pattern, self._solution.values[None]
         self._is_adjusted = (
-            not fitted.is_least_squares if adjusted is None else adjusted
+            not fitted.estimate.is_least_squares if adjusted is None else adjusted
         )
         estimate = fitted.estimate
         self._rows = float(
@@ -207,7 +207,7 @@ class ShortRunResults(Generic[FrameT]):
         )
 
     def _test(self, signif: float) -> HypothesisTest:
-        fit = self._fitted.reference.with_fixed_weights
+        fit = self._fitted.uncertainty.undersmoothed.with_fixed_weights
         rows = float(fit.nobs)
         if self._is_adjusted:  # Bartlett's factor for a test of independence
             rows = float(fit.residual_rows.mean()) - (2 * fit.layout.neqs + 5) / 6

@@ -184,13 +184,13 @@ def _notes(
 
     def method(fit: Coefficients) -> str:
         estimate = fit.fitted.estimate
-        kind = "Lasso" if estimate.shrinkage is None else "Ridge"
+        kind = "Lasso" if estimate.is_sparse else "Ridge"
         kind += f" with a {type(estimate.penalty).__name__} penalty"
         kind = kind if estimate.is_penalised else "Least squares"
         weights = "robust" if estimate.weighting.robust else "given"
         kind += f" and {weights} weights" * (estimate.weighting.rows is not None)
         first, last = map(date_label, fit.fitted.dates[[0, -1]])
-        is_plain = fit.errors == "sandwich" and fit.fitted.is_least_squares
+        is_plain = fit.errors == "sandwich" and fit.fitted.estimate.is_least_squares
         errors = f"Standard errors {f'({fit.errors}) ' * (not is_plain)}in brackets."
         return f"{kind}, {first} to {last}. " + (
             errors if fit.errors else "Blanks are zeros."

@@ -108,10 +108,10 @@ def _call(fitted: Fitted, shaping: Mapping[str, object]) -> str:
     arguments |= {name: repr(value) for name, value in shaping.items()}
     if estimate.weighting.given is not None:
         arguments["weights"] = "weights"
-    if fitted.cov_type != "sandwich":
-        arguments["cov_type"] = repr(fitted.cov_type)
-    if fitted.cov_kwds:
-        arguments["cov_kwds"] = repr(dict(fitted.cov_kwds))
+    if fitted.uncertainty.cov_type != "sandwich":
+        arguments["cov_type"] = repr(fitted.uncertainty.cov_type)
+    if fitted.uncertainty.cov_kwds:
+        arguments["cov_kwds"] = repr(dict(fitted.uncertainty.cov_kwds))
     listed = ", ".join(f"{name}={value}" for name, value in arguments.items())
     share = estimate.sigma_shrinkage
     return f"results.model.fit({listed})" + f".shrink_sigma({share:.4g})" * bool(share)

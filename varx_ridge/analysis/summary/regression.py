@@ -50,7 +50,7 @@ def build_summary(
     estimate, names = fitted.estimate, fitted.sample.unit_names
     criteria, diagonal = likelihood_statistics(estimate)
     fits = equation_statistics(estimate).set_axis(names)
-    if estimate.shrinkage is None:
+    if estimate.is_sparse:
         fits = fits.drop(columns="fvalue")
     tables, notes = [_header(fitted, title, cov_label, criteria)], list(notes)
     chosen = fitted.sample.locate(equations, "equations")

@@ -49,6 +49,10 @@ class Scores:
     squares: Array | None = None  # squared validation errors (rows, L, K)
 
 
+class LassoEstimate(Estimate):
+    estimator, is_sparse = "the lasso", True
+
+
 def estimate_lasso(design: Design, settings: LassoSettings) -> Estimate:
     with solving(design):
         sparse = sparse_problem(design, settings)
@@ -58,8 +62,8 @@ def estimate_lasso(design: Design, settings: LassoSettings) -> Estimate:
         lams = np.broadcast_to(lam, (1, design.layout.neqs))
         params, df = solve_path(sparse, lams, settings.tol, exact=True)
     weighting = Weighting(settings.weights, False, settings.weights)
-    return Estimate(
-        design, params[0], lam, sparse.problem.penalty, None, weighting, tuning, df[0]
+    return LassoEstimate(
+        design, params[0], lam, sparse.problem.penalty, weighting, tuning, df[0]
     )
 
 

@@ -4,19 +4,18 @@ import numpy as np
 from scipy import special
 
 from varx_ridge._types import Array, Mask
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.solvers.influence import free_basis
 from varx_ridge.solvers.ridge import MAX_FREED
 
 _MIN_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
 
 
-def screened(fit: Estimate, ratios: Array) -> Mask:
+def screened(fit: RidgeEstimate, ratios: Array) -> Mask:
     """Which (m, K) with `ratios` over 1 to free, as far as the rows can determine them.
 
     Correlated regressors are freed together, or one would take the effect of all.
     """
-    assert fit.shrinkage is not None
     x = fit.data.x
     chosen, is_free = np.zeros(ratios.shape, bool), fit.shrinkage.strength == 0
     # The equations go on sharing one factorisation, which wide models need for speed.
@@ -33,14 +32,13 @@ def screened(fit: Estimate, ratios: Array) -> Mask:
     return chosen
 
 
-def t_over_threshold(fit: Estimate) -> Array:
+def t_over_threshold(fit: RidgeEstimate) -> Array:
     """t ratios (m, K) over Donoho and Johnstone's (1994) threshold, sqrt(2 ln N).
 
     Were it alone unpenalised, a coefficient would be 1 / df times as far from its
     centre, with (1 - df) / df times the prior's variance. Own lags are expected to be
     far from it, so for them the prior's variance is added.
     """
-    assert fit.shrinkage is not None
     prior_sd = fit.prior_sd * (fit.layout.series >= 0)[:, None]
     df = np.clip(fit.df_by_coefficient, 1e-12, 1 - 1e-12)
     variance = fit.sample_sigma.diagonal() * fit.nobs / fit.effective_rows

@@ -7,8 +7,8 @@ import numpy as np
 
 from varx_ridge._types import Array, PenaltyName, Robust, Solver
 from varx_ridge.data.design import Design
-from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.tuning.criteria import PRICES
 from varx_ridge.estimation.tuning.objectives import Criterion, Objective
 from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
@@ -47,7 +47,7 @@ class RidgeSettings:
         return "auto" if self.solver == "cg" else self.solver
 
 
-def estimate_ridge(design: Design, settings: RidgeSettings) -> Estimate:
+def estimate_ridge(design: Design, settings: RidgeSettings) -> RidgeEstimate:
     with solving(design):
         problem = Problem(design, settings.penalty, settings.weights, settings.form)
         tuning = None
@@ -126,7 +126,7 @@ def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Probl
 
 def _solve(
     problem: Problem, lam: float, tuning: Tuning | None, settings: RidgeSettings
-) -> Estimate:
+) -> RidgeEstimate:
     require_rows(problem, lam)
     design, weights = problem.design, problem.weights
     shrinkage, solution = problem.shape.at(lam), None
@@ -139,14 +139,14 @@ def _solve(
     weighting = Weighting(
         settings.weights, settings.robust, weights, None, settings.inverse_variances
     )
-    estimate = Estimate(
+    estimate = RidgeEstimate(
         design,
         params,
         lam,
         problem.penalty,
-        shrinkage,
         weighting,
         tuning,
+        shrinkage=shrinkage,
         form=settings.form,
         factored=solution,
     )
@@ -155,11 +155,10 @@ def _solve(
     return estimate
 
 
-def _refit_each_equation(common: Estimate) -> Estimate:
+def _refit_each_equation(common: RidgeEstimate) -> RidgeEstimate:
     """Two more passes, in which each equation's weights follow its own residuals."""
     design, rows = common.design, common.weighting.rows
     assert rows is not None
-    assert common.shrinkage is not None
     params, strength = common.params.copy(), common.shrinkage.strength.copy()
     weights, edf = np.empty_like(design.y), np.empty(design.layout.neqs)
     penalty, center = common.penalty, common.shrinkage.center

@@ -15,6 +15,7 @@ from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.minnesota import Minnesota
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.exemptions import screened, t_over_threshold
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.tuning.objectives import Criterion
@@ -31,13 +32,13 @@ MAX_FREE_EXOG = 0.25  # columns for each row; benchmarks/bands.py varies it too
 _MIN_RESIDUAL_SHARE = 0.4  # of the rows; see benchmarks/calibration.py
 
 
-def fit_ridge(design: Design, settings: RidgeSettings) -> Estimate:
+def fit_ridge(design: Design, settings: RidgeSettings) -> RidgeEstimate:
     """`estimate_ridge`, for any of `LAM_NAMES`."""
     fit = _for_inference if settings.lam == "inference" else estimate_ridge
     return fit(design, settings)
 
 
-def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
+def _for_inference(design: Design, settings: RidgeSettings) -> RidgeEstimate:
     if not isinstance(settings.penalty, Minnesota) or settings.penalty.ceiling:
         raise InputError(
             "lam='inference' tunes a Minnesota penalty and then lightens it, so it "
@@ -59,7 +60,9 @@ def _for_inference(design: Design, settings: RidgeSettings) -> Estimate:
     return replace(fit, tuning=Tuning("inference", None, "", curve))
 
 
-def empirical_bayes_fit(estimate: Estimate, for_inference: bool = False) -> Estimate:
+def empirical_bayes_fit(
+    estimate: Estimate, for_inference: bool = False
+) -> RidgeEstimate:
     """The evidence-tuned Minnesota fit to the same rows, weights and restrictions.
 
     `for_inference` gives the one that lam="inference" would lighten, with its robust
@@ -71,7 +74,7 @@ def empirical_bayes_fit(estimate: Estimate, for_inference: bool = False) -> Esti
         shape = _with_free_exog(usual, design, estimate.weighting.given)
     by_evidence = tuning is not None and tuning.criterion == "evidence"
     is_tuned = by_evidence and isinstance(penalty, Minnesota) and not penalty.ceiling
-    if is_tuned and shape == usual:
+    if is_tuned and shape == usual and isinstance(estimate, RidgeEstimate):
         return estimate
     weighting = replace(estimate.weighting, equations=None)
     if for_inference and weighting.robust:
@@ -126,7 +129,9 @@ def untuned_minnesota(penalty: Penalty, design: Design) -> Minnesota:
     return replace(shape, exempt=layout.pairs(spared & ~already))
 
 
-def undersmoothed(empirical_bayes: Estimate, solver: Solver = "auto") -> Estimate:
+def undersmoothed(
+    empirical_bayes: RidgeEstimate, solver: Solver = "auto"
+) -> RidgeEstimate:
     """The fit with prior variances 1 / L + f / (n s_j^2), L being the tuned penalty.
 
     The floor f is the one that costs `EVIDENCE_ALLOWANCE`. A few coefficients are thus
@@ -138,7 +143,7 @@ def undersmoothed(empirical_bayes: Estimate, solver: Solver = "auto") -> Estimat
         empirical_bayes.nobs * empirical_bayes.mean_weight / float(empirical_bayes.lam)
     )
 
-    def with_floor(log_floor: float) -> Estimate:
+    def with_floor(log_floor: float) -> RidgeEstimate:
         return with_ceiling(empirical_bayes, float(unit * np.exp(-log_floor)))
 
     @cache
@@ -159,7 +164,7 @@ def undersmoothed(empirical_bayes: Estimate, solver: Solver = "auto") -> Estimat
     return fit
 
 
-def without_undersmoothing(lighter: Estimate) -> Estimate:
+def without_undersmoothing(lighter: RidgeEstimate) -> RidgeEstimate:
     """The other fit that the default bands pool: the one that the evidence chooses.
 
     A mean that moves takes persistence from the lags. So here it stands still, and
@@ -168,7 +173,6 @@ def without_undersmoothing(lighter: Estimate) -> Estimate:
     empirical_bayes, layout = with_ceiling(lighter, None), lighter.layout
     if not layout.shifts:
         return empirical_bayes
-    assert empirical_bayes.shrinkage is not None
     strength = empirical_bayes.shrinkage.strength.copy()
     steps = strength[layout.n_trend : layout.n_deterministic]
     steps[steps > 0] = np.inf
@@ -178,26 +182,26 @@ def without_undersmoothing(lighter: Estimate) -> Estimate:
         )
 
 
-def _log_evidence(like: Estimate) -> Callable[[Estimate], float]:
+def _log_evidence(like: RidgeEstimate) -> Callable[[RidgeEstimate], float]:
     """For fits to the same rows that leave the same coefficients unpenalised."""
     problem = Problem(like.design, like.penalty, like.weighting.rows)
     criterion, count = Criterion(problem, "evidence"), like.nobs * like.layout.neqs
     return lambda fit: -criterion.score(fit.solution) * count / 2
 
 
-def with_ceiling(fit: Estimate, ceiling: float | None) -> Estimate:
+def with_ceiling(fit: RidgeEstimate, ceiling: float | None) -> RidgeEstimate:
     """A Minnesota fit under another ceiling or none, with the same lam and weights."""
     assert isinstance(fit.penalty, Minnesota)
     return _under(fit, replace(fit.penalty, ceiling=ceiling))
 
 
-def _under(fit: Estimate, penalty: Penalty) -> Estimate:
+def _under(fit: RidgeEstimate, penalty: Penalty) -> RidgeEstimate:
     shape = build_shape(penalty, fit.design, fit.weighting.rows)
     with solving(fit.design):
         return replace(fit.under(shape.at(fit.lam)), penalty=penalty)
 
 
-def _with_exemptions(fit: Estimate) -> Estimate:
+def _with_exemptions(fit: RidgeEstimate) -> RidgeEstimate:
     """Nearly least squares is screened too. An effect of the spread between two
     series shows only where neither is shrunk."""
     penalty = fit.penalty
@@ -212,7 +216,7 @@ def _with_exemptions(fit: Estimate) -> Estimate:
     return fit
 
 
-def is_undersmoothed(estimate: Estimate) -> bool:
+def is_undersmoothed(estimate: RidgeEstimate) -> bool:
     """Whether lam="inference" gives this fit, as for the call that a summary prints."""
     if estimate.is_for_inference or not estimate.has_ceiling:
         return estimate.is_for_inference
@@ -224,14 +228,13 @@ def is_undersmoothed(estimate: Estimate) -> bool:
     return bool(np.allclose(estimate.edf, again.edf, rtol=0.01))
 
 
-def near_least_squares(fit: Estimate) -> Estimate:
+def near_least_squares(fit: RidgeEstimate) -> RidgeEstimate:
     """The ridge fit with as little of its penalty as leaves rows for residuals.
 
     Shrinkage leaves dynamics in the residuals, which are not the lags' fault. A moving
     mean keeps its penalty, which is part of the model.
     """
     layout, shrinkage = fit.layout, fit.shrinkage
-    assert shrinkage is not None
     for share in (1e-4, 1 / 64, 1 / 16, 1 / 4) if fit.is_penalised else ():
         strength = shrinkage.strength.copy()
         strength[layout.n_deterministic :] *= share
@@ -243,8 +246,8 @@ def near_least_squares(fit: Estimate) -> Estimate:
 
 
 def refit_ridge(
-    estimate: Estimate, design: Design, solver: Solver = "auto"
-) -> Estimate:
+    estimate: RidgeEstimate, design: Design, solver: Solver = "auto"
+) -> RidgeEstimate:
     """A fit with the same lam and penalty, whose robust weights are found anew."""
     weighting = estimate.weighting
     settings = RidgeSettings(

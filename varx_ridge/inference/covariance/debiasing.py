@@ -1,11 +1,14 @@
 """The debiased lasso (Zhang and Zhang 2014; van de Geer and others 2014)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import build_shape
+from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.inference.covariance.estimators import Sandwich
 from varx_ridge.solvers.influence import free_basis
@@ -25,7 +28,10 @@ def debias(estimate: Estimate) -> tuple[Array, Array]:
     shape = build_shape(estimate.penalty, design, weights)
     with solving(design):
         if design.layout.size <= estimate.nobs / 2:
-            plain = estimate.under(shape.at(0.0))
+            settings = RidgeSettings(0.0, estimate.penalty, weights=weights)
+            plain = replace(
+                estimate_ridge(design, settings), weighting=estimate.weighting
+            )
             return plain.params, np.sqrt(Sandwich(plain).variances)
         influence = _nodewise(
             weighted(design.x, weights), np.flatnonzero((shape.base == 0).all(axis=1))

@@ -13,6 +13,7 @@ from varx_ridge._checks import choice, integer, require_memory
 from varx_ridge._types import Array, CovOptions, CovType, Indices
 from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.solvers.regression import row_squares, weighted
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
@@ -81,9 +82,10 @@ class Covariance:
 class Sandwich(Covariance):
     """Sigma_ab A_a G A_b: the variance of the shrunken estimator."""
 
-    def __init__(self, estimate: Estimate) -> None:
+    estimate: RidgeEstimate
+
+    def __init__(self, estimate: RidgeEstimate) -> None:
         super().__init__(estimate)
-        assert estimate.shrinkage is not None
         self.shrinkage = estimate.shrinkage
         self.shared = self.shrinkage.is_common and estimate.weighting.equations is None
 
@@ -109,7 +111,7 @@ class Sandwich(Covariance):
 class BiasAware(Sandwich):
     """Adds Sigma_aa A_a L_a A_a: squared bias, averaged over the implied prior."""
 
-    def __init__(self, estimate: Estimate) -> None:
+    def __init__(self, estimate: RidgeEstimate) -> None:
         super().__init__(estimate)
         self.shared &= not estimate.is_penalised
 
@@ -165,7 +167,7 @@ class BiasAware(Sandwich):
 class LeastSquares(Covariance):
     """G^-1 kron Sigma, as if there were no penalty (Ballarin 2021, Theorem 2)."""
 
-    def __init__(self, estimate: Estimate) -> None:
+    def __init__(self, estimate: RidgeEstimate) -> None:
         super().__init__(estimate)
         excluded = estimate.design.excluded
         if (~excluded).sum(axis=0).max() >= estimate.nobs:
@@ -190,7 +192,9 @@ class LeastSquares(Covariance):
 class Heteroskedastic(Covariance):
     """White's covariance in its four forms, and Newey and West's."""
 
-    def __init__(self, estimate: Estimate, form: str, maxlags: int = 0) -> None:
+    estimate: RidgeEstimate
+
+    def __init__(self, estimate: RidgeEstimate, form: str, maxlags: int = 0) -> None:
         super().__init__(estimate)
         self.form, self.maxlags = form, maxlags
 
@@ -229,7 +233,7 @@ class Sieve(Covariance):
 
     shared = True
 
-    def __init__(self, estimate: Estimate) -> None:
+    def __init__(self, estimate: RidgeEstimate) -> None:
         super().__init__(estimate)
         layout, neqs = estimate.layout, self.neqs
         if len(layout.lags) < layout.k_ar:
@@ -263,7 +267,7 @@ def newey_west_lags(nobs: int) -> int:
 
 
 def _newey_west(
-    estimate: Estimate, maxlags: int | None = None, use_correction: bool = False
+    estimate: RidgeEstimate, maxlags: int | None = None, use_correction: bool = False
 ) -> Covariance:
     lags = newey_west_lags(estimate.nobs) if maxlags is None else maxlags
     if integer(lags, "maxlags") >= len(estimate.resid):
@@ -271,7 +275,7 @@ def _newey_west(
     return Heteroskedastic(estimate, "HC1" if use_correction else "HC0", lags)
 
 
-def _white(form: str) -> Callable[[Estimate], Covariance]:
+def _white(form: str) -> Callable[[RidgeEstimate], Covariance]:
     return lambda estimate: Heteroskedastic(estimate, form)
 
 
@@ -286,7 +290,7 @@ COVARIANCES: dict[CovType, Callable[..., Covariance]] = {
 
 
 def build_covariance(
-    estimate: Estimate, cov_type: CovType, cov_kwds: CovOptions | None = None
+    estimate: RidgeEstimate, cov_type: CovType, cov_kwds: CovOptions | None = None
 ) -> Covariance:
     choice(cov_type, "cov_type", COVARIANCES)
     options = dict(cov_kwds or {})

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from varx_ridge._types import Array, Ends
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.inference.covariance.estimators import BiasAware, Heteroskedastic
 from varx_ridge.inference.identification.proxy import Proxy
 
@@ -53,7 +53,10 @@ class Ratio:
 
 
 def instrumented_responses(
-    fit: Estimate, proxy: Proxy, series: int, respond: Callable[[Array, Array], Array]
+    fit: RidgeEstimate,
+    proxy: Proxy,
+    series: int,
+    respond: Callable[[Array, Array], Array],
 ) -> Ratio:
     """Responses to a shock with a unit impact on `series`.
 
@@ -75,7 +78,9 @@ def instrumented_responses(
     return Ratio(numerator[0], denominator[0], *moments)
 
 
-def _sources(fit: Estimate, proxy: Proxy, cells: int) -> Iterator[tuple[Array, Array]]:
+def _sources(
+    fit: RidgeEstimate, proxy: Proxy, cells: int
+) -> Iterator[tuple[Array, Array]]:
     """Independent errors in the params (R, m, K), and in Cov(u, z) given them (R, K).
 
     There is one for each row, in White's manner, and one for each term of the bias.

@@ -1,6 +1,7 @@
 """What the errors in the coefficients and in Sigma add to that of a forecast."""
 
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -15,6 +16,32 @@ from varx_ridge.solvers.regression import row_squares
 
 _MAX_PROBES = 8
 _NUMBERS_AT_ONCE = 200_000
+
+
+class ForecastErrors(Protocol):
+    """Errors in the parameters, seen as extra innovations along s scenarios' paths."""
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        """The extra innovations (s, h, K, count)."""
+
+    def variances(self, loadings: Array) -> Array:
+        """What they add (q,) to sums that load (q, h, K) on one path's innovations."""
+
+
+class DrawnErrors:
+    """z_t' dB for regressors z (s, h, m), from draws (m, K, R) of the errors dB."""
+
+    def __init__(self, errors: Array, regressors: Array) -> None:
+        self._innovations = np.tensordot(regressors, errors, 1)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Array:
+        picks = rng.integers(self._innovations.shape[-1], size=count)
+        return self._innovations[..., picks]
+
+    def variances(self, loadings: Array) -> Array:
+        return np.asarray(
+            (np.tensordot(loadings, self._innovations[0]) ** 2).mean(axis=1)
+        )
 
 
 class EstimationError:
@@ -54,7 +81,6 @@ class EstimationError:
         return symmetric_root(self.bias)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        """The extra innovations (s, h, K, count)."""
         neqs, rows = len(self.sigma), self.noise.shape[1]
         first, second = rng.standard_normal((2, neqs, rows, count))
         correlated = np.tensordot(covariance_root(self.sigma), first, 1)
@@ -90,7 +116,6 @@ class SigmaError:
         self.sd = 1 / np.sqrt(2 * np.minimum.outer(rows, rows))
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        """The extra innovations (s, h, K, count)."""
         neqs, parts = len(self.root), []
         batch = max(_NUMBERS_AT_ONCE // neqs**2, 1)
         for done in range(0, count, batch):
@@ -103,16 +128,6 @@ class SigmaError:
     def variances(self, loadings: Array) -> Array:
         on_z = (loadings * self.scales @ self.root).swapaxes(1, 2) @ self.standard[0]
         return np.asarray((((on_z + on_z.swapaxes(1, 2)) * self.sd) ** 2).sum((1, 2)))
-
-
-def mean_drift(estimate: Estimate) -> Array:
-    """How far (K,) a moving mean's intercepts move in a period, by their prior."""
-    layout = estimate.layout
-    if len(layout.shifts) < 2:
-        return np.zeros(layout.neqs)
-    spacing = layout.shifts[1][0] - layout.shifts[0][0]
-    step = estimate.prior_sd[layout.n_deterministic - 1]
-    return np.asarray(step * np.sqrt(estimate.sigma.diagonal() / spacing))
 
 
 def symmetric_root(matrices: Array) -> Array:

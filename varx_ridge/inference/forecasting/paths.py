@@ -18,8 +18,7 @@ from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, advice
 from varx_ridge.inference.draws import SINGULAR
 from varx_ridge.inference.forecasting.errors import (
-    EstimationError,
-    SigmaError,
+    ForecastErrors,
     quadratic,
     require_interval_memory,
 )
@@ -147,9 +146,7 @@ class FuturePath:
     def is_certain(self) -> Mask:
         return np.asarray(~np.isnan(self.given) & (self.given_sd == 0))
 
-    def level_variances(
-        self, errors: Sequence[EstimationError | SigmaError] = ()
-    ) -> Array:
+    def level_variances(self, errors: Sequence[ForecastErrors] = ()) -> Array:
         """Variances (h, K) of the errors in the levels."""
         steps, neqs = self.drive.shape
         conditioned = not np.isnan(self.given).all()

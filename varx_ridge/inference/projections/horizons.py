@@ -8,8 +8,8 @@ from scipy import special
 from varx_ridge._types import Array, Ends, Indices, ProjectionErrors
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.ridge.undersmoothing import fit_ridge, untuned_minnesota
 from varx_ridge.inference.covariance.estimators import bartlett_sums
@@ -25,7 +25,7 @@ class ProjectionSettings:
     cov_type: ProjectionErrors
     maxlags: int | None
 
-    def fit(self, design: Design) -> Estimate:
+    def fit(self, design: Design) -> RidgeEstimate:
         return fit_ridge(design, RidgeSettings(self.lam, self.penalty))
 
     def smoothed(self, scores: Array, times: Indices, horizon: int) -> Array:
@@ -102,13 +102,13 @@ def outcomes(series: Array, rows: Indices, periods: int, sums: Indices) -> Array
 
 
 def fits_on_controls(
-    first: Estimate,
+    first: RidgeEstimate,
     rows: Indices,
     outcome: Array,
     settings: ProjectionSettings,
     horizon: int,
     spare: int,
-) -> tuple[Estimate, Estimate]:
+) -> tuple[RidgeEstimate, RidgeEstimate]:
     """The present values and the outcome (n, K) on the controls, over some rows."""
     if len(rows) <= first.edf.max() + spare + 2:
         raise InputError(

@@ -10,7 +10,7 @@ from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.data.design import Design
 from varx_ridge.data.transforms import NONE, Transform
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.inference.identification import events
 from varx_ridge.inference.projections.horizons import (
@@ -153,10 +153,13 @@ class _Stages:
 
 
 def _partialled(
-    present: Estimate, future: Estimate, impulse: Impulse, x: Array, instruments: Array
+    present: RidgeEstimate,
+    future: RidgeEstimate,
+    impulse: Impulse,
+    x: Array,
+    instruments: Array,
 ) -> tuple[Array, Array, Array, Array]:
     """The impulse goes through each outcome's own smoother, so their noise cancels."""
-    assert future.shrinkage is not None
     neqs, rows, controls = future.layout.neqs, len(x), future.design.x
     if (own := impulse.variable.series) is not None:
         x = x - controls @ future.shrinkage.center[:, own]

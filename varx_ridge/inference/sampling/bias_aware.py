@@ -4,14 +4,13 @@ The default bands pool those of the evidence-tuned fit and of a lighter one.
 docs/methods.rst has the mathematics.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.estimation.estimate import Estimate, shrink_correlations
+from varx_ridge.estimation.estimate import shrink_correlations
 from varx_ridge.estimation.reorder import reorder_estimate, reordered_columns
-from varx_ridge.inference.draws import Draws
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
+from varx_ridge.inference.draws import Draws, Ordering
 from varx_ridge.inference.identification.factors import long_run_rotation
 from varx_ridge.solvers.regression import times, triangle_of, weighted
 
@@ -20,15 +19,7 @@ MAX_CORRECTION = 1.0  # times Pope's; each draw takes a uniform share up to this
 MIN_DOF_PER_SERIES = 2.0
 
 
-@dataclass(frozen=True)
-class Ordering:
-    """The recursion that a scheme imposes, on impact or in the long run."""
-
-    series: tuple[int, ...]
-    long_run: bool = False
-
-
-def diagonal_share(fit: Estimate) -> float:
+def diagonal_share(fit: RidgeEstimate) -> float:
     """The share of its rows that Sigma lacks, and takes from a diagonal prior."""
     needed = MIN_DOF_PER_SERIES * fit.layout.neqs
     return max(1 - float(fit.residual_rows.mean()) / needed, 0.0)
@@ -43,7 +34,7 @@ class BiasAwareSampler:
     """
 
     def __init__(
-        self, fit: Estimate, correction: Array, ordering: Ordering | None = None
+        self, fit: RidgeEstimate, correction: Array, ordering: Ordering | None = None
     ) -> None:
         self.ordering, self.layout, neqs = ordering, fit.layout, fit.layout.neqs
         self.numbers = 4 * fit.params.size + 4 * neqs**2
@@ -101,7 +92,7 @@ class CoefficientNoise:
     The prior is as correlated across equations as the errors are.
     """
 
-    def __init__(self, fit: Estimate) -> None:
+    def __init__(self, fit: RidgeEstimate) -> None:
         self.solution, data = fit.solution, fit.data
         self.prior_sd = fit.prior_sd.T[:, None, :]
         self.noise_root = None
@@ -142,7 +133,7 @@ def bartlett(rng: np.random.Generator, size: int, dof: Array) -> Array:
     return triangle
 
 
-def _own_order(fit: Estimate) -> Indices:
+def _own_order(fit: RidgeEstimate) -> Indices:
     """An order of the series that depends on neither their places nor their units."""
     y = fit.design.y
     return np.argsort(np.diff(y, axis=0).var(axis=0) / y.var(axis=0), kind="stable")

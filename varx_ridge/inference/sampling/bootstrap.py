@@ -11,9 +11,9 @@ from varx_ridge._checks import choice, integer
 from varx_ridge._types import Array, BootstrapScheme, Indices, Seed
 from varx_ridge.data.layout import Layout
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.weights.weighting import mean_one
-from varx_ridge.inference.draws import Draws, Stream
+from varx_ridge.inference.draws import Draws, coefficients
 from varx_ridge.inference.sampling.refits import Refitter
 from varx_ridge.inference.sampling.simulation import simulate
 
@@ -22,7 +22,7 @@ _BIAS_DRAWS = 500
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    estimate: Estimate
+    estimate: RidgeEstimate
     history: Array  # (k_ar, K): the transformed series before the first row
     scheme: BootstrapScheme = "residual"
     block_length: int | None = None
@@ -85,7 +85,7 @@ class Bootstrap:
         """Kilian's (1998) bootstrap after the bootstrap."""
         params = self.estimate.params
         draws, _ = simulate(
-            [self], _params, params.shape, _BIAS_DRAWS, rng, n_jobs, False
+            [self], coefficients, params.shape, _BIAS_DRAWS, rng, n_jobs, False
         )
         bias = draws.mean(axis=-1) - params
         truth = _remove_bias(self.estimate.layout, params[None], bias)[0]
@@ -191,10 +191,6 @@ SCHEMES: dict[
 def default_block_length(rows: int) -> int:
     """Jentsch and Lunsford's rule, 5.03 n^(1/4), but no more than a quarter of n."""
     return max(min(round(5.03 * rows**0.25), rows // 4), 1)
-
-
-def _params(draws: Draws, rng: Stream) -> Array:
-    return draws.params
 
 
 def _remove_bias(layout: Layout, params: Array, bias: Array) -> Array:

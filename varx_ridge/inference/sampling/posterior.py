@@ -6,7 +6,8 @@ import numpy as np
 
 from varx_ridge._types import Array
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate, shrink_correlations
+from varx_ridge.estimation.estimate import shrink_correlations
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.inference.draws import Draws, cholesky
 from varx_ridge.inference.identification.rotations import (
     Admissible,
@@ -26,8 +27,7 @@ class Posterior:
     S is the penalised sum of squares. At lam=0 this is the posterior of Uhlig (2005).
     """
 
-    def __init__(self, fit: Estimate) -> None:
-        assert fit.shrinkage is not None
+    def __init__(self, fit: RidgeEstimate) -> None:
         prior_sd = fit.prior_sd
         self.fit, self.errors = fit, CoefficientNoise(fit)
         deviation = (fit.params - fit.shrinkage.center) / np.where(

@@ -10,10 +10,11 @@ from scipy.linalg import lapack
 from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.data.products import Products, lagged_products
-from varx_ridge.estimation.estimate import Estimate, shrink_correlations
+from varx_ridge.estimation.estimate import shrink_correlations
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.undersmoothing import refit_ridge
 from varx_ridge.solvers.regression import reduce_rows, safe_cholesky
-from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
+from varx_ridge.solvers.ridge import RidgeSolution
 
 _NUMBERS_AT_ONCE = 100_000  # so that a step's arrays stay in the cache
 
@@ -22,7 +23,7 @@ _NUMBERS_AT_ONCE = 100_000  # so that a step's arrays stay in the cache
 class Refitter:
     """Exog, the penalty and given weights stay as they were. Robust ones do not."""
 
-    estimate: Estimate
+    estimate: RidgeEstimate
 
     def __call__(
         self, series: Array, sigma_weights: Array | None
@@ -73,15 +74,10 @@ class Refitter:
         sigma *= np.outer(estimate.inflation, estimate.inflation)
         return params, sigma
 
-    @property
-    def _shrinkage(self) -> Shrinkage:
-        assert self.estimate.shrinkage is not None
-        return self.estimate.shrinkage
-
     @cached_property
     def _by_products(self) -> bool:
         """Whether one set of well-conditioned normal equations serves each draw."""
-        estimate, shrinkage = self.estimate, self._shrinkage
+        estimate, shrinkage = self.estimate, self.estimate.shrinkage
         plain = estimate.weighting.rows is None and not shrinkage.center.any()
         strength = shrinkage.strength[:, 0]
         if not (plain and shrinkage.is_common and np.isfinite(strength).all()):
@@ -101,7 +97,10 @@ class Refitter:
         estimate = self.estimate
         y, params = series[:, estimate.layout.k_ar :], None
         if self._by_products:
-            products, strength = self._products(series), self._shrinkage.strength[:, :1]
+            products, strength = (
+                self._products(series),
+                self.estimate.shrinkage.strength[:, :1],
+            )
             params = _solve_normal_equations(products, strength[:, 0])
             if params is not None and sigma_weights is None and self._leaves_enough:
                 explained = params.swapaxes(1, 2) @ (products.xy + strength * params)
@@ -114,7 +113,7 @@ class Refitter:
                 for pair in zip(x, y, strict=True)
             )
             params = np.array(
-                [RidgeSolution(each, self._shrinkage).params for each in data]
+                [RidgeSolution(each, self.estimate.shrinkage).params for each in data]
             )
         resid = y - x @ params
         weights = estimate.unit_weights * (

@@ -9,7 +9,7 @@ from scipy import special
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.errors import InputError
-from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.inference.draws import cholesky
 from varx_ridge.inference.testing.residuals import Test, require_test_rows
@@ -78,10 +78,9 @@ def hotelling_lawley(
 
 
 def with_free(
-    estimate: Estimate, columns: Indices, equations: Sequence[int]
-) -> Estimate:
+    estimate: RidgeEstimate, columns: Indices, equations: Sequence[int]
+) -> RidgeEstimate:
     """The fit that shrinks neither the tested coefficients nor their confounders."""
-    assert estimate.shrinkage is not None
     strength = estimate.shrinkage.strength[:, equations]
     strength[columns] = np.where(np.isinf(strength[columns]), np.inf, 0.0)
     free = int((strength == 0).sum(axis=0).max())
@@ -104,7 +103,7 @@ def with_free(
 
 
 def _confounders(
-    estimate: Estimate, tested: Indices, free: Mask, others: Mask, most: int
+    estimate: RidgeEstimate, tested: Indices, free: Mask, others: Mask, most: int
 ) -> list[int]:
     """Those of `others` that predict the tested regressors, by forward selection.
 

@@ -14,8 +14,8 @@ from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
-from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions

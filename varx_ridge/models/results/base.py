@@ -27,8 +27,8 @@ from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
-from varx_ridge.analysis.forecasting.distribution import Pool
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
 from varx_ridge.analysis.structural.policy import policy_of
 from varx_ridge.analysis.structural.schemes.identification import Scheme
@@ -385,7 +385,7 @@ class VARXResults(
             raise InputError(f"order must list all {self.neqs} series.")
         return self._on(
             self.model.definition.reordered(positions),
-            replace(self._fitted, estimate=reorder_estimate(self._estimate, positions)),
+            self._fitted.with_estimate(reorder_estimate(self._estimate, positions)),
             self._options.reordered(self._layout, positions),
         )
 
@@ -415,7 +415,7 @@ class VARXResults(
             fraction(share, "share")
         used = self._estimate.best_sigma_shrinkage if share is None else float(share)
         estimate = self._estimate.with_shrunk_sigma(used)
-        fitted = replace(self._fitted, estimate=estimate)
+        fitted = self._fitted.with_estimate(estimate)
         return type(self)(self.model, fitted, self._options, share)
 
     def save(self, path: File) -> None:

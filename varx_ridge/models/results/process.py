@@ -290,7 +290,7 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         if choice(method, "method", ("mse", "auto")) == "mse":
             return self.mse(steps)
         return self.mse(steps) + average_estimation_error(
-            self._fitted.forecast_covariance, steps
+            self._fitted.uncertainty.forecast_covariance(), steps
         )
 
     def to_vecm(self) -> dict[str, Array]:

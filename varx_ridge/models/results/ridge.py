@@ -42,7 +42,7 @@ class RidgeVARXResults(
     @property
     def cov_type(self) -> CovType:
         """The kind of covariance behind `bse`."""
-        return self._fitted.cov_type
+        return self._fitted.uncertainty.cov_type
 
     @property
     def fvalue(self) -> SeriesT:
@@ -98,7 +98,10 @@ class RidgeVARXResults(
         >>> res.cov_params().shape, res.cov_params("infl").shape
         ((21, 21), (7, 7))
         """
-        covariance, columns = self._fitted.covariance, self._layout.columns
+        covariance, columns = (
+            self._fitted.uncertainty.covariance(),
+            self._layout.columns,
+        )
         if equation is not None:
             chosen = self._fitted.sample.locate([equation], "equation")
             return self._labels.frame(
@@ -143,4 +146,6 @@ class RidgeVARXResults(
         return Coefficients(self._fitted, *self._estimates(), self.cov_type, caution)
 
     def _estimates(self) -> tuple[Array, Array]:
-        return self._estimate.params, np.sqrt(self._fitted.covariance.variances)
+        return self._estimate.params, np.sqrt(
+            self._fitted.uncertainty.covariance().variances
+        )

@@ -20,7 +20,9 @@ from varx_ridge.data.sample import Sample
 from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import FileFormatError, TooLargeError
 from varx_ridge.estimation.estimate import Estimate
+from varx_ridge.estimation.lasso.fitting import LassoEstimate
 from varx_ridge.estimation.lasso.online import OnlineState
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.tuning.record import Curve, Tuning
 from varx_ridge.estimation.weights.weighting import Weighting
 from varx_ridge.models.auto import AutoVARX
@@ -101,11 +103,12 @@ def _rebuild(content: Content, caller: Mapping[str, object] | None) -> Saved:
         return OnlineLasso(online, sample, formula, state, content["penalty"], log)
     estimate = _estimate(content["estimate"], start.design)
     now = Definition.of(sample, spec, formula, is_window=True) if appended else start
-    covariance = content["cov_type"], content["cov_kwds"]
-    fitted = Fitted(sample, estimate, *covariance, formula, appended)
     share = content["options"].pop("shrink_sigma", 0)
     kind, results = _KINDS[content["kind"]]
     options = kind.default_options.changed(content["options"])
+    covariance = {key: content[key] for key in ("cov_type", "cov_kwds")}
+    uncertainty = replace(options.uncertainty(estimate), **covariance)
+    fitted = Fitted(sample, uncertainty, formula, appended)
     return results(kind.from_definition(now), fitted, options, share)
 
 
@@ -163,28 +166,24 @@ def _formula(saved: Content, caller: Mapping[str, object] | None) -> Formula:
 def _estimate(saved: Content, design: Design) -> Estimate:
     shape, rows = design.excluded.shape, len(design.y)
     design = replace(design, excluded=_shaped(saved["excluded"], *shape))
-    shrinkage = None
-    if saved["strength"] is not None:
-        shrinkage = Shrinkage(
-            _shaped(saved["strength"], *shape),
-            _shaped(saved["center"], *shape),
-            design.layout.own,
-        )
     weighting, tuning = Weighting(*saved["weights"]), saved["tuning"]
     if weighting.rows is not None:
         _shaped(weighting.rows, rows)
-    return Estimate(
+    parts = (
         design,
         _shaped(saved["params"], *shape),
         saved["lam"],
         saved["penalty"],
-        shrinkage,
         weighting,
         tuning and Tuning(tuning[0], tuning[1], tuning[2], Curve(*tuning[3:])),
         _shaped(saved["edf"], shape[1]),
-        saved["solver"],
         saved["sigma_shrinkage"],
     )
+    if saved["strength"] is None:
+        return LassoEstimate(*parts)
+    strength, center = (_shaped(saved[key], *shape) for key in ("strength", "center"))
+    shrinkage = Shrinkage(strength, center, design.layout.own)
+    return RidgeEstimate(*parts, shrinkage=shrinkage, form=saved["solver"])
 
 
 def _state(saved: Content, size: int, neqs: int) -> OnlineState:

@@ -12,8 +12,10 @@ from varx_ridge.data.decisions import Decisions, PoolOptions
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import as_argument
+from varx_ridge.estimation.lasso.fitting import LassoEstimate
 from varx_ridge.estimation.lasso.online import OnlineState
 from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.options import FitOptions
 from varx_ridge.models.storage.archive import write_archive
@@ -56,7 +58,9 @@ def save_pool(
 def _results(record: FitRecord) -> dict[str, object]:
     fitted = record.fitted
     estimate = fitted.estimate
-    shrinkage = estimate.shrinkage
+    if not isinstance(estimate, RidgeEstimate | LassoEstimate):
+        raise UnsavableError(f"A saved file cannot hold a fit by {estimate.estimator}.")
+    ridge = estimate if isinstance(estimate, RidgeEstimate) else None
     tuning = estimate.tuning
     weighting = estimate.weighting
     options = {**record.options.keywords, "shrink_sigma": record.sigma_share}
@@ -64,22 +68,22 @@ def _results(record: FitRecord) -> dict[str, object]:
     if not _is_savable(options["lam"]):
         options["lam"] = UNSAVED_SPLITTER
     return {
-        "kind": "lasso" if shrinkage is None else "ridge",
+        "kind": "ridge" if ridge else "lasso",
         **_model(record.model, fitted.sample, fitted.formula),
         "appended": fitted.appended,
         "options": options,
-        "cov_type": fitted.cov_type,
-        "cov_kwds": dict(fitted.cov_kwds),
+        "cov_type": fitted.uncertainty.cov_type,
+        "cov_kwds": dict(fitted.uncertainty.cov_kwds),
         "estimate": {
             "params": estimate.params,
             "excluded": estimate.design.excluded,
             "lam": estimate.lam,
             "penalty": estimate.penalty,
             "edf": estimate.edf,
-            "solver": estimate.form,
+            "solver": ridge.form if ridge else "auto",
             "sigma_shrinkage": estimate.sigma_shrinkage,
-            "strength": shrinkage and shrinkage.strength,
-            "center": shrinkage and shrinkage.center,
+            "strength": ridge and ridge.shrinkage.strength,
+            "center": ridge and ridge.shrinkage.center,
             "weights": [
                 weighting.given,
                 weighting.robust,

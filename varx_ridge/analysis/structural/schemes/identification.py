@@ -33,9 +33,8 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.estimation.estimate import is_singular
-from varx_ridge.inference.draws import SINGULAR, cholesky
+from varx_ridge.inference.draws import SINGULAR, Ordering, cholesky
 from varx_ridge.inference.identification import factors as impacts
-from varx_ridge.inference.sampling.bias_aware import Ordering
 
 
 class Identification:

@@ -15,10 +15,9 @@ from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.frames import locate_series
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
-from varx_ridge.inference.draws import Draws, Statistic, Stream
+from varx_ridge.inference.draws import Draws, Ordering, Statistic, Stream
 from varx_ridge.inference.identification.proxy import Proxy
 from varx_ridge.inference.identification.rotations import Rotations
-from varx_ridge.inference.sampling.bias_aware import Ordering
 from varx_ridge.inference.sampling.simulation import simulate
 
 Unit = Hashable | ByName[Hashable]
@@ -163,7 +162,7 @@ def _sign_ambiguity(
         return ""
     rows, columns = np.array(cells).T
     drawn, _ = simulate(
-        fitted.samplers(shocks.ordering),
+        fitted.uncertainty.samplers(shocks.ordering),
         partial(_impacts_at, shocks.impact, rows, columns),
         rows.shape,
         _DRAWS_FOR_A_SIGN,

@@ -1,0 +1,150 @@
+"""The forecast of one VAR, or the equally weighted pool of those of several."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from typing_extensions import Self
+
+from varx_ridge._types import Array
+from varx_ridge.analysis.forecasting.conditional import ConditionalForecast
+from varx_ridge.analysis.forecasting.distribution import PathSource
+from varx_ridge.data.calendar import date_label
+from varx_ridge.data.transforms import Transform, by_series
+from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.forecasting.marginals import Bound, NormalMarginals, as_counts
+
+
+class Pool(PathSource):
+    """The members' mean forecast, and an equal share of each one's draws.
+
+    `bounds` pair a series with a floor of zero, or with a ceiling.
+    """
+
+    def __init__(
+        self,
+        members: Sequence[ConditionalForecast],
+        bounds: Sequence[tuple[int, float]] = (),
+    ) -> None:
+        self.members, first = list(members), members[0]
+        # A member with a longer memory may start before a gap that the others pass.
+        rows = min(len(each.mean) for each in members)
+        super().__init__(first.sample, first.future.calendar, first.mean[-rows:])
+        self.has_estimation_error, self.shocks = first.estimation_error, first.shocks
+        self.has_variance, self.is_symmetric = (
+            not first.draws_impacts,
+            not first.volatility,
+        )
+        self._given = first.future.given[-rows:]
+        levels = [each.path.levels(each.mean[-rows:]) for each in members]
+        self._centre = first.mean[-rows:]
+        if members[1:]:
+            is_free = ~first.path.is_certain[-rows:]
+            move = (np.mean(levels, axis=0) - levels[0]) * is_free
+            self._centre = by_series(
+                Transform.moved, self.transforms, self._centre, move
+            )
+        known = np.vstack([self.past, self._given])
+        limits = [(k, Bound.beside(known[:, k], bound)) for k, bound in bounds]
+        # A value that is given beyond a bound shows that the series can go there.
+        self._bounds = [(k, each) for k, each in limits if each.room >= 0]
+        # Where one series stops before another begins, there are no backcasts of that.
+        firsts = np.isnan(self.sample.endog).argmin(axis=0)
+        self._is_before_start = len(self.past) + np.arange(rows)[:, None] < firsts
+        self.mean = self.from_paths(iter([self._centre]))
+        self.notes = self._notes()
+
+    def from_paths(self, paths: Iterator[Array]) -> Array:
+        found = as_counts(next(paths), self.transforms)
+        found = found.copy() if self._bounds else found
+        for k, bound in self._bounds:
+            if not self.members[0].is_driven[k]:  # or it is pushed there afresh
+                found[..., k] = bound.released(found[..., k], self._centre[:, k])
+        for k, bound in self._bounds:
+            found[..., k] = bound.within(found[..., k])
+        return (
+            np.where(self._is_before_start, np.nan, found)
+            if self._is_before_start.any()
+            else found
+        )
+
+    def draw_jointly(
+        self, scenarios: Sequence[Self], count: int, rng: np.random.Generator
+    ) -> list[Array]:
+        paths: list[Array] = [np.empty((count, *pool.mean.shape)) for pool in scenarios]
+        chosen = rng.integers(len(self.members), size=count)
+        for number, seed in enumerate(rng.integers(2**63, size=len(self.members))):
+            if (rows := chosen == number).any():
+                members = [pool.members[number] for pool in scenarios]
+                drawn = members[0].draw_with(
+                    members, int(rows.sum()), np.random.default_rng(seed)
+                )
+                for whole, part in zip(paths, drawn, strict=True):
+                    whole[rows] = part[:, -whole.shape[1] :]
+        return paths
+
+    def require_paired(self, baseline: PathSource) -> None:
+        ours, theirs = (
+            self.members,
+            baseline.members if isinstance(baseline, Pool) else [],
+        )
+        if len(ours) != len(theirs) or not all(
+            map(ConditionalForecast.is_scenario_of, ours, theirs)
+        ):
+            super().require_paired(baseline)
+        # One of the two may know of a holiday ahead, which matters only to seasons.
+        if not np.array_equal(ours[0].terms, theirs[0].terms):
+            raise InputError(
+                "The scenario and its baseline skip different holidays. Give both the "
+                "same dates, with NaN in given= where the baseline is free."
+            )
+
+    def magnitudes(self) -> Array:
+        return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
+
+    def normal_marginals(self) -> NormalMarginals | None:
+        first = self.members[0]
+        is_plain = len(self.members) == len(first.system.fits) == 1
+        if not is_plain or self._bounds or first.volatility or first.draws_impacts:
+            return None
+        return NormalMarginals(self._centre, first.level_sd(), self.transforms)
+
+    def _notes(self) -> dict[str, str]:
+        first, names, notes = self.members[0], np.array(self.sample.names), {}
+        ragged = (np.isnan(self._given) & ~self._is_before_start)[: -self.steps]
+        if ragged.any():
+            rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
+            dates = listing(map(date_label, self.calendar.index[rows]))
+            what = (
+                f"{ragged.sum()} missing values at {dates} were"
+                if ragged.sum() > 1
+                else f"1 missing value at {dates} was"
+            )
+            notes["ragged"] = f"{what} filled by conditioning on the observed ones."
+        is_given = ~np.isnan(self._given) & ~self.observed
+        if is_given.any():
+            soft = ", with the standard deviations given" * bool(
+                first.future.given_sd.any()
+            )
+            fixed = listing(names[np.asarray(is_given.any(axis=0))])
+            how = (
+                "All shocks adjust to meet them, so this is not the effect of a policy."
+            )
+            if policy := first.policy:
+                many = len(policy.names) > 1
+                how = (
+                    f"Only the {listing(policy.names)} shock{'s' * many} "
+                    f"adjust{'s' * (not many)} to meet them ({policy.description})."
+                )
+            notes["conditions"] = f"Conditional on given values of {fixed}{soft}. {how}"
+            notes |= {f"warning {j}": x for j, x in enumerate(first.warnings)}
+        if self.is_logged.any():
+            logged = listing(names[self.is_logged])
+            notes["medians"] = f"The forecasts of {logged} are medians."
+        for value in sorted({each.value for _, each in self._bounds}):
+            held = listing(names[k] for k, x in self._bounds if x.value == value)
+            notes[f"bound {value}"] = (
+                f"The model lets no path of {held} cross {value:g}."
+            )
+        verb = "include" if first.estimation_error else "leave out"
+        follow = ", and follow current volatility" * first.volatility
+        return notes | {"intervals": f"Intervals {verb} estimation error{follow}."}

@@ -1,0 +1,1 @@
+"""What each estimator says of its own error. `base` is all that analysis knows."""
