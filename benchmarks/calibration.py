@@ -31,7 +31,7 @@ from benchmarks.truths import PERIODS, TRUTHS
 from varx_ridge._types import CausalityMethod, ProjectionErrors
 from varx_ridge.analysis.diagnostics.residual_tests import WHITENESS_TESTS
 from varx_ridge.analysis.structural.quantity import METHODS
-from varx_ridge.analysis.structural.schemes.identification import NAMED_SCHEMES
+from varx_ridge.analysis.structural.schemes.choice import NAMED_SCHEMES
 from varx_ridge.errors import holding_warnings
 from varx_ridge.estimation.weights.robust import ROBUST_KINDS
 from varx_ridge.inference.covariance.estimators import COVARIANCES

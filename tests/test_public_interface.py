@@ -29,7 +29,7 @@ from varx_ridge._types import (
 )
 from varx_ridge.analysis.diagnostics.residual_tests import WHITENESS_TESTS
 from varx_ridge.analysis.structural.quantity import METHODS
-from varx_ridge.analysis.structural.schemes.identification import NAMED_SCHEMES
+from varx_ridge.analysis.structural.schemes.choice import NAMED_SCHEMES
 from varx_ridge.cli.main import main
 from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.estimation.lasso.structures import STRUCTURES
@@ -133,7 +133,12 @@ def test_every_class_that_a_call_returns_can_be_imported():
     # Under statsmodels 0.14, the package stands in for these named tuples of 0.15.
     found -= {"ForecastInterval", "ErrorBand"}
     # These come from hooks that the manual does not show.
-    assert found - set(vr.__all__) == {"Coefficients", "FitRecord", "Hyperparameter", "Shocks"}
+    assert found - set(vr.__all__) == {
+        "Coefficients",
+        "FitRecord",
+        "Hyperparameter",
+        "Shocks",
+    }
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,11 @@
 """Numbers of published studies, as they or independent replications print them."""
 
+import re
+import textwrap
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -100,3 +105,15 @@ def test_ramey_and_zubairy():
         16, instrument=["newsy", "g"], state=data["rec"], state_lag=0, **options
     )
     close(by_state.irfs[8, 2], [0.6357587189621, 0.3511868388287])
+
+
+def test_angeletos_collard_and_dellas_by_the_manuals_function():
+    page = (Path(__file__).parents[1] / "docs" / "replications.rst").read_text("utf-8")
+    code, found = re.search(r"   def max_share.*?\n\n", page, re.DOTALL)[0], {"np": np}
+    exec(textwrap.dedent(code), found)
+    data = study("angeletos_collard_dellas_2020")[:"2017Q1"]
+    path = shared("data/published/angeletos_collard_dellas_2020_responses.csv")
+    theirs = pd.read_csv(path)[data.columns]
+    results = vr.RidgeVARX(data, lags=2).fit(lam=0)
+    irf = results.irf(len(theirs) - 1, identification=vr.Impact(found["max_share"]))
+    near(irf.irfs[..., 0] * np.sqrt(results.df_resid / 245), theirs.to_numpy(), 1e-7)

@@ -15,9 +15,9 @@ from varx_ridge.analysis.structural.schemes.identification import (
     Cholesky,
     Generalized,
     Identification,
-    Impact,
     LongRun,
 )
+from varx_ridge.analysis.structural.schemes.impact import Impact
 from varx_ridge.analysis.structural.schemes.instrument import Instrument
 from varx_ridge.analysis.structural.schemes.short_run import ShortRun
 from varx_ridge.analysis.structural.schemes.signs import SignRestrictions

@@ -17,8 +17,10 @@ from varx_ridge.errors import InputError
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
-# 32 MB of floats: enough to hide Python's overhead. Seeded draws depend on it.
-BATCH_NUMBERS = 4_000_000
+# Floats to work on at once: enough to hide Python's overhead, and few enough to stay in
+# the cache. Batches of random numbers are multiples of it, so seeded draws depend on
+# it.
+BATCH_NUMBERS = 400_000
 _SECONDS_FOR_BUSY_WORKERS = 5
 
 
@@ -57,10 +59,10 @@ def run_tasks(
             yield result
 
 
-def batches(count: int, numbers_each: float) -> list[range]:
-    """The places of `count` items, in runs that hold about `BATCH_NUMBERS` numbers."""
+def batches(count: int, numbers_each: float) -> list[slice]:
+    """`count` items in runs that hold about `BATCH_NUMBERS` numbers."""
     size = max(int(BATCH_NUMBERS // max(numbers_each, 1)), 1)
-    return [range(count)[start : start + size] for start in range(0, count, size)]
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 def one_blas_thread() -> AbstractContextManager[None]:

@@ -11,11 +11,11 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
 from varx_ridge._checks import require_memory
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.errors import InputError
 
 _UNIT_ROOT_TOLERANCE = 1e-8
-_NUMBERS_AT_ONCE = 60_000  # so that a few draws stay in the cache through all steps
 _PATHS = 8
 
 
@@ -39,9 +39,7 @@ def propagate(
         out[..., :order, :, :] = history
     out[..., order : order + min(given, steps), :, :] = drive[..., :steps, :, :]
     if coefs.ndim == out.ndim == 4 and len(coefs) == len(out):
-        step = max(_NUMBERS_AT_ONCE // max(order * neqs * (neqs + paths), 1), 1)
-        for start in range(0, len(out), step):
-            part = slice(start, start + step)
+        for part in batches(len(out), out[:1].size + coefs[:1].size * 2):
             _recurse(coefs[part], out[part], given, history is None)
     else:
         _recurse(coefs, out, given, history is None)

@@ -191,3 +191,15 @@ def test_a_tiny_coefficient_never_prints_as_zero(levels):
     assert f"{b:.2e}" in str(results.table())
     assert f"{b:.2e}".split("e")[0] + r"\times" in results.summary().to_latex()
     assert f"${results.params.iloc[0, 0]:.1f}$" in results.table().to_latex(digits=1)
+
+
+def test_edits_by_statsmodels_api_print_in_every_format(endog):
+    summary = vr.RidgeVARX(endog).fit(lam=0).summary(equations=0)
+    table = summary.tables[1]
+    table[0][1].data, table[1][0].data, table[1][1].data = "slope", "Intercept", 12.345
+    dropped = table.pop()[0].data
+    table.append(["Fixed effects", "yes"])
+    formats = summary.as_text, summary.as_html, summary.as_csv, summary.as_latex
+    for text in (each() for each in (*formats, summary.to_latex)):
+        assert all(x in text for x in ("slope", "Intercept", "12.3", "Fixed effects"))
+        assert dropped not in text

@@ -15,7 +15,7 @@ from varx_ridge._parallel import run_tasks
 from varx_ridge._types import Array, Look, Names, Spillover
 from varx_ridge.analysis.labels import in_long_order, long_frame
 from varx_ridge.analysis.structural.connectedness import directions, netted
-from varx_ridge.analysis.structural.schemes.identification import Scheme
+from varx_ridge.analysis.structural.schemes.choice import Scheme
 from varx_ridge.data.frames import locate_series
 from varx_ridge.errors import Caught, InputError
 from varx_ridge.evaluation.gathering import collecting, report_warnings

@@ -1,4 +1,4 @@
-"""Tables for a paper. They need the packages booktabs and longtable."""
+"""Tables in LaTeX: for a paper, with booktabs and longtable, or with no package."""
 
 from __future__ import annotations
 
@@ -46,15 +46,15 @@ def for_paper(
         )
     digits = None if digits is None else integer(digits, "digits")
     if long is None:
-        lines = sum(len(table.body) + 5 for table in tables)
+        lines = sum(len(table) + 4 for table in tables)
         long = lines + sum(len(note) // 90 + 1 for note in notes) > _LINES_A_PAGE
     heading = rf"\caption{{{prose(tables[0].title if caption is None else caption)}}}"
     heading += rf"\label{{{label}}}" if label else ""
     parts = []
     for place, table in enumerate(tables):
         is_titled = place or (caption is not None and len(tables) > 1)
-        piece = _Piece(table, digits, table.title if is_titled else "")
-        parts += piece.breaking(heading * (not place)) if long else piece.whole()
+        piece = _Piece(table.evened(digits), table.title if is_titled else "")
+        parts += piece.breaking(heading * (not place)) if long else piece.fitted()
     if notes:
         text = " ".join(map(prose, notes))
         parts.append(
@@ -70,10 +70,22 @@ def for_paper(
     return "\n".join([r"% Needs \usepackage{booktabs,longtable}", *parts, ""])
 
 
+def without_packages(table: Table, center: bool) -> str:
+    """With its numbers as they print, in pieces that fit on a page."""
+    parts, starts = [], range(0, max(len(table.body), 1), _LINES_A_PAGE)
+    for start in starts:
+        title = table.title + " (continued)" * bool(start and table.title)
+        piece = _Piece(table, title, has_booktabs=False)
+        lines = piece.tabular(range(start, start + _LINES_A_PAGE))
+        lines += piece.footer() * (start == starts[-1])
+        parts += [r"\begin{center}\small", *lines, r"\end{center}"] if center else lines
+    return "\n".join(parts)
+
+
 class _Piece:
-    def __init__(self, table: Table, digits: int | None, title: str) -> None:
-        self._table, self._title = table, title
-        self._body, self._count = table.evened(digits).body, len(table.body[0])
+    def __init__(self, table: Table, title: str, has_booktabs: bool = True) -> None:
+        self._table, self._title, self._has_booktabs = table, title, has_booktabs
+        self._body, self._count = table.body, table.width
         rows = [*table.header, *self._body]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         width = 5.3 * sum(widths) + (14 if table.hangs else 10) * len(widths)
@@ -86,17 +98,22 @@ class _Piece:
             "l" if i in table.left else right for i in range(self._count)
         )
 
-    def whole(self) -> list[str]:
+    def tabular(self, places: range) -> list[str]:
         return [
-            rf"{{{self._size}\begin{{tabular}}{{{self._spec}}}",
+            rf"\begin{{tabular}}{{{self._spec}}}",
             *self._across(self._title, "c"),
             *self._head(),
-            *self._rows(""),
-            r"\bottomrule",
-            r"\end{tabular}}",
-            *self._footer(),
-            r"\par\medskip",
+            *self._rows(places),
+            self._rule("bottom"),
+            r"\end{tabular}",
         ]
+
+    def fitted(self) -> list[str]:
+        tabular = "\n".join(self.tabular(range(len(self._body))))
+        return [f"{{{self._size}{tabular}}}", *self.footer(), r"\par\medskip"]
+
+    def _rule(self, place: str) -> str:
+        return rf"\{place}rule" if self._has_booktabs else r"\hline"
 
     def breaking(self, heading: str) -> list[str]:
         # Every longtable takes a number, which only the first should keep.
@@ -111,9 +128,9 @@ class _Piece:
             *self._across(f"{self._title} (continued)".strip(), "c"),
             *self._head(),
             r"\endhead\midrule\endfoot\bottomrule\endlastfoot",
-            *self._rows("*"),
+            *self._rows(range(len(self._body)), "*"),
             r"\end{longtable}}",
-            *self._footer(),
+            *self.footer(),
             r"\par\medskip",
         ]
 
@@ -125,23 +142,24 @@ class _Piece:
         )
 
     def _head(self) -> list[str]:
-        lines, first, cells, rules = [r"\toprule"], 1, [], ""
+        lines, first, cells, rules = [self._rule("top")], 1, [], ""
         for text, span in self._table.groups:
             cells.append(rf"\multicolumn{{{span}}}{{c}}{{{prose(text)}}}")
-            rules += rf"\cmidrule(lr){{{first}-{first + span - 1}}}" * bool(text)
+            under = r"\cmidrule(lr)" if self._has_booktabs else r"\cline"
+            rules += f"{under}{{{first}-{first + span - 1}}}" * bool(text)
             first += span
         lines += [" & ".join(cells) + r" \\", rules] * bool(cells)
         for row in self._table.header:
             lines += [
                 " & ".join(_SYMBOLS.get(x) or prose(x) for x in row) + r" \\",
-                r"\midrule",
+                self._rule("mid"),
             ]
         return lines
 
-    def _rows(self, no_break: str) -> list[str]:
+    def _rows(self, places: range, no_break: str = "") -> list[str]:
         lines, table = [], self._table
-        for place, row in enumerate(self._body):
-            lines += [r"\midrule"] * (place == table.rule)
+        for place, row in zip(places, self._body[places.start :], strict=False):
+            lines += [self._rule("mid")] * (place == table.rule)
             is_held = place + 1 < len(self._body) and not self._body[place + 1][0]
             cells = [
                 _cell(x, table.hangs and i not in table.left) for i, x in enumerate(row)
@@ -149,7 +167,7 @@ class _Piece:
             lines.append(" & ".join(cells) + r" \\" + no_break * is_held)
         return lines
 
-    def _footer(self) -> list[str]:
+    def footer(self) -> list[str]:
         text = prose(self._table.footer.replace("\n", "; "), True).replace(
             r"H\_0", "$H_0$"
         )

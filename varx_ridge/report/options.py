@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import is_integer
-from varx_ridge._types import Date, Keywords, Mask, Placing
+from varx_ridge._types import BandOptions, Date, Keywords, Mask, Placing
 from varx_ridge.errors import InputError, listing
 from varx_ridge.report.naming import renamer
 
@@ -89,6 +89,11 @@ def split_options(
     look["plot_params"] = line | dict(rest.pop("plot_params", None) or {})
     refuse_others(rest, others, (*placing, *_OF_THE_LINE, "plot_params"))
     return look, rest
+
+
+def require_band_options(options: Keywords, others: Collection[str] = ()) -> None:
+    """`others` are what the caller has taken out already, to suggest for a slip."""
+    refuse_others(options, BandOptions.__annotations__, ["alpha", *others])
 
 
 def refuse_others(

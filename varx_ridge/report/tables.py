@@ -12,16 +12,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from statsmodels.iolib.summary import Summary
-from statsmodels.iolib.table import SimpleTable
+from statsmodels.iolib.table import Row, SimpleTable
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import FilePath
-from varx_ridge.report.escaping import display_width, for_latex, for_spreadsheet
-from varx_ridge.report.latex import for_paper
+from varx_ridge.report.escaping import display_width, for_spreadsheet
+from varx_ridge.report.latex import for_paper, prose, without_packages
 from varx_ridge.report.numbers import composite, number, with_one_precision
 
 WIDTH = 78
-_LATEX_ROWS_A_PAGE = 38
 _CENTRED = 'style="text-align:center"'
 _HANGING = "display:inline-block;width:1.5em;text-align:left"
 
@@ -44,13 +43,36 @@ class Table(SimpleTable):  # type: ignore[misc]
         rule: int | None = None,
         hangs: bool = False,  # whether stars and brackets stand clear of the digits
         is_centred: bool = False,
+        errors: int | None = None,  # the column whose precision all numbers take
+        is_stacked: bool = False,  # whether the first column names parts in other units
     ) -> None:
-        self.body = [list(row) for row in rows]
-        self.header = [] if header is None else [list(header)]
+        super().__init__([*([] if header is None else [header]), *rows], title=title)
+        self._heading = None if header is None else self[0]
         self.left, self.footer = left, footer
         self.groups, self.rule = groups, rule
         self.hangs, self.is_centred = hangs, is_centred
-        super().__init__(self.header + self.body, title=title)
+        self._errors, self._is_stacked = errors, is_stacked
+
+    # Cells are read when the table prints, so that statsmodels' ways to edit them work.
+    @property
+    def header(self) -> list[list[str]]:
+        return self._cells(self[:1]) if self and self[0] is self._heading else []
+
+    @property
+    def body(self) -> list[list[str]]:
+        return self._cells(self[len(self.header) :])
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self), default=1)
+
+    def _cells(self, rows: Iterable[Row]) -> list[list[str]]:
+        texts = (
+            [x.data if isinstance(x.data, str) else number(x.data) for x in Row(row)]
+            for row in rows
+        )
+        width = self.width
+        return [row + [""] * (width - len(row)) for row in texts]
 
     def to_latex(
         self,
@@ -87,18 +109,13 @@ class Table(SimpleTable):  # type: ignore[misc]
         )
 
     def evened(self, digits: int | None = None) -> "Table":
-        # For papers and pages: one precision in each column, or in each series' part.
-        table, body = copy.copy(self), list[list[str]]()
-        is_stacked = (
-            len(self.left) > 1 and self.header and self.header[0][0] == "series"
-        )
-        for _, rows in groupby(self.body, lambda row: row[0] if is_stacked else ""):
+        # For papers and pages: one precision in each column, or in each stacked part.
+        table = copy.copy(self)
+        del table[len(self.header) :]
+        for _, rows in groupby(self.body, lambda row: row[0] * self._is_stacked):
             columns = [list(column) for column in zip(*rows, strict=True)]
-            header = self.header[0] if self.header else []
-            errors = header.index("std err") if "std err" in header else None
-            columns = with_one_precision(columns, digits, errors)
-            body += map(list, zip(*columns, strict=True))
-        table.body = body
+            columns = with_one_precision(columns, digits, self._errors)
+            list.extend(table, map(Row, zip(*columns, strict=True)))
         return table
 
     def _hung(self, cell: str) -> tuple[str, str]:
@@ -232,7 +249,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         if self.footer:
             footer = "<br>".join(map(html.escape, self.footer.splitlines()))
             lines.append(
-                f'<tfoot><tr><td colspan="{len(self.body[0])}" style="text-align:left">'
+                f'<tfoot><tr><td colspan="{self.width}" style="text-align:left">'
                 f"{footer}</td></tr></tfoot>"
             )
         return "\n".join([*lines, "</table>"])
@@ -258,32 +275,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         >>> print(table.as_latex_tabular(center=False).splitlines()[0])
         \begin{tabular}{lrrrr}
         """
-        columns = len(self.body[0])
-        spec = "".join("l" if i in self.left else "r" for i in range(columns))
-
-        def rows(cells: list[list[str]]) -> list[str]:
-            return [" & ".join(map(for_latex, row)) + r" \\" for row in cells]
-
-        def across(text: str) -> str:
-            return rf"\multicolumn{{{columns}}}{{c}}{{{text}}} \\"
-
-        pieces = []
-        for start in range(0, len(self.body), _LATEX_ROWS_A_PAGE):
-            lines = [rf"\begin{{tabular}}{{{spec}}}"]
-            if self.title:
-                title = for_latex(self.title) + " (continued)" * bool(start)
-                lines.append(across(rf"\textbf{{{title}}}"))
-            lines.append(r"\hline")
-            if self.header:
-                lines += [*rows(self._flat_groups + self.header), r"\hline"]
-            lines += [*rows(self.body[start : start + _LATEX_ROWS_A_PAGE]), r"\hline"]
-            if start + _LATEX_ROWS_A_PAGE >= len(self.body):
-                lines += [across(for_latex(x)) for x in self._footer_lines(WIDTH)]
-            lines.append(r"\end{tabular}")
-            if center:
-                lines = [r"\begin{center}\small", *lines, r"\end{center}"]
-            pieces.append("\n".join(lines))
-        return "\n".join(pieces)
+        return without_packages(self, center)
 
     @property
     def _flat_groups(self) -> list[list[str]]:
@@ -394,7 +386,7 @@ class Report(Summary):  # type: ignore[misc]
         >>> print(res.summary().as_latex().splitlines()[0])
         \begin{center}\small
         """
-        notes = [rf"\noindent{{\small {for_latex(note)}\par}}" for note in self.notes]
+        notes = [rf"\noindent{{\small {prose(note)}\par}}" for note in self.notes]
         return "\n\n".join([table.as_latex_tabular() for table in self.tables] + notes)
 
     def to_latex(
@@ -458,9 +450,17 @@ class Report(Summary):  # type: ignore[misc]
 
 
 def frame_tables(
-    frame: pd.DataFrame, title: str, decimals: int | None = None, most: int = 6
+    frame: pd.DataFrame,
+    title: str,
+    decimals: int | None = None,
+    most: int = 6,
+    errors: int | None = None,
 ) -> list[Table]:
-    """A frame as tables of at most `most` columns each."""
+    """A frame as tables of at most `most` columns each.
+
+    `errors` is the place among its columns of any standard errors. Of several levels in
+    the index, the first names parts with units of their own.
+    """
 
     def cell(value: object) -> str:
         if decimals is None or not isinstance(value, float) or np.isnan(value):
@@ -476,7 +476,17 @@ def frame_tables(
         rows = [[*x, *map(cell, row)] for x, row in zip(labels, cells, strict=True)]
         heading = title + " (continued)" * bool(start)
         header = [*corner, *map(str, part.columns)]
-        tables.append(Table(rows, header, heading, left=range(len(corner))))
+        place = None if errors is None else len(corner) + errors
+        tables.append(
+            Table(
+                rows,
+                header,
+                heading,
+                range(len(corner)),
+                errors=place,
+                is_stacked=len(corner) > 1,
+            )
+        )
     return tables
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
+from varx_ridge._parallel import BATCH_NUMBERS, batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
 from varx_ridge.data.products import Products
 
 # Normal equations lose about eps / rcond, so this keeps ten digits.
 _MIN_RCOND = 1e-6
-_BLOCK_ROWS = 20_000
 # Sums of squares may be subtracted if this share is left, which keeps 11 digits.
 _MIN_SHARE_LEFT = 1e-5
 
@@ -160,8 +160,10 @@ def invert_triangle(upper: Array) -> Array:
 
 def _blocks(x: Array, y: Array, weights: Array | None) -> Iterator[tuple[Array, Array]]:
     """Weighted rows, a stretch at a time so that a long sample is not copied whole."""
-    for start in range(0, len(x), _BLOCK_ROWS):
-        part = slice(start, start + _BLOCK_ROWS)
+    # Each QR redoes the triangle so far, so a stretch has ten times its rows or more.
+    for part in batches(
+        len(x), min(x.shape[1], BATCH_NUMBERS / 10 / max(x.shape[1], 1))
+    ):
         share = None if weights is None else weights[part]
         yield weighted(x[part], share), weighted(y[part], share)
 

@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Indices
 from varx_ridge.solvers.influence import free_basis, influence
 from varx_ridge.solvers.regression import Regression, times, weighted
 
-_BLOCK_NUMBERS = 4_000_000
 MAX_FREED = 12  # with more, an equation is quicker to factor than to correct
 
 
@@ -159,9 +159,7 @@ class Group:
         out = np.tile(np.einsum("ij,ji->i", self.matrix, self.x), (len(self.own), 1))
         if not self.corrected:
             return out
-        step = max(_BLOCK_NUMBERS // (self.own.shape[1] * out.shape[1]), 1)
-        for start in range(0, len(out), step):
-            part = slice(start, start + step)
+        for part in batches(len(out), self.own.shape[1] * out.shape[1]):
             lever = times(self.own_x[part] * self.extra[part, :, None], self.matrix.T)
             out[part] -= np.einsum(
                 "gpm,gpm->gm", lever, times(self.correction[part], self.x)

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array
 from varx_ridge.solvers.influence import free_basis, log_det_of_square
 from varx_ridge.solvers.regression import Regression, invert_triangle, times, weighted
 from varx_ridge.solvers.ridge import Shrinkage
-
-_NUMBERS_AT_ONCE = 250_000
 
 
 class Spectrum:
@@ -44,9 +43,7 @@ class Spectrum:
         left, squares, free, base = self._rows
         kept = self.values**2 / (self.values**2 + lams[:, None])
         leverage, rotated = free + kept @ squares, np.array(self.rotated.T, order="C")
-        step = max(_NUMBERS_AT_ONCE // base.size, 1)
-        for start in range(0, len(lams), step):
-            part = slice(start, start + step)
+        for part in batches(len(lams), base.size):
             resid = times(kept[part, None] * rotated, left)
             np.subtract(base, resid, out=resid)
             yield resid.swapaxes(1, 2), leverage[part, :, None]

@@ -260,5 +260,7 @@ def test_an_edit_to_the_responses_stays(endog):
         panel = irf.plot(orth=True, impulse=0, response=1).axes[0]
     close(panel.lines[0].get_ydata(), -10 * results.irf(3).orth_irfs[:, 1, 0])
     assert not panel.collections
+    with pytest.warns(DataWarning, match="orth_irfs was edited"):
+        close(irf.median(orth=True), irf.orth_irfs)
     with pytest.warns(DataWarning, match="as they were"):
         irf.conf_int(orth=True, repl=10)

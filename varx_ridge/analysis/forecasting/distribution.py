@@ -60,8 +60,10 @@ class PredictiveDistribution:
         with np.errstate(over="ignore", invalid="ignore"):  # an explosive draw stays
             return np.concatenate(
                 [
-                    self.from_paths(iter(draw(self.sources, len(batch), rng)))
-                    for batch in batches(count, 2 * size)
+                    self.from_paths(
+                        iter(draw(self.sources, part.stop - part.start, rng))
+                    )
+                    for part in batches(count, size / 5)
                 ]
             )
 

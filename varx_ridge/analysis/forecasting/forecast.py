@@ -453,7 +453,7 @@ class Forecast(Generic[FrameT]):
             )
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
-        tables = frame_tables(table, self._title)
+        tables = frame_tables(table, self._title, errors=1)
         if self._source.shocks is not None:
             shocks = self.shocks.rename(index=date_label).rename_axis("date")
             title = "Shocks that the scenario takes (standard deviations)"

@@ -22,7 +22,7 @@ from varx_ridge.analysis.structural.variance import variance_shares
 from varx_ridge.errors import InputError
 from varx_ridge.inference.draws import Draws, Statistic, Stream
 from varx_ridge.report.band_plots import interval_rows
-from varx_ridge.report.options import PLACING, refuse_others
+from varx_ridge.report.options import PLACING, require_band_options
 from varx_ridge.report.plots import heat_maps
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -234,7 +234,7 @@ class Connectedness:
 
     def _plot_bands(self, alpha: Levels | None, options: dict[str, Any]) -> Figure:
         look = {key: options.pop(key) for key in (*PLACING, "color") if key in options}
-        refuse_others(options, [*BandOptions.__annotations__], PLACING)
+        require_band_options(options, PLACING)
         frame = self.conf_int(alpha, **options)
         # By place, since a series may itself be called "total".
         is_total = np.arange(len(frame)) // 3 % (len(self.net) + 1) == len(self.net)

@@ -29,7 +29,7 @@ from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.design import Design
 from varx_ridge.inference.draws import Draws, Stream, cholesky
 from varx_ridge.inference.identification.factors import structural_shocks
-from varx_ridge.report.options import refuse_others
+from varx_ridge.report.options import require_band_options
 from varx_ridge.report.plots import largest_columns, stacked_bars
 
 if TYPE_CHECKING:
@@ -150,7 +150,7 @@ class HistoricalDecomposition:
         """
         if alpha is not None or impulse is not None:
             return self._quantity(impulse, response, alpha).frame(alpha, options)
-        refuse_others(options, [*BandOptions.__annotations__], ["alpha"])
+        require_band_options(options)
         rows = self._fitted.sample.locate(response, "response")
         axes = [
             self.dates,

@@ -37,7 +37,7 @@ from varx_ridge.report.band_plots import response_grid
 from varx_ridge.report.band_tables import horizon_tables
 from varx_ridge.report.figures import require_legible
 from varx_ridge.report.naming import in_sentences, renamer
-from varx_ridge.report.options import refuse_others, split_options
+from varx_ridge.report.options import require_band_options, split_options
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
@@ -159,7 +159,7 @@ class HorizonArray:
         require_memory(8.0 * self.point.size, "The frame", advice)
         frame = long_frame(self.axes, self.point)
         notes = list(self.notes)
-        refuse_others(options, [*BandOptions.__annotations__], ["alpha"])
+        require_band_options(options)
         if alpha is not None or self.is_set_identified:
             alphas = [] if alpha is None else significance_levels(alpha)
             bands = self.bands(alphas, True, options)
@@ -185,7 +185,7 @@ class HorizonArray:
         digits, labels = options.pop("digits", None), options.pop("labels", None)
         rename = renamer(labels)
         digits = None if digits is None else integer(digits, "digits")
-        refuse_others(options, [*BandOptions.__annotations__], ["digits", "labels"])
+        require_band_options(options, ["digits", "labels"])
         chosen = _shown_horizons(self.axes[0], horizons)
         frame = self._shown(alpha, options)
         notes = [*notes, *_band_notes(frame), *frame.attrs.get("notes", ())]

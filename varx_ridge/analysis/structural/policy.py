@@ -4,7 +4,7 @@ from functools import partial
 
 from varx_ridge._types import Names
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.structural.schemes.identification import Scheme, identify
+from varx_ridge.analysis.structural.schemes.choice import Scheme, identify
 from varx_ridge.analysis.structural.schemes.shocks import standardised
 from varx_ridge.data.frames import locate_series
 from varx_ridge.errors import InputError

@@ -166,7 +166,12 @@ class ImpulseResponses:
         >>> model.fit().irf(8).median(orth=True, repl=200).shape
         (9, 3, 3)
         """
-        return self._quantity(orth, cum).median(options)
+        edited = self._edited(orth, cum, None, None)
+        return (
+            self._quantity(orth, cum).median(options)
+            if edited is None
+            else edited.point
+        )
 
     def stderr(self, orth: bool = False, *, sigma_cov: SigmaCov = "gaussian") -> Array:
         """Delta-method standard errors of the responses, under the fit's `cov_type`.

@@ -176,7 +176,7 @@ class ShortRunResults(Generic[FrameT]):
             np.asarray(self.impact), self._fitted.names, self._shocks.names
         )
         tables = [
-            *frame_tables(entries, "Short-run restrictions: A u = B e"),
+            *frame_tables(entries, "Short-run restrictions: A u = B e", errors=1),
             *frame_tables(impact, "Impact of a shock of one standard deviation"),
         ]
         notes = [f"Log likelihood: {self.llf:.3f}.", *estimate_notes(self._fitted)]

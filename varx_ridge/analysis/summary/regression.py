@@ -27,7 +27,6 @@ from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table, frame_tables, interval_headings
 
 _MAX_EQUATIONS = 10
-Cells = tuple[list[str], list[list[str]]]  # a header, and rows
 _STATISTIC_NAMES = {
     "edf": "Effective df",
     "resid_se": "Residual s.e.",
@@ -41,7 +40,7 @@ def build_summary(
     fitted: Fitted,
     title: str,
     cov_label: str,
-    coefficients: Callable[[int], Cells],
+    coefficients: Callable[[int], Table],
     equations: Names,
     notes: Sequence[str],
     shaping: Mapping[str, object],
@@ -63,9 +62,8 @@ def build_summary(
         )
         chosen = []
     for i in chosen:
-        header, rows = coefficients(i)
-        footer = _fit_line(fits.iloc[i])
-        tables.append(Table(rows, header, f"Equation {names[i]}", footer=footer))
+        tables.append(table := coefficients(i))
+        table.title, table.footer = f"Equation {names[i]}", _fit_line(fits.iloc[i])
     if len(chosen) > 1:
         matrix = correlations(
             sample_autocovariances(fitted.residual_series()[:, chosen], 0)
@@ -81,7 +79,7 @@ def build_summary(
 
 def z_table(
     fitted: Fitted, params: Array, stderr: Array, alpha: float, equation: int
-) -> Cells:
+) -> Table:
     """Coefficients with errors, z, p and intervals; excluded ones are left out."""
     b, se = params[:, equation], stderr[:, equation]
     z, margin = z_ratios(b, se), critical_value(fraction(alpha, "alpha")) * se
@@ -96,7 +94,7 @@ def z_table(
         for j in np.flatnonzero(~estimate.design.excluded[:, equation])
     ]
     header = ["", "coef", "std err", "z", "P>|z|", *interval_headings(alpha)]
-    return header, rows or [["(none)", *"------"]]
+    return Table(rows or [["(none)", *"------"]], header, errors=2)
 
 
 def _three_decimals(value: float) -> str:

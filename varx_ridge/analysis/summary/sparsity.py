@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Keywords
-from varx_ridge.analysis.summary.regression import Cells
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.scales import standardised_params
 from varx_ridge.report.numbers import number
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def selection_table(estimate: Estimate, equation: int) -> Cells:
+def selection_table(estimate: Estimate, equation: int) -> Table:
     params, layout = estimate.params[:, equation], estimate.layout
     scaled = standardised_params(estimate.design, estimate.params)[:, equation]
     scaled[layout.series < 0] = np.nan
@@ -29,7 +28,7 @@ def selection_table(estimate: Estimate, equation: int) -> Cells:
     rows.append([f"({layout.size - len(rows)} are zero)", "", ""])
     if isinstance(estimate.lam, np.ndarray):
         rows.append([f"(lam = {estimate.lam[equation]:.6g})", "", ""])
-    return ["", "coef", "standardised"], rows
+    return Table(rows, ["", "coef", "standardised"])
 
 
 def plot_selection(estimate: Estimate, equations: list[int], look: Keywords) -> Figure:

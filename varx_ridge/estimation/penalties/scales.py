@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
-
-_BLOCK_ROWS = 20_000
 
 
 def standard_deviations(columns: Array, weights: Array | None = None) -> Array:
@@ -13,8 +12,7 @@ def standard_deviations(columns: Array, weights: Array | None = None) -> Array:
     weights = np.ones(len(columns)) if weights is None else weights
     mean = weights @ columns / weights.sum()
     squares = np.zeros(columns.shape[1])
-    for start in range(0, len(columns), _BLOCK_ROWS):
-        part = slice(start, start + _BLOCK_ROWS)
+    for part in batches(*columns.shape):
         squares += weights[part] @ (columns[part] - mean) ** 2
     count = np.count_nonzero(weights)
     return np.asarray(np.sqrt(squares / weights.sum() * count / max(count - 1, 1)))
@@ -32,8 +30,7 @@ def innovation_scales(design: Design, weights: Array | None = None) -> Array:
     order = own.shape[1]
     gram = np.zeros((neqs, order + 1, order + 1))
     x_mean, y_mean = weights @ design.x / count, weights @ design.y / count
-    for start in range(0, rows, _BLOCK_ROWS):
-        part = slice(start, start + _BLOCK_ROWS)
+    for part in batches(rows, own.size + neqs):
         lags = design.x[part].T[own] - x_mean[own][:, :, None]
         both = np.concatenate([lags, (design.y[part] - y_mean).T[:, None]], axis=1)
         gram += (both * weights[part]) @ both.swapaxes(1, 2)

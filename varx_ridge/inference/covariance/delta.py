@@ -1,14 +1,16 @@
 """The delta method: in closed form for responses, and numerically for the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import get_args
 
 import numpy as np
 
 from varx_ridge import process
 from varx_ridge._checks import choice, require_memory
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Indices, SigmaCov
 from varx_ridge.data.design import fill_lags
 from varx_ridge.estimation.estimate import Estimate
@@ -17,7 +19,6 @@ from varx_ridge.inference.draws import Draws, Statistic, Stream
 from varx_ridge.process import accumulate
 
 _STEP = 1e-4  # in standard errors
-_BATCH_NUMBERS = 2_000_000
 
 
 def sigma_covariance(estimate: Estimate, kind: SigmaCov = "gaussian") -> Array:
@@ -167,13 +168,13 @@ class Linearisation:
         return self._change(errors.params, errors.sigma)
 
     def _change(self, params: Array, sigma: Array) -> Array:
-        estimate = self.covariance.estimate
+        fit = self.covariance.estimate
 
-        def at(step: float) -> Array:
-            moved = estimate.params + step * params, estimate.sigma + step * sigma
-            return self.statistic(Draws(estimate.layout, *moved), None)
+        def moved(params: Array, sigma: Array) -> Array:
+            draws = Draws(fit.layout, fit.params + params, fit.sigma + sigma)
+            return self.statistic(draws, None)
 
-        return (at(_STEP) - at(-_STEP)) / (2 * _STEP)
+        return derivative(moved, params, sigma)
 
     @cached_property
     def _roots(self) -> tuple[Array, Array]:
@@ -204,17 +205,32 @@ class Linearisation:
     def _directions(self, cells: int) -> Iterator[tuple[Array, Array]]:
         noise, bias = self._roots
         neqs, size = noise.shape[:2]
-        step = max(_BATCH_NUMBERS // (cells + size * neqs), 1)
-        sources = [(noise, column) for column in self._mixing.T]
-        sources += [(bias, column) for column in np.eye(neqs)]
-        for root, mix in sources:
-            for start in range(0, root.shape[2], step):
-                params = root[:, :, start : start + step].T * mix
-                yield params, np.zeros((len(params), neqs, neqs))
+        for params in chain(
+            directions(noise, self._mixing, cells),
+            directions(bias, np.eye(neqs), cells),
+        ):
+            yield params, np.zeros((len(params), neqs, neqs))
         basis = np.eye(self._sigma_root.shape[1])
-        for start in range(0, len(basis), step):
-            sigma = self._sigma_change(basis[start : start + step])
+        for part in batches(len(basis), cells + size * neqs):
+            sigma = self._sigma_change(basis[part])
             yield np.zeros((len(sigma), size, neqs)), sigma
+
+
+def derivative(function: Callable[..., Array], *direction: Array) -> Array:
+    """[f(h d) - f(-h d)] / 2h: the change along d, to first order."""
+    up, down = (function(*(h * each for each in direction)) for h in (_STEP, -_STEP))
+    return np.asarray((up - down) / (2 * _STEP))
+
+
+def directions(roots: Array, mixing: Array, cells: int) -> Iterator[Array]:
+    """Independent errors (R, m, K) in the params, batched for a statistic of `cells`.
+
+    Their covariance has the blocks (M M')_ab F_a F_b', for `roots` F (K, m, q) and
+    `mixing` M.
+    """
+    for mix in mixing.T:
+        for part in batches(roots.shape[2], cells + roots[..., :1].size):
+            yield roots[:, :, part].T * mix
 
 
 def _root(covariance: Array) -> Array:

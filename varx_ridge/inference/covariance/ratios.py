@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Ends
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
+from varx_ridge.inference.covariance.delta import derivative, directions
 from varx_ridge.inference.covariance.estimators import BiasAware, Heteroskedastic
 from varx_ridge.inference.identification.proxy import Proxy
-
-_STEP = 1e-4  # in standard errors
-_BATCH_NUMBERS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,19 +62,20 @@ def instrumented_responses(
     `respond` maps coefficients (R, p, K, K) and impacts (R, K, 1) to responses.
     """
 
-    def at(params: Array, shift: Array | float) -> tuple[Array, Array]:
-        column = proxy.covariances(params) + shift
-        numerator = respond(fit.layout.coefs(params), column[:, :, None])
-        return numerator, column[:, series, None, None, None]
+    def moved(params: Array, shift: Array) -> Array:
+        """The numerators and their denominator, (2, R, ...)."""
+        column = proxy.covariances(fit.params + params) + shift
+        numerator = respond(fit.layout.coefs(fit.params + params), column[:, :, None])
+        return np.array(
+            np.broadcast_arrays(numerator, column[:, series, None, None, None])
+        )
 
-    numerator, denominator = at(fit.params[None], 0.0)
-    moments = np.zeros((3, *numerator.shape[1:]))
-    for params, shift in _sources(fit, proxy, numerator.size):
-        up, down = (at(fit.params + h * params, h * shift) for h in (_STEP, -_STEP))
-        above, below = ((a - b) / (2 * _STEP) for a, b in zip(up, down, strict=True))
-        products = [above**2, above * below, below**2 + 0 * above]
-        moments += np.sum(products, axis=1)
-    return Ratio(numerator[0], denominator[0], *moments)
+    point = moved(np.zeros((1, *fit.params.shape)), np.zeros(1))[:, 0]
+    moments = np.zeros((3, *point.shape[1:]))
+    for direction in _sources(fit, proxy, point.size):
+        above, below = derivative(moved, *direction)
+        moments += np.sum([above**2, above * below, below**2], axis=1)
+    return Ratio(*point, *moments)
 
 
 def _sources(
@@ -85,17 +85,13 @@ def _sources(
 
     There is one for each row, in White's manner, and one for each term of the bias.
     """
-    size, neqs = fit.params.shape
-    step = max(_BATCH_NUMBERS // (cells + size * neqs), 1)
-    white = Heteroskedastic(fit, "HC1")
+    neqs, white = fit.layout.neqs, Heteroskedastic(fit, "HC1")
     noise = np.array([white.roots(i)[0] for i in range(neqs)]).T
     direct = np.zeros((len(noise), neqs))
     direct[proxy.rows] = proxy.scores(fit.params) * fit.inflation
-    for start in range(0, len(noise), step):
-        yield noise[start : start + step], direct[start : start + step]
+    for part in batches(len(noise), cells + fit.params.size):
+        yield noise[part], direct[part]
     prior = BiasAware(fit)
-    for equation in range(neqs) if fit.is_penalised else ():
-        bias = prior.roots(equation)[1].T
-        for start in range(0, size, step):
-            params = bias[start : start + step, :, None] * np.eye(neqs)[equation]
-            yield params, np.zeros((len(params), neqs))
+    for i in range(neqs) if fit.is_penalised else ():
+        for params in directions(prior.roots(i)[1][None], np.eye(neqs)[:, [i]], cells):
+            yield params, np.zeros(1)

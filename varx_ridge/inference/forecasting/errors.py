@@ -7,6 +7,7 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._checks import require_memory
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.errors import InputError
@@ -15,7 +16,6 @@ from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.solvers.regression import row_squares
 
 _MAX_PROBES = 8
-_NUMBERS_AT_ONCE = 200_000
 
 
 class ForecastErrors(Protocol):
@@ -117,9 +117,8 @@ class SigmaError:
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         neqs, parts = len(self.root), []
-        batch = max(_NUMBERS_AT_ONCE // neqs**2, 1)
-        for done in range(0, count, batch):
-            z = rng.standard_normal((min(batch, count - done), neqs, neqs))
+        for part in batches(count, neqs**2):
+            z = rng.standard_normal((part.stop - part.start, neqs, neqs))
             z = (z + z.swapaxes(1, 2)) * self.sd
             parts.append(np.tensordot(z, self.standard, (2, 2)).swapaxes(0, 1))
         extra = np.tensordot(self.root, np.concatenate(parts, axis=1), 1)

@@ -13,6 +13,7 @@ from scipy import linalg
 
 from varx_ridge import process
 from varx_ridge._checks import require_memory
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, advice
@@ -23,7 +24,6 @@ from varx_ridge.inference.forecasting.errors import (
     require_interval_memory,
 )
 
-_NUMBERS_AT_ONCE = 200_000
 _NO_EFFECT = 1e-7  # of a condition's standard deviation
 _OUT_OF_REACH = (
     "Those shocks cannot meet the given values: they do not move a series by the date "
@@ -153,9 +153,8 @@ class FuturePath:
         if conditioned:
             conditions, gain = self._conditions_on_path
         variances = np.zeros((neqs, steps))
-        count = max(_NUMBERS_AT_ONCE // (steps**2 * neqs), 1)
-        for start in range(0, neqs, count):
-            series = np.arange(neqs)[start : start + count]
+        for part in batches(neqs, steps**2 * neqs):
+            series = np.arange(neqs)[part]
             loadings = self._loadings(series, self.transformed).reshape(-1, steps, neqs)
             found: Array | float = 0.0
             if conditioned:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from varx_ridge._parallel import BATCH_NUMBERS
 from varx_ridge._types import Array, Indices
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.inference.identification.restrictions import ROUNDING, Restrictions
 
-_NUMBERS_AT_ONCE = 400_000
 _CANDIDATES_FOR_WEIGHTS = 20  # picking among this many leaves a bias under 1 / 20
 _MAX_TRIES = 20_000
 
@@ -49,9 +49,9 @@ class RotationSearch:
         size = tries * (count * self.neqs + self.loadings.shape[1])
         parts = []
         for draws in np.array_split(
-            among, min(-(-len(among) * size // _NUMBERS_AT_ONCE), len(among))
+            among, min(-(-len(among) * size // BATCH_NUMBERS), len(among))
         ):
-            for share in np.array_split(np.arange(tries), -(-size // _NUMBERS_AT_ONCE)):
+            for share in np.array_split(np.arange(tries), -(-size // BATCH_NUMBERS)):
                 shape = (count, len(draws), self.neqs, len(share))
                 parts.append(self.admissible(draws, rng.standard_normal(shape)))
         return Admissible.joined(parts)

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Ends
-
-_CELLS_AT_ONCE = 256  # so that they are sorted in the cache
 
 
 def tail_length(alphas: Sequence[float], count: int) -> int:
@@ -19,8 +18,7 @@ def tails(draws: Array, length: int) -> Array:
     if draws.shape[1] <= 2 * length:
         return draws
     kept = np.empty((len(draws), 2 * length))
-    for start in range(0, len(draws), _CELLS_AT_ONCE):
-        part = slice(start, start + _CELLS_AT_ONCE)
+    for part in batches(len(draws), 4 * draws.shape[1]):
         ordered = np.array(draws[part], order="C")
         ordered.sort()
         kept[part, :length] = ordered[:, :length]

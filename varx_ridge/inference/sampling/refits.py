@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lapack
 
+from varx_ridge._parallel import batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
 from varx_ridge.data.products import Products, lagged_products
@@ -15,8 +16,6 @@ from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.undersmoothing import refit_ridge
 from varx_ridge.solvers.regression import reduce_rows, safe_cholesky
 from varx_ridge.solvers.ridge import RidgeSolution
-
-_NUMBERS_AT_ONCE = 100_000  # so that a step's arrays stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +63,9 @@ class Refitter:
         estimate = self.estimate
         (rows, size), neqs = estimate.design.x.shape, estimate.layout.neqs
         width = size**2 + rows * neqs if self._by_products else rows * size
-        step = max(_NUMBERS_AT_ONCE // width, 1)
         params = np.empty((len(series), size, neqs))
         sigma = np.empty((len(series), neqs, neqs))
-        for start in range(0, len(series), step):
-            part = slice(start, start + step)
+        for part in batches(len(series), 4 * width):
             extra = None if sigma_weights is None else sigma_weights[part]
             params[part], sigma[part] = self._fit(series[part], extra)
         sigma *= np.outer(estimate.inflation, estimate.inflation)

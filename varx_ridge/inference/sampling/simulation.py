@@ -7,14 +7,13 @@ from typing import Protocol
 import numpy as np
 
 from varx_ridge._checks import generator, integer, require_memory
-from varx_ridge._parallel import one_blas_thread, run_tasks
+from varx_ridge._parallel import BATCH_NUMBERS, one_blas_thread, run_tasks
 from varx_ridge._types import Array, Seed
 from varx_ridge.errors import InputError
 from varx_ridge.inference.draws import Draws, Statistic
 from varx_ridge.inference.sampling.quantiles import tails
 
-_BATCH_NUMBERS = 4_000_000
-_MAX_BATCH = 250
+_MAX_BATCH = 250  # draws, so that small models too have work for several workers
 
 _Batch = tuple[int, np.random.SeedSequence, int]  # the sampler, its seed, and the draws
 
@@ -33,7 +32,7 @@ def seeded(rng: Seed) -> np.random.Generator:
 
 
 def batch_size(sampler: Sampler) -> int:
-    return int(np.clip(_BATCH_NUMBERS // sampler.numbers, 1, _MAX_BATCH))
+    return int(np.clip(10 * BATCH_NUMBERS // sampler.numbers, 1, _MAX_BATCH))
 
 
 def simulate(

@@ -31,7 +31,7 @@ from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
 from varx_ridge.analysis.structural.policy import policy_of
-from varx_ridge.analysis.structural.schemes.identification import Scheme
+from varx_ridge.analysis.structural.schemes.choice import Scheme
 from varx_ridge.analysis.system import System
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.reorder import reorder_estimate

@@ -19,7 +19,7 @@ from varx_ridge.analysis.structural.connectedness import Connectedness
 from varx_ridge.analysis.structural.history import HistoricalDecomposition
 from varx_ridge.analysis.structural.multipliers import Multipliers
 from varx_ridge.analysis.structural.responses import ImpulseResponses
-from varx_ridge.analysis.structural.schemes.identification import (
+from varx_ridge.analysis.structural.schemes.choice import (
     Scheme,
     identify,
     identify_by_series,

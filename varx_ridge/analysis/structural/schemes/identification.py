@@ -1,15 +1,13 @@
 """Ways to identify shocks. Responses and decompositions accept any of them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge import process
-from varx_ridge._checks import choice, is_number
-from varx_ridge._types import Array, Data, Indices, Mask, Names, SchemeName
+from varx_ridge._types import Indices, Mask, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.schemes.naming import (
     ShockNames,
@@ -19,21 +17,13 @@ from varx_ridge.analysis.structural.schemes.naming import (
     sign_flipped,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
-from varx_ridge.data.frames import (
-    are_the_series,
-    as_block,
-    is_bare,
-    select_columns,
-    series_name,
-)
 from varx_ridge.errors import (
     InputError,
     SingularCovarianceWarning,
-    listing,
     warn,
 )
 from varx_ridge.estimation.estimate import is_singular
-from varx_ridge.inference.draws import SINGULAR, Ordering, cholesky
+from varx_ridge.inference.draws import SINGULAR, Ordering
 from varx_ridge.inference.identification import factors as impacts
 
 
@@ -163,148 +153,3 @@ class Generalized(Identification):
             own_series=own,
             signed=np.eye(len(own), dtype=bool),
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Impact(Identification):
-    """Shocks with a given effect on impact.
-
-    Parameters
-    ----------
-    matrix : array, DataFrame or dict, (K, s)
-        A column for each shock, or one shock's impact by series. Labels are matched to
-        the series by name. If P P' equals `sigma_u`, bands let P vary with the
-        covariance, and keep its zeros. Otherwise they take it as known.
-
-    Examples
-    --------
-    >>> scheme = vr.Impact(pd.DataFrame({"policy": [0, 0, 0.25]}, endog.columns))
-    >>> res.irf(8, identification=scheme).irfs[0, :, 0].tolist()
-    [0.0, 0.0, 0.25]
-    """
-
-    matrix: Data
-
-    def __post_init__(self) -> None:
-        given = self.matrix
-        if isinstance(given, Mapping) and all(map(is_number, given.values())):
-            object.__setattr__(self, "matrix", pd.Series(dict(given)))
-
-    def in_series_order(self, columns: pd.Index) -> "Impact":
-        block = as_block(self.matrix, "The impact matrix", "shock")
-        if not (block.named and are_the_series(block.columns, columns)):
-            return self
-        values = select_columns(block, columns, "The impact matrix").values
-        return Impact(pd.DataFrame(values, block.index, columns))
-
-    def bind(self, fitted: Fitted) -> Shocks:
-        block = as_block(self.matrix, "The impact matrix", "shock")
-        neqs = len(fitted.names)
-        matrix = block.values
-        if (
-            len(matrix) != neqs
-            or not 0 < matrix.shape[1] <= neqs
-            or np.isnan(matrix).any()
-        ):
-            raise InputError(
-                f"The impact matrix must be complete, with {neqs} rows and at most "
-                f"that many columns; got shape {matrix.shape}."
-            )
-        if block.index is not None:
-            rows = pd.DataFrame(matrix, block.index)
-            matrix = fitted.sample.in_series_order(rows, "The impact matrix", axis=0)
-        square = matrix.shape[1] == neqs
-        names = list(map(series_name, block.columns))
-        if square and (
-            not block.named
-            or (is_bare(block.columns) and set(names) != set(fitted.names))
-        ):
-            names = fitted.names
-        own = list(range(neqs)) if names == fitted.names else None
-        sigma = fitted.estimate.sigma
-        scale = np.sqrt(np.diagonal(sigma))
-        factors = square and np.allclose(
-            (matrix @ matrix.T - sigma) / scale / scale[:, None], 0, atol=1e-6
-        )
-        shocks = Shocks(
-            names,
-            "given impact",
-            impacts.FixedImpact(matrix),
-            standardised=factors,
-            own_series=own,
-            sign_flipped=sign_flipped(matrix[own, range(neqs)]) if own else frozenset(),
-            is_directed=own is None,
-            signed=not factors,
-        )
-        return _as_factor(shocks, matrix, fitted) if factors else shocks
-
-
-def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:
-    """Shocks whose impact is a factor of Sigma: recursive if it is a triangle."""
-    cholesky(fitted.estimate.sigma[None])
-    moves = np.abs(matrix) > impacts.ZERO * np.linalg.norm(matrix, axis=1)[:, None]
-    order, columns = [], np.full(len(matrix), -1)
-    # The next series is one that only a single further shock moves.
-    while (free := moves[:, columns < 0].sum(axis=1) == 1).any():
-        order.append(int(free.argmax()))
-        columns[(moves[order[-1]] & (columns < 0)).argmax()] = order[-1]
-    if len(order) < len(matrix):
-        return replace(shocks, impact=impacts.NearestFactor(matrix))
-    signs = np.sign(matrix[columns, np.arange(len(matrix))])
-    impact = impacts.PermutedImpact(
-        impacts.RecursiveImpact(np.array(order)), columns, signs
-    )
-    signed = np.arange(len(matrix))[:, None] == columns
-    return replace(
-        shocks, impact=impact, ordering=Ordering(tuple(order)), signed=signed
-    )
-
-
-Scheme = SchemeName | Identification
-NAMED_SCHEMES: dict[SchemeName, type[Identification]] = {
-    "cholesky": Cholesky,
-    "long-run": LongRun,
-    "generalized": Generalized,
-}
-
-
-def identify(
-    fitted: Fitted,
-    identification: Scheme | None = None,
-    var_decomp: Data | None = None,
-    var_order: Names = None,
-) -> Shocks:
-    if sum(each is not None for each in (identification, var_decomp, var_order)) > 1:
-        raise InputError("Give only one of identification, var_decomp and var_order.")
-    if identification is None:
-        identification = (
-            Cholesky(var_order)
-            if var_decomp is None
-            else Impact(var_decomp).in_series_order(fitted.sample.columns)
-        )
-    if not isinstance(identification, Identification):
-        argument = "identification, unless it is an object,"
-        identification = NAMED_SCHEMES[
-            choice(identification, argument, NAMED_SCHEMES)
-        ]()
-    return identification.bind(fitted)
-
-
-def identify_by_series(fitted: Fitted, scheme: Scheme) -> Shocks:
-    """Shocks of which the j-th is that of series j, as connectedness needs them."""
-    if isinstance(scheme, Identification):
-        scheme = scheme.in_series_order(fitted.sample.columns)
-    shocks, series = identify(fitted, scheme), fitted.names
-    has_own = shocks.own_series == list(range(len(series)))
-    strays = [
-        name
-        for name, own in zip(shocks.names, series, strict=False)
-        if name != own and (name in series or not has_own)
-    ]
-    if strays and len(shocks.names) == len(series):
-        raise InputError(
-            "Connectedness needs each series' own shock, and cannot tell which series "
-            f"goes with the shock {listing(strays)}. Name each shock after its series, "
-            "or use fevd for shocks that belong to none."
-        )
-    return shocks
