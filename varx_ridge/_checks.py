@@ -9,7 +9,7 @@ from typing import TypeGuard, TypeVar, cast
 import numpy as np
 
 from varx_ridge._types import Seed
-from varx_ridge.errors import InputError, TooLargeError, listing
+from varx_ridge.errors import InputError, TooLargeError, argument, listing
 
 Option = TypeVar("Option", bound=str)
 LIMIT_VARIABLE = "VARX_RIDGE_MAX_GB"
@@ -44,35 +44,37 @@ def is_integer(value: object) -> TypeGuard[int]:
 
 def integer(value: object, name: str, least: int = 0) -> int:
     if not is_integer(value) or value < least:
-        raise InputError(f"{name} must be an integer, {least} or more; got {value!r}.")
+        raise InputError(
+            f"{argument(name)} must be an integer, {least} or more; got {value!r}."
+        )
     return int(value)
 
 
 def flag(value: object, name: str) -> bool:
     """Where a list of names would otherwise pass for True."""
     if not (value is None or (isinstance(value, Real | np.bool_) and value in (0, 1))):
-        raise InputError(f"{name} must be True or False here; got {value!r}.")
+        raise InputError(f"{argument(name)} must be True or False here; got {value!r}.")
     return bool(value)
 
 
 def non_negative(value: object, name: str) -> float:
     if not is_number(value) or not math.isfinite(value) or value < 0:
         raise InputError(
-            f"{name} must be a finite, non-negative number; got {value!r}."
+            f"{argument(name)} must be a finite, non-negative number; got {value!r}."
         )
     return float(value)
 
 
 def fraction(value: object, name: str) -> float:
     if not is_number(value) or not 0 < value < 1:
-        raise InputError(f"{name} must lie between 0 and 1; got {value!r}.")
+        raise InputError(f"{argument(name)} must lie between 0 and 1; got {value!r}.")
     return float(value)
 
 
 def choice(value: object, name: str, options: Collection[Option]) -> Option:
     if not isinstance(value, str) or value not in options:
         allowed = ", ".join(map(repr, options))
-        raise InputError(f"{name} must be one of {allowed}; got {value!r}.")
+        raise InputError(f"{argument(name)} must be one of {allowed}; got {value!r}.")
     return cast(Option, value)
 
 
@@ -96,9 +98,13 @@ def locate(wanted: object, labels: Iterable[Hashable], name: str) -> list[int]:
         elif is_integer(key) and -len(known) <= key < len(known):
             positions.append(int(key) % len(known))
         else:
-            raise InputError(f"{name}: {key!r} is not among {listing(known, 12)}.")
+            raise InputError(
+                f"{argument(name)}: {key!r} is not among {listing(known, 12)}."
+            )
     if not positions or len(set(positions)) < len(positions):
-        raise InputError(f"{name} must name at least one series, and each only once.")
+        raise InputError(
+            f"{argument(name)} must name at least one series, and each only once."
+        )
     return positions
 
 

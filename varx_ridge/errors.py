@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -98,8 +98,37 @@ def advising_a_pool() -> Iterator[None]:
         _is_in_pool.reset(token)
 
 
-def advice(usual: str, for_a_pool: str) -> str:
-    return for_a_pool if _is_in_pool.get() else usual
+# How the command writes an argument, with any value, as one of its flags.
+Spelling = Callable[[str, tuple[object, ...]], str]
+_spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
+
+
+@contextmanager
+def advising_the_command(spelling: Spelling) -> Iterator[None]:
+    token = _spelling.set(spelling)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
+
+
+def advice(usual: str, for_a_pool: str = "", for_the_command: str = "") -> str:
+    """The remedy that the caller is able to take."""
+    if for_a_pool and _is_in_pool.get():
+        return for_a_pool
+    return for_the_command if for_the_command and _spelling.get() else usual
+
+
+def option(name: str, *value: object) -> str:
+    """An argument as the caller would write it: missing='drop', or --missing drop."""
+    spelling = _spelling.get()
+    return (spelling and spelling(name, value)) or f"{name}={''.join(map(repr, value))}"
+
+
+def argument(name: str) -> str:
+    """Its name alone, as the subject of a sentence."""
+    spelling = _spelling.get()
+    return (spelling and spelling(name, ())) or name
 
 
 def warn(message: str, category: type[VARXWarning]) -> None:

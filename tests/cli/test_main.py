@@ -11,7 +11,6 @@ import pytest
 from tests.helpers import Page, close, dated, simulate
 from varx_ridge import RidgeVARX, __version__, load
 from varx_ridge.cli.main import main
-from varx_ridge.cli.wording import with_flags
 
 
 def test_command(tmp_path, capsys):
@@ -146,24 +145,44 @@ def test_a_policy_scenario_on_a_lasso(capsys, file):
 
 
 @pytest.mark.parametrize(
-    ("message", "expected"),
+    ("words", "advice"),
     [
-        (
-            "Pass missing='drop', or dayfirst=False.",
-            "Pass --missing drop, or --no-dayfirst.",
-        ),
-        (
-            'Use fit(lam="inference") and na_values=[-999].',
-            "Use --lam inference and --na-values -999.",
-        ),
-        (
-            "exog_lags must be 0. See transform=.",
-            "--exog-lags must be 0. See --transform.",
-        ),
+        ("--transform cpi=cube", "--transform"),
+        ("--exog-lags 2", "--exog-lags is given"),
+        ("--lam best", "--lam, unless it is a number, must"),
+        ("--endog cpi lam=1", "no series lam=1"),
+        ("--endog cpi unemp --given cpi=1,2,3 --steps 2", "but --steps is 2"),
     ],
 )
-def test_messages_name_flags(message, expected):
-    assert with_flags(message) == expected
+def test_messages_name_flags_and_leave_users_text_alone(capsys, file, words, advice):
+    assert main([file, *words.split()]) == 2
+    assert advice in capsys.readouterr().err
+
+
+def test_advice_is_in_python_again_after_the_command(capsys, tmp_path):
+    data = dated(simulate(0, 60)).mask(np.eye(60, 3, -30, bool))
+    data.to_csv(tmp_path / "gaps.csv")
+    assert main([str(tmp_path / "gaps.csv")]) == 2
+    assert "Pass --missing drop to" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="Pass missing='drop' to"):
+        RidgeVARX(data)
+
+
+@pytest.mark.parametrize("freq", ["W", "Q-JUN", "B", "h"])
+def test_the_script_of_a_trimmed_sample_with_exog_runs_as_the_command_did(
+    tmp_path, freq
+):
+    dates = pd.date_range("2001", periods=90, freq=freq.replace("Q", "QE"), name="date")
+    data = pd.DataFrame(simulate(0, 90), dates, list("abc"))
+    data.iloc[-4:, 0] = data.iloc[-2:, 1] = np.nan
+    data.to_csv(tmp_path / "in.csv")
+    words = "--exog c --missing trim --lags 1 --backtest 0 --periods 2 --out"
+    assert main([str(tmp_path / "in.csv"), *words.split(), str(tmp_path)]) == 0
+    exec((tmp_path / "reproduce.py").read_text(), found := {})
+    close(
+        pd.read_csv(tmp_path / "forecast.csv")["upper"],
+        found["forecast"].to_frame()["upper"],
+    )
 
 
 def test_as_a_module():

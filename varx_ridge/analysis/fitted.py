@@ -12,7 +12,7 @@ from varx_ridge.data.design import Design, build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.layout import TREND_TERMS
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import CoverageWarning, ExplosiveWarning, warn
+from varx_ridge.errors import CoverageWarning, ExplosiveWarning, advice, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.uncertainty.base import Uncertainty
 from varx_ridge.solvers.regression import weighted
@@ -79,7 +79,9 @@ class Fitted:
             warn(
                 f"{subject} rest on the sum of all responses, which is erratic here: "
                 "the sample cannot tell the largest root from one. Difference the "
-                "persistent series (see adf_precheck), or report finite horizons.",
+                "persistent series (see "
+                f"{advice('adf_precheck', for_the_command='the pre-check')}), or "
+                "report finite horizons.",
                 CoverageWarning,
             )
 

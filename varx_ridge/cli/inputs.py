@@ -5,51 +5,43 @@ import inspect
 from dataclasses import dataclass
 from typing import cast
 
-import numpy as np
 import pandas as pd
 from pandas.tseries.offsets import BusinessDay
 
 from varx_ridge._types import Transforms
-from varx_ridge.cli.script import Script, literal
+from varx_ridge.cli.script import NP, PD, VR, Code, Script, index_code
 from varx_ridge.data.calendar import Calendar, build_calendar, date_label, rows_between
-from varx_ridge.data.reading.fred import read_fred
 from varx_ridge.data.reading.series import read_series
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import DataWarning, InputError, listing, warn
 
-_DEMO = """import statsmodels.api as sm
-
-data = sm.datasets.macrodata.load_pandas().data.drop(columns=["year", "quarter"])
-data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
-data["gdp_growth"] = 400 * np.log(data["realgdp"]).diff()
-data["govt_growth"] = 400 * np.log(data["realgovt"]).diff()
-data = data.iloc[1:]"""
-
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    endog: pd.DataFrame
-    exog: pd.DataFrame | None  # with any rows after the end of endog
+    """The frames, under their names in the script."""
+
+    endog: Code
+    exog: Code  # with any rows after the end of endog; its value may be None
     transform: Transforms | None
 
+    @property
+    def columns(self) -> list[str]:
+        exog = self.exog.value
+        return [*self.endog.value, *([] if exog is None else exog)]
+
     def names(self, words: list[str] | None) -> list[str] | None:
-        known = self.endog if self.exog is None else self.endog[:0].join(self.exog[:0])
-        return None if words is None else _names(words, known)
+        return None if words is None else _names(words, self.columns)
 
     def future(
         self, calendar: Calendar, steps: int, script: Script
-    ) -> tuple[pd.DataFrame | None, str]:
+    ) -> tuple[Code | None, str]:
         """Exog up to the forecast's end, and a note if some of it is held still."""
-        if self.exog is None:
+        if (exog := self.exog.value) is None:
             return None, ""
-        calendar = calendar.through(self.exog.dropna(how="all").index)
-        dates = calendar.future(max(steps, 1))
-        future = self.exog.reindex(calendar.index.append(dates))
-        held = future.loc[dates].isna().any()
-        script.add(
-            f"dates = {literal(dates)}",
-            "future = exog.reindex(endog.index.append(dates)).ffill()",
-        )
+        calendar = calendar.through(exog.dropna(how="all").index)
+        dates = script.let("dates", index_code(calendar.future(steps)))
+        future = self.exog.reindex(self.endog.index.union(dates)).ffill()
+        held = exog.reindex(dates.value).isna().any()
         note = (
             f"In the forecasts, {listing(held.index[held])} is held at its last value."
         )
@@ -58,11 +50,14 @@ class Inputs:
                 f"The forecasts take the file's values of {listing(held.index[~held])}"
             )
             note = f"{known} as known. " + note * bool(held.any())
-        return future.ffill(), note.strip()
+        return script.let("future", future), note.strip()
 
 
 def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
-    data = _demo(options, script) if options.demo else _read(options, script)
+    whole = script.let(
+        "data", _demo(options, script) if options.demo else _read(options)
+    )
+    data = whole.value
     exog_names = _names(options.exog, data)
     endog = data[_names(options.endog or [], data) or data.columns.drop(exog_names)]
     endog = _between(endog, options.start, options.end)
@@ -72,17 +67,14 @@ def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
     if not options.endog and len(empty := endog.columns[endog.isna().all()]):
         warn(f"Left out, as they have no values: {listing(empty)}.", DataWarning)
         endog = endog.drop(columns=empty)
-    first, last = (
-        x if endog.index.dtype.kind == "i" else str(x)
-        for x in endog.index[[0, -1]].tolist()
-    )
-    script.add(f"endog = data.loc[{first!r}:{last!r}, {list(endog)}]")
+    chosen = whole[list(endog)]
+    if len(endog) < len(data):
+        chosen = chosen.loc[slice(*endog.index[[0, -1]].tolist())]
     if _has_holidays(endog, options):
-        script.add('endog = endog.dropna(how="all")')
-        endog = endog.dropna(how="all")
-    script.add(f"exog = data[{exog_names}]" if exog_names else "exog = None")
-    exog = data[exog_names] if exog_names else None
-    return Inputs(endog, exog, _transform(options.transform, data))
+        chosen = chosen.dropna(how="all")
+    exog = whole[exog_names] if exog_names else Code("None", lambda: None)
+    transform = _transform(options.transform, data)
+    return Inputs(script.let("endog", chosen), script.let("exog", exog), transform)
 
 
 def _between(data: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
@@ -123,38 +115,36 @@ def _has_holidays(endog: pd.DataFrame, options: argparse.Namespace) -> bool:
     return True
 
 
-def _read(options: argparse.Namespace, script: Script) -> pd.DataFrame:
+def _read(options: argparse.Namespace) -> Code:
     if options.transform == ["fred"]:
-        script.call("data = vr.read_fred", repr(options.file), "transform=False")
-        return read_fred(options.file, transform=False)
+        return VR.read_fred(options.file, transform=False)
     names = list(inspect.signature(read_series).parameters)[1:]
-    given = {
-        x: getattr(options, x)
-        for x in names
-        if getattr(options, x, None) not in (None, [])
-    }
-    script.call("data = vr.read_series", repr(options.file), keywords=given)
-    return read_series(options.file, **given)
+    given = {name: getattr(options, name, None) for name in names}
+    return VR.read_series(options.file, **{k: x for k, x in given.items() if x != []})
 
 
-def _demo(options: argparse.Namespace, script: Script) -> pd.DataFrame:
+def _demo(options: argparse.Namespace, script: Script) -> Code:
     from statsmodels.datasets import macrodata
 
-    script.add(_DEMO)
-    data: pd.DataFrame = macrodata.load_pandas().data.drop(columns=["year", "quarter"])
+    script.imports.append("from statsmodels.datasets import macrodata")
+    raw = Code("macrodata", lambda: macrodata).load_pandas().data
+    data = script.let("data", raw.drop(columns=["year", "quarter"]))
     if options.endog is None and not options.exog:
-        data["gdp_growth"] = 400 * np.log(data["realgdp"]).diff()
-        data["govt_growth"] = 400 * np.log(data["realgovt"]).diff()
-        options.endog = ["gdp_growth", "infl", "tbilrate"]
-        options.exog = ["govt_growth"]
+        growth = {x: NP.log(data[f"real{x}"]).diff().mul(400) for x in ("gdp", "govt")}
+        data = script.let(
+            "data", data.assign(**{f"{k}_growth": x for k, x in growth.items()})
+        )
+        options.endog, options.exog = (
+            ["gdp_growth", "infl", "tbilrate"],
+            ["govt_growth"],
+        )
         if options.auto:
             options.endog, options.exog = ["realgdp", "cpi", "tbilrate"], []
     options.out = options.out or "varx-ridge-demo"
-    data.index = pd.period_range("1959Q1", periods=len(data), freq="Q")
-    return data.iloc[1:]
+    return data.set_axis(PD.period_range("1959Q1", "2009Q3", freq="Q")).tail(-1)
 
 
-def _names(words: list[str], data: pd.DataFrame) -> list[str]:
+def _names(words: list[str], data: pd.DataFrame | list[str]) -> list[str]:
     """Series named one to a word, or several with commas between."""
     names = [
         name for word in words for name in ([word] if word in data else word.split(","))

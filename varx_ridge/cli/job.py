@@ -1,25 +1,16 @@
 """The fits and forecasts that the command was asked for."""
 
 import argparse
+from functools import partial
 from typing import Any
 
-import pandas as pd
-
 from varx_ridge._checks import integer
-from varx_ridge._types import Keywords
-from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.cli.inputs import read_inputs
-from varx_ridge.cli.script import Script
+from varx_ridge.cli.script import VR, Code, Script
+from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError
-from varx_ridge.models.auto import AutoVARX
-from varx_ridge.models.lasso import LassoVARX
-from varx_ridge.models.results.auto import AutoVARXResults
-from varx_ridge.models.results.lasso import LassoVARXResults
-from varx_ridge.models.results.ridge import RidgeVARXResults
-from varx_ridge.models.ridge import RidgeVARX
-
-Single = RidgeVARXResults | LassoVARXResults
+from varx_ridge.models.definition import Definition
 
 
 class Job:
@@ -39,50 +30,52 @@ class Job:
         self.fit_options: dict[str, Any] = {}
         self.pool = self._fit_pool() if options.auto else None
         self.single = self._fit() if options.structural or not options.auto else None
-        self.variable = "auto" if self.pool else "results"
-        self.sample = self.forecaster.model.definition.sample
+        forecaster = self.pool or self.single
+        assert forecaster is not None
+        self.forecaster = forecaster
+        self.sample: Sample = forecaster.value.model.definition.sample
         future, self.exog_note = self.inputs.future(
             self.sample.calendar, options.steps, self.script
         )
-        self.forecast = self._forecast("forecast", future, {})
-        self.scenario = None
+        get = partial(forecaster.get_forecast, options.steps, exog=future)
+        self.forecast, self.scenario = self.script.let("forecast", get()), None
         if options.given or options.shocks:
-            policy = {
-                "given": _given(options.given or []) or None,
-                "shocks": self.inputs.names(options.shocks),
-            }
-            policy["identification"] = (
-                options.identification if options.shocks else None
+            scenario = get(
+                given=_given(options.given or []) or None,
+                shocks=self.inputs.names(options.shocks),
+                identification=options.identification if options.shocks else None,
             )
-            self.scenario = self._forecast("scenario", future, policy)
+            self.scenario = self.script.let("scenario", scenario)
 
     @property
-    def forecaster(self) -> AutoVARXResults | Single:
-        found = self.pool or self.single
-        assert found is not None
-        return found
+    def models(self) -> list[Definition]:
+        """Those behind the forecasts."""
+        results = self.forecaster.value
+        return [
+            x.model.definition
+            for x in (results.members.values() if self.pool else [results])
+        ]
 
     @property
     def growing(self) -> list[str]:
         """The series to show in growth rates: the logged, or else the positive ones."""
         if self.options.growth is None:
             return []
-        fits = self.pool.members.values() if self.pool else [self.forecaster]
         in_logs = {
             name
-            for sample in (fit.model.definition.sample for fit in fits)
+            for sample in (model.sample for model in self.models)
             for name, each in zip(sample.names, sample.endog_transforms, strict=True)
             if each.in_logs
         }
         logged, endog = (
             [x for x in self.sample.names if x in in_logs],
-            self.inputs.endog,
+            self.inputs.endog.value,
         )
         if not (found := logged or list(endog.columns[endog.min() > 0])):
             raise InputError("--growth needs a series that stays above zero.")
         return found
 
-    def _fit_pool(self) -> AutoVARXResults:
+    def _fit_pool(self) -> Code:
         options, inputs = self.options, self.inputs
         keywords = {
             name: getattr(options, name)
@@ -95,16 +88,16 @@ class Job:
             "log": inputs.names(options.log),
         }
         keywords = {k: v for k, v in keywords.items() if v or k == "lags"}
-        self.script.call("pool = vr.AutoVARX", "endog", "exog", keywords=keywords)
-        self.script.add("auto = pool.fit()")
-        return AutoVARX(inputs.endog, inputs.exog, **keywords).fit()
+        model = self.script.let(
+            "pool", VR.AutoVARX(inputs.endog, inputs.exog, **keywords)
+        )
+        return self.script.let("auto", model.fit())
 
-    def _fit(self) -> Single:
+    def _fit(self) -> Code:
         options, inputs = self.options, self.inputs
         transform = inputs.transform
         if isinstance(transform, TransformCodes):
-            used = [*inputs.endog, *([] if inputs.exog is None else inputs.exog)]
-            transform = {name: transform[name] for name in used if name in transform}
+            transform = {x: transform[x] for x in inputs.columns if x in transform}
         keywords = {
             "lags": options.lags,
             "exog_lags": options.exog_lags,
@@ -123,22 +116,9 @@ class Job:
             "penalty": options.penalty,
             "robust": options.robust,
         }
-        kind = LassoVARX if options.lasso else RidgeVARX
-        self.script.call(
-            f"model = vr.{kind.__name__}", "endog", "exog", keywords=keywords
-        )
-        self.script.call("results = model.fit", keywords=self.fit_options)
-        model: RidgeVARX | LassoVARX = kind(inputs.endog, inputs.exog, **keywords)
-        return model.fit(**self.fit_options)
-
-    def _forecast(
-        self, name: str, future: pd.DataFrame | None, policy: Keywords
-    ) -> Forecast:
-        arguments = [str(self.options.steps), *["future"] * (future is not None)]
-        self.script.call(
-            f"{name} = {self.variable}.get_forecast", *arguments, keywords=policy
-        )
-        return self.forecaster.get_forecast(self.options.steps, future, **policy)
+        kind = VR.LassoVARX if options.lasso else VR.RidgeVARX
+        model = self.script.let("model", kind(inputs.endog, inputs.exog, **keywords))
+        return self.script.let("results", model.fit(**self.fit_options))
 
 
 def _given(paths: list[tuple[str, str | None, list[float]]]) -> dict[str, object]:

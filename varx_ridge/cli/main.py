@@ -14,10 +14,10 @@ import numpy as np
 from varx_ridge import __version__
 from varx_ridge.cli import sections
 from varx_ridge.cli.arguments import parse_arguments
+from varx_ridge.cli.flags import as_flag
 from varx_ridge.cli.job import Job
 from varx_ridge.cli.output import write_outputs
-from varx_ridge.cli.wording import with_flags
-from varx_ridge.errors import InputError, VARXWarning
+from varx_ridge.errors import InputError, VARXWarning, advising_the_command
 
 
 def main(words: list[str] | None = None) -> int:
@@ -28,12 +28,12 @@ def main(words: list[str] | None = None) -> int:
     notes: list[str] = []
 
     def show(message: object, *_: object, **__: object) -> None:
-        if with_flags(message) not in notes:
-            notes.append(with_flags(message))
+        if str(message) not in notes:
+            notes.append(str(message))
             _say("warning", message)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), advising_the_command(as_flag):
             warnings.simplefilter("always", VARXWarning)
             warnings.showwarning = show
             _run(
@@ -52,13 +52,13 @@ def main(words: list[str] | None = None) -> int:
 
 
 def _say(kind: str, message: object) -> None:
-    print(f"varx-ridge: {kind}: {with_flags(message)}", file=sys.stderr)
+    print(f"varx-ridge: {kind}: {' '.join(str(message).split())}", file=sys.stderr)
 
 
 def _run(options: argparse.Namespace, words: list[str], notes: list[str]) -> None:
     job = Job(options)
     if options.save:
-        job.forecaster.save(options.save)
+        job.forecaster.value.save(options.save)
     forecasts, estimates = sections.forecasts(job), sections.estimates(job)
     is_written = options.out is not None
     responses = sections.responses(job) if options.structural or is_written else []

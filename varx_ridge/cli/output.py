@@ -29,9 +29,7 @@ def write_outputs(
     parts = []
     for section in sections:
         texts = {name: frame_csv(frame) for name, frame in section.frames.items()}
-        if section.title == "Estimates":
-            texts["summary"] = section.reports[0].as_csv()
-        for name, text in texts.items():
+        for name, text in (texts | section.texts).items():
             # Excel reads UTF-8 only after a byte-order mark, which others dislike.
             (folder / f"{name}.csv").write_text(
                 text, "utf-8" if text.isascii() else "utf-8-sig"

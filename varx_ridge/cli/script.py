@@ -1,52 +1,121 @@
-"""The Python that does what the command did."""
+"""The command's calls, each written once: it runs, and it prints as Python."""
 
 import textwrap
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from varx_ridge._types import Keywords
+import varx_ridge
+
+
+class Code:
+    """An expression's `text`, and its `value`, which is found when first asked for.
+
+    Attributes, calls and indexing give longer expressions. Keywords that are None are
+    left out.
+    """
+
+    def __init__(self, text: str, compute: Callable[[], Any]) -> None:
+        self.text, self._compute = text, compute
+
+    @cached_property
+    def value(self) -> Any:
+        return self._compute()
+
+    def __getattr__(self, name: str) -> "Code":
+        if name == "value":  # or an AttributeError within it would be lost
+            return self._compute()  # type: ignore[no-any-return]
+        return Code(f"{self.text}.{name}", lambda: getattr(self.value, name))
+
+    __iter__ = None  # or Python would index it without end
+
+    def __getitem__(self, key: object) -> "Code":
+        text = literal(key)
+        if isinstance(key, slice):
+            text = f"{literal(key.start)}:{literal(key.stop)}"
+        return Code(f"{self.text}[{text}]", lambda: self.value[key])
+
+    def __call__(self, *arguments: object, **keywords: object) -> "Code":
+        given = {name: x for name, x in keywords.items() if x is not None}
+        parts = [*map(literal, arguments)]
+        parts += [f"{name}={literal(x)}" for name, x in given.items()]
+        listed = ", ".join(parts)
+        if len(self.text + listed) > 76:
+            listed = "\n" + textwrap.indent(",\n".join(parts), "    ") + ",\n"
+
+        def compute() -> object:
+            values = {name: _value(x) for name, x in given.items()}
+            return self.value(*map(_value, arguments), **values)
+
+        return Code(f"{self.text}({listed})", compute)
+
+
+NP, PD, VR = (
+    Code("np", lambda: np),
+    Code("pd", lambda: pd),
+    Code("vr", lambda: varx_ridge),
+)
 
 
 class Script:
+    """A line is kept only once it has run."""
+
     def __init__(self) -> None:
-        self._lines = [
+        self.imports = [
             "import numpy as np",
             "import pandas as pd",
             "import varx_ridge as vr",
-            "",
         ]
+        self._lines: list[str] = []
 
-    def add(self, *lines: str) -> None:
-        self._lines += lines
+    def let(self, name: str, code: Code) -> Code:
+        value = code.value
+        self._lines.append(f"{name} = {code.text}")
+        return Code(name, lambda: value)
 
-    def call(
-        self, head: str, *arguments: str, keywords: Keywords | None = None
-    ) -> None:
-        """`head(arguments, keywords)`, without the keywords that are None."""
-        given = [
-            f"{k}={literal(v)}" for k, v in (keywords or {}).items() if v is not None
-        ]
-        parts = [*arguments, *given]
-        line = f"{head}({', '.join(parts)})"
-        if len(line) > 88:
-            line = f"{head}(\n" + textwrap.indent(",\n".join(parts), "    ") + ",\n)"
-        self._lines.append(line)
+    def printed(self, code: Code) -> Any:
+        value = code.value
+        self._lines.append(f"print({code.text})")
+        return value
+
+    def later(self, code: Code) -> Callable[[], Any]:
+        """For a figure, which is drawn only if it is written to a file."""
+        self._lines.append(code.text)
+        return lambda: code.value
 
     def __str__(self) -> str:
-        return "\n".join(self._lines) + "\n"
+        return "\n".join([*self.imports, "", *self._lines, ""])
+
+
+def _value(argument: object) -> object:
+    return argument.value if isinstance(argument, Code) else argument
 
 
 def literal(value: object) -> str:
-    if isinstance(value, pd.RangeIndex) or (
-        isinstance(value, pd.Index) and value.dtype.kind == "i"
-    ):
-        return f"pd.Index({value.tolist()})"
-    if isinstance(value, pd.PeriodIndex):
-        return f"pd.PeriodIndex({list(map(str, value))}, freq={value.freqstr!r})"
-    if isinstance(value, pd.Index):
-        return f"pd.DatetimeIndex({list(map(str, value))})"
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{k!r}: {literal(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(literal, value)) + "]"
-    return "np.nan" if isinstance(value, float) and value != value else repr(value)
+    match value:
+        case Code():
+            return value.text
+        case pd.Period():
+            return f"pd.Period({str(value)!r}, {value.freqstr!r})"
+        case pd.Timestamp():
+            return f"pd.Timestamp({str(value)!r})"
+        case dict():
+            return (
+                "{" + ", ".join(f"{k!r}: {literal(x)}" for k, x in value.items()) + "}"
+            )
+        case list():
+            return "[" + ", ".join(map(literal, value)) + "]"
+    return "np.nan" if isinstance(value, float) and np.isnan(value) else repr(value)
+
+
+def index_code(index: pd.Index) -> Code:
+    if isinstance(index, pd.PeriodIndex):
+        return PD.PeriodIndex(list(map(str, index)), freq=index.freqstr)
+    if not isinstance(index, pd.DatetimeIndex):
+        return PD.Index(index.tolist())
+    if index.tz is None:
+        return PD.DatetimeIndex(list(map(str, index)))
+    return PD.to_datetime(list(map(str, index)), utc=True).tz_convert(str(index.tz))

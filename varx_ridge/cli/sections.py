@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge._types import Keywords
 from varx_ridge.analysis.hypothesis import HypothesisTest
-from varx_ridge.cli.job import Job, Single
+from varx_ridge.cli.job import Job
+from varx_ridge.cli.script import VR, Code
 from varx_ridge.cli.trial import plan_backtest
-from varx_ridge.cli.wording import with_flags
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
 from varx_ridge.estimation.estimate import is_singular
-from varx_ridge.evaluation.backtest import backtest
+from varx_ridge.evaluation.scores import BacktestResults
+from varx_ridge.models.results.lasso import LassoVARXResults
 from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table, frame_tables
@@ -40,48 +41,49 @@ class Section:
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     extras: dict[str, Callable[[], Figure]] = field(default_factory=dict)  # not shown
+    texts: dict[str, str] = field(default_factory=dict)  # CSV files that are not frames
+
+    def replace_figure(self, name: str, draw: Callable[[], Figure]) -> None:
+        """The page shows this one, and earlier ones only go to files."""
+        self.extras, self.figures = self.extras | self.figures, {name: draw}
 
 
 def forecasts(job: Job) -> list[Section]:
     found = [_forecast_section(job, "Forecasts", "forecast", job.forecast)]
     if job.scenario is not None:
         section = _forecast_section(job, "Scenario", "scenario", job.scenario)
-        effect, shown = (
-            job.scenario.relative_to(job.forecast),
-            job.sample.names[:MAX_SHOWN],
+        effect = job.script.let("effect", job.scenario.relative_to(job.forecast))
+        section.figures["effect"] = job.script.later(
+            effect.plot(job.sample.names[:MAX_SHOWN])
         )
-        job.script.add("print(scenario.relative_to(forecast).summary())")
-        section.figures["effect"] = partial(effect.plot, shown)
-        section.frames["effect"] = effect.to_frame()
-        section.reports.append(effect.summary())
+        section.frames["effect"] = effect.value.to_frame()
+        section.reports.append(job.script.printed(effect.summary()))
         found.append(section)
     return found
 
 
-def _forecast_section(job: Job, title: str, name: str, forecast: Forecast) -> Section:
-    section, growing = Section(title, frames={name: forecast.to_frame()}), job.growing
-    rest = [x for x in forecast.names if x not in growing]
+def _forecast_section(job: Job, title: str, name: str, forecast: Code) -> Section:
+    section, growing = (
+        Section(title, frames={name: forecast.value.to_frame()}),
+        job.growing,
+    )
+    rest = [x for x in job.sample.names if x not in growing]
 
-    def show(key: str, shown: Forecast, series: list[str]) -> None:
-        report = shown.summary(series=series)
-        heading = report.tables[0].title.replace("Forecasts", title, 1)
+    def show(key: str, shown: Code, series: list[str]) -> None:
+        report = job.script.printed(shown.summary(series=series if growing else None))
+        heading = ": ".join([title, *shown.value.distribution.measures])
         report.tables[0].title = heading
-        section.figures[key] = partial(
-            shown.plot,
-            series[:MAX_SHOWN],
-            title=heading if name == "scenario" else None,
+        own = heading if forecast is job.scenario else None
+        section.figures[key] = job.script.later(
+            shown.plot(series[:MAX_SHOWN], title=own)
         )
         section.reports.append(report)
 
     if growing:
-        growth = forecast.growth(job.options.growth)
-        job.script.add(
-            f"print({name}.growth({job.options.growth}).summary(series={growing}))"
-        )
+        growth = job.script.let(f"{name}_growth", forecast.growth(job.options.growth))
         show(f"{name}_growth", growth, growing)
-        section.frames[f"{name}_growth"] = growth.to_frame(series=growing)
+        section.frames[f"{name}_growth"] = growth.value.to_frame(series=growing)
     if rest:
-        job.script.add(f"print({name}.summary({f'series={rest}' if growing else ''}))")
         show(name, forecast, rest)
     if job.exog_note:
         last = section.reports.pop()
@@ -93,17 +95,12 @@ def backtests(job: Job) -> list[Section]:
     rows, section = len(job.sample.endog), Section("Backtest")
     if not (origins := min(job.options.backtest, rows // 3)):
         return []
-    fits = job.pool.members.values() if job.pool else [job.forecaster]
-    trial = plan_backtest(
-        [x.model.definition for x in fits], origins, job.options.steps
-    )
+    trial = plan_backtest(job.models, origins, job.options.steps)
     keywords: dict[str, Any] = {**trial.keywords, "retune": False}
     keywords |= {} if job.pool else job.fit_options
     with _noting(section, "There is no backtest"):
-        scores = backtest(job.forecaster.model, **keywords)
-        job.script.call(
-            "scores = vr.backtest", "pool" if job.pool else "model", keywords=keywords
-        )
+        run = VR.backtest(job.forecaster.model, **keywords)
+        scores: BacktestResults = job.script.let("scores", run).value
         table = scores.ratio("ar_diff" if job.pool else "ar").iloc[:, :MAX_SHOWN]
         table = table.assign(**{"95% intervals hold": scores.overall()["coverage"]})
         kind = "an autoregression" + " of the changes" * bool(job.pool)
@@ -126,56 +123,52 @@ def backtests(job: Job) -> list[Section]:
 def responses(job: Job) -> list[Section]:
     if (results := job.single) is None:
         return []
-    options, section = job.options, Section("Impulse responses")
-    shown = results.names[:MAX_SHOWN]
-    if is_singular(np.asarray(results.sigma_u)):
-        results = results.shrink_sigma()
-        job.script.add("results = results.shrink_sigma()")
+    options, script, section = job.options, job.script, Section("Impulse responses")
+    sample, scheme = results.value.model.definition.sample, options.identification
+    shown = sample.names[:MAX_SHOWN]
+    if is_singular(np.asarray(results.value.sigma_u)):
+        results = script.let("shrunk", results.shrink_sigma())
         section.notes.append(
             "The residual covariance is singular, so responses use a shrunken one."
         )
-    transforms = results.model.definition.sample.endog_transforms
-    units: dict[str, Any] = {
-        "levels": any(x.order for x in transforms),
-        "percent": any(x.in_logs for x in transforms),
-    }
-    scheme = options.identification
-    chosen: dict[str, Any] = {"impulse": job.impulse or shown, "response": shown}
-    irf = results.irf(options.periods, identification=scheme)
-    section.frames["irf"] = irf.to_frame(orth=True, **chosen)
-    section.figures["irf"] = partial(irf.plot, orth=True, **chosen)
-    if any(units.values()):
-        irf = results.irf(options.periods, identification=scheme, **units)
-        section.extras, section.figures = section.figures, {}
-        section.frames["irf_levels"] = irf.to_frame(orth=True, **chosen)
-        section.figures["irf_levels"] = partial(irf.plot, orth=True, **chosen)
-    keywords = {"identification": scheme} | {k: v for k, v in units.items() if v}
-    job.script.call("irf = results.irf", str(options.periods), keywords=keywords)
-    job.script.call("irf.plot", "orth=True", keywords=chosen)
+    levels = any(x.order for x in sample.endog_transforms) or None
+    percent = any(x.in_logs for x in sample.endog_transforms) or None
+    chosen = {"orth": True, "impulse": job.impulse or shown, "response": shown}
+    variants: dict[str, Keywords] = {"irf": {}} | (
+        {"irf_levels": {"levels": levels, "percent": percent}}
+        if levels or percent
+        else {}
+    )
+    for name, units in variants.items():
+        irf = script.let(
+            "irf", results.irf(options.periods, identification=scheme, **units)
+        )
+        section.frames[name] = irf.value.to_frame(**chosen)
+        section.replace_figure(name, script.later(irf.plot(**chosen)))
     if options.structural:
-        section.reports.append(irf.summary(orth=True, **chosen))
+        section.reports.append(script.printed(irf.summary(**chosen)))
     if scheme in (None, "cholesky"):
         section.notes.append(
             "Shocks are one standard deviation, and recursive: a series reacts at once "
-            f"only to those before it in the order {listing(results.names, 12)}."
+            f"only to those before it in the order {listing(sample.names, 12)}."
         )
-    fevd, shares = (
-        results.fevd(options.periods, identification=scheme),
+    shares, decompose = (
         Section("Variance decomposition"),
+        partial(results.fevd, options.periods, identification=scheme),
     )
-    shares.frames["fevd"] = fevd.to_frame(alpha=None, response=shown)
-    shares.figures["fevd"] = partial(fevd.plot, response=shown)
-    if units["levels"]:
-        fevd = results.fevd(options.periods, identification=scheme, levels=True)
-        shares.extras = shares.figures
-        shares.figures = {"fevd_levels": partial(fevd.plot, response=shown)}
+    fevd = script.let("fevd", decompose())
+    shares.frames["fevd"] = fevd.value.to_frame(alpha=None, response=shown)
+    shares.replace_figure("fevd", script.later(fevd.plot(response=shown)))
+    if levels:
+        fevd = script.let("fevd", decompose(levels=True))
+        shares.replace_figure("fevd_levels", script.later(fevd.plot(response=shown)))
     return [section, shares]
 
 
 def checks(job: Job) -> list[Section]:
-    if (results := job.single) is None:
+    if job.single is None:
         return []
-    section, rows = Section("Residual tests"), []
+    section, rows, results = Section("Residual tests"), [], job.single.value
     tests: dict[str, Callable[..., HypothesisTest]] = {
         "No autocorrelation": results.test_whiteness,
         "Normality": results.test_normality,
@@ -192,7 +185,7 @@ def checks(job: Job) -> list[Section]:
                     test.conclusion,
                 ]
             )
-            section.notes += [with_flags(test.note)] * bool(
+            section.notes += [test.note] * bool(
                 test.note and test.note not in section.notes
             )
     if rows:
@@ -203,19 +196,31 @@ def checks(job: Job) -> list[Section]:
 
 def estimates(job: Job) -> list[Section]:
     """The pool's decisions, and the single fit's pre-check and coefficients."""
-    found = [Section("Decisions", [job.pool.summary()])] if job.pool else []
+    found = (
+        [Section("Decisions", [job.script.printed(job.pool.summary())])]
+        if job.pool
+        else []
+    )
     if (results := job.single) is not None:
-        precheck = results.model.adf_precheck()
+        precheck = results.value.model.adf_precheck()
         frame = precheck.to_frame().rename_axis("series").reset_index()
         found.append(
             Section("Pre-check", [precheck.summary()], frames={"precheck": frame})
         )
-        frames = {"coefficients": _coefficients(results)}
-        found.append(Section("Estimates", [results.summary()], frames=frames))
+        frames = {"coefficients": _coefficients(results.value)}
+        summary = job.script.printed(results.summary())
+        found.append(
+            Section(
+                "Estimates",
+                [summary],
+                frames=frames,
+                texts={"summary": summary.as_csv()},
+            )
+        )
     return found
 
 
-def _coefficients(results: Single) -> pd.DataFrame:
+def _coefficients(results: RidgeVARXResults | LassoVARXResults) -> pd.DataFrame:
     axes = [results.exog_names, results.names]
     index = pd.MultiIndex.from_product(axes, names=["regressor", "equation"])
     columns = {"coef": np.ravel(results.params)}
@@ -237,5 +242,5 @@ def _noting(section: Section, failure: str) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            section.notes.append(f"{failure}: {with_flags(error)}")
-    section.notes += dict.fromkeys(with_flags(message) for _, message in caught)
+            section.notes.append(f"{failure}: {error}")
+    section.notes += dict.fromkeys(message for _, message in caught)

@@ -23,7 +23,6 @@ class Advice(NamedTuple):
     reason: str
 
 
-COUNT, SHARE = "a count, so log(1 + x)", "a share, so logits"
 # Total growth over its standard deviation as a random walk. Interest rates seldom
 # reach this, even over their long rise to 1981.
 _MIN_DRIFT_T = 3.5
@@ -43,43 +42,44 @@ _MIN_SEASONAL_GAIN = (
 )  # in log likelihood a row: seasons that halve the variance
 
 
-def advise_log(values: Array, a_year: float | None, seasons: Array) -> Advice:
-    """Logs suit a positive series that moves in proportion to its size.
+def advise_log(values: Array, a_year: float | None, seasons: Array) -> tuple[str, str]:
+    """The transform, "log", "log1p", "logit" or none, and the reason for it.
 
+    Logs suit a positive series that moves in proportion to its size.
     `seasons` (T, s) are the seasonal terms that it has.
     """
     present = _present(values)
     if _is_straight(values):
-        return Advice(False, "a straight line")
+        return "", "a straight line"
     is_near_zero = np.quantile(present, 0.05) <= np.median(present) / 4
     is_held = is_mostly_still(np.diff(values)[values[1:] > 0])  # a rate in basis points
     if is_count(values) and is_near_zero and not is_held:
-        return Advice(True, COUNT)
+        return "log1p", "a count, so log(1 + x)"
     if present.min() <= 0:
-        return Advice(False, "reaches zero or below")
+        return "", "reaches zero or below"
     logs = np.log(values)
     plain = _in_levels(values, seasons)
     in_logs = _likelihood(logs, values, seasons)
     if np.isnan(plain):
-        return Advice(False, "too short to tell")
+        return "", "too short to tell"
     if present.max() < 1 and _wants_logits(values, seasons):
-        return Advice(True, SHARE)
+        return "logit", "a share, so logits"
     growth, span = np.nanmean(np.diff(logs)), present.max() / present.min()
     is_brisk = abs(growth) * (a_year or 4) >= _MIN_YEARLY_GROWTH or span >= 2
     is_as_good = in_logs > plain - _MAX_LOSS_PER_ROW * len(present)
     if is_brisk and is_as_good and has_drift(logs, a_year):
-        return Advice(True, f"{'grows' if growth > 0 else 'shrinks'} steadily")
+        return "log", f"{'grows' if growth > 0 else 'shrinks'} steadily"
     if in_logs - _likelihood(logs, values, seasons[:, :0]) < _MIN_SEASONAL_GAIN * len(
         present
     ):
         # An interest rate too moves more when it is high. But it has no seasons, and
         # it comes back to where it began.
         if present[len(present) // 2 :].min() <= _MIN_RISE * present[0]:
-            return Advice(False, "no steady growth")
+            return "", "no steady growth"
         plain = max(plain, _in_roots(values, seasons) + _MIN_LOG_ODDS)
     if in_logs > plain + _MIN_LOG_ODDS:
-        return Advice(True, "moves in proportion")
-    return Advice(False, "no steady growth")
+        return "log", "moves in proportion"
+    return "", "no steady growth"
 
 
 def has_floor(values: Array, seasons: Array) -> bool:

@@ -14,12 +14,11 @@ from varx_ridge._checks import is_integer, require_memory
 from varx_ridge._types import Date, Frequency, Indices
 from varx_ridge.data.dates import parse_dates
 from varx_ridge.data.hours import OpeningHours, opening_hours, wall_clock
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, advice, listing, option
 
 # Markets close for ten days at most (Lunar New Year); a longer absence is a gap.
 _MAX_HOLIDAY = pd.Timedelta(days=11)
 LAST_YEAR = 2200
-_BY_POSITION = "To take the rows as consecutive, use reset_index(drop=True)."
 _Step = int | offsets.BaseOffset | OpeningHours
 
 
@@ -235,7 +234,7 @@ def as_time_index(
         try:
             parsed = parse_dates([str(date) for date in index], freq=hint)
         except InputError as error:
-            raise InputError(f"The index of {name}: {error} {_BY_POSITION}") from None
+            raise InputError(f"The index of {name}: {error} {_by_position()}") from None
         index = parsed.rename(index.name)
     if index.has_duplicates:
         twice = listing(map(date_label, index[index.duplicated()].unique()))
@@ -384,14 +383,16 @@ def _from_floats(index: pd.Index, name: str) -> pd.Index:
         ordinals = (values - 1970) * per_year
         if np.abs(ordinals - ordinals.round()).max() < 0.02 and values.min() > 1000:
             return pd.PeriodIndex.from_ordinals(ordinals.round().astype(int), freq=freq)
-    raise InputError(f"The index of {name} holds fractions, not dates. {_BY_POSITION}")
+    raise InputError(
+        f"The index of {name} holds fractions, not dates. {_by_position()}"
+    )
 
 
 def _require_mostly_present(index: pd.Index, periods: int) -> None:
     if periods > 20 * len(index):
         raise InputError(
             f"The dates from {date_label(index[0])} to {date_label(index[-1])} have "
-            f"no regular frequency. Resample the data to one. {_BY_POSITION}"
+            f"no regular frequency. Resample the data to one. {_by_position()}"
         )
     require_memory(periods, "The calendar", "Use a shorter sample.")
 
@@ -424,10 +425,10 @@ def _with_frequency(index: pd.Index, freq: Frequency) -> Calendar:
                 periods = index.tz_localize(None).to_period(alias[0])
                 calendar = build_calendar(as_time_index(periods, "endog"))
     except (TypeError, ValueError) as error:
-        raise InputError(f"freq={freq!r} cannot be used: {error}") from None
+        raise InputError(f"{option('freq', freq)} cannot be used: {error}") from None
     if calendar is None:
         raise InputError(
-            f"freq={freq!r} does not match the dates, which start at "
+            f"{option('freq', freq)} does not match the dates, which start at "
             f"{date_label(index[0])}. Leave it out to have it inferred."
         )
     return calendar
@@ -514,3 +515,10 @@ def _trading_calendar(index: pd.DatetimeIndex) -> Calendar | None:
         full = full.union(pd.date_range(index[row], index[row + 1], freq=step))
     _require_mostly_present(index, len(full))
     return Calendar(full.rename(index.name), step)
+
+
+def _by_position() -> str:
+    how = advice(
+        "use reset_index(drop=True)", for_the_command="delete the column of dates"
+    )
+    return f"To take the rows as consecutive, {how}."

@@ -18,7 +18,7 @@ from varx_ridge.data.frames import (
     select_columns,
 )
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.errors import DataWarning, InputError, argument, listing, warn
 
 
 class Conditions:
@@ -47,8 +47,8 @@ class Conditions:
         differs = np.abs(values - self._observed) > 1e-9 * np.abs(self._observed)
         if differs.any():
             raise InputError(
-                f"given sets {self._first_of(differs)}, but that value is in the data. "
-                "Leave it out, or mark it as missing there."
+                f"{argument('given')} sets {self._first_of(differs)}, but that value "
+                "is in the data. Leave it out, or mark it as missing there."
             )
         bare = list(_bare_numbers(given))
         if bare and self._steps > 1 and not _has_series(given):
@@ -119,7 +119,8 @@ class Conditions:
         if not is_dated and follows_by_position(block, self._calendar, dates[-steps:]):
             if len(block.values) > steps:
                 raise InputError(
-                    f"{name} has {len(block.values)} rows, but steps is {steps}."
+                    f"{name} has {len(block.values)} rows, but {argument('steps')} is "
+                    f"{steps}."
                 )
             values = np.full(self._observed.shape, np.nan)
             values[-steps:][: len(block.values)] = block.values

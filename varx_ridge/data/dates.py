@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, option
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun",
            "jul", "aug", "sep", "oct", "nov", "dec")  # fmt: skip
@@ -154,8 +154,8 @@ def _quarter_or_month(
     if parts.max() == 4 and len(set(years)) > 1:
         return "quarter"
     raise InputError(
-        f"Dates such as {example!r} may be quarters or months. "
-        "Pass freq='Q' or freq='M'."
+        f"Dates such as {example!r} may be quarters or months. Pass "
+        f"{option('freq', 'Q')} or {option('freq', 'M')}."
     )
 
 
@@ -185,7 +185,8 @@ def _days(
             example = texts[int((swappable & (day != month)).argmax())]
             raise InputError(
                 f"In dates such as {example!r} either the day or the month may come "
-                "first. Pass dayfirst=True or dayfirst=False to read_series."
+                f"first. Pass {option('dayfirst', True)} or "
+                f"{option('dayfirst', False)}."
             )
     return _with_times(valid[0], fields)
 

@@ -9,8 +9,6 @@ import numpy as np
 from varx_ridge._checks import as_list, is_bool
 from varx_ridge._types import Array, AutoSeasonal, Lags, PerSeries, Seasonal
 from varx_ridge.data.advice import (
-    COUNT,
-    SHARE,
     Advice,
     advise_difference,
     advise_log,
@@ -33,7 +31,7 @@ from varx_ridge.data.steps import (
 )
 from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.data.unit_roots import complete_runs
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, listing, option
 
 ASKED = "as asked"
 ROWS_FOR_EACH_LAG, _MAX_LAGGED_COLUMNS = 6, 500
@@ -75,7 +73,7 @@ class PoolOptions:
                 row = int(wrong.argmax())
                 raise InputError(
                     f"{name} is {values[row]:g} at {sample.calendar.label(row)}, so it "
-                    "has no log. Leave it out of log=."
+                    f"has no log. Leave it out of {option('log')}."
                 )
         return options
 
@@ -135,23 +133,20 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
         return _own_cycles(values, cycles, calendar) if is_open else cycles
 
     own = [cycles_in(x) for x in raw]
-    logs = [
-        Advice(options.log[name], ASKED)
+    advised = [
+        (_asked_log(x) * options.log[name], ASKED)
         if name in options.log
         else advise_log(x, a_year, _terms(found, calendar))
         for name, x, found in zip(names, raw, own, strict=True)
     ]
-    counts = [
-        k
-        for k, x in enumerate(raw)
-        if logs[k].yes
-        and is_count(x)
-        and (np.nanmin(x) == 0 or logs[k].reason == COUNT)
-    ]
-    shares = [k for k, each in enumerate(logs) if each.reason == SHARE]
+    logs = [Advice(bool(kind), why) for kind, why in advised]
+    counts, shares = (
+        [k for k, x in enumerate(advised) if x[0] == kind]
+        for kind in ("log1p", "logit")
+    )
     levels = [
-        BY_NAME[_log_name(k in counts, k in shares)].level(x) if logs[k].yes else x
-        for k, x in enumerate(raw)
+        BY_NAME[kind].level(x) if kind else x
+        for (kind, _), x in zip(advised, raw, strict=True)
     ]
     own = [cycles_in(x) if logs[k].yes else own[k] for k, x in enumerate(levels)]
     differences: list[Advice] = []
@@ -207,6 +202,10 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
         groups,
         bounds,
     )
+
+
+def _asked_log(values: Array) -> str:
+    return "log1p" if np.nanmin(values) == 0 else "log"
 
 
 def _log_name(is_count: bool, is_share: bool) -> str:

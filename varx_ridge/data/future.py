@@ -23,7 +23,7 @@ from varx_ridge.data.frames import (
 )
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample, apply_transforms
-from varx_ridge.errors import DataWarning, InputError, listing, warn
+from varx_ridge.errors import DataWarning, InputError, advice, listing, option, warn
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ def _check_signs(sample: Sample, known: Array, origin: int) -> None:
             warn(
                 f"{sample.names[k]} is given a value of the other sign, which is a "
                 "fall of over 100% in its percentage change. Model a series that can "
-                "cross zero with transform='diff'.",
+                f"cross zero with {option('transform', 'diff')}.",
                 DataWarning,
             )
 
@@ -181,5 +181,6 @@ def _require_exog(
     dates = dates if len(dates) else used[absent.any(axis=1)] - 1
     raise InputError(
         f"The forecast needs {series} at {listing(map(calendar.label, dates), 4)}. "
-        f"Pass exog= with rows for those dates."
+        f"{advice('Pass exog= with rows', for_the_command='Add rows to the file')} for "
+        "those dates."
     )

@@ -44,7 +44,7 @@ from varx_ridge.data.transforms import (
     transform_requests,
 )
 from varx_ridge.data.unit_roots import adf_sequence, longest_run
-from varx_ridge.errors import InputError, advice, listing
+from varx_ridge.errors import InputError, advice, listing, option
 
 
 @dataclass(frozen=True, eq=False)
@@ -324,10 +324,11 @@ def _missing_message(sample: Sample, absent: np.ndarray, names: np.ndarray) -> s
         for j in np.flatnonzero(partial.any(axis=0))
     ]
     more = f"; and {len(places) - 5} more series" if len(places) > 5 else ""
-    remedy = "Pass missing='drop' to leave out the rows that touch a gap"
+    remedy = f"Pass {option('missing', 'drop')} to leave out the rows that touch a gap"
     if sample.missing == "raise":
-        remedy += ", or missing='trim' to cut ragged ends"
+        remedy += f", or {option('missing', 'trim')} to cut ragged ends"
     seasons = sample.calendar.seasons()
     if blank.any() and seasons is not None and seasons[0] in (5, 7):
-        remedy += ". If markets were closed on those days, use dropna(how='all')"
+        how = advice("use dropna(how='all')", for_the_command="pass --drop-empty")
+        remedy += f". If markets were closed on those days, {how}"
     return f"Values are missing: {'; '.join(places[:5])}{more}. {remedy}."

@@ -12,7 +12,7 @@ from varx_ridge._checks import integer, is_bool, is_integer, is_number
 from varx_ridge._types import Array, Indices, Seasonal
 from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.hours import DAY
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, argument, option
 
 _MAX_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4
 _DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
@@ -140,8 +140,9 @@ def _asked(seasonal: object) -> dict[float, int]:
     for period, count in pairs:
         if not (is_number(period) and 2 <= period < np.inf):
             raise InputError(
-                "seasonal must be True, a period of 2 or more rows, a list of periods, "
-                f"or a dict of periods and their numbers of harmonics; got {period!r}."
+                f"{argument('seasonal')} must be True, a period of 2 or more rows, a "
+                "list of periods, or a dict of periods and their numbers of "
+                f"harmonics; got {period!r}."
             )
         period, most = (
             int(period) if period % 1 == 0 else float(period),
@@ -175,8 +176,8 @@ def _is_held(frequency: float, cycles: list[Cycle]) -> bool:
 def _natural_period(calendar: Calendar) -> int:
     if (natural := calendar.seasons()) is None:
         raise InputError(
-            "seasonal=True needs dates whose frequency has seasons. Give the period "
-            "instead, such as seasonal=4."
+            f"{option('seasonal', True)} needs dates whose frequency has seasons. Give "
+            f"the period instead, such as {option('seasonal', 4)}."
         )
     return natural[0]
 

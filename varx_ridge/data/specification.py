@@ -11,7 +11,7 @@ from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import TREND_TERMS, Layout, lag_list
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.seasons import cycles_of
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, argument, listing, option
 
 _MEAN_SHIFTS = 24
 
@@ -48,7 +48,7 @@ class Specification:
         if sample.exog_names and not exog_lags:
             raise InputError("exog_lags is empty. List a lag, or leave exog out.")
         if not sample.exog_names and any(exog_lags):
-            raise InputError("exog_lags is given, but there is no exog.")
+            raise InputError(f"{argument('exog_lags')} is given, but there is no exog.")
         layout = Layout(
             tuple(sample.names),
             tuple(sample.exog_names),
@@ -90,7 +90,9 @@ def as_restrictions(exclude: ByName[Names] | None) -> dict[str, tuple[str, ...]]
 def _with_shifts(layout: Layout, calendar: Calendar) -> Layout:
     """Dummies for "before this date", so that the constant is today's intercept."""
     if layout.trend == "n":
-        raise InputError("moving_mean=True needs a constant. Use trend='c'.")
+        raise InputError(
+            f"moving_mean=True needs a constant. Use {option('trend', 'c')}."
+        )
     total = len(calendar.index)
     spacing = max(total // _MEAN_SHIFTS, 4)
     rows = range(total - spacing, layout.reach + spacing // 2, -spacing)[::-1]

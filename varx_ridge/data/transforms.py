@@ -9,7 +9,7 @@ from scipy import special
 
 from varx_ridge._checks import is_number
 from varx_ridge._types import Array, Mask, Transforms
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError, argument, listing
 
 
 @dataclass(frozen=True)
@@ -157,8 +157,10 @@ def find_transform(key: object) -> Transform:
     if isinstance(key, str) and key in BY_NAME:
         return BY_NAME[key]
     raise InputError(
-        f"transform {key!r} is unknown. Use 'auto', a FRED code from 1 to 7, or one "
-        f"of {', '.join(map(repr, BY_NAME))}."
+        (
+            f"{argument('transform')} {key!r} is unknown. Use 'auto', a FRED code from 1 "
+            f"to 7, or one of {', '.join(map(repr, BY_NAME))}."
+        )
     )
 
 
@@ -173,7 +175,7 @@ def transform_requests(
         unknown = [key for key in transform if key not in (*endog, *exog)]
         if unknown and not isinstance(transform, TransformCodes):
             raise InputError(
-                f"transform names {listing(unknown)}, but the series are "
+                f"{argument('transform')} names {listing(unknown)}, but the series are "
                 f"{listing([*endog, *exog], 12)}."
             )
         keys = [transform.get(label) for label in (*endog, *exog)]

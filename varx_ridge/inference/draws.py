@@ -8,13 +8,18 @@ import numpy as np
 
 from varx_ridge._types import Array
 from varx_ridge.data.layout import Layout
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, advice
 from varx_ridge.estimation.estimate import Estimate, is_singular
 
-SINGULAR = (
-    "The residual covariance is singular: there are too many series for the rows, "
-    "or one is an exact mix of others. Use results.shrink_sigma() for a shrunken one."
-)
+
+def singular_sigma() -> str:
+    return (
+        "The residual covariance is singular: there are too many series for the rows, "
+        "or one is an exact mix of others. "
+    ) + advice(
+        "Use results.shrink_sigma() for a shrunken one.",
+        for_the_command="Use fewer series.",
+    )
 
 
 class Draws:
@@ -80,8 +85,8 @@ def coefficients(draws: Draws, rng: Stream) -> Array:
 def cholesky(sigma: Array) -> Array:
     """Lower factors of a stack (R, K, K) of residual covariances."""
     if len(sigma) == 1 and is_singular(sigma[0]):
-        raise InputError(SINGULAR)
+        raise InputError(singular_sigma())
     try:
         return np.linalg.cholesky(sigma)
     except np.linalg.LinAlgError:
-        raise InputError(SINGULAR) from None
+        raise InputError(singular_sigma()) from None

@@ -198,7 +198,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         """
         decisions = decide(self.definition.sample, self.options)
         with advising_a_pool():
-            tasks = member_tasks(self.definition, decisions)
+            tasks = member_tasks(self.definition, self.options, decisions)
         return self._pool(decisions, tasks, n_jobs, progress)
 
     def fit_like(
@@ -207,7 +207,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         # For backtests: new coefficients, under earlier decisions and penalties.
         tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.members.items()}
         try:
-            tasks = member_tasks(self.definition, earlier.decided)
+            tasks = member_tasks(self.definition, self.options, earlier.decided)
         except InputError:  # a new value is out of their reach, as zero is of logs
             return self.fit(n_jobs=1, progress=False)
         tasks = [replace(task, tuned=tuned[task.name]) for task in tasks]

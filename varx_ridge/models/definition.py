@@ -18,7 +18,7 @@ from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import as_block, is_positional
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification, require_distinct
-from varx_ridge.errors import DataWarning, InputError, advice, listing, warn
+from varx_ridge.errors import DataWarning, InputError, advice, listing, option, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter
 from varx_ridge.inference.uncertainty.base import Uncertainty
@@ -62,7 +62,7 @@ class Definition:
             raise InputError(
                 f"{listing(np.array(layout.columns)[level])} is constant, and the "
                 "model has a constant already. Drop it from exog"
-                + advice(", or pass trend='n'.", ".")
+                + advice(f", or pass {option('trend', 'n')}.", ".")
             )
         require_distinct(layout.columns)
 
@@ -117,7 +117,14 @@ class Definition:
         if is_splitter(lam):
             return apply_splitter(lam, self.design.rows, self._row)
         if isinstance(lam, str):
-            return choice(lam, "lam, unless it is a number or a splitter,", names)
+            return choice(
+                lam,
+                advice(
+                    "lam, unless it is a number or a splitter,",
+                    for_the_command="--lam, unless it is a number,",
+                ),
+                names,
+            )
         return non_negative(lam, "lam")
 
     def _row(self, key: Date, name: str) -> int:

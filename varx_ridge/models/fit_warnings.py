@@ -19,6 +19,7 @@ from varx_ridge.errors import (
     TuningWarning,
     advice,
     listing,
+    option,
     warn,
 )
 from varx_ridge.estimation.estimate import Estimate
@@ -67,7 +68,8 @@ def warn_of_clocks(sample: Sample) -> None:
             f"The past of {listing(sample.names[k] for k in clocks)} determines it "
             "exactly, as with a row counter or a date. "
             + advice(
-                "Drop it from endog, and use trend= or seasonal= for its effect.",
+                f"Drop it from endog, and use {option('trend')} or "
+                f"{option('seasonal')} for its effect.",
                 "It is forecast by itself. Drop it from endog.",
             ),
             DataWarning,
@@ -113,8 +115,9 @@ def _explosive(estimate: Estimate) -> None:
             f"{float(process.spectral_radius(estimate.coefs)):.4f}, so forecasts and "
             "responses grow without bound. "
             + advice(
-                "See adf_precheck and transform=.",
-                "Pass log= for a series that grows ever faster.",
+                f"See {advice('adf_precheck', for_the_command='the pre-check')} and "
+                f"{option('transform')}.",
+                f"Pass {option('log')} for a series that grows ever faster.",
             ),
             ExplosiveWarning,
         )
@@ -128,7 +131,7 @@ def _outliers(fitted: Fitted) -> None:
         if len(rows):
             warn(
                 f"Extreme values at {listing(map(date_label, fitted.dates[rows]))} "
-                "dominate the fit. Pass robust=True to weight them down.",
+                f"dominate the fit. Pass {option('robust', True)} to weight them down.",
                 OutlierWarning,
             )
 
@@ -138,7 +141,7 @@ def _edge(estimate: Estimate) -> None:
     if tuning is None or tuning.edge is None:
         return
     meaning = {
-        "lower": "Try another way of choosing it, or lam=0 if rows are ample.",
+        "lower": f"Choose it another way, or {option('lam', 0)} if rows are ample.",
         "upper": "The penalised regressors show no predictive power.",
     }
     warn(
@@ -163,7 +166,7 @@ def _overfit(estimate: Estimate) -> None:
             "intervals may be far too small. "
             + advice(
                 "Raise lam, or call fit() to have it chosen.",
-                "Use fewer series or lags, or seasonal=False.",
+                f"Use fewer series or lags, or {option('seasonal', False)}.",
             ),
             OverfitWarning,
         )
@@ -182,7 +185,7 @@ def _loose_mean(estimate: Estimate) -> None:
         warn(
             f"The moving mean uses {used:.1f} degrees of freedom, so it follows the "
             "series and takes persistence from their lags. Use fit() or "
-            "penalty='minnesota', which tune how far it moves.",
+            f"{option('penalty', 'minnesota')}, which tune how far it moves.",
             OverfitWarning,
         )
 
@@ -216,9 +219,9 @@ def _units(estimate: Estimate) -> None:
     if erased.any() and (kept.max() > 0.5 or mild):
         names = np.array(layout.names + layout.exog_names)[erased]
         warn(
-            f"lam={estimate.lam:.4g} all but erases the coefficients on "
-            f"{listing(names)}, only because their values are small. Use "
-            "penalty='standardized' or 'minnesota', rescale them, or list them in "
-            "the penalty's free=.",
+            f"{option('lam', float(format(estimate.lam, '.4g')))} all but erases the "
+            f"coefficients on {listing(names)}, only because their values are small. "
+            f"Use {option('penalty', 'standardized')} or 'minnesota', rescale them, or "
+            "list them in the penalty's free=.",
             ScaleWarning,
         )

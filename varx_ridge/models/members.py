@@ -7,9 +7,9 @@ import numpy as np
 from varx_ridge import process
 from varx_ridge._types import Array, Mask
 from varx_ridge.data.decisions import (
-    ASKED,
     ROWS_FOR_EACH_LAG,
     Decisions,
+    PoolOptions,
     affordable_lags,
 )
 from varx_ridge.data.layout import Layout
@@ -49,7 +49,9 @@ class Task:
     tuned: tuple[float, Penalty] | None = None
 
 
-def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
+def member_tasks(
+    base: Definition, options: PoolOptions, decisions: Decisions
+) -> list[Task]:
     """For each group of series, a fit to levels and perhaps one to differences."""
     tasks, stopped = [], have_stopped(base.sample.endog, max(decisions.lags, default=0))
     for kind in decisions.kinds:
@@ -72,7 +74,7 @@ def member_tasks(base: Definition, decisions: Decisions) -> list[Task]:
                 is_trending * persistent * length
             )
             # A series whose log was refused may truly grow ever faster.
-            is_refused = any(decisions.log[k] == (False, ASKED) for k in group)
+            is_refused = any(options.log.get(x) is False for x in sample.names)
             is_stabilised = not (length or is_refused)
             tasks.append(Task(name, model, float(lam_multiplier), is_stabilised))
     return tasks

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,6 @@ import pandas as pd
 from varx_ridge._types import Keywords
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import ZERO_LINE, Panels, name, tidy_x_axis, time_axis
-from varx_ridge.report.naming import in_sentences
 from varx_ridge.report.options import Look
 
 if TYPE_CHECKING:
@@ -22,17 +21,26 @@ _OF_A_LINE = ("label", "plot_params", "subplot_params")
 _MAIN = "main"  # the url that marks a line with bands, so that overlays can be counted
 
 
+class Titles(NamedTuple):
+    subject: str
+    detail: str = ""  # how the shocks are identified
+    y_label: str = "Response"
+    has_units: bool = True
+
+
 def response_grid(
     frame: pd.DataFrame,
-    title: str,
-    y_label: str,
+    titles: Titles,
     captions: Mapping[str, str],
     /,
     **options: Any,
 ) -> Figure:
     """A panel for each pair in a frame whose columns start: x, response, impulse."""
     x_name, row_name, column_name = frame.columns[:3]
-    look, notes = Look(options, title, own=_OF_A_LINE), frame.attrs.get("notes", ())
+    look, notes = (
+        Look(options, titles.subject, own=_OF_A_LINE),
+        frame.attrs.get("notes", ()),
+    )
     if x_name == "horizon":
         look.not_over_time()
     frame = frame[look.during(pd.Index(frame[x_name]))]
@@ -40,11 +48,9 @@ def response_grid(
     subplot_params = dict(look.style.get("subplot_params") or {})
     fontsize = subplot_params.pop("fontsize", "medium")
     rows, columns = frame[row_name].nunique(), frame[column_name].nunique()
-    if columns == 1 and not look.is_titled:
-        subject, bracket, detail = look.title.partition(" (")
-        shock = look.rename(frame[column_name].iloc[0])
-        (detail,) = in_sentences([detail], options.get("labels"))
-        look.title = subject + f": {shock} shock\n({detail}" * bool(bracket)
+    if titles.detail and not look.is_titled:
+        shock = f": {look.rename(frame[column_name].iloc[0])} shock\n"
+        look.title += f"{shock if columns == 1 else ' '}({titles.detail})"
     if min(rows, columns) == 1 and max(rows, columns) > 3:
         panels = Panels.wrapped(rows * columns, look, subplot_params, (3.6, 2.2))
     else:
@@ -64,9 +70,7 @@ def response_grid(
         if columns == 1:
             panels.head(panel, response, fontsize)
             units = caption.removeprefix(str(response))
-            panel.set_ylabel(
-                for_plot(y_label + units * (y_label != "Share of variance"))
-            )
+            panel.set_ylabel(for_plot(titles.y_label + units * titles.has_units))
             continue
         if place < columns:
             panels.head(panel, f"{look.rename(impulse)} shock", fontsize)
@@ -76,12 +80,9 @@ def response_grid(
             )
             panel.set_ylabel(panels.folded(caption, inches + 0.2), fontsize=fontsize)
     if columns > 1 and panels.is_new:
-        is_plain = y_label != "Share of variance" and all(
-            k == v for k, v in captions.items()
-        )
-        panels.figure.supylabel(
-            y_label + ", in the series' units" * is_plain, fontsize="medium"
-        )
+        is_plain = titles.has_units and all(k == v for k, v in captions.items())
+        label = titles.y_label + ", in the series' units" * is_plain
+        panels.figure.supylabel(label, fontsize="medium")
     if x_name == "horizon":
         panels.label_bottom("Horizon")
     return panels.finish(notes)

@@ -1,7 +1,7 @@
 """The names under which a user wants series to appear."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from varx_ridge._types import ByName
 from varx_ridge.errors import InputError
@@ -26,12 +26,3 @@ def renamer(labels: ByName[str] | None) -> Callable[[object], str]:
     return lambda text: pattern.sub(
         lambda x: x[0].removesuffix(x[1]) + known[x[1]], str(text)
     )
-
-
-def in_sentences(notes: Sequence[str], labels: ByName[str] | None) -> list[str]:
-    """With display names where notes speak of an impact on a series, or its shock."""
-    for name, text in (labels or {}).items():
-        own = re.escape(str(name))
-        place = rf"(?<= on ){own}(?=$|[,;.)])|(?<=, ){own}(?= shock)"
-        notes = [re.sub(place, str(text).replace("\\", r"\\"), note) for note in notes]
-    return list(notes)

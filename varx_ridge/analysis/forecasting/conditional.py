@@ -13,7 +13,14 @@ from varx_ridge._types import Array, Data, Given, Mask
 from varx_ridge.analysis.system import System
 from varx_ridge.data.future import build_future
 from varx_ridge.data.layout import TREND_TERMS
-from varx_ridge.errors import InputError, OutlierWarning, ScenarioWarning, warn
+from varx_ridge.errors import (
+    InputError,
+    OutlierWarning,
+    ScenarioWarning,
+    argument,
+    option,
+    warn,
+)
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.forecasting.errors import (
     ForecastErrors,
@@ -61,7 +68,10 @@ class ConditionalForecast:
         self.policy, ahead = request.policy, self.future.given[-self.future.steps :]
         self.draws_impacts = self.policy is not None and self.estimation_error
         if self.policy and np.isnan(ahead).all():
-            raise InputError("shocks needs a path for them to meet, in given=.")
+            raise InputError(
+                f"{argument('shocks')} needs a path for them to meet, in "
+                f"{option('given')}."
+            )
         self.path = self._path_under(self.estimates)
         with np.errstate(over="ignore", invalid="ignore"):
             self.mean = self.path.original
@@ -308,7 +318,7 @@ class ConditionalForecast:
                     f"The data at {sample.calendar.label(at)} are far outside the "
                     "model's experience, and the forecast takes them as an ordinary "
                     "shock. It may miss by much more than its intervals say. If you "
-                    "expect a rebound, say so in given=.",
+                    f"expect a rebound, say so in {option('given')}.",
                     OutlierWarning,
                 )
                 return

@@ -29,6 +29,7 @@ from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.design import Design
 from varx_ridge.inference.draws import Draws, Stream, cholesky
 from varx_ridge.inference.identification.factors import structural_shocks
+from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.options import require_band_options
 from varx_ridge.report.plots import largest_columns, stacked_bars
 
@@ -197,7 +198,11 @@ class HistoricalDecomposition:
         title = f"Historical decomposition ({self._shocks.description})"
         if alpha is not None or impulse is not None:
             return self._quantity(impulse, response, alpha).plot(
-                title, "Contribution", alpha, options
+                Titles(
+                    "Historical decomposition", self._shocks.description, "Contribution"
+                ),
+                alpha,
+                options,
             )
         shown = slice(None if baseline else -2)
         first, last = fitted.design.rows[[0, -1]]

@@ -33,10 +33,10 @@ from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.frames import locate_series, series_name
 from varx_ridge.errors import InputError
 from varx_ridge.process import accumulate
-from varx_ridge.report.band_plots import response_grid
+from varx_ridge.report.band_plots import Titles, response_grid
 from varx_ridge.report.band_tables import horizon_tables
 from varx_ridge.report.figures import require_legible
-from varx_ridge.report.naming import in_sentences, renamer
+from varx_ridge.report.naming import renamer
 from varx_ridge.report.options import require_band_options, split_options
 from varx_ridge.report.tables import Report
 
@@ -201,15 +201,13 @@ class HorizonArray:
             tables += horizon_tables(
                 part, across, heading, digits, partial(shown, across)
             )
-        return Report(tables, in_sentences(notes, labels))
+        return Report(tables, notes)
 
-    def plot(
-        self, title: str, y_label: str, alpha: Levels | None, options: Keywords
-    ) -> Figure:
+    def plot(self, titles: Titles, alpha: Levels | None, options: Keywords) -> Figure:
         require_legible(len(self.axes[1]) * len(self.axes[2]))
         look, others = split_options(options, BandOptions.__annotations__)
         frame = self._shown(alpha, others)
-        return response_grid(frame, title, y_label, self.captions, **look)
+        return response_grid(frame, titles, self.captions, **look)
 
     def _shown(self, alpha: Levels | None, options: Keywords) -> pd.DataFrame:
         """The frame without an estimate that is only one of many."""

@@ -31,6 +31,7 @@ from varx_ridge.data.frames import locate_series
 from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.draws import Draws, Stream
+from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
@@ -266,7 +267,7 @@ class Multipliers:
         """
         title = self._title(cum, impulse)
         return self._quantity(cum, impulse, response).plot(
-            title, "Response", alpha, options
+            Titles(title), alpha, options
         )
 
     def _title(self, cum: Which, impulse: Names) -> str:

@@ -7,7 +7,7 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.schemes.choice import Scheme, identify
 from varx_ridge.analysis.structural.schemes.shocks import standardised
 from varx_ridge.data.frames import locate_series
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, argument, option
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.forecasting.policy import Policy
 
@@ -16,7 +16,8 @@ def policy_of(fitted: Fitted, chosen: Names, scheme: Scheme | None) -> Policy | 
     if chosen is None:
         if scheme is not None:
             raise InputError(
-                "identification needs shocks=, the names of those that may move."
+                f"{argument('identification')} needs {option('shocks')}, the names of "
+                "those that may move."
             )
         return None
     shocks = standardised(identify(fitted, scheme), fitted)

@@ -43,6 +43,7 @@ from varx_ridge.inference.projections.horizons import (
 from varx_ridge.inference.projections.innovations import project
 from varx_ridge.inference.projections.instrumented import Impulse, project_by_instrument
 from varx_ridge.inference.uncertainty.base import CENTRED_ELSEWHERE
+from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report
 
@@ -333,7 +334,8 @@ class ProjectedResponses:
         >>> projected.summary(orth=True, impulse="tbilrate").tables[0].title
         'Responses to tbilrate'
         """
-        notes = [f"{self._title(orth, cum)}, by local projections."]
+        titles = self._titles(orth, cum)
+        notes = [f"{titles.subject} ({titles.detail}), by local projections."]
         if self._single and np.isfinite(least := self.first_stage["F"].min()):
             notes.append(f"The smallest first-stage F is {least:.1f}.")
         options = {"method": method, "digits": digits, "labels": labels}
@@ -391,26 +393,24 @@ class ProjectedResponses:
         """
         levels = (signif if alpha is None else alpha) if plot_stderr else None
         split_options(options)
-        single, title = self._single, self._title(orth, cum)
+        single, titles = self._single, self._titles(orth, cum)
         look = {"label": "Local projections", "method": method, **options}
         if not (single and single.regime_names) or impulse is not None:
-            return self._array(orth, cum, impulse, response).plot(
-                title, "Response", levels, look
-            )
+            return self._array(orth, cum, impulse, response).plot(titles, levels, look)
         shock = pd.Index([single.impulse.variable.name], name="impulse")
         for place, regime in enumerate(single.regime_names):
             array = self._array(orth, cum, place, response)
             array = replace(array, axes=[*array.axes[:2], shock])
             look["label"] = ", ".join(filter(None, [options.get("label"), regime]))
-            look["ax"] = figure = array.plot(title, "Response", levels, look)
+            look["ax"] = figure = array.plot(titles, levels, look)
         return figure
 
-    def _title(self, orth: bool, cum: Which) -> str:
+    def _titles(self, orth: bool, cum: Which) -> Titles:
         kind = "Cumulative responses" if is_flag(cum) and cum else "Impulse responses"
         if self._single is None:
-            return f"{kind} ({'Cholesky' if orth else 'unit innovations'})"
+            return Titles(kind, "Cholesky" if orth else "unit innovations")
         kind = "Cumulative multipliers" if self._single.impulse.sums else kind
-        return f"{kind} ({self._single.description})"
+        return Titles(kind, self._single.description)
 
     def _warn_of_weakness(self, single: OneImpulse) -> None:
         stage, found = self.first_stage, self._projected(False, False).first_stage

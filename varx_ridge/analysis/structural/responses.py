@@ -42,6 +42,7 @@ from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.inference.identification import factors as impacts
 from varx_ridge.inference.identification.proxy import Proxy
+from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
@@ -544,7 +545,8 @@ class ImpulseResponses:
         'Responses to the tbilrate shock'
         """
         kind = "Cumulative responses" if is_flag(cum) and cum else "Responses"
-        notes = [f"Shocks: {(self._orth if orth else self._plain).description}."]
+        shocks = self._orth if orth else self._plain
+        notes = [f"Shocks: {shocks.describe(options.get('labels'))}."]
         array: HorizonArray = self._quantity(orth, cum, impulse, response)
         if (edited := self._edited(orth, cum, impulse, response)) is not None:
             array, alpha = edited, None
@@ -608,7 +610,8 @@ class ImpulseResponses:
             options["rng"] = options.pop("seed")
         levels = (signif if alpha is None else alpha) if plot_stderr else None
         kind = "Cumulative responses" if is_flag(cum) and cum else "Impulse responses"
-        title = f"{kind} ({(self._orth if orth else self._plain).description})"
+        shocks = self._orth if orth else self._plain
+        titles = Titles(kind, shocks.describe(options.get("labels")))
         array: HorizonArray = self._quantity(orth, cum, impulse, response)
         if (edited := self._edited(orth, cum, impulse, response)) is not None:
             array, levels = edited, None if err_bands is None else levels
@@ -617,7 +620,7 @@ class ImpulseResponses:
                 raise InputError("err_bands must be two arrays, each shaped like irfs.")
             lower, upper = self._cut(np.array(err_bands), orth, impulse, response)
             array = array.given(array.point, (lower, upper))
-        return array.plot(title, "Response", levels, options)
+        return array.plot(titles, levels, options)
 
     def plot_cum_effects(
         self, orth: bool = False, **options: Unpack[_CumulativeLook]

@@ -32,6 +32,7 @@ from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
 from varx_ridge.inference.draws import Draws, Stream
+from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.plots import largest_columns, stacked_bars
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -289,13 +290,20 @@ class VarianceDecomposition:
                 **options,
             )
         look: Keywords = {"figsize": figsize, **options}
-        title = f"Forecast error variance decomposition ({self._shocks.description})"
+        subject, detail = (
+            "Forecast error variance decomposition",
+            self._shocks.description,
+        )
         if alpha is None and "method" not in options:
             frames = largest_columns(self._frames(impulse, response))
-            return stacked_bars(frames, title, self._notes, None, **look)
+            return stacked_bars(
+                frames, f"{subject} ({detail})", self._notes, None, **look
+            )
         quantity = self._quantity(impulse, response)
         return quantity.plot(
-            title, "Share of variance", 0.05 if alpha is None else alpha, look
+            Titles(subject, detail, "Share of variance", False),
+            0.05 if alpha is None else alpha,
+            look,
         )
 
     @property

@@ -8,6 +8,7 @@ from varx_ridge.analysis.cautions import INVERSE_VARIANCES
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.calendar import date_label
 from varx_ridge.errors import listing
+from varx_ridge.estimation.penalties.base import changed_settings, is_abbreviated
 
 _WEIGHTED_DOWN = 0.35  # of the median weight
 
@@ -16,7 +17,9 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
     estimate, sample = fitted.estimate, fitted.sample
     tuning, weighting, notes = estimate.tuning, estimate.weighting, []
     call = _call(fitted, shaping) if tuning and not fitted.appended else ""
-    if not (repr(estimate.penalty).endswith("()") or repr(estimate.penalty) in call):
+    if changed_settings(estimate.penalty) and (
+        not call or is_abbreviated(estimate.penalty)
+    ):
         notes.append(f"Penalty: {estimate.penalty!r}.")
     if call:
         notes.append(f"To fit this again without tuning: {call}.")
@@ -99,11 +102,10 @@ def _weight_notes(fitted: Fitted) -> list[str]:
 def _call(fitted: Fitted, shaping: Mapping[str, object]) -> str:
     """The call that gives this estimate without tuning, to the digits shown."""
     estimate = fitted.estimate
-    penalty = repr(estimate.penalty)
-    is_cut_short = "<array" in penalty or " more]" in penalty
+    penalty = estimate.penalty
     arguments = {
         "lam": "results.lam" if np.ndim(estimate.lam) else f"{estimate.lam:.6g}",
-        "penalty": "results.penalty" if is_cut_short else penalty,
+        "penalty": "results.penalty" if is_abbreviated(penalty) else repr(penalty),
     }
     arguments |= {name: repr(value) for name, value in shaping.items()}
     if estimate.weighting.given is not None:

@@ -12,6 +12,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.scales import standardised_params
 from varx_ridge.report.numbers import number
 from varx_ridge.report.plots import heat_maps
+from varx_ridge.report.tables import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
 from varx_ridge.data.reading.codes import is_code, spelt_out, without_note
 from varx_ridge.data.reading.header import DATE_HEADING
-from varx_ridge.errors import FileFormatError
+from varx_ridge.errors import FileFormatError, argument
 
 _TOP = 60  # rows within which a header is looked for
 
@@ -36,7 +36,7 @@ def named_column(cells: Cells, name: str, freq: str | None) -> int | None:
     """The column of that name; None if its dates can only be Excel's day numbers."""
     place = next((row.index(name) for row in cells.rows[:_TOP] if name in row), None)
     if place is None:
-        raise FileFormatError(f"date: there is no column {name!r}.")
+        raise FileFormatError(f"{argument('date')}: there is no column {name!r}.")
     texts = [row[place] for row in cells.rows]
     texts = spelt_out(texts, freq, name) or texts
     _rewrite(cells, place, texts)

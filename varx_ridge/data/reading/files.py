@@ -16,7 +16,7 @@ from varx_ridge._checks import require_memory
 from varx_ridge.data.reading.cells import SMALLER, Cells, gathered
 from varx_ridge.data.reading.numbers import StoredNumber, is_number
 from varx_ridge.data.reading.text import text_cells
-from varx_ridge.errors import FileFormatError, InputError, listing
+from varx_ridge.errors import FileFormatError, InputError, listing, option
 
 _BYTE_COST = 2.5  # floats of memory that a byte of the file may come to
 
@@ -112,7 +112,8 @@ def _excel(content: bytes, sheet: str | int | None) -> Cells:
     ]
     if len(filled) > 1:
         raise FileFormatError(
-            f"Several sheets hold numbers: {listing(filled)}. Choose one with sheet=."
+            f"Several sheets hold numbers: {listing(filled)}. Choose one with "
+            f"{option('sheet')}."
         )
     return tables[(filled or names)[0]]
 

@@ -11,7 +11,7 @@ from varx_ridge.data.calendar import date_label
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.numbers import is_number
 from varx_ridge.data.reading.values import ANNOTATION
-from varx_ridge.errors import DataWarning, FileFormatError, listing, warn
+from varx_ridge.errors import DataWarning, FileFormatError, listing, option, warn
 
 
 def series_frame(
@@ -33,7 +33,8 @@ def series_frame(
     names = [table.names[j] or f"y{place}" for place, j in enumerate(values, 1)]
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise FileFormatError(
-            f"Two columns are named {listing(twice)}. Rename one, or pass header=."
+            f"Two columns are named {listing(twice)}. Rename one, or pass "
+            f"{option('header')}."
         )
     frame = pd.DataFrame(np.column_stack(list(values.values()))[kept], index, names)
     text = {j: np.array(table.column(j), object)[kept] for j in naming or labels}
@@ -66,7 +67,8 @@ def series_frame(
     if pairs.has_duplicates:
         when, key = pairs[pairs.duplicated()][0]
         raise FileFormatError(
-            f"{key} has two rows for {date_label(when)}. List more columns in series=."
+            f"{key} has two rows for {date_label(when)}. List more columns in "
+            f"{option('series')}."
         )
     require_memory(
         2.0 * index.nunique() * keys.nunique() * len(names),
@@ -104,12 +106,12 @@ def _naming_column(
         first, second = lines[index == repeated][:2]
         where = f"line {first}" if first == second else f"lines {first} and {second}"
         raise FileFormatError(
-            f"{twice} has two rows, from {where}. Delete one or, in a long table, "
-            "name the series' column in series=."
+            f"{twice} has two rows, from {where}. Delete one or, in a long table, name "
+            f"the series' column in {option('series')}."
         )
     raise FileFormatError(
         f"{twice} has several rows, and it is unclear which column names the series. "
-        "Pass series= with one or more of "
+        f"Pass {option('series')} with one or more of "
         f"{listing((table.names[j] for j in varying), 12)}."
     )
 

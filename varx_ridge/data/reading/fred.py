@@ -13,6 +13,7 @@ from varx_ridge.data.transforms import TransformCodes, find_transform
 from varx_ridge.errors import (
     DataWarning,
     FileFormatError,
+    advice,
     holding_warnings,
     listing,
     warn,
@@ -51,8 +52,11 @@ def read_fred(path: FilePath, transform: bool = True) -> pd.DataFrame:
         (row for row in table.above if row[0].lower().startswith("transform")), None
     )
     if row is None:
+        remedy = advice(
+            "Use read_series.", for_the_command="Leave out --transform fred."
+        )
         raise FileFormatError(
-            f"{path}: there is no row of transformation codes. Use read_series."
+            f"{path}: there is no row of transformation codes. {remedy}"
         )
     codes = TransformCodes()
     for name in frame.columns:

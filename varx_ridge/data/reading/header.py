@@ -7,7 +7,7 @@ from itertools import takewhile
 from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
 from varx_ridge.data.reading.numbers import is_number
-from varx_ridge.errors import FileFormatError
+from varx_ridge.errors import FileFormatError, option
 
 DATE_HEADING = re.compile(
     r"(.*[ _]|sas)?(date|dates|datum|fecha)|time|time[ _]?(period|stamp)|datetime"
@@ -27,8 +27,8 @@ def header_row(
     if header is not None:
         if header not in cells.lines[: body[0]]:
             raise FileFormatError(
-                f"header={header!r} is not a line above the data, which start at line "
-                f"{cells.lines[body[0]]}."
+                f"{option('header', header)} is not a line above the data, which start "
+                f"at line {cells.lines[body[0]]}."
             )
         return cells.lines.index(header)
     rows = cells.rows

@@ -11,7 +11,7 @@ from varx_ridge.data.calendar import build_calendar, date_label
 from varx_ridge.data.dates import match_date, parse_dates
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.codes import WEEK_HEADING
-from varx_ridge.errors import FileFormatError, InputError
+from varx_ridge.errors import FileFormatError, InputError, argument, option
 
 _PARTS = {
     "quarter": re.compile(r"q|qtr|quarter|quartal|trimestre"),
@@ -37,7 +37,8 @@ def date_texts(table: Table, date: Names) -> tuple[list[str], list[int]]:
             texts = step[1]
     if unused := set(listed) - set(used):
         raise FileFormatError(
-            f"date: {table.names[unused.pop()]!r} is not a quarter, month, day or hour."
+            f"{argument('date')}: {table.names[unused.pop()]!r} is not a quarter, "
+            "month, day or hour."
         )
     return texts, used
 
@@ -93,9 +94,9 @@ def fiscal_years(texts: list[str], freq: str | None) -> list[str]:
         return texts
     if (freq or " ")[0].upper() not in "YA":
         raise FileFormatError(
-            f"Dates such as {min(found)!r} are fiscal years. Pass freq='Y' to date "
-            "each by the year it starts in. For months or quarters within them, "
-            "arrange the table by calendar year."
+            f"Dates such as {min(found)!r} are fiscal years. Pass "
+            f"{option('freq', 'Y')} to date each by the year it starts in. For months "
+            "or quarters within them, arrange the table by calendar year."
         )
     return [found[text][1] if text in found else text for text in texts]
 
@@ -118,10 +119,8 @@ def one_frequency(texts: list[str], freq: str | None) -> np.ndarray:
         words = " and ".join(
             {"Y": "annual", "Q": "quarterly", "M": "monthly"}[code] for code in stacked
         )
-        raise FileFormatError(
-            f"It stacks {words} rows. Choose with "
-            f"{' or '.join(f'freq={code!r}' for code in stacked)}."
-        )
+        choices = " or ".join(option("freq", code) for code in stacked)
+        raise FileFormatError(f"It stacks {words} rows. Choose with {choices}.")
     return np.asarray(kinds == wanted)
 
 
@@ -154,11 +153,12 @@ def _at_frequency(index: pd.DatetimeIndex, freq: str) -> pd.Index:
         periods = index.to_period(freq.replace("A", "Y"))
     except ValueError:
         raise FileFormatError(
-            f"freq={freq!r} is not a frequency. Pass 'Y', 'Q' or 'M', or leave it out."
+            f"{option('freq', freq)} is not a frequency. Pass 'Y', 'Q' or 'M', or "
+            "leave it out."
         ) from None
     if periods.has_duplicates:
         raise FileFormatError(
-            f"freq={freq!r} does not fit the dates: several rows fall in "
+            f"{option('freq', freq)} does not fit the dates: several rows fall in "
             f"{date_label(periods[periods.duplicated()][0])}. Leave it out."
         )
     return periods

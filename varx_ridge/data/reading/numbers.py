@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from varx_ridge._types import Array
-from varx_ridge.errors import FileFormatError
+from varx_ridge.errors import FileFormatError, option
 
 MISSING_MARKS = frozenset(
     r""". .. ... … - -- --- – — : ? x na n/a n.a. n.a nan nd n.d. null none missing <na>
@@ -85,7 +85,7 @@ def decimal_mark(cells: Iterable[str], separator: str | None) -> str:
     example = next(cell for mark, cell in doubtful.items() if mark != usual)
     raise FileFormatError(
         f"In numbers such as {example!r} the mark may be a decimal one or separate "
-        "thousands. Pass decimal='.' or decimal=','."
+        f"thousands. Pass {option('decimal', '.')} or {option('decimal', ',')}."
     )
 
 

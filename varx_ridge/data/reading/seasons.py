@@ -7,7 +7,7 @@ from dataclasses import replace
 from varx_ridge.data.dates import match_date, month_number
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.numbers import is_number, is_numeric
-from varx_ridge.errors import DataWarning, FileFormatError, listing, warn
+from varx_ridge.errors import DataWarning, FileFormatError, listing, option, warn
 
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii".split()
 _QUARTER = r"(?:q|qtr|qrt|quarter|quartal|t|trim|trimestre|k|kv|kw|kwartaal)"
@@ -108,7 +108,8 @@ def _mark(
     if dominate and (parts == whole or all(x.startswith("q") for x in examples)):
         raise FileFormatError(
             f"The headings {listing(x.upper() for x in examples)} may be quarters or "
-            "separate series. Pass freq='Q' for quarters, or freq='Y' for series."
+            f"separate series. Pass {option('freq', 'Q')} for quarters, or "
+            f"{option('freq', 'Y')} for series."
         )
     return None
 
@@ -178,8 +179,8 @@ def _require_calendar_years(seasons: Iterable[str]) -> None:
     if turn and len(parts) > 2 and parts[turn:] + parts[:turn] == sorted(parts):
         raise FileFormatError(
             "The months or quarters run through the turn of a year, so it is unclear "
-            "which year each is in. Arrange them by calendar year, or pass freq='Y' to "
-            "read each as a series."
+            "which year each is in. Arrange them by calendar year, or pass "
+            f"{option('freq', 'Y')} to read each as a series."
         )
 
 
@@ -187,7 +188,7 @@ def _warn_of_left_out(headings: Iterable[str]) -> None:
     if odd := [x for x in headings if not is_summary(x) and not _is_quarter(x)]:
         warn(
             f"Left out, as neither months nor quarters: {listing(odd)}. To read every "
-            "heading as an annual series, pass freq='Y'.",
+            f"heading as an annual series, pass {option('freq', 'Y')}.",
             DataWarning,
         )
 

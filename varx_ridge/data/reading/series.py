@@ -30,6 +30,7 @@ from varx_ridge.errors import (
     InputError,
     TooLargeError,
     listing,
+    option,
     warn,
 )
 
@@ -152,6 +153,6 @@ def _warn_of_encoding(frame: pd.DataFrame, guessed_encoding: str | None) -> None
     ):
         warn(
             f"The encoding was guessed as {guessed_encoding}, which gives "
-            f"{listing(names)}. If that is wrong, pass encoding=.",
+            f"{listing(names)}. If that is wrong, pass {option('encoding')}.",
             DataWarning,
         )

@@ -20,7 +20,7 @@ from varx_ridge.data.reading.date_column import (
 from varx_ridge.data.reading.header import column_names, header_row
 from varx_ridge.data.reading.numbers import is_missing, is_number
 from varx_ridge.data.reading.stacked import require_one_table
-from varx_ridge.errors import DataWarning, FileFormatError, warn
+from varx_ridge.errors import DataWarning, FileFormatError, option, warn
 
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)\b.*|(source|note)s?\b.*")
 
@@ -60,7 +60,7 @@ def find_table(
     if not body:
         raise FileFormatError(
             "It has only a header or text, and no rows of numbers. If it has some, "
-            "pass sep=."
+            f"pass {option('sep')}."
         )
     top = header_row(cells, body, column, header)
     names = column_names(cells, top, body, column)

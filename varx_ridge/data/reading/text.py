@@ -13,7 +13,7 @@ import numpy as np
 from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells, gathered
 from varx_ridge.data.reading.numbers import is_missing, is_number
-from varx_ridge.errors import FileFormatError, InputError
+from varx_ridge.errors import FileFormatError, InputError, argument, option
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,7 +45,7 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     except (UnicodeDecodeError, LookupError) as error:
         if encoding is not None:
             raise FileFormatError(
-                f"It is not {encoding} text ({error}). Pass encoding=."
+                f"It is not {encoding} text ({error}). Pass {option('encoding')}."
             ) from None
         guessed = _guess_encoding(content)
         text = content.decode(guessed, errors="replace")
@@ -82,7 +82,7 @@ def _split(text: str, sep: str | None) -> Cells:
             else text.replace(marker[0], "\n" * marker[0].count("\n"), 1)
         )
     if sep is not None and len(sep) != 1:
-        raise InputError(f"sep must be one character; got {sep!r}.")
+        raise InputError(f"{argument('sep')} must be one character; got {sep!r}.")
     sep = sep or (declared[1] if declared else _separator(text))
     cells = gathered(_rows(text, sep))
     return replace(cells, separator=sep, start=start[1] if start else None)

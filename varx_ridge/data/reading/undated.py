@@ -9,7 +9,7 @@ from varx_ridge.data.dates import match_date, parse_dates
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.codes import cannot_be_days, is_code
 from varx_ridge.data.reading.header import DATE_HEADING
-from varx_ridge.errors import DataWarning, FileFormatError, warn
+from varx_ridge.errors import DataWarning, FileFormatError, option, warn
 
 _FORMS = "Write dates as 1960Q1, 1960-01 or 1960-01-31"
 _CALENDAR_STEPS = [1, 2, 3, 7, 28, 29, 30, 31, 89, 90, 91, 92, 365, 366]  # in days
@@ -29,7 +29,7 @@ def undated_index(
     if date is not None:
         place = table.find(as_list(date)[0], "date")[0]
         if (days := _excel_days(table, place)) is None:
-            raise _not_dates(table, place, "name another column in date=")
+            raise _not_dates(table, place, f"name another column in {option('date')}")
         return _taken_out(values, place, days)
     if start is not None:
         return pd.period_range(parse_dates([start])[0], periods=len(table.rows))
@@ -44,7 +44,7 @@ def undated_index(
         example = next(filter(None, table.column(labels[0])), "")
         raise FileFormatError(
             f"No column holds dates, and {example!r} is neither a date nor a number. "
-            f"{_FORMS}; if this is a whole line, pass sep=."
+            f"{_FORMS}; if this is a whole line, pass {option('sep')}."
         )
     for place, numbers in values.items():
         if not table.names[place] and _resembles_dates(table.column(place), numbers):

@@ -17,7 +17,7 @@ from varx_ridge.data.reading.numbers import (
     parse_number,
     scale_letter,
 )
-from varx_ridge.errors import DataWarning, FileFormatError, warn
+from varx_ridge.errors import DataWarning, FileFormatError, argument, option, warn
 
 ANNOTATION = re.compile(r".*(flags?|status|notes?|comments?|footnote.*)", re.IGNORECASE)
 
@@ -64,7 +64,7 @@ def numeric_columns(
             raise FileFormatError(
                 f"Line {table.lines[wrong[0]]} has {cells[wrong[0]]!r} in "
                 f"{table.names[j] or f'column {j + 1}'}, which is not a number. If it "
-                "marks a missing value, list it in na_values."
+                f"marks a missing value, list it in {argument('na_values')}."
             )
         values[j] = np.array(parsed, float)
         values[j][
@@ -94,7 +94,8 @@ def _require_clear_billions(table: Table, place: int, cells: list[str]) -> None:
         raise FileFormatError(
             f"Line {table.lines[rows[0]]} has {cells[rows[0]]!r} in "
             f"{table.names[place] or f'column {place + 1}'}, where B may be billions "
-            "or a flag. Write the number out without it, or list it in na_values."
+            "or a flag. Write the number out without it, or list it in "
+            f"{argument('na_values')}."
         )
 
 
@@ -110,7 +111,7 @@ def warn_of_codes(frame: pd.DataFrame) -> None:
             if count
         )
         warn(
-            f"{code} in {places} looks like a code for missing values, but was read "
-            f"as a number. If it is a code, pass na_values=[{code}].",
+            f"{code} in {places} looks like a code for missing values, but was read as "
+            f"a number. If it is a code, pass {option('na_values', [int(code)])}.",
             DataWarning,
         )

@@ -7,7 +7,7 @@ import numpy as np
 from varx_ridge._parallel import one_blas_thread, run_tasks
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
-from varx_ridge.errors import ConvergenceWarning, InputError, warn
+from varx_ridge.errors import ConvergenceWarning, InputError, option, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.lasso.sparse_problem import SparseProblem, Sparsity
 from varx_ridge.estimation.penalties.base import Penalty
@@ -90,7 +90,8 @@ def solve_path(
     if path.gap > tol:
         warn(
             f"The solver stopped at a relative duality gap of {path.gap:.1e}, short of "
-            f"tol={tol:g}. Raise lam or tol, or use penalty='standardized'.",
+            f"tol={tol:g}. Raise lam or tol, or use "
+            f"{option('penalty', 'standardized')}.",
             ConvergenceWarning,
         )
     params, df = path.params[lead:], sparse.df(path.steps[:, lead:], lams)

@@ -17,6 +17,8 @@ from varx_ridge.estimation.penalties.coefficient_tables import (
 )
 from varx_ridge.estimation.penalties.shapes import Hyperparameter, Shape
 
+_MAX_LISTED = 12
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Penalty:
@@ -58,11 +60,7 @@ class Penalty:
             object.__setattr__(self, "center", checked_copy(self.center, "center"))
 
     def __repr__(self) -> str:
-        settings = [
-            f"{spec.name}={_short(getattr(self, spec.name))}"
-            for spec in sorted(fields(self), key=lambda spec: spec.kw_only is True)
-            if not _same(getattr(self, spec.name), spec.default)
-        ]
+        settings = (f"{name}={_short(x)}" for name, x in changed_settings(self).items())
         return f"{type(self).__name__}({', '.join(settings)})"
 
     def __eq__(self, other: object) -> bool:
@@ -108,6 +106,23 @@ def build_shape(penalty: Penalty, design: Design, rows: Array | None = None) -> 
     return Shape(base, center, layout.own, hyperparameters)
 
 
+def changed_settings(penalty: Penalty) -> dict[str, object]:
+    """Those that are not at their defaults."""
+    return {
+        spec.name: getattr(penalty, spec.name)
+        for spec in sorted(fields(penalty), key=lambda spec: spec.kw_only is True)
+        if not _same(getattr(penalty, spec.name), spec.default)
+    }
+
+
+def is_abbreviated(penalty: Penalty) -> bool:
+    """Whether its `repr` leaves out an array, or the end of a long list."""
+    return any(
+        len(x) > _MAX_LISTED if isinstance(x, tuple) else getattr(x, "shape", None)
+        for x in changed_settings(penalty).values()
+    )
+
+
 def _same(one: object, other: object) -> bool:
     return bool(np.array_equal(np.asarray(one, object), np.asarray(other, object)))
 
@@ -116,6 +131,6 @@ def _short(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.4g}"
     if isinstance(value, tuple):
-        return f"[{listing(map(_short, value), 12)}]"
+        return f"[{listing(map(_short, value), _MAX_LISTED)}]"
     shape = getattr(value, "shape", None)
     return f"<array {shape}>" if shape else repr(value)

@@ -10,6 +10,7 @@ from varx_ridge._checks import require_memory
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import Array, Indices
 from varx_ridge.data.design import Design
+from varx_ridge.errors import option
 from varx_ridge.estimation.tuning import criteria
 from varx_ridge.estimation.tuning.objectives import Objective, Scorer
 from varx_ridge.estimation.tuning.problem import Family, Fit, Problem
@@ -61,7 +62,7 @@ class Validation(Objective):
         require_memory(
             2.0 * len(splits.pairs) * size * min(size, len(design.y)),
             f"Keeping {len(splits.pairs)} splits",
-            "Use fewer, or lam='evidence'.",
+            f"Use fewer, or {option('lam', 'evidence')}.",
         )
         self.tests = [
             ValidationRows(design, test, weights, splits.horizon)

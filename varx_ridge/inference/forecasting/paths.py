@@ -17,7 +17,7 @@ from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, advice
-from varx_ridge.inference.draws import SINGULAR
+from varx_ridge.inference.draws import singular_sigma
 from varx_ridge.inference.forecasting.errors import (
     ForecastErrors,
     quadratic,
@@ -262,4 +262,4 @@ def _singular() -> InputError:
         "The known values are tied to one another, as where a series is an exact mix "
         "of others. Leave such a series out."
     )
-    return InputError(advice(SINGULAR, for_a_pool))
+    return InputError(advice(singular_sigma(), for_a_pool))

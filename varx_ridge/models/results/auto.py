@@ -20,7 +20,13 @@ from varx_ridge.analysis.summary.pool import decision_table, pool_summary, trans
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.steps import exactly_determined
-from varx_ridge.errors import InputError, advising_a_pool, holding_warnings, warn
+from varx_ridge.errors import (
+    InputError,
+    advising_a_pool,
+    holding_warnings,
+    option,
+    warn,
+)
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.storage.old_volatility import OldShocks
@@ -259,7 +265,8 @@ def _refuse_given_clocks(member: ConditionalForecast) -> None:
     if len(given) and (clocks := exactly_determined(sample.endog[:, given])):
         raise InputError(
             f"The past of {sample.names[given[clocks[0]]]} determines it exactly, so "
-            "the model cannot say what another path would do. Leave it out of given=."
+            "the model cannot say what another path would do. Leave it out of "
+            f"{option('given')}."
         )
 
 

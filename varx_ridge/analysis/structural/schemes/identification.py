@@ -23,7 +23,7 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.estimation.estimate import is_singular
-from varx_ridge.inference.draws import SINGULAR, Ordering
+from varx_ridge.inference.draws import Ordering, singular_sigma
 from varx_ridge.inference.identification import factors as impacts
 
 
@@ -143,7 +143,7 @@ class Generalized(Identification):
 
     def bind(self, fitted: Fitted) -> Shocks:
         if is_singular(fitted.estimate.sigma):
-            warn(SINGULAR, SingularCovarianceWarning)
+            warn(singular_sigma(), SingularCovarianceWarning)
         own = list(range(len(fitted.names)))
         return Shocks(
             fitted.names,

@@ -19,6 +19,7 @@ from varx_ridge.inference.draws import Draws, Ordering, Statistic, Stream
 from varx_ridge.inference.identification.proxy import Proxy
 from varx_ridge.inference.identification.rotations import Rotations
 from varx_ridge.inference.sampling.simulation import simulate
+from varx_ridge.report.naming import renamer
 
 Unit = Hashable | ByName[Hashable]
 ShockSize = float | ByName[float] | None
@@ -45,6 +46,12 @@ class Shocks:
     restricts_sigma: bool = False  # whether they imply a Sigma of their own
     # From periods and sums to restricted zeros (periods + 2, K, s), the long run last.
     zeros: Callable[[int, Indices], Mask] | None = None
+    size_note: Callable[[Callable[[object], str]], str] | None = None
+
+    def describe(self, labels: ByName[str] | None) -> str:
+        """`description` and any change of size, with display names."""
+        sizes = [self.size_note(renamer(labels))] if self.size_note else []
+        return "; ".join([self.description, *sizes])
 
     @property
     def unscaled(self) -> Statistic:
@@ -139,12 +146,11 @@ def scaled_shocks(
     factors = np.ones(len(shocks.names))
     for shock, value in sizes.items():
         factors[shock] = value / (scale[series[shock]] if shock in series else 1)
-    note = _size_note(shocks, series, sizes, fitted)
     return replace(
         shocks,
         impact=ScaledImpact(shocks.impact, series, factors, ambiguity),
         standardised=False,
-        description=f"{shocks.description}; {note}",
+        size_note=partial(_size_note, shocks.names, fitted.names, series, sizes),
     )
 
 
@@ -217,7 +223,11 @@ def _unit_series(shocks: Shocks, unit: Unit, fitted: Fitted) -> dict[int, int]:
 
 
 def _size_note(
-    shocks: Shocks, series: dict[int, int], sizes: dict[int, float], fitted: Fitted
+    shocks: list[str],
+    names: list[str],
+    series: dict[int, int],
+    sizes: dict[int, float],
+    rename: Callable[[object], str],
 ) -> str:
     phrases: dict[str, list[str]] = {}
     rows = set(series.values())
@@ -225,11 +235,11 @@ def _size_note(
         phrase = f"{size:g} standard deviation{'s' * (abs(size) != 1)}"
         if shock in series:
             phrase = "unit impact" if size == 1 else f"impact of {size:g}"
-            phrase += f" on {fitted.names[series[shock]]}" * (len(rows) == 1)
-        phrases.setdefault(phrase, []).append(shocks.names[shock])
+            phrase += f" on {rename(names[series[shock]])}" * (len(rows) == 1)
+        phrases.setdefault(phrase, []).append(rename(shocks[shock]))
     return "; ".join(
-        f"{listing(names)} shock: " * (len(names) < len(shocks.names)) + phrase
-        for phrase, names in phrases.items()
+        f"{listing(some)} shock: " * (len(some) < len(shocks)) + phrase
+        for phrase, some in phrases.items()
     )
 
 
