@@ -50,18 +50,15 @@ from varx_ridge.evaluation.backtest import backtest
 from varx_ridge.evaluation.comparison import Comparison, compare
 from varx_ridge.evaluation.rolling import RollingConnectedness, rolling_connectedness
 from varx_ridge.evaluation.scores import BacktestResults
-from varx_ridge.models.auto import AutoVARX
+from varx_ridge.models.auto import AutoVARX, AutoVARXResults
 from varx_ridge.models.base import VARXModel
-from varx_ridge.models.lasso import LassoVARX
+from varx_ridge.models.lasso import DebiasedLasso, LassoVARX, LassoVARXResults
+from varx_ridge.models.load import load
 from varx_ridge.models.local_projections import LocalProjections
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
-from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.results.base import VARXResults
-from varx_ridge.models.results.lasso import DebiasedLasso, LassoVARXResults
-from varx_ridge.models.results.ridge import RidgeVARXResults
 from varx_ridge.models.results.tables import coefficient_table
-from varx_ridge.models.ridge import RidgeVARX
-from varx_ridge.models.storage.loading import load
+from varx_ridge.models.ridge import RidgeVARX, RidgeVARXResults
 from varx_ridge.report.tables import Report, Table
 
 __version__ = "0.1.0"

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from varx_ridge import DataWarning, InputError, RidgeVARX, Rolling, backtest
-from varx_ridge.data.calendar import build_calendar
-from varx_ridge.data.date_rows import first_row, last_row
+from varx_ridge.data.time.date_rows import first_row, last_row
+from varx_ridge.data.time.frequency import build_calendar
 from varx_ridge.report.options import Look
 
 QUARTERS = pd.period_range("2000", periods=39, freq="Q")

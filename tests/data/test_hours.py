@@ -8,8 +8,8 @@ import pytest
 
 from tests.helpers import close
 from varx_ridge import AutoVARX, InputError, RidgeVARX, backtest, load
-from varx_ridge.data.calendar import build_calendar
-from varx_ridge.data.seasons import week_of
+from varx_ridge.data.time.frequency import build_calendar
+from varx_ridge.data.time.seasons import week_of
 
 
 def opening(is_open, freq="h", tz=None):

@@ -12,8 +12,8 @@ import numpy as np
 
 from varx_ridge._types import Array, Indices
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.data.properties.steps import CRITICAL_T
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.steps import CRITICAL_T
 
 
 class System:

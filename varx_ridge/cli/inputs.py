@@ -10,8 +10,10 @@ from pandas.tseries.offsets import BusinessDay
 
 from varx_ridge._types import Transforms
 from varx_ridge.cli.script import NP, PD, VR, Code, Script, index_code
-from varx_ridge.data.calendar import Calendar, build_calendar, date_label, rows_between
 from varx_ridge.data.reading.series import read_series
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.frequency import build_calendar
+from varx_ridge.data.time.labels import date_label, rows_between
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import DataWarning, InputError, listing, warn
 

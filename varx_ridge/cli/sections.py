@@ -16,12 +16,12 @@ from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.cli.job import Job
 from varx_ridge.cli.script import VR, Code
 from varx_ridge.cli.trial import plan_backtest
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
 from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.evaluation.scores import BacktestResults
-from varx_ridge.models.results.lasso import LassoVARXResults
-from varx_ridge.models.results.ridge import RidgeVARXResults
+from varx_ridge.models.lasso import LassoVARXResults
+from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table, frame_tables
 

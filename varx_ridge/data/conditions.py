@@ -9,7 +9,6 @@ import pandas as pd
 
 from varx_ridge._checks import is_number
 from varx_ridge._types import Array, ByName, Data, Given
-from varx_ridge.data.calendar import Calendar, date_label, dates_like
 from varx_ridge.data.frames import (
     Block,
     align_rows,
@@ -18,6 +17,8 @@ from varx_ridge.data.frames import (
     select_columns,
 )
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import date_label, dates_like
 from varx_ridge.errors import DataWarning, InputError, argument, listing, warn
 
 

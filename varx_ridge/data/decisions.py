@@ -8,7 +8,9 @@ import numpy as np
 
 from varx_ridge._checks import as_list, is_bool
 from varx_ridge._types import Array, AutoSeasonal, Lags, PerSeries, Seasonal
-from varx_ridge.data.advice import (
+from varx_ridge.data.frames import series_name
+from varx_ridge.data.layout import lag_list
+from varx_ridge.data.properties.advice import (
     Advice,
     advise_difference,
     advise_log,
@@ -18,19 +20,17 @@ from varx_ridge.data.advice import (
     is_count,
     seasonal_terms,
 )
-from varx_ridge.data.calendar import Calendar
-from varx_ridge.data.frames import series_name
-from varx_ridge.data.layout import lag_list
-from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import Cycle, as_argument, cycles_of, week_of
-from varx_ridge.data.spans import group_by_span
-from varx_ridge.data.steps import (
+from varx_ridge.data.properties.spans import group_by_span
+from varx_ridge.data.properties.steps import (
     is_frozen,
     is_mostly_still,
     moves_with_another,
 )
+from varx_ridge.data.properties.unit_roots import complete_runs
+from varx_ridge.data.sample import Sample
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.seasons import Cycle, as_argument, cycles_of, week_of
 from varx_ridge.data.transforms import BY_NAME
-from varx_ridge.data.unit_roots import complete_runs
 from varx_ridge.errors import InputError, listing, option
 
 ASKED = "as asked"

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import ndimage
 
 from varx_ridge._types import Array, Data, Indices, Mask
-from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.frames import align_rows, as_block, is_positional
 from varx_ridge.data.layout import TREND_TERMS, Layout
 from varx_ridge.data.products import Products, lagged_products
+from varx_ridge.data.properties.steps import SPELL, moves_in_steps
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.steps import SPELL, moves_in_steps
+from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.errors import InputError
 
 # Below this many multiplications, x'x is quicker taken directly.

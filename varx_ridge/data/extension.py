@@ -7,15 +7,6 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Array, Data
-from varx_ridge.data.calendar import (
-    Calendar,
-    build_calendar,
-    date_label,
-    dates_like,
-    in_hours,
-    matching,
-    tells_time,
-)
 from varx_ridge.data.frames import (
     Block,
     align_rows,
@@ -25,6 +16,9 @@ from varx_ridge.data.frames import (
 )
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample, apply_missing_policy
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.frequency import build_calendar, in_hours
+from varx_ridge.data.time.labels import date_label, dates_like, matching, tells_time
 from varx_ridge.errors import DataWarning, InputError, warn
 
 

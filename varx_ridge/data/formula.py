@@ -13,14 +13,14 @@ import pandas as pd
 import patsy
 
 from varx_ridge._types import Data, Dates, Labelled, Subset
-from varx_ridge.data.calendar import (
-    Calendar,
+from varx_ridge.data.frames import in_date_order
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import (
     as_time_index,
     dates_like,
     matching,
     oldest_first,
 )
-from varx_ridge.data.frames import in_date_order
 from varx_ridge.errors import InputError, listing
 
 _KEEP_MISSING = patsy.NAAction(NA_types=[])

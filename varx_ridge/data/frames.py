@@ -11,11 +11,8 @@ import pandas as pd
 
 from varx_ridge._checks import locate
 from varx_ridge._types import Array, Data, Names, Unlabelled
-from varx_ridge.data.calendar import (
-    Calendar,
-    date_label,
-    dates_like,
-)
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import date_label, dates_like
 from varx_ridge.errors import InputError, listing
 
 Rows = TypeVar("Rows", bound=Data)

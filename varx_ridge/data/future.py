@@ -8,10 +8,6 @@ import pandas as pd
 
 from varx_ridge._checks import integer, require_memory
 from varx_ridge._types import Array, Data, Given, Indices
-from varx_ridge.data.calendar import (
-    Calendar,
-    date_label,
-)
 from varx_ridge.data.conditions import Conditions, dates_in
 from varx_ridge.data.design import deterministic_terms, regressors
 from varx_ridge.data.formula import Formula
@@ -23,6 +19,8 @@ from varx_ridge.data.frames import (
 )
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample, apply_transforms
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import DataWarning, InputError, advice, listing, option, warn
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from varx_ridge._checks import as_list, integer
 from varx_ridge._types import Array, Indices, Lags, Mask, Names, Trend
 from varx_ridge.data.frames import series_name
-from varx_ridge.data.seasons import Cycle
+from varx_ridge.data.time.seasons import Cycle
 from varx_ridge.errors import InputError, listing
 
 TREND_TERMS: dict[Trend, tuple[str, ...]] = {

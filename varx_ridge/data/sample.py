@@ -19,13 +19,6 @@ from varx_ridge._types import (
     Names,
     Transforms,
 )
-from varx_ridge.data.calendar import (
-    Calendar,
-    as_time_index,
-    build_calendar,
-    date_label,
-    tells_time,
-)
 from varx_ridge.data.frames import (
     Block,
     align_rows,
@@ -36,14 +29,17 @@ from varx_ridge.data.frames import (
     series_behind,
     series_name,
 )
-from varx_ridge.data.spans import warn_of_lost_rows
+from varx_ridge.data.properties.spans import warn_of_lost_rows
+from varx_ridge.data.properties.unit_roots import adf_sequence, longest_run
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.frequency import build_calendar
+from varx_ridge.data.time.labels import as_time_index, date_label, tells_time
 from varx_ridge.data.transforms import (
     BY_NAME,
     DIFFERENCES,
     Transform,
     transform_requests,
 )
-from varx_ridge.data.unit_roots import adf_sequence, longest_run
 from varx_ridge.errors import InputError, advice, listing, option
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from varx_ridge._checks import as_list, choice, require_memory
 from varx_ridge._types import ByName, Lags, Names, Seasonal, Trend
-from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.design import Design, build_design
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import TREND_TERMS, Layout, lag_list
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import cycles_of
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.seasons import cycles_of
 from varx_ridge.errors import InputError, argument, listing, option
 
 _MEAN_SHIFTS = 24

@@ -157,10 +157,8 @@ def find_transform(key: object) -> Transform:
     if isinstance(key, str) and key in BY_NAME:
         return BY_NAME[key]
     raise InputError(
-        (
-            f"{argument('transform')} {key!r} is unknown. Use 'auto', a FRED code from 1 "
-            f"to 7, or one of {', '.join(map(repr, BY_NAME))}."
-        )
+        f"{argument('transform')} {key!r} is unknown. Use 'auto', a FRED code "
+        f"from 1 to 7, or one of {', '.join(map(repr, BY_NAME))}."
     )
 
 

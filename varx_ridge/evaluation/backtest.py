@@ -20,8 +20,8 @@ from varx_ridge._checks import (
 )
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import BaselineName, Date, FutureExog, Keywords, Mask
-from varx_ridge.data.calendar import Calendar
-from varx_ridge.data.date_rows import first_row, last_known_row, rows_within
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.date_rows import first_row, last_known_row, rows_within
 from varx_ridge.errors import InputError
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import report_warnings

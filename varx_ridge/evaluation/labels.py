@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from varx_ridge.data.decisions import PoolOptions
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import as_argument
+from varx_ridge.data.time.seasons import as_argument
 from varx_ridge.errors import listing
 from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.windows import AnyModel, AnyPool

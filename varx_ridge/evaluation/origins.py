@@ -11,13 +11,13 @@ import pandas as pd
 
 from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords, Mask
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.data.steps import count_moves
+from varx_ridge.data.properties.steps import count_moves
 from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import collecting
 from varx_ridge.inference.forecasting.marginals import crps
+from varx_ridge.models.auto import AutoVARXResults
 from varx_ridge.models.definition import Definition, PoolDefinition
-from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
 
 _DRAWS = 2000

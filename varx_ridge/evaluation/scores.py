@@ -10,7 +10,7 @@ from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
 from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
 from varx_ridge.evaluation.origins import Cells, Plan

@@ -11,13 +11,13 @@ import pandas as pd
 from varx_ridge._checks import choice, non_negative
 from varx_ridge._types import Array, Data, Date, Lags, Trend
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.data.date_rows import first_row, last_row
 from varx_ridge.data.design import Design, on_regression_rows
 from varx_ridge.data.extension import appended
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.frames import as_block, is_positional
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification, require_distinct
+from varx_ridge.data.time.date_rows import first_row, last_row
 from varx_ridge.errors import DataWarning, InputError, advice, listing, option, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter

@@ -7,9 +7,9 @@ import numpy as np
 from varx_ridge import process
 from varx_ridge._parallel import threads_for
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.properties.steps import exactly_determined
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.steps import exactly_determined
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import (
     DataWarning,
     ExplosiveWarning,

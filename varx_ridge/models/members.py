@@ -13,11 +13,15 @@ from varx_ridge.data.decisions import (
     affordable_lags,
 )
 from varx_ridge.data.layout import Layout
+from varx_ridge.data.properties.spans import have_stopped
+from varx_ridge.data.properties.steps import (
+    count_moves,
+    exactly_determined,
+    is_mostly_still,
+)
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import as_argument, cycles_of
-from varx_ridge.data.spans import have_stopped
 from varx_ridge.data.specification import Specification
-from varx_ridge.data.steps import count_moves, exactly_determined, is_mostly_still
+from varx_ridge.data.time.seasons import as_argument, cycles_of
 from varx_ridge.errors import (
     Caught,
     ExplosiveWarning,
@@ -28,8 +32,7 @@ from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, tune_ridge
 from varx_ridge.models.definition import Definition
-from varx_ridge.models.results.ridge import RidgeVARXResults
-from varx_ridge.models.ridge import RidgeVARX
+from varx_ridge.models.ridge import RidgeVARX, RidgeVARXResults
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
 _MAX_ROOT, _MAX_DOUBLINGS = 1.05, 30

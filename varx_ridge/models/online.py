@@ -46,9 +46,8 @@ from varx_ridge.estimation.tuning.splitters import Splits
 from varx_ridge.inference.uncertainty.lasso import LassoUncertainty
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition, with_later_rows
-from varx_ridge.models.lasso import LassoVARX
+from varx_ridge.models.lasso import LassoVARX, LassoVARXResults
 from varx_ridge.models.options import LassoLam, LassoOptions
-from varx_ridge.models.results.lasso import LassoVARXResults
 from varx_ridge.models.storage.saving import save_online
 from varx_ridge.report.plots import lines
 

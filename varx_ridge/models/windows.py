@@ -6,11 +6,10 @@ from typing import Protocol
 
 from varx_ridge._types import Data, Keywords
 from varx_ridge.errors import InputError, listing
-from varx_ridge.models.auto import AutoVARX
+from varx_ridge.models.auto import AutoVARX, AutoVARXResults
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
-from varx_ridge.models.results.auto import AutoVARXResults
 from varx_ridge.models.results.base import VARXResults
 
 AnyModel = VARXModel[object, object]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from varx_ridge import DataWarning, FileFormatError, InputError, read_series
-from varx_ridge.data.dates import parse_dates
+from varx_ridge.data.time.dates import parse_dates
 
 pytestmark = pytest.mark.filterwarnings("error::varx_ridge.DataWarning")
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"

@@ -18,7 +18,7 @@ class Noise:
     """A sampler of Cauchy numbers in batches of a given size, some of them missing."""
 
     def __init__(self, batch, missing):
-        self.numbers, self.missing = simulation._BATCH_NUMBERS // batch, missing
+        self.numbers, self.missing = 10 * simulation.BATCH_NUMBERS // batch, missing
 
     def draw(self, rng, size):
         values = rng.standard_cauchy((size, 2, 3))

@@ -228,3 +228,11 @@ def test_damage_gives_the_right_data_or_our_error(tmp_path_factory, place, junk,
     path.write_bytes(content[:place] + junk + content[place + cut :])
     with contextlib.suppress(FileFormatError, vr.TooLargeError):
         assert str(vr.load(path).summary()) == str(vr.load(original).summary())
+
+
+def test_a_class_loads_only_its_own_kind(endog, tmp_path):
+    vr.RidgeVARX(endog).fit(lam=1).save(path := tmp_path / "fit.varx")
+    for kind in (vr.RidgeVARXResults, vr.VARXResults):
+        assert type(kind.load(path)) is vr.RidgeVARXResults
+    with pytest.raises(vr.InputError, match="another kind"):
+        vr.LassoVARXResults.load(path)

@@ -12,9 +12,9 @@ from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, fraction, integer
 from varx_ridge._types import Array, Autolag, Data, Look, Trend
+from varx_ridge.data.properties.unit_roots import adf_sequence, kpss_pvalue, longest_run
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.transforms import DIFFERENCES
-from varx_ridge.data.unit_roots import adf_sequence, kpss_pvalue, longest_run
 from varx_ridge.errors import InputError, listing
 from varx_ridge.report.numbers import number
 from varx_ridge.report.plots import lines

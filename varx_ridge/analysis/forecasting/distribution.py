@@ -9,8 +9,8 @@ from typing_extensions import Self
 from varx_ridge._checks import require_memory
 from varx_ridge._parallel import batches
 from varx_ridge._types import Array, Mask
-from varx_ridge.data.calendar import Calendar
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.errors import InputError
 from varx_ridge.inference.forecasting.marginals import NormalMarginals
 

@@ -27,7 +27,7 @@ from varx_ridge.analysis.forecasting.measures import (
     Growth,
 )
 from varx_ridge.analysis.labels import Labels
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import DataWarning, ExplosiveWarning, InputError, listing, warn
 from varx_ridge.inference.forecasting.marginals import Marginals, SimulatedMarginals
 from varx_ridge.report.band_plots import fan_chart

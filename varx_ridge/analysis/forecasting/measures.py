@@ -9,8 +9,8 @@ import numpy as np
 from varx_ridge._checks import choice, integer
 from varx_ridge._types import Aggregation, Array, Mask
 from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
-from varx_ridge.data.calendar import Calendar
-from varx_ridge.data.periods import whole_periods
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.periods import whole_periods
 from varx_ridge.errors import InputError, listing
 
 

@@ -8,7 +8,7 @@ from typing_extensions import Self
 from varx_ridge._types import Array
 from varx_ridge.analysis.forecasting.conditional import ConditionalForecast
 from varx_ridge.analysis.forecasting.distribution import PathSource
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.forecasting.marginals import Bound, NormalMarginals, as_counts

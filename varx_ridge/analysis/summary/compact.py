@@ -12,8 +12,8 @@ from varx_ridge._checks import as_list, integer, is_bool, significance_levels
 from varx_ridge._types import Array, ByName, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import equation_statistics, normal_pvalues, z_ratios
-from varx_ridge.data.calendar import date_label
 from varx_ridge.data.frames import locate_series, series_name
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.report.naming import renamer
 from varx_ridge.report.numbers import common_decimals, composite

@@ -6,7 +6,7 @@ import numpy as np
 
 from varx_ridge.analysis.cautions import INVERSE_VARIANCES
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import listing
 from varx_ridge.estimation.penalties.base import changed_settings, is_abbreviated
 

@@ -8,10 +8,10 @@ import pandas as pd
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
 from varx_ridge.analysis.system import System
-from varx_ridge.data.calendar import date_label
 from varx_ridge.data.decisions import Decisions
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import as_argument, cycles_of
+from varx_ridge.data.time.labels import date_label
+from varx_ridge.data.time.seasons import as_argument, cycles_of
 from varx_ridge.errors import listing
 from varx_ridge.inference.forecasting.marginals import Bound
 from varx_ridge.report.numbers import number

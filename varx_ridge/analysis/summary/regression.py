@@ -20,7 +20,7 @@ from varx_ridge.analysis.statistics import (
     z_ratios,
 )
 from varx_ridge.analysis.summary.notes import fit_notes
-from varx_ridge.data.calendar import date_label
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import listing
 from varx_ridge.inference.testing.residuals import sample_autocovariances
 from varx_ridge.report.numbers import number

@@ -7,10 +7,10 @@ import pandas as pd
 
 from varx_ridge._checks import require_memory
 from varx_ridge._types import Array
-from varx_ridge.data.calendar import date_label
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.numbers import is_number
 from varx_ridge.data.reading.values import ANNOTATION
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import DataWarning, FileFormatError, listing, option, warn
 
 

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from itertools import takewhile
 
-from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
 from varx_ridge.data.reading.numbers import is_number
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import FileFormatError, option
 
 DATE_HEADING = re.compile(

@@ -10,19 +10,19 @@ import pandas as pd
 
 from varx_ridge._checks import as_list, choice
 from varx_ridge._types import FilePath
-from varx_ridge.data.reading.files import read_cells
-from varx_ridge.data.reading.frame import series_frame
-from varx_ridge.data.reading.index import (
+from varx_ridge.data.reading.dating.index import (
     as_periods,
     date_texts,
     fiscal_years,
     one_frequency,
     parsed_dates,
 )
+from varx_ridge.data.reading.dating.undated import undated_index
+from varx_ridge.data.reading.files import read_cells
+from varx_ridge.data.reading.frame import series_frame
+from varx_ridge.data.reading.layouts.seasons import unfolded
 from varx_ridge.data.reading.numbers import is_numeric
-from varx_ridge.data.reading.seasons import unfolded
 from varx_ridge.data.reading.table import find_table
-from varx_ridge.data.reading.undated import undated_index
 from varx_ridge.data.reading.values import numeric_columns, warn_of_codes
 from varx_ridge.errors import (
     DataWarning,

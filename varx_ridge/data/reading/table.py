@@ -7,19 +7,19 @@ import numpy as np
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import Names
-from varx_ridge.data.dates import match_date
-from varx_ridge.data.reading.across import melted
 from varx_ridge.data.reading.cells import Cells, Table
-from varx_ridge.data.reading.codes import refuse_weeks
-from varx_ridge.data.reading.date_column import (
+from varx_ridge.data.reading.dating.codes import refuse_weeks
+from varx_ridge.data.reading.dating.date_column import (
     coded_column,
     likeliest_column,
     named_column,
     rows_above_dates,
 )
 from varx_ridge.data.reading.header import column_names, header_row
+from varx_ridge.data.reading.layouts.across import melted
+from varx_ridge.data.reading.layouts.stacked import require_one_table
 from varx_ridge.data.reading.numbers import is_missing, is_number
-from varx_ridge.data.reading.stacked import require_one_table
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import DataWarning, FileFormatError, option, warn
 
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)\b.*|(source|note)s?\b.*")

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells, gathered
 from varx_ridge.data.reading.numbers import is_missing, is_number
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import FileFormatError, InputError, argument, option
 
 _BYTE_ORDER_MARKS = [

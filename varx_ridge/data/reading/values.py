@@ -104,7 +104,8 @@ def warn_of_codes(frame: pd.DataFrame) -> None:
     values = frame.to_numpy()
     codes = dict.fromkeys(x for column in values.T for x in likely_sentinels(column))
     for code in codes:
-        counts = (values == float(code)).sum(axis=0)
+        number = float(code) if float(code) % 1 else int(float(code))
+        counts = (values == number).sum(axis=0)
         places = ", ".join(
             f"{name} ({count} {'value' if count == 1 else 'values'})"
             for name, count in zip(frame.columns, counts, strict=True)
@@ -112,6 +113,6 @@ def warn_of_codes(frame: pd.DataFrame) -> None:
         )
         warn(
             f"{code} in {places} looks like a code for missing values, but was read as "
-            f"a number. If it is a code, pass {option('na_values', [int(code)])}.",
+            f"a number. If it is a code, pass {option('na_values', [number])}.",
             DataWarning,
         )

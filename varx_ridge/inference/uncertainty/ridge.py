@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from varx_ridge._types import Array, BootstrapScheme, CovOptions, CovType, Indices
-from varx_ridge.data.steps import exactly_determined
+from varx_ridge.data.properties.steps import exactly_determined
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate, EstimateT
 from varx_ridge.estimation.penalties.minnesota import Minnesota

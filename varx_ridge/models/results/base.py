@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import numpy as np
 from typing_extensions import Self, Unpack
@@ -41,6 +41,8 @@ from varx_ridge.models.options import FitKeywords, FitOptions
 from varx_ridge.models.results.diagnostics import DiagnosticMethods
 from varx_ridge.models.results.process import ProcessMethods
 from varx_ridge.models.results.structural import StructuralMethods
+from varx_ridge.models.storage.loading import read_fit, read_saved
+from varx_ridge.models.storage.migrations import Content
 from varx_ridge.models.storage.saving import FitRecord, save_results
 
 if TYPE_CHECKING:
@@ -63,6 +65,9 @@ class VARXResults(
     DiagnosticMethods[FrameT, SeriesT],
 ):
     """The base class of ridge and lasso results."""
+
+    model_type: ClassVar[type[VARXModel]]
+    saved_as: ClassVar[str] = ""  # the kind, in a file
 
     def __init__(
         self,
@@ -454,13 +459,20 @@ class VARXResults(
         >>> vr.RidgeVARXResults.load("fit.varx").names
         ['infl', 'unemp', 'tbilrate']
         """
-        from varx_ridge.models.storage.loading import load  # which imports this module
+        kinds = {x.saved_as: x for x in (*cls.__subclasses__(), cls) if x.saved_as}
 
-        if not isinstance(found := load(fname), cls):
-            raise InputError(
-                f"The file holds {type(found).__name__}. Use varx_ridge.load."
-            )
-        return found
+        def build(content: Content) -> list[Self]:
+            kind = kinds.get(content["kind"])
+            return [kind.from_record(read_fit(content, None))] if kind else []
+
+        if not (found := read_saved(fname, build)):
+            raise InputError("The file holds another kind of fit. Use varx_ridge.load.")
+        return found[0]
+
+    @classmethod
+    def from_record(cls, record: FitRecord) -> Self:
+        model = cls.model_type.from_definition(record.model)
+        return cls(model, record.fitted, record.options, record.sigma_share)
 
     @property
     def record(self) -> FitRecord:

@@ -1,1 +1,1 @@
-"""Saved files. `saving` lies below the results, and `loading` above the models."""
+"""Saved files, to and from the parts of results."""

@@ -11,7 +11,7 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.decisions import Decisions, PoolOptions
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
-from varx_ridge.data.seasons import as_argument
+from varx_ridge.data.time.seasons import as_argument
 from varx_ridge.estimation.lasso.fitting import LassoEstimate
 from varx_ridge.estimation.lasso.online import OnlineState
 from varx_ridge.estimation.penalties.base import Penalty

@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
 from varx_ridge._types import Frequency
-from varx_ridge.data.hours import OpeningHours
+from varx_ridge.data.time.hours import OpeningHours
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.simple import ByLag, Custom, Standardized, Uniform

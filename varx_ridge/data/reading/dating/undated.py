@@ -5,10 +5,10 @@ import pandas as pd
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import Array, Names
-from varx_ridge.data.dates import match_date, parse_dates
 from varx_ridge.data.reading.cells import Table
-from varx_ridge.data.reading.codes import cannot_be_days, is_code
+from varx_ridge.data.reading.dating.codes import cannot_be_days, is_code
 from varx_ridge.data.reading.header import DATE_HEADING
+from varx_ridge.data.time.dates import match_date, parse_dates
 from varx_ridge.errors import DataWarning, FileFormatError, option, warn
 
 _FORMS = "Write dates as 1960Q1, 1960-01 or 1960-01-31"

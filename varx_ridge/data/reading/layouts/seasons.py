@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from varx_ridge.data.dates import match_date, month_number
 from varx_ridge.data.reading.cells import Table
 from varx_ridge.data.reading.numbers import is_number, is_numeric
+from varx_ridge.data.time.dates import match_date, month_number
 from varx_ridge.errors import DataWarning, FileFormatError, listing, option, warn
 
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii".split()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from varx_ridge.data.dates import match_date
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import FileFormatError
 
 _YEAR = r"(1[2-9]\d\d|2[01]\d\d)"

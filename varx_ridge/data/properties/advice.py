@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, special
 
 from varx_ridge._types import Array, Indices
-from varx_ridge.data.steps import (
+from varx_ridge.data.properties.steps import (
     CRITICAL_T,
     count_runs,
     has_left_its_peg,

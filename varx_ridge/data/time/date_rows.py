@@ -7,7 +7,8 @@ import pandas as pd
 
 from varx_ridge._checks import is_integer
 from varx_ridge._types import Date, Indices
-from varx_ridge.data.calendar import LAST_YEAR, Calendar, rows_between
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import LAST_YEAR, rows_between
 from varx_ridge.errors import DataWarning, InputError, warn
 
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import Names
-from varx_ridge.data.calendar import build_calendar, date_label
-from varx_ridge.data.dates import match_date, parse_dates
 from varx_ridge.data.reading.cells import Table
-from varx_ridge.data.reading.codes import WEEK_HEADING
+from varx_ridge.data.reading.dating.codes import WEEK_HEADING
+from varx_ridge.data.time.dates import match_date, parse_dates
+from varx_ridge.data.time.frequency import build_calendar
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import FileFormatError, InputError, argument, option
 
 _PARTS = {

@@ -3,9 +3,9 @@
 import re
 from itertools import pairwise
 
-from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
 from varx_ridge.data.reading.numbers import is_missing, is_number
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import DataWarning, FileFormatError, warn
 
 _PAGE_BREAK = re.compile(

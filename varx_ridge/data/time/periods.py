@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Indices
-from varx_ridge.data.calendar import Calendar
+from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.errors import InputError
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from varx_ridge._checks import integer, is_bool, is_integer, is_number
 from varx_ridge._types import Array, Indices, Seasonal
-from varx_ridge.data.calendar import Calendar
-from varx_ridge.data.hours import DAY
+from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.hours import DAY
 from varx_ridge.errors import InputError, argument, option
 
 _MAX_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from varx_ridge._types import Array, Mask
-from varx_ridge.data.steps import count_moves, exactly_determined
+from varx_ridge.data.properties.steps import count_moves, exactly_determined
 from varx_ridge.errors import DataWarning, listing, warn
 
 _MIN_OVERLAP = (

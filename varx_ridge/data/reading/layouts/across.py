@@ -2,14 +2,18 @@
 
 import re
 
-from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells, Table
-from varx_ridge.data.reading.codes import refuse_weeks, spelt_out, without_note
-from varx_ridge.data.reading.date_column import could_be_dates
+from varx_ridge.data.reading.dating.codes import refuse_weeks, spelt_out, without_note
+from varx_ridge.data.reading.dating.date_column import could_be_dates
 from varx_ridge.data.reading.header import filled_right
+from varx_ridge.data.reading.layouts.seasons import (
+    is_summary,
+    season_headings,
+    season_labels,
+)
+from varx_ridge.data.reading.layouts.stacked import second_table
 from varx_ridge.data.reading.numbers import is_missing, is_number, is_numeric
-from varx_ridge.data.reading.seasons import is_summary, season_headings, season_labels
-from varx_ridge.data.reading.stacked import second_table
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import DataWarning, FileFormatError, listing, warn
 
 _NOTE_NUMBER = re.compile(r"[(\[]?(\d\d?)[)\]./]?")

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from varx_ridge.data.dates import match_date
 from varx_ridge.data.reading.cells import Cells
-from varx_ridge.data.reading.codes import is_code, spelt_out, without_note
+from varx_ridge.data.reading.dating.codes import is_code, spelt_out, without_note
 from varx_ridge.data.reading.header import DATE_HEADING
+from varx_ridge.data.time.dates import match_date
 from varx_ridge.errors import FileFormatError, argument
 
 _TOP = 60  # rows within which a header is looked for

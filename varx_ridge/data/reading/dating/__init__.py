@@ -1,0 +1,1 @@
+"""Finding a table's dates, and reading them."""

@@ -1,0 +1,1 @@
+"""Tables that do not have one row for each date."""
