@@ -2,14 +2,9 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import varx_ridge as vr
 from tests.helpers import close, lagged, panel, slow_ridge
-from varx_ridge.data.products import lagged_products
-
-seeds = st.integers(0, 10**6)
 
 
 def least_squares(x, y):
@@ -30,21 +25,6 @@ def test_long_samples_are_reduced_in_blocks():
     )
 
 
-@given(seeds, st.integers(1, 4), st.integers(1, 5), st.integers(0, 3))
-def test_shifted_products_are_the_plain_ones(seed, count, order, first):
-    rng = np.random.default_rng(seed)
-    series, fixed = (
-        rng.normal(size=(2, 30 + order, count)),
-        rng.normal(size=(30, first)),
-    )
-    y, *lags = (series[:, order - lag :][:, :30] for lag in range(order + 1))
-    x = np.concatenate([np.stack([fixed, fixed]), *lags], axis=2)
-    for pieces in (lags, [x[..., first:]]):
-        found = lagged_products(fixed, pieces, y)
-        for product, left, right in zip(found, (x, x, y), (x, y, y), strict=True):
-            close(product, left.swapaxes(1, 2) @ right, 1e-11)
-
-
 @pytest.mark.filterwarnings("ignore::varx_ridge.VARXWarning")
 @pytest.mark.parametrize("row", [None, 0, 3, -4, -2, -1])
 def test_a_huge_value_at_either_end_costs_no_digits(row):
@@ -52,7 +32,6 @@ def test_a_huge_value_at_either_end_costs_no_digits(row):
     if row is not None:
         y[row, 2] = 1e8
     model = vr.RidgeVARX(y, lags=4)
-    assert (model.definition.design.products() is None) == (row is not None and row < 0)
     results, (params, sigma) = model.fit(lam=0), least_squares(*lagged(y, 4))
     close(results.params[:, 0], params[:, 0])
     close(np.diag(results.sigma_u) / np.diag(sigma), np.ones(20))

@@ -9,14 +9,10 @@ from scipy import ndimage
 from varx_ridge._types import Array, Data, Indices, Mask
 from varx_ridge.data.frames import align_rows, as_block, is_positional
 from varx_ridge.data.layout import TREND_TERMS, Layout
-from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.data.properties.steps import SPELL, moves_in_steps
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.errors import InputError
-
-# Below this many multiplications, x'x is quicker taken directly.
-_MIN_PRODUCTS_TO_SHIFT = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +64,6 @@ class Design:
 
     def without_idle(self) -> "Design":
         return replace(self, excluded=self.excluded | self.idle()[:, None])
-
-    def products(self) -> Products | None:
-        """x'x, x'y and y'y, where the shift structure of the lags makes them cheap."""
-        layout = self.layout
-        if (
-            self.x.size * layout.size < _MIN_PRODUCTS_TO_SHIFT
-            or not layout.has_every_lag
-        ):
-            return None
-        fixed, lags = self.x[:, : layout.first_lag], self.x[:, layout.first_lag :]
-        has_gaps = (self.rows[1:] != self.rows[:-1] + 1).any()
-        # A local projection has a later value for y.
-        if has_gaps or (self.y[:-1] != lags[1:, : layout.neqs]).any():
-            return None
-        return lagged_products(fixed, [lags], self.y)
 
     def runs(self) -> list[slice]:
         """Stretches of rows that are consecutive in time."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg
@@ -12,7 +12,6 @@ from scipy.linalg import lapack
 from varx_ridge._parallel import BATCH_NUMBERS, batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
-from varx_ridge.data.products import Products
 
 # Normal equations lose about eps / rcond, so this keeps ten digits.
 _MIN_RCOND = 1e-6
@@ -101,18 +100,13 @@ def reduce_rows(x: Array, y: Array, weights: Array | None = None) -> Regression:
         return Regression(
             weighted(x, weights), weighted(y, weights), x, y, weights, y[:0]
         )
-    parts = (Products.of(*block) for block in _blocks(x, y, weights))
-    products = reduce(Products.plus, parts)
-    return _by_cholesky(x, y, weights, products) or _by_qr(x, y, weights)
-
-
-def reduce_design(design: Design, weights: Array | None = None) -> Regression:
-    """`reduce_rows`, by way of the lags' shift structure where that applies."""
-    x, y = design.x, design.y
-    products = design.products() if weights is None and len(x) > x.shape[1] else None
-    if products is None:
-        return reduce_rows(x, y, weights)
-    return _by_cholesky(x, y, None, products) or _by_qr(x, y, None)
+    xx = xy = yy = np.zeros(())
+    for a, b in _blocks(x, y, weights):
+        xx, xy, yy = xx + a.T @ a, xy + a.T @ b, yy + b.T @ b
+    if (upper := safe_cholesky(xx)) is None:
+        return _by_qr(x, y, weights)
+    inverse = invert_triangle(upper)
+    return Regression(upper, inverse.T @ xy, x, y, weights, None, inverse, yy)
 
 
 def safe_cholesky(matrix: Array) -> Array | None:
@@ -166,16 +160,6 @@ def _blocks(x: Array, y: Array, weights: Array | None) -> Iterator[tuple[Array, 
     ):
         share = None if weights is None else weights[part]
         yield weighted(x[part], share), weighted(y[part], share)
-
-
-def _by_cholesky(
-    x: Array, y: Array, weights: Array | None, products: Products
-) -> Regression | None:
-    if (upper := safe_cholesky(products.xx)) is None:
-        return None
-    inverse = invert_triangle(upper)
-    rotated = inverse.T @ products.xy
-    return Regression(upper, rotated, x, y, weights, None, inverse, products.yy)
 
 
 def _by_qr(x: Array, y: Array, weights: Array | None) -> Regression:

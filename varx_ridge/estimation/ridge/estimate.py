@@ -10,7 +10,7 @@ from varx_ridge._types import Array, Indices
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import build_shape
 from varx_ridge.estimation.weights.weighting import Weighting
-from varx_ridge.solvers.regression import Regression, reduce_design, reduce_rows
+from varx_ridge.solvers.regression import Regression, reduce_rows
 from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
 from varx_ridge.solvers.single import SingleRidge
 
@@ -49,7 +49,7 @@ class RidgeEstimate(Estimate):
         done, weights = self.factored, self.weighting.rows
         if done is not None and done.data.stands_for(self.design, weights):
             return done.data
-        return reduce_design(self.design, weights)
+        return reduce_rows(self.design.x, self.design.y, weights)
 
     @cached_property
     def solution(self) -> RidgeSolution:

@@ -14,7 +14,7 @@ from varx_ridge.errors import InputError, advice, listing, option
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.shapes import Shape
 from varx_ridge.solvers.influence import CollinearError
-from varx_ridge.solvers.regression import Regression, reduce_design
+from varx_ridge.solvers.regression import Regression, reduce_rows
 from varx_ridge.solvers.ridge import RidgeSolution
 from varx_ridge.solvers.spectrum import SpectralSolution, Spectrum
 
@@ -58,7 +58,7 @@ class Problem:
     def data(self) -> Regression:
         if self.reduced and self.reduced.stands_for(self.design, self.weights):
             return self.reduced
-        return reduce_design(self.design, self.weights)
+        return reduce_rows(self.design.x, self.design.y, self.weights)
 
     @cached_property
     def free(self) -> Array:

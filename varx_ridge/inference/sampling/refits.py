@@ -10,7 +10,6 @@ from scipy.linalg import lapack
 from varx_ridge._parallel import batches
 from varx_ridge._types import Array
 from varx_ridge.data.design import fill_lags
-from varx_ridge.data.products import Products, lagged_products
 from varx_ridge.estimation.estimate import shrink_correlations
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.undersmoothing import refit_ridge
@@ -62,10 +61,9 @@ class Refitter:
     ) -> tuple[Array, Array]:
         estimate = self.estimate
         (rows, size), neqs = estimate.design.x.shape, estimate.layout.neqs
-        width = size**2 + rows * neqs if self._by_products else rows * size
         params = np.empty((len(series), size, neqs))
         sigma = np.empty((len(series), neqs, neqs))
-        for part in batches(len(series), 4 * width):
+        for part in batches(len(series), 2 * rows * size):
             extra = None if sigma_weights is None else sigma_weights[part]
             params[part], sigma[part] = self._fit(series[part], extra)
         sigma *= np.outer(estimate.inflation, estimate.inflation)
@@ -92,18 +90,15 @@ class Refitter:
 
     def _fit(self, series: Array, sigma_weights: Array | None) -> tuple[Array, Array]:
         estimate = self.estimate
-        y, params = series[:, estimate.layout.k_ar :], None
+        x, y, params = self._regressors(series), series[:, estimate.layout.k_ar :], None
         if self._by_products:
-            products, strength = (
-                self._products(series),
-                self.estimate.shrinkage.strength[:, :1],
-            )
-            params = _solve_normal_equations(products, strength[:, 0])
+            strength, across = estimate.shrinkage.strength[:, :1], x.swapaxes(1, 2)
+            xy = across @ y
+            params = _solve_normal_equations(across @ x + np.diagflat(strength), xy)
             if params is not None and sigma_weights is None and self._leaves_enough:
-                explained = params.swapaxes(1, 2) @ (products.xy + strength * params)
+                explained = params.swapaxes(1, 2) @ (xy + strength * params)
                 explained = (explained + explained.swapaxes(1, 2)) / 2
-                return params, (products.yy - explained) / estimate.nobs
-        x = self._regressors(series)
+                return params, (y.swapaxes(1, 2) @ y - explained) / estimate.nobs
         if params is None:
             data = (
                 reduce_rows(*pair, estimate.weighting.rows)
@@ -119,14 +114,6 @@ class Refitter:
         weights = (weights / weights.sum(axis=-1, keepdims=True))[..., None]
         return params, resid.swapaxes(1, 2) @ (resid * weights)
 
-    def _products(self, series: Array) -> Products:
-        layout, x = self.estimate.layout, self.estimate.design.x
-        y, found = series[:, layout.k_ar :], None
-        if layout.has_every_lag:
-            lags = [series[:, layout.k_ar - lag : -lag] for lag in layout.lags]
-            found = lagged_products(x[:, : layout.first_lag], lags, y)
-        return found or Products.of(self._regressors(series), y)
-
     def _regressors(self, series: Array) -> Array:
         layout, given = self.estimate.layout, self.estimate.design.x
         x, first = np.empty((len(series), *given.shape)), layout.first_lag
@@ -136,13 +123,10 @@ class Refitter:
         return x
 
 
-def _solve_normal_equations(products: Products, strength: Array) -> Array | None:
-    """Params (R, m, K), or None if any system is singular. x'x is overwritten."""
-    np.einsum("rii->ri", products.xx)[:] += strength
-    solved = [
-        lapack.dposv(normal.T, cross, lower=1, overwrite_a=1)
-        for normal, cross in zip(products.xx, products.xy, strict=True)
-    ]
+def _solve_normal_equations(normal: Array, xy: Array) -> Array | None:
+    """(x'x + L)^-1 x'y, (R, m, K), or None if any system is singular."""
+    pairs = zip(normal, xy, strict=True)
+    solved = [lapack.dposv(a.T, b, lower=1, overwrite_a=1) for a, b in pairs]
     if any(failed for *_, failed in solved):
         return None
     return np.array([params for _, params, _ in solved])

@@ -465,7 +465,8 @@ class VARXResults(
             kind = kinds.get(content["kind"])
             return [kind.from_record(read_fit(content, None))] if kind else []
 
-        if not (found := read_saved(fname, build)):
+        found: list[Self] = read_saved(fname, build)
+        if not found:
             raise InputError("The file holds another kind of fit. Use varx_ridge.load.")
         return found[0]
 
