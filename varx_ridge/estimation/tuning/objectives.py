@@ -7,7 +7,7 @@ import numpy as np
 
 from varx_ridge._types import Array
 from varx_ridge.estimation.tuning import criteria
-from varx_ridge.estimation.tuning.kernel_evidence import KernelEvidence
+from varx_ridge.estimation.tuning.dual_evidence import DualEvidence
 from varx_ridge.estimation.tuning.problem import Fit, Problem
 from varx_ridge.solvers.ridge import RidgeSolution
 from varx_ridge.solvers.spectrum import Spectrum
@@ -77,13 +77,11 @@ class Criterion(Objective):
         return lambda lams: np.array([self.score(fit(lam)) for lam in lams])
 
     @cached_property
-    def _by_kernels(self) -> KernelEvidence:
-        return KernelEvidence(self.problem.data, self.problem.shape)
+    def _dual(self) -> DualEvidence:
+        return DualEvidence(self.problem.data, self.problem.shape)
 
     def at(self, lam: float, values: Array) -> tuple[float, Array | None]:
-        if self.has_gradient and (
-            found := self._by_kernels(np.append(np.log(lam), values))
-        ):
+        if self.has_gradient and (found := self._dual(np.append(np.log(lam), values))):
             return found
         fit = self.problem.family.solve(lam, values)
         if self.has_gradient:

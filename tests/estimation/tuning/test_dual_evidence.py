@@ -1,4 +1,4 @@
-"""The evidence by kernels against that of a fit."""
+"""The evidence in the dual form against that of a fit."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import varx_ridge as vr
 from tests.helpers import close, panel
 from varx_ridge.estimation.tuning import criteria
-from varx_ridge.estimation.tuning.kernel_evidence import KernelEvidence
+from varx_ridge.estimation.tuning.dual_evidence import DualEvidence
 from varx_ridge.estimation.tuning.problem import Problem
 
 seeds = st.integers(0, 10**6)
@@ -28,7 +28,7 @@ seeds = st.integers(0, 10**6)
     ),
     st.booleans(),
 )
-def test_evidence_by_kernels_is_that_of_a_fit(seed, count, options, penalty, weigh):
+def test_evidence_dual_is_that_of_a_fit(seed, count, options, penalty, weigh):
     rng, y = np.random.default_rng(seed), panel(seed, 36, count + 2) + 10
     design = vr.RidgeVARX(y[:, 2:], y[:, :2], exog_lags=2, **options).definition.design
     assume(options["lags"] or not isinstance(penalty.center, str))
@@ -43,7 +43,7 @@ def test_evidence_by_kernels_is_that_of_a_fit(seed, count, options, penalty, wei
             fit.log_det, fit.objective, fit.data.nobs, problem.free
         )
 
-    score, slope = KernelEvidence(problem.data, problem.shape)(point)
+    score, slope = DualEvidence(problem.data, problem.shape)(point)
     close(score, by_fit(point))
     steps = 1e-4 * np.eye(len(point))
     changes = [(by_fit(point + step) - by_fit(point - step)) / 2e-4 for step in steps]
@@ -58,24 +58,24 @@ def test_evidence_by_kernels_is_that_of_a_fit(seed, count, options, penalty, wei
         (None, vr.Minnesota(own=1e6), 0),
     ],
 )
-def test_kernels_decline_what_they_cannot_do_exactly(exclude, penalty, log_lam):
+def test_the_dual_form_declines_what_it_cannot_do_exactly(exclude, penalty, log_lam):
     y = panel(0, 100, 3)
     y[:, 2] = y[:, 0] + 1e-5 * y[:, 2]
     problem = Problem(
         vr.RidgeVARX(y, lags=2, exclude=exclude).definition.design, penalty
     )
     point = np.append(log_lam, problem.shape.start)
-    assert KernelEvidence(problem.data, problem.shape)(point) is None
+    assert DualEvidence(problem.data, problem.shape)(point) is None
 
 
-def test_kernels_keep_their_digits_on_trending_levels():
+def test_the_dual_form_keeps_its_digits_on_trending_levels():
     y = (panel(0, 100, 8) + 50).cumsum(axis=0)
     problem = Problem(
         vr.RidgeVARX(y, lags=2).definition.design, vr.Minnesota(cross=None)
     )
     values = problem.shape.start
     fit = problem.family.solve(1.0, values)
-    score, slope = KernelEvidence(problem.data, problem.shape)(np.append(0, values))
+    score, slope = DualEvidence(problem.data, problem.shape)(np.append(0, values))
     close(score, criteria.evidence(fit.log_det, fit.objective, 98, problem.free), 1e-7)
     expected = problem.shape.gradient(criteria.evidence_gradient(fit, problem.free))
     close(slope, expected, 1e-4)
