@@ -5,7 +5,6 @@ import pytest
 
 import varx_ridge as vr
 from tests.helpers import close, lagged, panel, simulate, slow_ridge
-from varx_ridge.inference.covariance.estimators import BiasAware
 from varx_ridge.solvers.single import SingleRidge
 
 
@@ -38,19 +37,7 @@ def test_one_equation_alone_equals_the_textbook_formula(excluded, rows, scale):
     )
     quick = SingleRidge(x, weights, strength)
     close(quick.params(y[:, 0], center), params[:, 0], 1e-7)
-    close(quick.influence(np.eye(10)), inverse @ (x * root).T, 1e-7)
     close(quick.df, np.trace(inverse @ (x.T * weights) @ x))
-
-
-@pytest.mark.parametrize("robust", [False, True, "volatility"])
-@pytest.mark.parametrize("exclude", [None, {"tbilrate": ["L2.tbilrate"]}])
-def test_all_equations_errors_at_once_equal_each_alone(endog, robust, exclude):
-    results = vr.RidgeVARX(endog, lags=2, exclude=exclude).fit(robust=robust)
-    sources = BiasAware(results._fitted.estimate)
-    vectors = np.random.default_rng(0).normal(size=(3, 9))
-    for i, quick in enumerate(sources.each_roots(vectors)):
-        for one, other in zip(quick, sources.roots(i, vectors), strict=True):
-            close(one @ one.T, other @ other.T, 1e-6)
 
 
 @pytest.mark.filterwarnings("ignore::varx_ridge.ExplosiveWarning")

@@ -18,8 +18,7 @@ Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 # Floats to work on at once: enough to hide Python's overhead, and few enough to stay in
-# the cache. Batches of random numbers are multiples of it, so seeded draws depend on
-# it.
+# the cache. Random numbers come in multiples of it, so seeded draws depend on it.
 BATCH_NUMBERS = 400_000
 _SECONDS_FOR_BUSY_WORKERS = 5
 

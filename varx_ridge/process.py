@@ -76,7 +76,11 @@ def forecast(coefs: Array, drive: Array, history: Array) -> Array:
 
 
 def mean_squared_errors(coefs: Array, sigma: Array, steps: int) -> Array:
-    """Covariances (steps, K, K) of the errors of forecasts from the true process."""
+    """Forecast error covariances (steps, K, K) under known coefficients.
+
+    At horizon h it is the sum of Phi_i Sigma Phi_i' over i < h (Lütkepohl 2005,
+    equation 2.2.11).
+    """
     phi = responses(coefs, steps - 1)
     return np.cumsum(phi @ sigma @ phi.swapaxes(-1, -2), axis=0)
 
@@ -104,6 +108,7 @@ def inverse_pattern(nonzero: Mask) -> Mask:
 
 
 def companion(coefs: Array) -> Array:
+    """The VAR(1) form's matrix (..., p K, p K); Lütkepohl (2005), equation 2.1.8."""
     order, neqs = coefs.shape[-3:-1]
     size = order * neqs
     require_memory(float(size) ** 2, "The companion matrix", "Use fewer lags.")
@@ -116,10 +121,12 @@ def companion(coefs: Array) -> Array:
 
 
 def eigenvalues(coefs: Array) -> np.ndarray:
+    """Those of the companion matrix: the inverse roots of det(I - sum_l A_l z^l)."""
     return np.linalg.eigvals(companion(coefs))
 
 
 def spectral_radius(coefs: Array) -> Array:
+    """The largest modulus of an eigenvalue. Below 1, the process is stable."""
     return np.asarray(np.abs(eigenvalues(coefs)).max(axis=-1, initial=0.0))
 
 

@@ -37,10 +37,8 @@ def coefficient_notes(fitted: Fitted) -> list[str]:
     notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
     if estimate.is_oversmoothed:
         notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
-    if (
-        _is_uncorrected(fitted.uncertainty.covariance())
-        and _share(estimate) > _MAX_FITTED_FOR_WHITE
-    ):
+    is_crowded = _share(estimate) > _MAX_FITTED_FOR_WHITE
+    if _is_uncorrected(fitted.uncertainty.covariance()) and is_crowded:
         notes.append(
             f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
             f'{cov_type} errors are too small. cov_type="HC3" allows for that.'

@@ -62,6 +62,10 @@ class Fitted:
         limit = _NEAR_UNIT_ROOT + _FOR_EACH_TERM * terms
         return float(fit.effective_rows * gaps.min(initial=np.inf) / limit)
 
+    def is_adjusted(self, asked: bool | None) -> bool:
+        """Whether a test takes its small-sample form. Least squares is statsmodels'."""
+        return not self.estimate.is_least_squares if asked is None else asked
+
     def if_stable(self, values: Array, what: str) -> Array:
         """`values`, or with a warning NaN if the process has no such limit."""
         radius = float(process.spectral_radius(self.estimate.coefs))

@@ -38,26 +38,15 @@ class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
         >>> res.test_causality("infl", "tbilrate").summary().title
         'Granger causality F-test'
         """
-        df = ", ".join(
-            f"{each:.6g}"
-            for each in (self.df if isinstance(self.df, tuple) else [self.df])
-        )
-        row = [
-            number(self.test_statistic),
-            number(self.crit_value),
-            f"{self.pvalue:.3f}",
-            df,
-        ]
+        each_df = self.df if isinstance(self.df, tuple) else [self.df]
+        df = ", ".join(f"{each:.6g}" for each in each_df)
+        statistics = map(number, (self.test_statistic, self.crit_value))
+        row = [*statistics, f"{self.pvalue:.3f}", df]
         footer = (
             f"{self.h0}. {self.conclusion_str}{self.signif_str}. {self.note}".strip()
         )
-        return Table(
-            [row],
-            ["Test statistic", "Critical value", "p-value", "df"],
-            self.title,
-            (),
-            footer,
-        )
+        header = ["Test statistic", "Critical value", "p-value", "df"]
+        return Table([row], header, self.title, (), footer)
 
     def to_frame(self) -> pd.DataFrame:
         """The test as one row, to concatenate with others.

@@ -63,8 +63,10 @@ def z_ratios(params: Array, stderr: Array) -> Array:
 
 
 def normal_pvalues(ratios: Array) -> Array:
+    """Two-sided."""
     return np.asarray(2 * special.ndtr(-np.abs(ratios)))
 
 
 def critical_value(alpha: float) -> float:
+    """The 1 - alpha / 2 quantile of the standard normal."""
     return float(-special.ndtri(alpha / 2))

@@ -20,10 +20,8 @@ class System:
     """`fits` come longest first; `sample` has all their series. One fit is its own."""
 
     def __init__(self, fits: Sequence[Fitted], sample: Sample | None = None) -> None:
-        self.fits, self.sample = (
-            list(fits),
-            fits[0].sample if sample is None else sample,
-        )
+        self.fits = list(fits)
+        self.sample = fits[0].sample if sample is None else sample
         place = {name: k for k, name in enumerate(self.sample.names)}
         self.columns = [np.array([place[name] for name in fit.names]) for fit in fits]
         self.layout = max((fit.estimate.layout for fit in fits), key=lambda x: x.k_ar)

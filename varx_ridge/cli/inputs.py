@@ -136,10 +136,8 @@ def _demo(options: argparse.Namespace, script: Script) -> Code:
         data = script.let(
             "data", data.assign(**{f"{k}_growth": x for k, x in growth.items()})
         )
-        options.endog, options.exog = (
-            ["gdp_growth", "infl", "tbilrate"],
-            ["govt_growth"],
-        )
+        options.endog = ["gdp_growth", "infl", "tbilrate"]
+        options.exog = ["govt_growth"]
         if options.auto:
             options.endog, options.exog = ["realgdp", "cpi", "tbilrate"], []
     options.out = options.out or "varx-ridge-demo"

@@ -51,10 +51,8 @@ class Job:
     def models(self) -> list[Definition]:
         """Those behind the forecasts."""
         results = self.forecaster.value
-        return [
-            x.model.definition
-            for x in (results.members.values() if self.pool else [results])
-        ]
+        fits = results.members.values() if self.pool else [results]
+        return [each.model.definition for each in fits]
 
     @property
     def growing(self) -> list[str]:
@@ -67,21 +65,16 @@ class Job:
             for name, each in zip(sample.names, sample.endog_transforms, strict=True)
             if each.in_logs
         }
-        logged, endog = (
-            [x for x in self.sample.names if x in in_logs],
-            self.inputs.endog.value,
-        )
+        logged = [x for x in self.sample.names if x in in_logs]
+        endog = self.inputs.endog.value
         if not (found := logged or list(endog.columns[endog.min() > 0])):
             raise InputError("--growth needs a series that stays above zero.")
         return found
 
     def _fit_pool(self) -> Code:
         options, inputs = self.options, self.inputs
-        keywords = {
-            name: getattr(options, name)
-            for name in ("lags", "missing")
-            if name in options.asked
-        }
+        asked = [name for name in ("lags", "missing") if name in options.asked]
+        keywords = {name: getattr(options, name) for name in asked}
         keywords |= {
             "exog_lags": options.exog_lags,
             "seasonal": options.seasons or options.seasonal,

@@ -64,10 +64,8 @@ def _section(section: Section, folder: Path) -> str:
             f'<div class="table">{table.evened().as_html()}</div>'
             for table in report.tables
         ]
-    notes = [
-        *(note for report in section.reports for note in report.notes),
-        *section.notes,
-    ]
+    notes = [note for report in section.reports for note in report.notes]
+    notes += section.notes
     return "\n".join(
         lines + [f"<p>{html.escape(note)}</p>" for note in dict.fromkeys(notes)]
     )

@@ -53,11 +53,9 @@ class Code:
         return Code(f"{self.text}({listed})", compute)
 
 
-NP, PD, VR = (
-    Code("np", lambda: np),
-    Code("pd", lambda: pd),
-    Code("vr", lambda: varx_ridge),
-)
+NP = Code("np", lambda: np)
+PD = Code("pd", lambda: pd)
+VR = Code("vr", lambda: varx_ridge)
 
 
 class Script:
@@ -103,9 +101,8 @@ def literal(value: object) -> str:
         case pd.Timestamp():
             return f"pd.Timestamp({str(value)!r})"
         case dict():
-            return (
-                "{" + ", ".join(f"{k!r}: {literal(x)}" for k, x in value.items()) + "}"
-            )
+            items = (f"{key!r}: {literal(each)}" for key, each in value.items())
+            return "{" + ", ".join(items) + "}"
         case list():
             return "[" + ", ".join(map(literal, value)) + "]"
     return "np.nan" if isinstance(value, float) and np.isnan(value) else repr(value)

@@ -63,10 +63,8 @@ def forecasts(job: Job) -> list[Section]:
 
 
 def _forecast_section(job: Job, title: str, name: str, forecast: Code) -> Section:
-    section, growing = (
-        Section(title, frames={name: forecast.value.to_frame()}),
-        job.growing,
-    )
+    section = Section(title, frames={name: forecast.value.to_frame()})
+    growing = job.growing
     rest = [x for x in job.sample.names if x not in growing]
 
     def show(key: str, shown: Code, series: list[str]) -> None:
@@ -134,11 +132,9 @@ def responses(job: Job) -> list[Section]:
     levels = any(x.order for x in sample.endog_transforms) or None
     percent = any(x.in_logs for x in sample.endog_transforms) or None
     chosen = {"orth": True, "impulse": job.impulse or shown, "response": shown}
-    variants: dict[str, Keywords] = {"irf": {}} | (
-        {"irf_levels": {"levels": levels, "percent": percent}}
-        if levels or percent
-        else {}
-    )
+    variants: dict[str, Keywords] = {"irf": {}}
+    if levels or percent:
+        variants["irf_levels"] = {"levels": levels, "percent": percent}
     for name, units in variants.items():
         irf = script.let(
             "irf", results.irf(options.periods, identification=scheme, **units)
@@ -152,10 +148,8 @@ def responses(job: Job) -> list[Section]:
             "Shocks are one standard deviation, and recursive: a series reacts at once "
             f"only to those before it in the order {listing(sample.names, 12)}."
         )
-    shares, decompose = (
-        Section("Variance decomposition"),
-        partial(results.fevd, options.periods, identification=scheme),
-    )
+    shares = Section("Variance decomposition")
+    decompose = partial(results.fevd, options.periods, identification=scheme)
     fevd = script.let("fevd", decompose())
     shares.frames["fevd"] = fevd.value.to_frame(alpha=None, response=shown)
     shares.replace_figure("fevd", script.later(fevd.plot(response=shown)))
@@ -177,14 +171,8 @@ def checks(job: Job) -> list[Section]:
     for null, run in tests.items():
         with _noting(section, f"{null} is not tested"):
             test = run(equations=results.names[:MAX_SHOWN])
-            rows.append(
-                [
-                    null,
-                    number(test.test_statistic, 2),
-                    f"{test.pvalue:.3f}",
-                    test.conclusion,
-                ]
-            )
+            statistic = number(test.test_statistic, 2)
+            rows.append([null, statistic, f"{test.pvalue:.3f}", test.conclusion])
             section.notes += [test.note] * bool(
                 test.note and test.note not in section.notes
             )
@@ -196,11 +184,9 @@ def checks(job: Job) -> list[Section]:
 
 def estimates(job: Job) -> list[Section]:
     """The pool's decisions, and the single fit's pre-check and coefficients."""
-    found = (
-        [Section("Decisions", [job.script.printed(job.pool.summary())])]
-        if job.pool
-        else []
-    )
+    found = []
+    if job.pool:
+        found.append(Section("Decisions", [job.script.printed(job.pool.summary())]))
     if (results := job.single) is not None:
         precheck = results.value.model.adf_precheck()
         frame = precheck.to_frame().rename_axis("series").reset_index()
@@ -209,14 +195,8 @@ def estimates(job: Job) -> list[Section]:
         )
         frames = {"coefficients": _coefficients(results.value)}
         summary = job.script.printed(results.summary())
-        found.append(
-            Section(
-                "Estimates",
-                [summary],
-                frames=frames,
-                texts={"summary": summary.as_csv()},
-            )
-        )
+        texts = {"summary": summary.as_csv()}
+        found.append(Section("Estimates", [summary], frames=frames, texts=texts))
     return found
 
 

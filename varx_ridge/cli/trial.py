@@ -20,7 +20,7 @@ class BacktestPlan:
 def plan_backtest(models: list[Definition], origins: int, steps: int) -> BacktestPlan:
     """Origins spread over the last third of the data, clear of outliers.
 
-    The latest few would all lie in one episode. And least squares goes wild while an
+    The latest few would all lie in one episode. And least squares is erratic while an
     outlier is among its lags, so that any model beats it there.
     """
     calendar, rows = models[0].sample.calendar, models[0].design.rows
@@ -29,11 +29,8 @@ def plan_backtest(models: list[Definition], origins: int, steps: int) -> Backtes
     while seasons and math.gcd(every, seasons[0]) > 1:
         every -= 1  # or the origins would miss some seasons
     start = int(rows[-1]) - every * (origins - 1)
-    keywords: dict[str, object] = {
-        "start": start - total,
-        "steps": min(steps, max(every * origins // 2, 1)),
-        "every": every,
-    }
+    steps = min(steps, max(every * origins // 2, 1))
+    keywords = dict[str, object](start=start - total, steps=steps, every=every)
     note = f"The origins are {every} periods apart, in the last third of the data. "
     note *= every > 1
     is_skipped = np.zeros(total, bool)

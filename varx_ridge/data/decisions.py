@@ -34,7 +34,8 @@ from varx_ridge.data.transforms import BY_NAME
 from varx_ridge.errors import InputError, listing, option
 
 ASKED = "as asked"
-ROWS_FOR_EACH_LAG, _MAX_LAGGED_COLUMNS = 6, 500
+ROWS_FOR_EACH_LAG = 6  # a rule of thumb, which lets six years carry a year of lags
+_MAX_LAGGED_COLUMNS = 500  # for speed
 _MAX_HARMONICS = 26  # of a year: enough for a peak in one week
 
 
@@ -63,13 +64,10 @@ class PoolOptions:
             _by_series(log, sample, "log"),
             _by_series(difference, sample, "difference"),
         )
-        columns = np.hstack([sample.endog, sample.exog]).T
-        for name, values in zip(sample.names + sample.exog_names, columns, strict=True):
-            if (
-                options.log.get(name)
-                and (wrong := values <= 0).any()
-                and not is_count(values)
-            ):
+        columns = sample.values.T
+        for name, values in zip(sample.all_names, columns, strict=True):
+            wrong = values <= 0
+            if options.log.get(name) and wrong.any() and not is_count(values):
                 row = int(wrong.argmax())
                 raise InputError(
                     f"{name} is {values[row]:g} at {sample.calendar.label(row)}, so it "
@@ -112,19 +110,18 @@ class Decisions:
         return replace(sample, requests=names, decided=None)
 
     def transforms(self, differenced: bool) -> tuple[str, ...]:
+        pairs = enumerate(zip(self.log, self.difference, strict=True))
         return tuple(
             _log_name(k in self.counts, k in self.shares) * log.yes
             + "diff" * ((differenced or k in self.steps) and difference.yes)
             or "none"
-            for k, (log, difference) in enumerate(
-                zip(self.log, self.difference, strict=True)
-            )
+            for k, (log, difference) in pairs
         )
 
 
 def decide(sample: Sample, options: PoolOptions) -> Decisions:
-    names, neqs = sample.names + sample.exog_names, len(sample.names)
-    calendar, raw = sample.calendar, np.hstack([sample.endog, sample.exog]).T
+    names, neqs = sample.all_names, len(sample.names)
+    calendar, raw = sample.calendar, sample.values.T
     a_year, is_open = calendar.rows_a_year, options.period is None
     cycles = cycles_of(options.period or False, calendar)
     cycles = _candidates(calendar) if is_open else cycles
@@ -140,14 +137,10 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
         for name, x, found in zip(names, raw, own, strict=True)
     ]
     logs = [Advice(bool(kind), why) for kind, why in advised]
-    counts, shares = (
-        [k for k, x in enumerate(advised) if x[0] == kind]
-        for kind in ("log1p", "logit")
-    )
-    levels = [
-        BY_NAME[kind].level(x) if kind else x
-        for (kind, _), x in zip(advised, raw, strict=True)
-    ]
+    kinds = [kind for kind, _ in advised]
+    counts = [k for k, kind in enumerate(kinds) if kind == "log1p"]
+    shares = [k for k, kind in enumerate(kinds) if kind == "logit"]
+    levels = [BY_NAME[kinds[k]].level(x) if kinds[k] else x for k, x in enumerate(raw)]
     own = [cycles_in(x) if logs[k].yes else own[k] for k, x in enumerate(levels)]
     differences: list[Advice] = []
     for k, (name, x) in enumerate(zip(names, levels, strict=True)):
@@ -158,12 +151,8 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
         else:
             differences.append(advise_difference(x, a_year, _terms(own[k], calendar)))
     persistent = [k for k in range(neqs) if differences[k].yes]
-    steps = [
-        k
-        for k in persistent
-        if is_mostly_still(np.diff(raw[k]))
-        and not moves_with_another(np.transpose(levels[:neqs]), k)
-    ]
+    still = [k for k in persistent if is_mostly_still(np.diff(raw[k]))]
+    steps = [k for k in still if not moves_with_another(np.transpose(levels[:neqs]), k)]
     for k in steps:
         differences[k] = Advice(True, "mostly stands still")
     frozen = [k for k in steps if is_frozen(raw[k])]  # past drift and seasons are over
@@ -276,7 +265,7 @@ def _usual_lags(calendar: Calendar) -> tuple[int, str]:
 
 def affordable_lags(sample: Sample) -> tuple[int, str]:
     """The longest order that the rows, the gaps and the number of series allow."""
-    runs = np.diff(complete_runs(np.hstack([sample.endog, sample.exog])))[:, 0]
+    runs = np.diff(complete_runs(sample.values))[:, 0]
     rows, neqs = int(runs.sum()), len(sample.names)
     # Each gap costs as many rows as there are lags, so half of all must be left.
     orders = np.arange(1, min(rows, _MAX_LAGGED_COLUMNS) + 1)
@@ -296,7 +285,7 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
 
 def _by_series(option: PerSeries, sample: Sample, name: str) -> dict[str, bool]:
     """True is all of endog and False no series; a list is just those it names."""
-    every = sample.names + sample.exog_names
+    every = sample.all_names
     if is_bool(option):
         return dict.fromkeys(sample.names if option else every, bool(option))
     if isinstance(option, str) and option == "auto":

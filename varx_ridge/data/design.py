@@ -78,9 +78,8 @@ def build_design(
     """The rows from position `first` on that touch no missing value."""
     endog, exog = sample.transformed
     reach, total = max(layout.reach, first), len(endog)
-    has_endog, has_exog = (
-        ~np.isnan(part @ np.ones(part.shape[1])) for part in (endog, exog)
-    )
+    has_endog = ~np.isnan(endog @ np.ones(endog.shape[1]))
+    has_exog = ~np.isnan(exog @ np.ones(exog.shape[1]))
     usable = has_endog[reach:].copy()
     for present, lags in [(has_endog, layout.lags), (has_exog, layout.exog_lags)]:
         for lag in lags:

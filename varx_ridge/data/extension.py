@@ -45,11 +45,8 @@ def appended(sample: Sample, endog: Data, exog: Data | None = None) -> Sample:
     drivers: Array = np.empty((len(values), 0))
     if exog is not None:
         block = _rows(exog, "exog", sample.exog_columns)
-        block = select_columns(
-            replace(block, named=block.named and sample.exog_named),
-            sample.exog_columns,
-            "exog",
-        )
+        block = replace(block, named=block.named and sample.exog_named)
+        block = select_columns(block, sample.exog_columns, "exog")
         if not follows_by_position(block, calendar, calendar.index[total:]):
             drivers = align_rows(block, calendar.index[total:], "exog")
         elif len(block.values) == len(values):
@@ -58,12 +55,11 @@ def appended(sample: Sample, endog: Data, exog: Data | None = None) -> Sample:
             raise InputError(
                 f"exog has {len(block.values)} new rows, and endog {len(values)}."
             )
-    longer = replace(
-        sample,
-        endog=np.vstack([sample.endog, values]),
-        exog=np.vstack([sample.exog, drivers]),
-        calendar=calendar,
+    values, drivers = (
+        np.vstack([sample.endog, values]),
+        np.vstack([sample.exog, drivers]),
     )
+    longer = replace(sample, endog=values, exog=drivers, calendar=calendar)
     return apply_missing_policy(longer)
 
 
@@ -83,11 +79,8 @@ def with_history(
     )
     values = block.values
     needed = layout.k_ar + max(x.order for x in sample.endog_transforms)
-    needs_exog = (
-        exog_looks_back
-        or any(layout.exog_lags)
-        or any(x.order for x in sample.exog_transforms)
-    )
+    is_differenced = any(each.order for each in sample.exog_transforms)
+    needs_exog = exog_looks_back or any(layout.exog_lags) or is_differenced
     index = sample.calendar.index
     dates = block.index if _is_dated(block.index) else None
     if dates is not None:
@@ -159,9 +152,8 @@ def _through(calendar: Calendar, dates: pd.Index) -> Calendar:
         return longer
     index = calendar.index.append(dates)
     # Opening hours are kept, since the seasons are made of them.
-    longer = (
-        in_hours(index, calendar.hours) if calendar.hours else build_calendar(index)
-    )
+    hours = calendar.hours
+    longer = in_hours(index, hours) if hours else build_calendar(index)
     is_kept = longer.index[: len(calendar.index)].equals(calendar.index)
     if calendar.hours and len(closed := dates.difference(longer.index)):
         raise InputError(

@@ -44,10 +44,9 @@ class Formula:
         self.data = frame.iloc[oldest_first(frame.index)].copy()
         self.came_sorted = bool(self.data.index.equals(frame.index))
         self.learnt = self.data.iloc[:learnt_rows]  # the rows for centring and knots
+        outside = (word for word in words if word not in frame.columns)
         self.namespace = {
-            word: namespace[word]
-            for word in words
-            if word not in frame.columns and word in namespace
+            word: namespace[word] for word in outside if word in namespace
         }
         # A window of the data must keep the categories that it does not contain.
         for factor, info in self._infos[1].factor_infos.items():
@@ -63,11 +62,8 @@ class Formula:
         try:
             description = patsy.ModelDesc.from_formula(text)
             terms = description.lhs_termlist + description.rhs_termlist
-            trees = [
-                ast.parse(factor.code, mode="eval")
-                for term in terms
-                for factor in term.factors
-            ]
+            factors = (factor for term in terms for factor in term.factors)
+            trees = [ast.parse(factor.code, mode="eval") for factor in factors]
         except (patsy.PatsyError, SyntaxError, ValueError) as error:
             raise InputError(f"The formula {text!r} cannot be read: {error}") from None
         if not description.lhs_termlist:
@@ -194,13 +190,8 @@ class Formula:
             if isinstance(value, ModuleType)
         }
         rest = {k: v for k, v in self.namespace.items() if k not in modules}
-        return {
-            "text": self.text,
-            "data": self.data,
-            "rest": rest,
-            "modules": modules,
-            "learnt": self.learnt,
-        }
+        state = {name: getattr(self, name) for name in ("text", "data", "learnt")}
+        return state | {"rest": rest, "modules": modules}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.text = state["text"]

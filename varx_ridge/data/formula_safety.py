@@ -14,16 +14,8 @@ SAFE_NUMPY = frozenset(
     square tanh where""".split()
 )
 SAFE_METHODS = frozenset(["diff", "pct_change", "shift"])
-_ARITHMETIC = (
-    ast.Add,
-    ast.Sub,
-    ast.Mult,
-    ast.Div,
-    ast.FloorDiv,
-    ast.Mod,
-    ast.BitAnd,
-    ast.BitOr,
-)
+_ARITHMETIC = ast.Add | ast.Sub | ast.Mult | ast.Div | ast.FloorDiv | ast.Mod
+_LOGICAL = ast.BitAnd | ast.BitOr
 _MAX_ARGUMENT = 10_000
 
 
@@ -57,20 +49,11 @@ def unsafe_part(
             case ast.List(elts=items) | ast.Tuple(elts=items) if is_argument:
                 return first([check(item, True) for item in items])
             case ast.Compare(left=left, comparators=others):
-                return first(
-                    [
-                        check(
-                            each,
-                            isinstance(each, ast.Constant)
-                            and isinstance(each.value, str),
-                        )
-                        for each in (left, *others)
-                    ]
-                )
+                return first([check(each, _is_text(each)) for each in (left, *others)])
             case ast.UnaryOp(operand=operand):
                 parts = [operand]
             case ast.BinOp(left=left, op=op, right=right) if isinstance(
-                op, _ARITHMETIC
+                op, _ARITHMETIC | _LOGICAL
             ):
                 parts = [left, right]
             case ast.BinOp(
@@ -91,11 +74,10 @@ def unsafe_part(
         found = []
         match call.func:
             case ast.Name(id="Q"):
-                named = (
-                    len(call.args) == 1
-                    and getattr(call.args[0], "value", None) in variables
-                )
-                return None if named and not call.keywords else call
+                named = [
+                    getattr(each, "value", None) in variables for each in call.args
+                ]
+                return None if named == [True] and not call.keywords else call
             case ast.Name(id=name) if name in SAFE_FUNCTIONS:
                 pass
             case ast.Attribute(value=ast.Name(id=module), attr=name) if (
@@ -119,3 +101,7 @@ def unsafe_part(
     ]
     culprit = first([check(root) for root in roots])
     return None if culprit is None else ast.unparse(culprit)
+
+
+def _is_text(node: ast.expr) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, str)

@@ -103,10 +103,8 @@ def _origin(sample: Sample, layout: Layout) -> int:
 
 def _check_signs(sample: Sample, known: Array, origin: int) -> None:
     for k, transform in enumerate(sample.endog_transforms):
-        if (
-            transform.base == "growth"
-            and (known[:, k] * sample.endog[origin, k] < 0).any()
-        ):
+        has_crossed = (known[:, k] * sample.endog[origin, k] < 0).any()
+        if transform.base == "growth" and has_crossed:
             warn(
                 f"{sample.names[k]} is given a value of the other sign, which is a "
                 "fall of over 100% in its percentage change. Model a series that can "

@@ -105,24 +105,16 @@ class Layout:
     def series(self) -> Indices:
         """Each column's series, counting endog then exog; -1 if deterministic."""
         exog = self.neqs + np.arange(len(self.exog_names))
-        return np.concatenate(
-            [
-                np.full(self.n_deterministic, -1),
-                np.tile(exog, len(self.exog_lags)),
-                np.tile(np.arange(self.neqs), len(self.lags)),
-            ]
-        )
+        exog_columns = np.tile(exog, len(self.exog_lags))
+        endog = np.tile(np.arange(self.neqs), len(self.lags))
+        return np.concatenate([np.full(self.n_deterministic, -1), exog_columns, endog])
 
     @cached_property
     def lag(self) -> Indices:
         """Each column's lag."""
-        return np.concatenate(
-            [
-                np.zeros(self.n_deterministic, int),
-                np.repeat(np.array(self.exog_lags, int), len(self.exog_names)),
-                np.repeat(np.array(self.lags, int), self.neqs),
-            ]
-        )
+        exog = np.repeat(np.array(self.exog_lags, int), len(self.exog_names))
+        endog = np.repeat(np.array(self.lags, int), self.neqs)
+        return np.concatenate([np.zeros(self.n_deterministic, int), exog, endog])
 
     @cached_property
     def own(self) -> Indices:

@@ -1,6 +1,6 @@
 """A model's series: aligned on one calendar, checked and transformed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast, get_args
@@ -67,13 +67,25 @@ class Sample:
     def exog_names(self) -> list[str]:
         return [series_name(label) for label in self.exog_columns.tolist()]
 
+    @property
+    def all_names(self) -> list[str]:
+        return self.names + self.exog_names
+
+    @property
+    def all_labels(self) -> list[Hashable]:
+        return [*self.columns, *self.exog_columns]
+
+    @property
+    def values(self) -> Array:
+        """Endog and then exog, (T, K + k)."""
+        return np.hstack([self.endog, self.exog])
+
     @cached_property
     def transforms(self) -> list[Transform]:
         """Each series' transform, endog then exog, with "auto" decided."""
         if self.decided or "auto" not in self.requests:
             return [BY_NAME[name] for name in self.decided or self.requests]
-        names = self.names + self.exog_names
-        series = [*self.endog.T, *self.exog.T]
+        series, names = self.values.T, self.all_names
         return [
             _advised(values, name) if request == "auto" else BY_NAME[request]
             for request, values, name in zip(self.requests, series, names, strict=True)
@@ -130,12 +142,8 @@ class Sample:
 
     def __getitem__(self, rows: slice) -> "Sample":
         """Some of the rows, which decide "auto" anew unless the sample is settled."""
-        return replace(
-            self,
-            endog=self.endog[rows],
-            exog=self.exog[rows],
-            calendar=self.calendar[rows],
-        )
+        endog, exog = self.endog[rows], self.exog[rows]
+        return replace(self, endog=endog, exog=exog, calendar=self.calendar[rows])
 
     @property
     def complete_rows(self) -> int:
@@ -150,14 +158,9 @@ class Sample:
         return f" Most values are missing in {listing(names)}." * bool(len(names))
 
     def warn_of_lost_rows(self, reach: int) -> None:
-        warn_of_lost_rows(
-            np.hstack([self.endog, self.exog]),
-            self.names + self.exog_names,
-            len(self.names),
-            reach,
-            "Leave that out, or cut the data yourself to the dates that you want."
-            + advice(" By default, AutoVARX keeps the longer series' history.", ""),
-        )
+        remedy = "Leave that out, or cut the data yourself to the dates that you want."
+        remedy += advice(" By default, AutoVARX keeps the longer series' history.", "")
+        warn_of_lost_rows(self.values, self.all_names, len(self.names), reach, remedy)
 
     def settled(self) -> "Sample":
         """The same sample, with "auto" transforms fixed at what they are now."""
@@ -246,8 +249,8 @@ def build_sample(
 def apply_missing_policy(sample: Sample) -> Sample:
     if not (np.isnan(sample.endog).any() or np.isnan(sample.exog).any()):
         return sample
-    absent = np.isnan(np.hstack([sample.endog, sample.exog]))
-    names = np.array(sample.names + sample.exog_names)
+    absent = np.isnan(sample.values)
+    names = np.array(sample.all_names)
     if (empty := absent.all(axis=0)).any():
         raise InputError(f"{listing(names[empty])} has no values at all. Leave it out.")
     if sample.missing == "drop":

@@ -13,7 +13,7 @@ from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.seasons import cycles_of
 from varx_ridge.errors import InputError, argument, listing, option
 
-_MEAN_SHIFTS = 24
+_MEAN_SHIFTS = 24  # a grid for a random walk; the tuned prior decides how far it moves
 
 
 @dataclass(frozen=True)

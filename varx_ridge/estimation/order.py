@@ -43,14 +43,8 @@ def criteria_by_order(
     for order in range(0 if layout.first_lag else 1, layout.k_ar + 1):
         shorter = replace(layout, lags=layout.lags[:order])
         columns = slice(shorter.size)
-        estimate = fit(
-            replace(
-                design,
-                x=design.x[:, columns],
-                layout=shorter,
-                excluded=design.excluded[columns],
-            )
-        )
+        x, excluded = design.x[:, columns], design.excluded[columns]
+        estimate = fit(replace(design, x=x, layout=shorter, excluded=excluded))
         log_det = criteria.log_determinant(estimate.sigma_mle, diagonal)
         found[order] = criteria.information_criteria(
             log_det, estimate.edf, estimate.nobs

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Array, Indices
+from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
 from varx_ridge.estimation.estimate import AnyEstimate
 from varx_ridge.estimation.penalties.base import Penalty
@@ -49,19 +50,14 @@ def reorder_estimate(estimate: AnyEstimate, order: list[int]) -> AnyEstimate:
     def by_equation(values: Array | None) -> Array | None:
         return None if values is None else values[..., order]
 
+    x, y = design.x.take(columns, axis=1), design.y.take(order, axis=1)
+    renamed = replace(layout, names=tuple(layout.names[i] for i in order))
+    weighting = estimate.weighting
     return replace(
         estimate.permuted(both),
-        design=replace(
-            design,
-            x=design.x.take(columns, axis=1),
-            y=design.y.take(order, axis=1),
-            layout=replace(layout, names=tuple(layout.names[i] for i in order)),
-            excluded=design.excluded[both],
-        ),
+        design=Design(x, y, design.rows, renamed, design.excluded[both]),
         lam=lam[order] if isinstance(lam := estimate.lam, np.ndarray) else lam,
         penalty=reordered(estimate.penalty, layout, order),
-        weighting=replace(
-            estimate.weighting, equations=by_equation(estimate.weighting.equations)
-        ),
+        weighting=replace(weighting, equations=by_equation(weighting.equations)),
         known_edf=by_equation(estimate.known_edf),
     )

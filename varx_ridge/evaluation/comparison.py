@@ -12,7 +12,7 @@ from scipy import special
 from typing_extensions import Unpack
 
 from varx_ridge._checks import as_list, choice, is_bool
-from varx_ridge._types import Array, ByName, Placing
+from varx_ridge._types import Array, ByName, Keywords, Placing
 from varx_ridge.errors import InputError
 from varx_ridge.evaluation.labels import distinct_labels
 from varx_ridge.evaluation.scores import BacktestResults, ratio_dots
@@ -121,10 +121,9 @@ class Comparison:
         """
         names = list(self._frame["series"].unique())
         others = self._frame[self._frame["model"] != self.benchmark]
+        layout: Keywords = {"index": "horizon", "columns": "series", "values": "ratio"}
         tables = {
-            str(model): part.pivot(index="horizon", columns="series", values="ratio")[
-                names
-            ]
+            str(model): part.pivot(**layout)[names]
             for model, part in others.groupby("label", sort=False)
         }
         return ratio_dots(
@@ -171,17 +170,13 @@ def compare(
         )
     frames = {name: run.to_frame().set_index(_KEYS) for name, run in runs.items()}
     first = next(iter(runs))
-    benchmark = choice(
-        first if benchmark is None else by_label.get(benchmark, benchmark),
-        "benchmark",
-        [*runs, *runs[first].baselines],
-    )
+    asked = first if benchmark is None else by_label.get(benchmark, benchmark)
+    benchmark = choice(asked, "benchmark", [*runs, *runs[first].baselines])
     errors = {name: frame["error"] for name, frame in frames.items()}
     if benchmark not in errors:
         errors = {
-            benchmark: frames[first]["actual"] - frames[first][benchmark],
-            **errors,
-        }
+            benchmark: frames[first]["actual"] - frames[first][benchmark]
+        } | errors
     if len(errors) < 2:
         raise InputError(
             "compare needs two backtests, or one and a baseline as benchmark."
@@ -197,13 +192,8 @@ def compare(
             "The backtests forecast different numbers under the same names. Use the "
             "same data."
         )
-    larger = (
-        list(errors)
-        if is_bool(nested) and nested
-        else [
-            choice(by_label.get(x, x), "nested", errors) for x in as_list(nested or ())
-        ]
-    )
+    named = list(errors) if is_bool(nested) and nested else as_list(nested or ())
+    larger = [choice(by_label.get(x, x), "nested", errors) for x in named]
     rows = []
     order = {
         name: place for place, name in enumerate(frames[first].index.unique("series"))

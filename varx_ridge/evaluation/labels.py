@@ -64,17 +64,14 @@ def distinct_labels(models: Sequence[Description]) -> list[str]:
 def _transforms(sample: Sample) -> object:
     if len(set(sample.requests)) == 1:
         return sample.requests[0]
-    pairs = zip(sample.names + sample.exog_names, sample.requests, strict=True)
+    pairs = zip(sample.all_names, sample.requests, strict=True)
     return [f"{name}: {request}" for name, request in pairs if request != "none"]
 
 
 def _pool_options(options: PoolOptions) -> dict[str, object]:
     def chosen(option: dict[str, bool]) -> object:
-        return (
-            ([name for name, yes in option.items() if yes] or False)
-            if option
-            else "auto"
-        )
+        names = [name for name, yes in option.items() if yes]
+        return (names or False) if option else "auto"
 
     return {
         "lags": "auto" if options.lags is None else _order(options.lags, 1),

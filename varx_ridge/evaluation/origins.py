@@ -20,7 +20,7 @@ from varx_ridge.models.auto import AutoVARXResults
 from varx_ridge.models.definition import Definition, PoolDefinition
 from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
 
-_DRAWS = 2000
+_DRAWS = 2000  # the fewest that a forecast takes by default
 _MIN_VALUES = 30  # enough for the baselines' lags and seasons
 Cells = dict[str, Array]  # each (steps, K), NaN where there is no forecast
 
@@ -122,18 +122,14 @@ def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cel
         results.members.values() if isinstance(results, AutoVARXResults) else [results]
     )
     models = [each.model.definition for each in fits]
-    cells: Cells = {
-        key: np.full((plan.steps, len(plan.model.sample.names)), np.nan)
-        for key in plan.keys
-    }
+    shape = plan.steps, len(plan.model.sample.names)
+    cells: Cells = {key: np.full(shape, np.nan) for key in plan.keys}
     if not (steps := min(_steps_allowed(plan, model, target) for model in models)):
         return cells
     exog, raw = _future_exog(plan, models[0], target, steps)
     own = results.get_forecast(steps, exog, **plan.forecast_options).distribution
-    sample, layout = (
-        own.sample,
-        max((x.design.layout for x in models), key=lambda x: x.k_ar),
-    )
+    sample = own.sample
+    layout = max((x.design.layout for x in models), key=lambda x: x.k_ar)
     layout = replace(layout, names=tuple(sample.names))
     kept = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
     distributions = {"forecast": own} | {
@@ -170,10 +166,8 @@ def _steps_allowed(plan: Plan, window: Definition, target: int) -> int:
     if not whole.exog_names:
         return steps
     reach = layout.reach + max(each.order for each in window.sample.exog_transforms)
-    if (
-        np.isnan(whole.exog[max(target - reach, 0) : target]).any()
-        or np.isnan(whole.endog[target - 1]).all()
-    ):
+    lacks_exog = np.isnan(whole.exog[max(target - reach, 0) : target]).any()
+    if lacks_exog or np.isnan(whole.endog[target - 1]).all():
         return 0
     gaps = np.isnan(whole.exog[_exog_rows(plan, target, steps)]).any(axis=1)
     return (

@@ -130,11 +130,8 @@ class RollingConnectedness:
         if kind is not None:
             choice(kind, "kind", get_args(Spillover))
         if kind == "total" or (kind is None and series is None):
-            return lines(
-                {"Total connectedness (%)": self.total.to_frame()},
-                y_label="Per cent",
-                **options,
-            )
+            total = {"Total connectedness (%)": self.total.to_frame()}
+            return lines(total, y_label="Per cent", **options)
         chosen = locate_series(series, self.net.columns, "series")
         if kind in ("pairwise", "net_pairwise"):
             panels = self._pair_panels(chosen, kind == "net_pairwise")
@@ -147,13 +144,8 @@ class RollingConnectedness:
                 for k in chosen
             }
         is_net = kind in (None, "net", "net_pairwise")
-        return lines(
-            panels,
-            f"{_TITLES[kind]} (%)",
-            zero_line=is_net,
-            y_label="Per cent",
-            **options,
-        )
+        title = f"{_TITLES[kind]} (%)"
+        return lines(panels, title, zero_line=is_net, y_label="Per cent", **options)
 
     def _pair_panels(self, chosen: list[int], net: bool) -> dict[str, pd.DataFrame]:
         pairs = [(chosen[0], k) for k in range(len(self._names)) if k != chosen[0]]
@@ -224,13 +216,8 @@ def rolling_connectedness(
             f"window={window} is longer than the data's {len(sample.endog)} periods."
         )
     stops = range(len(sample.endog), window - 1, -integer(step, "step", 1))[::-1]
-    plan = _Plan(
-        model.definition,
-        window,
-        periods,
-        identification,
-        window_fits(model, fit_options),
-    )
+    fits = window_fits(model, fit_options)
+    plan = _Plan(model.definition, window, periods, identification, fits)
     done = list(run_tasks(_one_window, plan, stops, n_jobs, progress, "Windows"))
     report_warnings(
         [each for _, caught in done for each in caught], len(stops), "windows"

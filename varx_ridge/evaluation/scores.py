@@ -50,11 +50,9 @@ class BacktestResults:
         targets: range,
         origins: list[tuple[Cells, object]],
     ) -> None:
-        self.description, self.every, self.target = (
-            description,
-            targets.step,
-            plan.target,
-        )
+        self.description = description
+        self.every = targets.step
+        self.target = plan.target
         self._sample = sample = plan.model.sample
         self._alpha, self._window, self.steps = plan.alpha, plan.window, plan.steps
         self.baselines = list(plan.baselines)
@@ -231,7 +229,7 @@ class BacktestResults:
         DataFrame
             A row for each origin, horizon and series, with the date, actual, forecast,
             each baseline's forecast, and error (actual less forecast). Intervals add
-            lower, upper, crps and pit, which is the chance that the forecast gave to
+            lower, upper, crps and pit, which is the probability that was given to
             values below the outcome.
 
         Examples
@@ -240,11 +238,8 @@ class BacktestResults:
         >>> run.to_frame().columns[:6].tolist()
         ['origin', 'date', 'horizon', 'series', 'actual', 'forecast']
         """
-        axes = [
-            self.origins,
-            self.count.index,
-            pd.Index(self._sample.names, name="series"),
-        ]
+        series = pd.Index(self._sample.names, name="series")
+        axes = [self.origins, self.count.index, series]
         frame = pd.MultiIndex.from_product(axes).to_frame(index=False)
         frame.insert(
             1, "date", self._sample.calendar.index[self._rows.repeat(len(axes[2]))]
@@ -254,10 +249,8 @@ class BacktestResults:
         columns = {"actual": self._actual} | {key: self._values[key] for key in keys}
         columns["error"] = self._errors()
         if has_laws:
-            columns |= {
-                "crps": self._of_distribution("crps forecast"),
-                "pit": self._of_distribution("pit"),
-            }
+            columns["crps"] = self._of_distribution("crps forecast")
+            columns["pit"] = self._of_distribution("pit")
         frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
         return frame[frame["forecast"].notna()].reset_index(drop=True)
 
@@ -285,14 +278,10 @@ class BacktestResults:
         short |= {"count": "n", "coverage": "cover"}
         overall, title = self.overall(series), f"Backtest of {self.description.label()}"
         of_laws = overall.filter(regex="^(crps_|coverage)")
-        parts = {
-            f"{title}: RMSE over each baseline's": overall.drop(
-                columns=of_laws.columns
-            ),
-            "Distributions: CRPS over each baseline's": of_laws.rename(
-                columns=lambda key: key.removeprefix("crps_")
-            ),
-        }
+        rmse = overall.drop(columns=of_laws.columns)
+        crps = of_laws.rename(columns=lambda key: key.removeprefix("crps_"))
+        parts = {f"{title}: RMSE over each baseline's": rmse}
+        parts["Distributions: CRPS over each baseline's"] = crps
         tables = [
             table
             for heading, part in parts.items()
@@ -331,10 +320,8 @@ class BacktestResults:
         if self.baselines:
             means = " The first tables hold geometric means over" + f" {series} series."
             notes.append("A ratio below one beats the baseline." + means * (series > 1))
-        if (
-            series > 1
-            and (still := np.array(self._sample.names)[self._is_constant]).size
-        ):
+        still = np.array(self._sample.names)[self._is_constant]
+        if series > 1 and still.size:
             notes.append(f"They leave out {listing(still)}, whose outcomes never vary.")
         if self._alpha is not None:
             notes.append(f"Coverage is of {100 * (1 - self._alpha):g}% intervals.")
@@ -378,12 +365,8 @@ class BacktestResults:
             )
             for k in self._sample.locate(series, "series")
         }
-        return lines(
-            frames,
-            f"Forecasts at horizon {horizon}",
-            y_label="Per cent" if self.target.growth else "Original units",
-            **options,
-        )
+        unit = "Per cent" if self.target.growth else "Original units"
+        return lines(frames, f"Forecasts at horizon {horizon}", y_label=unit, **options)
 
     def plot_ratios(self, **options: Unpack[Placing]) -> Figure:
         """Plot each series' RMSE over each baseline's.
@@ -406,12 +389,9 @@ class BacktestResults:
         """
         if not self.baselines:
             raise InputError("The backtest ran without baselines.")
-        return ratio_dots(
-            {name: self.ratio(name) for name in self.baselines},
-            self._sample.names,
-            "RMSE relative to the baseline",
-            **options,
-        )
+        ratios = {str(name): self.ratio(name) for name in self.baselines}
+        title = "RMSE relative to the baseline"
+        return ratio_dots(ratios, self._sample.names, title, **options)
 
     def plot_calibration(
         self, series: Names = None, **options: Unpack[Placing]
@@ -438,10 +418,8 @@ class BacktestResults:
         >>> run = vr.backtest(model, start="2008Q1", steps=2, lam=1.0)
         >>> figure = run.plot_calibration()
         """
-        chosen, pit = (
-            self._sample.locate(series, "series"),
-            self._of_distribution("pit"),
-        )
+        chosen = self._sample.locate(series, "series")
+        pit = self._of_distribution("pit")
         values = {
             f"Horizon {h}": pit[:, h - 1, chosen].ravel()
             for h in _some(self.count.index[self.count.iloc[:, chosen].any(axis=1)])
@@ -474,11 +452,8 @@ class BacktestResults:
         return self._table(np.nansum(values, axis=0) / np.where(count, count, np.nan))
 
     def _table(self, values: Array) -> pd.DataFrame:
-        return pd.DataFrame(
-            values,
-            pd.RangeIndex(1, self.steps + 1, name="horizon"),
-            self._sample.columns,
-        )
+        horizons = pd.RangeIndex(1, self.steps + 1, name="horizon")
+        return pd.DataFrame(values, horizons, self._sample.columns)
 
 
 def geometric_means(table: pd.DataFrame) -> pd.Series:

@@ -28,9 +28,8 @@ def bias_correction(fit: RidgeEstimate) -> Array:
         modulus = process.spectral_radius(coefs)
         coefs = coefs / (modulus ** np.arange(1, layout.k_ar + 1))[:, None, None]
     terms = _hat_diagonals(fit, len(horizons))
-    terms += (
-        (horizons % 2 == 0) * (1 - horizons / nobs) ** 2 * nobs / fit.effective_rows
-    )
+    even = (horizons % 2 == 0) * (1 - horizons / nobs) ** 2
+    terms += even * nobs / fit.effective_rows
     padded = np.pad(terms, [(0, 0), (0, layout.k_ar)])
     score = np.zeros((layout.neqs, 1, layout.size))
     for stretch, paths in _in_stretches(coefs, fit.sigma, len(horizons)):

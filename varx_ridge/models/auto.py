@@ -244,9 +244,8 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         progress: bool | None,
     ) -> AutoVARXResults[FrameT, SeriesT]:
         done = list(run_tasks(fit_member, None, tasks, n_jobs, progress, "Members"))
-        for category, message in dict(
-            x for _, caught in done[::-1] for x in caught
-        ).items():
+        first_of_each = dict(x for _, caught in done[::-1] for x in caught)
+        for category, message in first_of_each.items():
             warn(message, category)
         members = {task.name: fit for task, (fit, _) in zip(tasks, done, strict=True)}
         return AutoVARXResults(self, decisions, members)  # type: ignore[arg-type]
@@ -491,9 +490,6 @@ def _moved_on(
     """The member with the pool's later rows of its own series."""
     own, whole = member.model.definition, longer.sample
     places = [whole.names.index(name) for name in own.sample.names]
-    sample = replace(
-        whole.reordered(places),
-        requests=own.sample.requests,
-        decided=own.sample.decided,
-    )
+    sample = replace(whole.reordered(places), requests=own.sample.requests)
+    sample = replace(sample, decided=own.sample.decided)
     return member.moved_to(own.of(sample, own.spec, longer.formula, is_window=True))

@@ -98,14 +98,8 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         moving_mean: bool = False,
     ) -> None:
         sample = build_sample(endog, exog, transform, missing, dates, freq)
-        spec = Specification(
-            lags,
-            exog_lags,
-            trend,
-            seasonal,
-            bool(moving_mean),
-            as_restrictions(exclude),
-        )
+        zeros = as_restrictions(exclude)
+        spec = Specification(lags, exog_lags, trend, seasonal, bool(moving_mean), zeros)
         self._adopt(Definition.of(sample, spec))
         if sample.missing == "drop":
             sample.warn_of_lost_rows(self.definition.design.layout.reach)

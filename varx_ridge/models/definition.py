@@ -78,12 +78,9 @@ class Definition:
             return self
         spec = self.spec
         named = {name for regressors in spec.exclude.values() for name in regressors}
-        spec = replace(
-            spec,
-            lags=spec.lags if lags is None else lags,
-            trend=trend or spec.trend,
-            dormant=tuple(sorted(named & {*self.design.layout.columns, *spec.dormant})),
-        )
+        dormant = tuple(sorted(named & {*self.design.layout.columns, *spec.dormant}))
+        lags = spec.lags if lags is None else lags
+        spec = replace(spec, lags=lags, trend=trend or spec.trend, dormant=dormant)
         return self.of(self.sample, spec, self.formula, self.is_window)
 
     def window(self, start: int, stop: int) -> Definition:

@@ -177,9 +177,8 @@ def _loose_mean(estimate: Estimate) -> None:
     if not (layout.shifts and layout.lags):
         return
     is_tuned_lasso = estimate.is_sparse and estimate.tuning is not None
-    if is_tuned_lasso or (
-        isinstance(estimate.penalty, Minnesota) and np.any(estimate.lam)
-    ):
+    is_minnesota = isinstance(estimate.penalty, Minnesota) and np.any(estimate.lam)
+    if is_tuned_lasso or is_minnesota:
         return
     if (used := estimate.moving_mean_df) > _MAX_STEPS_PER_ROW * estimate.nobs:
         warn(
@@ -200,14 +199,9 @@ def _units(estimate: Estimate) -> None:
     if clear[layout.n_deterministic :].all():
         return
     # Each series' least shrunk column, as if it were the only regressor.
-    signal = (
-        standard_deviations(estimate.design.x) ** 2
-        * estimate.nobs
-        * estimate.mean_weight
-    )
-    counted = (
-        (layout.series >= 0) & (strength > 0) & np.isfinite(strength) & (signal > 0)
-    )
+    signal = standard_deviations(x) ** 2 * estimate.nobs * estimate.mean_weight
+    is_penalised = (strength > 0) & np.isfinite(strength)
+    counted = (layout.series >= 0) & is_penalised & (signal > 0)
     kept = np.full(layout.neqs + len(layout.exog_names), -1.0)
     np.maximum.at(
         kept, layout.series[counted], 1 / (1 + strength[counted] / signal[counted])

@@ -20,10 +20,8 @@ Source = Hashable | Data  # a series of the model by name, or one from outside
 
 def read_variable(given: Source, argument: str, model: Definition) -> Variable:
     sample, rows = model.sample, model.design.rows
-    labels, series = (
-        [*sample.columns, *sample.exog_columns],
-        np.hstack(sample.transformed),
-    )
+    labels = sample.all_labels
+    series = np.hstack(sample.transformed)
     if isinstance(given, pd.Series | pd.DataFrame | np.ndarray | list | dict):
         values = on_calendar(cast(Data, given), argument, sample, model.design)
         # One of the model's own series may be passed by value, transformed or not.

@@ -212,13 +212,7 @@ class LassoVARX(VARXModel[FrameT, SeriesT]):
         (10, 7, 3)
         """
         fit = LassoOptions(
-            criterion,
-            penalty,
-            robust=False,
-            maxlags=None,
-            ic=None,
-            trend=None,
-            **options,
+            criterion, penalty, False, maxlags=None, ic=None, trend=None, **options
         )
         return sparse_path(self.definition, lams, depth, fit)
 

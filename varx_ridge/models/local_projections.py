@@ -57,8 +57,8 @@ class LocalProjections:
     ----------
     endog : DataFrame, Series or array, (T, K)
         The series to model.
-    exog : DataFrame or array, (steps, k), optional
-        Future exog, if the model has any, matched by name and date.
+    exog : DataFrame, Series or array, (T, k), optional
+        Exogenous controls, aligned with `endog` by date.
     lags : int or list of int, default 1
         The lags of the controls, beside the current values of the series. 4 means lags
         1 to 4, and a list just those.
@@ -223,9 +223,8 @@ class LocalProjections:
             names = [f"{dummy.name} = {value}" for value in (1, 0)]
         if variable.series is None:  # True holds for an impulse in exog too
             undone = variable.transform.order * (is_flag(levels) and bool(levels))
-            in_per_cent = (
-                variable.transform.in_logs and is_flag(percent) and bool(percent)
-            )
+            is_asked = is_flag(percent) and bool(percent)
+            in_per_cent = variable.transform.in_logs and is_asked
         else:
             undone = int(units.sums[variable.series])
             in_per_cent = bool(units.percent[variable.series])

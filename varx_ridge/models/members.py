@@ -36,10 +36,11 @@ from varx_ridge.models.ridge import RidgeVARX, RidgeVARXResults
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
 _MAX_ROOT, _MAX_DOUBLINGS = 1.05, 30
-_WIDE = 20  # series
+_WIDE = 20  # series, beyond which the search is cut short for speed
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
 # built up. So the fit to levels gets up to this multiple of its lam: in full if all
 # series persist and the sample is long. A short one is shrunk hard enough as it is.
+# These values were chosen on benchmarks/levels.py and blind.py.
 _LEVELS_LAM_MULTIPLIER, _SHORT_AND_LONG_SAMPLE = 5.0, (80, 200)
 
 

@@ -38,7 +38,7 @@ from varx_ridge.estimation.lasso.fitting import (
 )
 from varx_ridge.estimation.lasso.online import OnlineState, start_online
 from varx_ridge.estimation.lasso.sparse_problem import l1_weights
-from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.estimation.penalties.base import Penalty, common_settings
 from varx_ridge.estimation.penalties.names import PenaltyLike
 from varx_ridge.estimation.penalties.simple import Custom
 from varx_ridge.estimation.tuning.problem import Problem, solving
@@ -136,9 +136,8 @@ class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
         """
         model = self.definition
         settings = LassoOptions(lam, penalty, by_equation=True).settings(model)
-        if choice(rule, "rule", get_args(Rule)) == "rolling" and not isinstance(
-            settings.lam, Splits
-        ):
+        is_rolling = choice(rule, "rule", get_args(Rule)) == "rolling"
+        if is_rolling and not isinstance(settings.lam, Splits):
             raise InputError(
                 "rule='rolling' needs validation errors. Leave lam out, or give a "
                 "splitter."
@@ -205,11 +204,8 @@ class OnlineLasso(Generic[FrameT, SeriesT]):
             now.design, state.params, lam, self._penalty, known_edf=edf
         )
         model = LassoVARX[FrameT, SeriesT].from_definition(now)
-        return LassoVARXResults(
-            model,
-            now.fitted(LassoUncertainty(estimate)),
-            LassoOptions(lam, self._penalty),
-        )
+        fitted = now.fitted(LassoUncertainty(estimate))
+        return LassoVARXResults(model, fitted, LassoOptions(lam, self._penalty))
 
     @property
     def history(self) -> pd.DataFrame:
@@ -371,9 +367,5 @@ def _frozen_penalty(problem: Problem) -> Penalty:
     if not penalty.is_scale_free:
         return penalty
     weights = l1_weights(problem) ** 2
-    return Custom(
-        np.where(np.isfinite(weights), weights, 1.0).T,
-        center=penalty.center,
-        free=penalty.free,
-        penalize_trend=penalty.penalize_trend,
-    )
+    finite = np.where(np.isfinite(weights), weights, 1.0)
+    return Custom(finite.T, **common_settings(penalty))

@@ -231,11 +231,9 @@ class LassoOptions(FitOptions):
         ratio, structure, penalty = self.l1_ratio, self.structure, self.penalty
         if non_negative(ratio, "l1_ratio") > 1:
             raise InputError(f"l1_ratio must lie from 0 to 1; got {ratio}.")
-        if (
-            structure is not None
-            and choice(structure, "structure", STRUCTURES)
-            and not ratio
-        ):
+        if structure is not None:
+            choice(structure, "structure", STRUCTURES)
+        if structure and not ratio:
             raise InputError("A structure needs l1_ratio above 0.")
         is_chosen = isinstance(lam, str | Splits)
         if penalty is None and is_chosen and structure == "own-other":
@@ -257,9 +255,8 @@ class LassoOptions(FitOptions):
 def _lam_by_equation(lam: LamByEquation, sample: Sample) -> Array:
     if isinstance(lam, Mapping | pd.Series):
         pairs = dict(lam.items())
-        lam = np.array(list(pairs.values()))[
-            np.argsort(sample.locate(list(pairs), "lam"))
-        ]
+        places = np.argsort(sample.locate(list(pairs), "lam"))
+        lam = np.array(list(pairs.values()))[places]
     if np.shape(lam) != (neqs := len(sample.names),):
         raise InputError(
             f"lam must be one number, or one for each of the {neqs} equations."

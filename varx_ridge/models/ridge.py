@@ -312,10 +312,8 @@ class RidgeVARXResults(
         >>> res.cov_params().shape, res.cov_params("infl").shape
         ((21, 21), (7, 7))
         """
-        covariance, columns = (
-            self._fitted.uncertainty.covariance(),
-            self._layout.columns,
-        )
+        covariance = self._fitted.uncertainty.covariance()
+        columns = self._layout.columns
         if equation is not None:
             chosen = self._fitted.sample.locate([equation], "equation")
             return self._labels.frame(

@@ -45,11 +45,8 @@ class _PoolRefits:
     def __call__(self, window: Definition, tune: bool = True) -> AnyPoolResults:
         model = self._model.from_definition(window, self._model.options)
         first = self._first
-        if (
-            first
-            and not tune
-            and first.model.definition.sample.names == window.sample.names
-        ):
+        names = window.sample.names
+        if first and not tune and first.model.definition.sample.names == names:
             return model.fit_like(first)
         self._first = model.fit(n_jobs=1, progress=False)
         return self._first

@@ -29,18 +29,12 @@ class Titles(NamedTuple):
 
 
 def response_grid(
-    frame: pd.DataFrame,
-    titles: Titles,
-    captions: Mapping[str, str],
-    /,
-    **options: Any,
+    frame: pd.DataFrame, titles: Titles, captions: Mapping[str, str], /, **options: Any
 ) -> Figure:
     """A panel for each pair in a frame whose columns start: x, response, impulse."""
     x_name, row_name, column_name = frame.columns[:3]
-    look, notes = (
-        Look(options, titles.subject, own=_OF_A_LINE),
-        frame.attrs.get("notes", ()),
-    )
+    look = Look(options, titles.subject, own=_OF_A_LINE)
+    notes = frame.attrs.get("notes", ())
     if x_name == "horizon":
         look.not_over_time()
     frame = frame[look.during(pd.Index(frame[x_name]))]
@@ -75,9 +69,8 @@ def response_grid(
         if place < columns:
             panels.head(panel, f"{look.rename(impulse)} shock", fontsize)
         if place % panels.columns == 0:
-            inches = (
-                panel.get_position(original=True).height * panels.figure.get_figheight()
-            )
+            share = panel.get_position(original=True).height
+            inches = share * panels.figure.get_figheight()
             panel.set_ylabel(panels.folded(caption, inches + 0.2), fontsize=fontsize)
     if columns > 1 and panels.is_new:
         is_plain = titles.has_units and all(k == v for k, v in captions.items())
@@ -155,10 +148,8 @@ def _line_with_bands(
     kinds = {"mean": "Forecast", "value": "Estimate", "median": "Median"}
     y_name = next(column for column in kinds if column in part)
     centre = part.drop_duplicates(x_name)
-    x, earlier = (
-        time_axis(centre[x_name]),
-        [a for a in panel.lines if a.get_url() == _MAIN],
-    )
+    x = time_axis(centre[x_name])
+    earlier = [a for a in panel.lines if a.get_url() == _MAIN]
     settings: dict[str, Any] = {"marker": "o"} if len(x) == 1 else {}
     settings |= style.get("plot_params") or {}
     label = settings.pop("label", style.get("label"))
@@ -178,12 +169,10 @@ def _line_with_bands(
         )
         name(median, f"{label}: median of band" if label else "Median of band")
     # One shade over another is mud, so later bands are outlines.
-    is_outline = (
-        any(each.get_url() == _MAIN for each in panel.collections) and len(x) > 1
-    )
-    for depth, (_, band) in enumerate(
-        list(part.groupby("level"))[::-1] if "lower" in part else []
-    ):
+    has_band = any(each.get_url() == _MAIN for each in panel.collections)
+    is_outline = has_band and len(x) > 1
+    widest_first = list(part.groupby("level"))[::-1] if "lower" in part else []
+    for depth, (_, band) in enumerate(widest_first):
         look: Keywords = {
             "color": line.get_color(),
             "alpha": 0.16 + 0.07 * depth,

@@ -42,9 +42,5 @@ def display_width(text: str) -> int:
     """Terminal columns, of which East Asian characters take two."""
     if text.isascii():
         return len(text)
-    return sum(
-        0
-        if unicodedata.combining(char)
-        else 1 + (unicodedata.east_asian_width(char) in "WF")
-        for char in text
-    )
+    letters = [char for char in text if not unicodedata.combining(char)]
+    return sum(1 + (unicodedata.east_asian_width(char) in "WF") for char in letters)

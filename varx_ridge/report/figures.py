@@ -116,11 +116,8 @@ class Panels:
 
     def finish(self, notes: Sequence[str] = ()) -> Figure:
         """Title a new figure, and give it one legend of all that `name` has marked."""
-        if (
-            self.look.is_titled
-            and not self.is_new
-            and len(self.axes) < len(self.figure.axes)
-        ):
+        is_part = not self.is_new and len(self.axes) < len(self.figure.axes)
+        if self.look.is_titled and is_part:
             self.axes[0].set_title(for_plot(self.look.title))
         elif self.look.is_titled or (self.is_new and self.look.title):
             self.figure.suptitle(for_plot(self.look.title), wrap=True)
@@ -193,11 +190,8 @@ def time_axis(index: pd.Index | pd.Series) -> np.ndarray:
         index = index.to_timestamp()
     elif index.dtype.kind == "i" and not index.is_monotonic_increasing:
         index = pd.RangeIndex(len(index))  # row labels that say nothing of time
-    return (
-        index.tz_localize(None).to_numpy()
-        if isinstance(index, pd.DatetimeIndex)
-        else index.to_numpy()
-    )
+    naive = index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else index
+    return naive.to_numpy()
 
 
 def tidy_x_axis(panel: Axes, labels: pd.Index | pd.Series | np.ndarray) -> None:

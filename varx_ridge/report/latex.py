@@ -150,10 +150,8 @@ class _Piece:
             first += span
         lines += [" & ".join(cells) + r" \\", rules] * bool(cells)
         for row in self._table.header:
-            lines += [
-                " & ".join(_SYMBOLS.get(x) or prose(x) for x in row) + r" \\",
-                self._rule("mid"),
-            ]
+            lines.append(" & ".join(_SYMBOLS.get(x) or prose(x) for x in row) + r" \\")
+            lines.append(self._rule("mid"))
         return lines
 
     def _rows(self, places: range, no_break: str = "") -> list[str]:

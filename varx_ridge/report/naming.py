@@ -18,10 +18,8 @@ def renamer(labels: ByName[str] | None) -> Callable[[object], str]:
         for key, text in labels.items()
     }
     names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
-    before, after = (
-        r"^(?:L\d+\.)??|(?<=→ )|(?<=lagged )|(?<=lam of )",
-        r"$| \(| →|[,:] ",
-    )
+    before = r"^(?:L\d+\.)??|(?<=→ )|(?<=lagged )|(?<=lam of )"
+    after = r"$| \(| →|[,:] "
     pattern = re.compile(rf"(?:{before})({names})(?={after})")
     return lambda text: pattern.sub(
         lambda x: x[0].removesuffix(x[1]) + known[x[1]], str(text)

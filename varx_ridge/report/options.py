@@ -28,15 +28,11 @@ class Look:
         own: Collection[str] = (),
     ) -> None:
         self.style = dict(options)
-        self.ax, self.figsize = (
-            self.style.pop("ax", None),
-            self.style.pop("figsize", None),
-        )
+        self.ax = self.style.pop("ax", None)
+        self.figsize = self.style.pop("figsize", None)
         given = self.style.pop("title", None)
-        self.title, self.is_titled = (
-            title if given is None else str(given),
-            given is not None,
-        )
+        self.title = title if given is None else str(given)
+        self.is_titled = given is not None
         self.rename = renamer(self.style.pop("labels", None))
         self.span = self.style.pop("start", None), self.style.pop("end", None)
         styles = [name[4:] for name in dir(artist) if name.startswith("set_")]

@@ -161,11 +161,8 @@ def along_lam(
     colour_of = dict(zip(largest, palette(len(largest)), strict=True))
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         for label, series in frame.items():
-            own = (
-                {"color": colour_of[label]}
-                if label in colour_of
-                else {"color": "0.8", "zorder": 1, "linewidth": 0.8}
-            )
+            grey = {"color": "0.8", "zorder": 1, "linewidth": 0.8}
+            own = {"color": colour_of[label]} if label in colour_of else grey
             (line,) = panel.plot(
                 frame.index, series.to_numpy(), **{**own, **look.style}
             )
@@ -195,27 +192,20 @@ def heat_maps(
 
     look = Look(options, title, AxesImage, ["aspect"]).not_over_time()
     count = len(frames)
-    height, width = (
-        max(sizes) for sizes in zip(*(f.shape for f in frames.values()), strict=True)
-    )
+    height, width = np.max([frame.shape for frame in frames.values()], axis=0).tolist()
     size = tuple(float(np.clip(1.4 + 0.24 * n, 2.4, 13)) for n in (width, height))
     columns = min(count, max(int(13 // size[0]), 1))
     size = (size[0] + 1.2 / columns, size[1])
     panels = Panels(-(-count // columns), columns, look, count=count, size=size)
-    style = {
-        "cmap": "RdBu_r" if limits[0] < 0 else "Blues",
-        "aspect": "auto",
-        **look.style,
-    }
+    cmap = "RdBu_r" if limits[0] < 0 else "Blues"
+    style = {"cmap": cmap, "aspect": "auto", **look.style}
     font = float(np.clip(520 / max(height, width), 4, 9))
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         image = panel.imshow(
             frame.to_numpy(float), vmin=limits[0], vmax=limits[1], **style
         )
-        for axis, labels, turn in [
-            (panel.xaxis, frame.columns, 90),
-            (panel.yaxis, frame.index, 0),
-        ]:
+        sides = (panel.xaxis, frame.columns, 90), (panel.yaxis, frame.index, 0)
+        for axis, labels, turn in sides:
             step = -(-len(labels) // 130)
             texts = [for_plot(look.rename(label)) for label in labels[::step]]
             axis.set_ticks(
@@ -240,14 +230,8 @@ def dots(
     look = Look(options, title).not_over_time()
     height = 0.9 + 0.24 * max(len(frame) for frame in frames.values())
     columns = min(len(frames), 4)
-    panels = Panels(
-        -(-len(frames) // columns),
-        columns,
-        look,
-        {"sharey": True},
-        len(frames),
-        (3.4, height),
-    )
+    rows = -(-len(frames) // columns)
+    panels = Panels(rows, columns, look, {"sharey": True}, len(frames), (3.4, height))
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         for place, (label, series) in enumerate(frame.items()):
             marker = "osD^vP"[place % 6]
@@ -265,11 +249,7 @@ def dots(
 
 
 def histograms(
-    shares: Mapping[str, Array],
-    title: str,
-    x_label: str,
-    /,
-    **options: Any,
+    shares: Mapping[str, Array], title: str, x_label: str, /, **options: Any
 ) -> Figure:
     """A panel for each set of numbers from 0 to 1, in tenths, beside an even spread."""
     look = Look(options, title).not_over_time()
@@ -277,13 +257,8 @@ def histograms(
     for panel, (heading, values) in zip(panels.axes, shares.items(), strict=True):
         present = values[~np.isnan(values)]
         weights = np.full(len(present), 100 / len(present))
-        panel.hist(
-            100 * present,
-            np.arange(0, 101, 10).tolist(),
-            weights=weights,
-            rwidth=0.92,
-            alpha=0.7,
-        )
+        bins = list(range(0, 101, 10))
+        panel.hist(100 * present, bins, weights=weights, rwidth=0.92, alpha=0.7)
         name(panel.axhline(10, color="0.2", linewidth=1), "If calibrated")
         panels.head(panel, heading)
     panels.axes[0].set_ylabel("Per cent of outcomes")

@@ -120,11 +120,8 @@ class Table(SimpleTable):  # type: ignore[misc]
 
     def _hung(self, cell: str) -> tuple[str, str]:
         """A cell's digits, and what hangs after them."""
-        digits = (
-            cell.rstrip("*)")
-            if self.hangs and cell.lstrip("(-")[:1].isdigit()
-            else cell
-        )
+        is_number = self.hangs and cell.lstrip("(-")[:1].isdigit()
+        digits = cell.rstrip("*)") if is_number else cell
         return digits, cell[len(digits) :]
 
     def as_text(self, **_: object) -> str:
@@ -219,13 +216,8 @@ class Table(SimpleTable):  # type: ignore[misc]
         def row(cells: list[str], tag: str, is_ruled: bool = False) -> str:
             inner = ""
             for i, cell in enumerate(cells):
-                side = (
-                    "left"
-                    if i in self.left
-                    else "center"
-                    if self.is_centred
-                    else "right"
-                )
+                side = "center" if self.is_centred else "right"
+                side = "left" if i in self.left else side
                 text = html.escape(cell)
                 if self.hangs and i not in self.left:
                     digits, end = map(html.escape, self._hung(cell))
@@ -477,16 +469,9 @@ def frame_tables(
         heading = title + " (continued)" * bool(start)
         header = [*corner, *map(str, part.columns)]
         place = None if errors is None else len(corner) + errors
-        tables.append(
-            Table(
-                rows,
-                header,
-                heading,
-                range(len(corner)),
-                errors=place,
-                is_stacked=len(corner) > 1,
-            )
-        )
+        left, is_stacked = range(len(corner)), len(corner) > 1
+        table = Table(rows, header, heading, left, errors=place, is_stacked=is_stacked)
+        tables.append(table)
     return tables
 
 

@@ -5,7 +5,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from varx_ridge._types import Array
 from varx_ridge.errors import ConvergenceWarning, warn
-from varx_ridge.solvers.influence import free_basis
+from varx_ridge.solvers.influence import free_basis, partial_out
 from varx_ridge.solvers.regression import invert_triangle
 from varx_ridge.solvers.ridge import Shrinkage
 
@@ -16,14 +16,13 @@ def solve_by_cg(x: Array, y: Array, shrinkage: Shrinkage) -> Array:
     """Coefficients (m, K), from products with x (n, m) alone."""
     target = y - x @ shrinkage.center
     squares = np.einsum("nm,nm->m", x, x)
-    steps = [
-        _solve_equation(x, squares, response, strength)
-        for response, strength in zip(target.T, shrinkage.strength.T, strict=True)
-    ]
+    pairs = zip(target.T, shrinkage.strength.T, strict=True)
+    steps = [_solve_equation(x, squares, *pair) for pair in pairs]
     return shrinkage.center + np.column_stack(steps)
 
 
 def _solve_equation(x: Array, squares: Array, y: Array, strength: Array) -> Array:
+    """Solve (x'x + L) b = x'y, with the free columns partialled out."""
     free = np.flatnonzero(strength == 0)
     penalised = (strength > 0) & np.isfinite(strength)
     basis, upper = free_basis(x, free)
@@ -32,17 +31,17 @@ def _solve_equation(x: Array, squares: Array, y: Array, strength: Array) -> Arra
     diagonal = np.maximum(squares - ((basis.T @ x) ** 2).sum(axis=0), 0) + ridge
     scale = 1 / np.sqrt(np.where(penalised, diagonal, np.inf))
 
-    def partial(rows: Array) -> Array:
-        return rows - basis @ (basis.T @ rows)
-
     def normal(step: Array) -> Array:
         coefs = scale * step
-        return scale * (partial(x @ coefs) @ x + ridge * coefs)
+        return scale * (partial_out(basis, x @ coefs) @ x + ridge * coefs)
 
     size = len(strength)
     operator = LinearOperator((size, size), normal, dtype=float)
     step, failed = cg(
-        operator, scale * (partial(y) @ x), rtol=_TOLERANCE, maxiter=50 * size
+        operator,
+        scale * (partial_out(basis, y) @ x),
+        rtol=_TOLERANCE,
+        maxiter=50 * size,
     )
     if failed:
         warn(

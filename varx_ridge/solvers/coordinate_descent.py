@@ -39,23 +39,23 @@ def lasso_path(
             if step and not is_warm:
                 _extrapolate(coefs[k], lams[k], step)
             for j in range(len(b)):  # array expressions are slow to compile
-                scaled[0, j], scaled[1, j] = (
-                    lams[k, step] * l1[k, j],
-                    lams[k, step] * l2[k, j],
-                )
+                scaled[0, j] = lams[k, step] * l1[k, j]
+                scaled[1, j] = lams[k, step] * l2[k, j]
             gaps[k, step] = _solve(
-                table,
-                is_gram,
-                cross[k],
-                total[k],
-                scaled[0],
-                scaled[1],
-                b,
-                tolerance,
+                table, is_gram, cross[k], total[k], scaled[0], scaled[1], b, tolerance
             )
             if is_exact:
                 _jump(table, is_gram, cross[k], scaled[0], scaled[1], b)
     return gaps
+
+
+def gram_lasso(
+    gram: Array, cross: Array, total: Array, l1: Array, lams: Array, coefs: Array,
+    is_warm: bool, tolerance: float,
+) -> None:  # fmt: skip
+    """`lasso_path` from x'x, without a ridge term."""
+    data, l2 = (gram, True, cross, total), np.zeros(l1.shape)
+    lasso_path(*data, l1, l2, lams, coefs, is_warm, tolerance, False)
 
 
 @compiled()
@@ -82,6 +82,7 @@ def _solve(
     b: Array,
     tolerance: float,
 ) -> float:
+    """Sweep growing working sets until the duality gap is small; return that gap."""
     gap, spent = np.inf, 0
     for _ in range(_MAX_ROUNDS):
         slope = _correlations(table, is_gram, cross, b)
@@ -95,12 +96,10 @@ def _solve(
         part, places = np.empty((4, size)), np.empty(len(working), np.intp)
         for i in range(size):
             j = i if is_whole else working[i]
-            part[0, i], part[1, i], part[2, i], part[3, i] = (
-                l1[j],
-                l2[j],
-                b[j],
-                slope[j],
-            )
+            part[0, i] = l1[j]
+            part[1, i] = l2[j]
+            part[2, i] = b[j]
+            part[3, i] = slope[j]
         for i in range(len(working)):
             places[i] = working[i] if is_whole else i
         gram = table if is_whole else _block(table, is_gram, working)
@@ -150,6 +149,11 @@ def _dot(one: Array, other: Array) -> float:
 def _duality_gap(
     cross: Array, total: float, l1: Array, l2: Array, b: Array, slope: Array
 ) -> float:
+    """The objective less that of the dual, at the residual scaled to be feasible.
+
+    It bounds the distance from the minimum (Kim, Koh, Lustig, Boyd and Gorinevsky
+    2007).
+    """
     explained, inner_product, penalty, shrink = 0.0, 0.0, 0.0, 1.0
     for j in range(len(b)):
         gradient = slope[j]
@@ -188,6 +192,7 @@ def _working_set(l1: Array, b: Array, slope: Array) -> Indices:
 
 @compiled()
 def _block(table: Array, is_gram: bool, columns: Indices) -> Array:
+    """x'x on some of the columns."""
     block = np.empty((len(columns), len(columns)))
     for i in range(len(columns)):
         row = table[columns[i]]
@@ -214,11 +219,9 @@ def _descend(
             curvature = gram[j, j] + l2[j]
             inner_product = slope[j] + gram[j, j] * b[j]
             size = abs(inner_product) - l1[j]
-            change = (
-                np.sign(inner_product) * size / curvature
-                if size > 0 and curvature > 0
-                else 0.0
-            ) - b[j]
+            is_active = size > 0 and curvature > 0
+            new = np.sign(inner_product) * size / curvature if is_active else 0.0
+            change = new - b[j]
             if change != 0:
                 b[j] += change
                 row = gram[j]
@@ -271,11 +274,8 @@ def _solve_in_place(system: Array, vector: Array) -> None:
             for k in range(j):
                 value -= row[k] * other[k]
             # The floor keeps collinear columns solvable; a sign then blocks the step.
-            row[j] = (
-                value / other[j]
-                if j < i
-                else np.sqrt(max(value, 1e-12 * diagonal) + 1e-300)
-            )
+            least = 1e-12 * diagonal
+            row[j] = value / other[j] if j < i else np.sqrt(max(value, least) + 1e-300)
         for k in range(i):
             vector[i] -= row[k] * vector[k]
         vector[i] /= row[i]

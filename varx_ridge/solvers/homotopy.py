@@ -41,11 +41,8 @@ def follow(
         for place in range(len(active)):
             j = active[place]
             is_active[j] = True
-            if (
-                l1[j] > 0
-                and move[place] * signs[j] < 0
-                and -b[j] / move[place] < length
-            ):
+            is_shrinking = l1[j] > 0 and move[place] * signs[j] < 0
+            if is_shrinking and -b[j] / move[place] < length:
                 length, event = max(-b[j] / move[place], 0.0), j
         for j in range(len(b)):
             if is_active[j] or barred[j]:
@@ -68,11 +65,8 @@ def follow(
             size = len(active)
             active, inverse = with_column(gram, active, inverse, event)
             signs[event], barred[event] = sign, len(active) == size
-    return (
-        active,
-        inverse,
-        _settle(gram, cross, new_lam * l1, b, signs, active, inverse),
-    )
+    is_optimal = _settle(gram, cross, new_lam * l1, b, signs, active, inverse)
+    return active, inverse, is_optimal
 
 
 @compiled()
@@ -110,6 +104,7 @@ def _times(values: Array, gram: Array, active: Indices) -> Array:
 
 @compiled()
 def _without(active: Indices, inverse: Array, column: int) -> tuple[Indices, Array]:
+    """The inverse Gram matrix without a column, by its Schur complement."""
     place, kept = np.argmax(active == column), np.flatnonzero(active != column)
     edge = inverse[place][kept]
     smaller = inverse[kept][:, kept] - np.outer(edge, edge / inverse[place, place])

@@ -53,7 +53,13 @@ def free_basis(x: Array, free: Indices) -> tuple[Array, Array]:
     return basis, upper
 
 
+def partial_out(basis: Array, columns: Array) -> Array:
+    """(I - Q Q') columns: their residuals on an orthonormal basis Q."""
+    return columns - basis @ (basis.T @ columns)
+
+
 def _direct(x: Array, strength: Array) -> tuple[Array, float]:
+    """Factor the m x m matrix x'x + L or, where that loses digits, [x; L^(1/2)]."""
     normal = x.T @ x
     normal.flat[:: len(normal) + 1] += strength
     if (upper := safe_cholesky(normal)) is not None:
@@ -95,11 +101,8 @@ def _woodbury(x: Array, strength: Array) -> tuple[Array, float]:
     matrix *= prior_sd[:, None]
     matrix -= np.dot(matrix @ basis, basis.T)
     matrix[free] = invert_triangle(free_upper) @ (basis.T - loadings @ matrix)
-    log_det = (
-        log_det_of_square(upper)
-        - len(free) * np.log1p(fill)
-        + log_det_of_square(free_upper)
-    )
+    log_det = log_det_of_square(upper) - len(free) * np.log1p(fill)
+    log_det += log_det_of_square(free_upper)
     return matrix, float(log_det)
 
 

@@ -119,6 +119,7 @@ def _solve(
 
 @compiled(fastmath=True)
 def _slope(gram: Array, cross: Array, l2: float, b: Array, out: Array) -> None:
+    """Write x'y - (x'x + l2 I) b, the smooth part's negative gradient, to `out`."""
     for i in range(len(b)):
         out[i] = cross[i] - l2 * b[i]
     for j in range(len(b)):
@@ -138,6 +139,7 @@ def _duality_gap(
     b: Array,
     slope: Array,
 ) -> float:
+    """As in `coordinate_descent`, with the groups' dual norm bounded from above."""
     penalty = 0.0
     for g in range(len(weights)):
         penalty += l1 * weights[g] * _norm(b[ranges[g, 0] : ranges[g, 1]])
@@ -146,11 +148,8 @@ def _duality_gap(
     threshold(rest, ranges, weights, l1)
     shrink = l1 / (l1 + _norm(rest) / weights.min())
     inner_product = slope @ b
-    return float(
-        0.5 * (1 - shrink) ** 2 * (total - cross @ b - inner_product)
-        + penalty
-        - shrink * inner_product
-    )
+    squares = total - cross @ b - inner_product
+    return float(0.5 * (1 - shrink) ** 2 * squares + penalty - shrink * inner_product)
 
 
 @compiled(fastmath=True, inline="always")

@@ -155,9 +155,8 @@ def invert_triangle(upper: Array) -> Array:
 def _blocks(x: Array, y: Array, weights: Array | None) -> Iterator[tuple[Array, Array]]:
     """Weighted rows, a stretch at a time so that a long sample is not copied whole."""
     # Each QR redoes the triangle so far, so a stretch has ten times its rows or more.
-    for part in batches(
-        len(x), min(x.shape[1], BATCH_NUMBERS / 10 / max(x.shape[1], 1))
-    ):
+    width = max(x.shape[1], 1)
+    for part in batches(len(x), min(width, BATCH_NUMBERS / 10 / width)):
         share = None if weights is None else weights[part]
         yield weighted(x[part], share), weighted(y[part], share)
 

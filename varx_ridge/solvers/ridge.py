@@ -5,7 +5,6 @@ same L share one factorisation. So do those whose L differs only on p columns, t
 lags and a few unpenalised ones, each at the price of a p x p correction.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -102,40 +101,17 @@ class Group:
         out += (own * self.variance[members, None] - through) @ self.correction[members]
         return out
 
-    def each_transposed(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
-        """`transposed` and that times x, as updates of one product for all members."""
-        common = vectors @ self.matrix
-        resolved = common @ self.x
-        for i, own in enumerate(self.own):
-            if not self.corrected:
-                yield common, resolved
-                continue
-            given = vectors[:, own] * self.differs[i]
-            through = (common - given @ self.matrix[own]) @ self.own_x[i].T
-            mix = np.hstack(
-                [-given, given * self.variance[i] - through * self.extra[i]]
-            )
-            rows = np.vstack([self.matrix[own], self.correction[i]])
-            is_few = len(vectors) < len(rows)
-            change = mix @ rows
-            yield (
-                common + change,
-                resolved + (change @ self.x if is_few else mix @ (rows @ self.x)),
-            )
-
     def one(self, member: int, product: Array, rhs: Array | None = None) -> Array:
         """H_i rhs from H rhs (m, q), or H_i from H: a rank-p update."""
         if not self.corrected:
             return product
-        moved = (
-            self.correction[member] if rhs is None else self.correction[member] @ rhs
-        )
+        moved = self.correction[member]
+        moved = moved if rhs is None else moved @ rhs
         lever = self.matrix @ self.own_x[member].T * self.extra[member]
         out = product - lever @ moved
         differs = self.differs[member]
-        out[self.own[member][differs]] = (self.variance[member, :, None] * moved)[
-            differs
-        ]
+        own_rows = self.variance[member, :, None] * moved
+        out[self.own[member][differs]] = own_rows[differs]
         return np.asarray(out)
 
     @cached_property
@@ -144,15 +120,14 @@ class Group:
         return self.matrix @ self.x
 
     def df(self) -> Array:
+        """Effective degrees of freedom (g,), tr(H_i x)."""
         common = np.einsum("ij,ji->", self.matrix, self.x)
         if not self.corrected:
             return np.full(len(self.own), common)
-        return np.asarray(
-            common
-            + np.einsum(
-                "gp,gpr,gpr->g", self.extra, self.correction, self.own_influence
-            )
+        own = np.einsum(
+            "gp,gpr,gpr->g", self.extra, self.correction, self.own_influence
         )
+        return np.asarray(common + own)
 
     def df_by_column(self) -> Array:
         """The diagonals (g, m) of H_i x."""
@@ -174,10 +149,8 @@ class Group:
         common = np.einsum("nr,nr->n", basis @ (self.x @ self.matrix), basis)[:, None]
         if not self.corrected:
             return np.repeat(common, len(self.own), axis=1)
-        left, right = (
-            times(self.own_influence, basis.T),
-            times(self.correction, basis.T),
-        )
+        left = times(self.own_influence, basis.T)
+        right = times(self.correction, basis.T)
         return np.asarray(common + np.einsum("gp,gpn,gpn->ng", self.extra, left, right))
 
     def hat_diagonals(self, basis: Array, count: int) -> Array:
@@ -226,20 +199,6 @@ class RidgeSolution:
             return group.one(member, group.matrix)
         return np.asarray(group.transposed(vectors[None], slice(member, member + 1))[0])
 
-    def influences(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
-        """For each equation in turn, vectors (q, m) times H_i, and that times x."""
-        if (group := self.only_group) is not None:
-            yield from group.each_transposed(vectors)
-            return
-        for equation in range(self.neqs):
-            through = self.influence(equation, vectors)
-            yield through, through @ self.data.x
-
-    @property
-    def only_group(self) -> Group | None:
-        """The one factorisation, if all equations share it."""
-        return self._groups[0][1] if len(self._groups) == 1 else None
-
     def resolution(self, equation: int) -> Array:
         """H_i x (m, m): the expected estimate is this times the truth."""
         group, member = self._locate(equation)
@@ -276,6 +235,7 @@ class RidgeSolution:
 
     @property
     def rss(self) -> Array:
+        """Each equation's weighted sum of squared residuals, (K,)."""
         missed = self.data.y - self.data.x @ self.params
         return np.asarray((missed**2).sum(axis=0) + np.diagonal(self.data.remainder))
 

@@ -7,21 +7,17 @@ from scipy.linalg import blas, lapack
 
 from varx_ridge._types import Array
 from varx_ridge.solvers.influence import free_basis
-from varx_ridge.solvers.regression import (
-    augmented_triangle,
-    invert_triangle,
-)
+from varx_ridge.solvers.regression import augmented_triangle, invert_triangle
 
-# A solve loses about eps / rcond, and a step of refinement squares that. So both of
-# these keep eight digits or more.
-_MIN_RCOND, _MIN_RCOND_UNREFINED = 1e-11, 1e-8
+# A solve loses about eps / rcond, and a step of refinement squares that: ten digits.
+_MIN_RCOND = 1e-11
 
 
 class SingleRidge:
-    """H = (x'Wx + L)^-1 x'W^(1/2), for one diagonal L of strengths (m,).
+    """b = (x'Wx + L)^-1 x'Wy, for one diagonal L of strengths (m,).
 
-    Let Z be W^(1/2) x L^(-1/2), with the unpenalised columns partialled out. The other
-    rows of H are L^(-1/2) times (Z'Z + I)^-1 Z', or if Z is wide Z'(ZZ' + I)^-1.
+    Let Z be W^(1/2) x L^(-1/2), with the free columns partialled out. The others'
+    coefficients are L^(-1/2) (Z'Z + I)^-1 Z'y, which is L^(-1/2) Z'(ZZ' + I)^-1 y.
     """
 
     def __init__(self, x: Array, weights: Array, strength: Array) -> None:
@@ -42,7 +38,6 @@ class SingleRidge:
         trace = normal.trace()
         lower, failed = lapack.dpotrf(normal, lower=1, overwrite_a=1, clean=0)
         # No eigenvalue is under 1, or over the trace.
-        self._needs_refining = 1 / trace < _MIN_RCOND_UNREFINED
         if failed or 1 / trace < _MIN_RCOND:
             lower = augmented_triangle(self._tall).T
         self._lower: Array = lower
@@ -53,22 +48,12 @@ class SingleRidge:
         on_free = self._basis.T @ target
         target = (target - self._basis @ on_free)[:, None]
         if self._is_wide:
-            scaled: Array = self._z.T @ self._solve(target, True)
+            scaled: Array = self._z.T @ self._solve(target)
         else:
-            scaled = self._solve(self._z.T @ target, True)
+            scaled = self._solve(self._z.T @ target)
         params: Array = self._prior_sd * scaled[:, 0]
         params[self._free] = self._free_inverse @ (on_free - self._loadings @ params)
         return np.asarray(center + params)
-
-    def influence(self, vectors: Array) -> Array:
-        """Vectors (q, m) times H: (q, n)."""
-        on_free = vectors[:, self._free] @ self._free_inverse
-        scaled = ((vectors - on_free @ self._loadings) * self._prior_sd).T
-        if self._is_wide:
-            found = self._solve(self._z @ scaled, self._needs_refining)
-        else:
-            found = np.asarray(self._z @ self._solve(scaled, self._needs_refining))
-        return np.asarray(found.T + on_free @ self._basis.T)
 
     @cached_property
     def df(self) -> float:
@@ -76,9 +61,7 @@ class SingleRidge:
         inverse = invert_triangle(self._lower.T)
         return float(len(self._free) + len(inverse) - np.vdot(inverse, inverse))
 
-    def _solve(self, right: Array, refine: bool) -> Array:
+    def _solve(self, right: Array) -> Array:
         found = lapack.dpotrs(self._lower, right, lower=1)[0]
-        if refine:
-            left = right - self._tall.T @ (self._tall @ found) - found
-            found += lapack.dpotrs(self._lower, left, lower=1)[0]
-        return np.asarray(found)
+        left = right - self._tall.T @ (self._tall @ found) - found
+        return np.asarray(found + lapack.dpotrs(self._lower, left, lower=1)[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from varx_ridge._parallel import batches
 from varx_ridge._types import Array
-from varx_ridge.solvers.influence import free_basis, log_det_of_square
+from varx_ridge.solvers.influence import free_basis, log_det_of_square, partial_out
 from varx_ridge.solvers.regression import Regression, invert_triangle, times, weighted
 from varx_ridge.solvers.ridge import Shrinkage
 
@@ -26,11 +26,11 @@ class Spectrum:
         self.prior_sd = 1 / np.sqrt(np.where(strength == 0, np.inf, strength))
         self.target = data.y - data.x @ shape.center
         left, values, right = np.linalg.svd(
-            self._partial(data.x) * self.prior_sd, full_matrices=False
+            partial_out(self.free_basis, data.x) * self.prior_sd, full_matrices=False
         )
         rank = values > 1e-14 * values.max(initial=0)
         self.left, self.values, self.right = left[:, rank], values[rank], right[rank]
-        partialled = self._partial(self.target)
+        partialled = partial_out(self.free_basis, self.target)
         self.rotated = self.left.T @ partialled
         unexplained = partialled - self.left @ self.rotated
         self.floor = unexplained.T @ unexplained + data.remainder
@@ -48,9 +48,6 @@ class Spectrum:
             np.subtract(base, resid, out=resid)
             yield resid.swapaxes(1, 2), leverage[part, :, None]
 
-    def _partial(self, columns: Array) -> Array:
-        return columns - self.free_basis @ (self.free_basis.T @ columns)
-
     @cached_property
     def _rows(self) -> tuple[Array, Array, Array, Array]:
         """Left vectors (r, n), their squares, free leverage, base residuals (K, n)."""
@@ -62,7 +59,12 @@ class Spectrum:
 
 
 class SpectralSolution:
-    """What tuning needs of a `RidgeSolution`, at the cost of a few products."""
+    """What tuning needs of a `RidgeSolution`, at the cost of a few products.
+
+    With singular values d, ridge keeps the share d^2 / (d^2 + lam) of each component of
+    the response, and those shares sum to its df (Hastie, Tibshirani and Friedman 2009,
+    section 3.4.1).
+    """
 
     def __init__(self, spectrum: Spectrum, lam: float) -> None:
         self.spectrum, self.lam, self.data = spectrum, lam, spectrum.data

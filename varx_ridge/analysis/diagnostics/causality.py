@@ -35,11 +35,10 @@ def granger_test(
 ) -> CausalityTest:
     estimate, sample, layout = fitted.estimate, fitted.sample, fitted.estimate.layout
     equations = fitted.sample.locate(caused, "caused")
-    sources = (
-        _others(fitted, equations)
-        if causing is None
-        else locate_series(causing, [*sample.columns, *sample.exog_columns], "causing")
-    )
+    if causing is None:
+        sources = _others(fitted, equations)
+    else:
+        sources = locate_series(causing, sample.all_labels, "causing")
     columns = np.flatnonzero(np.isin(layout.series, sources))
     if not len(columns):
         raise InputError("Granger causality cannot be tested in a model without lags.")
@@ -63,9 +62,7 @@ def granger_test(
     left = covariance.estimate.residual_rows
     df: int | tuple[int, float] = count
     rows = float(left[equations].mean())
-    if is_f and (
-        not fitted.estimate.is_least_squares if adjusted is None else adjusted
-    ):
+    if is_f and fitted.is_adjusted(adjusted):
         statistic, rest = hotelling_lawley(statistic, count, len(equations), rows)
         df = (count, round(rest, 8))
     else:
@@ -74,10 +71,8 @@ def granger_test(
             statistic /= count
             df = (count, int(total) if total.is_integer() else total)
         # The error in Sigma widens the statistic's spread as well as moving it.
-        if (
-            2 * mean_shift(rows / max(rows - len(equations) - 1, 1e-3), count)
-            > MAX_MEAN_SHIFT
-        ):
+        inflation = rows / max(rows - len(equations) - 1, 1e-3)
+        if 2 * mean_shift(inflation, count) > MAX_MEAN_SHIFT:
             notes.append(
                 f"This form takes Sigma as known, though it rests on {rows:.0f} "
                 "residual rows, and rejects too often. Pass kind='f', adjusted=True."
@@ -94,12 +89,8 @@ def granger_test(
             f"{listing(_named(fitted, current))}, which is not Granger causality. For "
             "that, fit with exog_lags such as [1, 2]."
         )
-    test = CausalityTest(
-        _named(fitted, sources),
-        _named(fitted, equations),
-        *verdict(statistic, df, signif),
-        method=kind,
-    )
+    groups = _named(fitted, sources), _named(fitted, equations)
+    test = CausalityTest(*groups, *verdict(statistic, df, signif), method=kind)
     test.note = " ".join(notes)
     return test
 
@@ -108,12 +99,10 @@ def instantaneous_test(
     fitted: Fitted, causing: Names, signif: float, adjusted: bool | None
 ) -> CausalityTest:
     first = fitted.sample.locate(causing, "causing")
-    second, fit = (
-        _others(fitted, first),
-        fitted.uncertainty.undersmoothed.with_fixed_weights,
-    )
+    second = _others(fitted, first)
+    fit = fitted.uncertainty.undersmoothed.with_fixed_weights
     rows, note = float(fit.residual_rows.mean()), ""
-    is_wilks = not fitted.estimate.is_least_squares if adjusted is None else adjusted
+    is_wilks = fitted.is_adjusted(adjusted)
     if is_wilks:
         found = independence(fit.sample_sigma, rows, first, second)
         note = f"Wilks's form, for {rows:.4g} residual degrees of freedom."
@@ -125,13 +114,8 @@ def instantaneous_test(
                 "and rejects too often. Pass adjusted=True."
             )
             warn(note, CoverageWarning)
-    test = CausalityTest(
-        _named(fitted, first),
-        _named(fitted, second),
-        *verdict(*found, signif),
-        test="inst",
-        method="wald",
-    )
+    groups = _named(fitted, first), _named(fitted, second)
+    test = CausalityTest(*groups, *verdict(*found, signif), test="inst", method="wald")
     test.note = note
     if is_wilks:
         test.method, test.title = "LR", "Instantaneous causality LR-test"

@@ -18,10 +18,8 @@ if TYPE_CHECKING:
 
 
 def fit_autocovariances(fitted: Fitted, nlags: int, resid: bool) -> Array:
-    estimate = fitted.estimate
-    series = (
-        fitted.residual_series() if resid else estimate.with_gaps(estimate.design.y)
-    )
+    fit = fitted.estimate
+    series = fitted.residual_series() if resid else fit.with_gaps(fit.design.y)
     return sample_autocovariances(series, integer(nlags, "nlags"))
 
 

@@ -159,11 +159,7 @@ class Precheck:
             "A unit root is still not rejected for {}.": names[~frame["stationary"]],
             "{}: tested on the longest stretch without gaps.": self._interrupted,
         }
-        notes += [
-            text.format(listing(found))
-            for text, found in warnings.items()
-            if len(found)
-        ]
+        notes += [text.format(listing(x)) for text, x in warnings.items() if len(x)]
         if self.cointegration_rank:
             notes.append(
                 "Johansen's test finds cointegration of rank "
@@ -256,10 +252,8 @@ def _johansen_rank(levels: Array, regression: str) -> int | None:
     if len(levels) < 5 * levels.shape[1] + 10:
         return None
     levels = levels / levels.std(axis=0)
-    if (
-        np.linalg.matrix_rank(np.corrcoef(np.diff(levels, axis=0).T), tol=1e-10)
-        < levels.shape[1]
-    ):
+    correlations = np.corrcoef(np.diff(levels, axis=0).T)
+    if np.linalg.matrix_rank(correlations, tol=1e-10) < levels.shape[1]:
         return None
     from statsmodels.tsa.vector_ar.vecm import select_coint_rank  # slow to import
 

@@ -35,7 +35,8 @@ from varx_ridge.inference.testing.residuals import (
 )
 from varx_ridge.solvers.regression import weighted
 
-_SIMULATIONS, _BATCH = 200, 20
+_SIMULATIONS = 200  # enough for the mean and variance, which is all that is matched
+_BATCH = 20  # the seeded p-values depend on it
 Build = Callable[..., HypothesisTest]
 OfFit = Callable[[Array, Array], tuple[float, float]]  # of regressors and residuals
 
@@ -51,9 +52,8 @@ class ResidualTests:
     def portmanteau(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
         fit, chosen = self._white_model.estimate, self.equations
         k_ar = fit.layout.k_ar
-        nlags = (
-            10 + k_ar * (k_ar >= 10) if nlags is None else integer(nlags, "nlags", 1)
-        )
+        usual = 10 + k_ar * (k_ar >= 10)
+        nlags = usual if nlags is None else integer(nlags, "nlags", 1)
         if nlags <= k_ar:
             raise InputError(
                 f"The whiteness test can only be used when nlags exceeds the model's "
@@ -70,10 +70,8 @@ class ResidualTests:
         return self._whiteness(build, statistic)
 
     def breusch_godfrey(self, nlags: int | None, adjusted: bool) -> HypothesisTest:
-        fit, nlags = (
-            self._white_model.estimate,
-            integer(5 if nlags is None else nlags, "nlags", 1),
-        )
+        fit = self._white_model.estimate
+        nlags = integer(5 if nlags is None else nlags, "nlags", 1)
         weights = fit.unit_weights
 
         def statistic(x: Array, resid: Array) -> Test:

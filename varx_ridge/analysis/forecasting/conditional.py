@@ -22,20 +22,15 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.inference.forecasting.errors import (
-    ForecastErrors,
-    SigmaError,
-)
+from varx_ridge.inference.forecasting.errors import ForecastErrors, SigmaError
 from varx_ridge.inference.forecasting.paths import FuturePath
 from varx_ridge.inference.forecasting.policy import Policy
-from varx_ridge.inference.forecasting.shocks import (
-    GaussianShocks,
-    VolatileShocks,
-)
+from varx_ridge.inference.forecasting.shocks import GaussianShocks, VolatileShocks
 from varx_ridge.inference.uncertainty.base import Uncertainty
 
+# These only decide warnings.
 _OUTLIER_SIZE = 12.0  # standard deviations, in over a fifth of the series
-_MAX_SHOCK, _MIN_PROBABILITY = 3.0, 0.01
+_MAX_SHOCK, _MIN_PROBABILITY = 3.0, 0.01  # beyond them a policy is no longer modest
 _MAX_GROWTH, _MAX_EXPLOSIVE = 5.0, 0.05  # of the shocks; the share of drawn impacts
 
 
@@ -134,8 +129,8 @@ class ConditionalForecast:
         return (
             f"The scenario takes a {self.shocks.columns[column]} shock of "
             f"{shocks[row, column]:.3g} standard deviations at {date}, and shocks this "
-            f"large together have a chance {odds}. People would notice such a change "
-            "of policy, and the coefficients might not hold. Try a milder path."
+            f"large together have a probability {odds}. People would notice such a "
+            "change of policy, and the coefficients might not hold. Try a milder path."
         )
 
     def level_sd(self) -> Array:
@@ -187,10 +182,8 @@ class ConditionalForecast:
     ) -> list[Array]:
         """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all."""
         system, rows = self.system, len(self.mean)
-        each = [
-            x.draw(rows, count, rng)
-            for x in self._shocks([x.estimate for x in self._error_models])
-        ]
+        laws = self._shocks([x.estimate for x in self._error_models])
+        each = [law.draw(rows, count, rng) for law in laws]
         errors: Array = np.zeros((len(scenarios), 1, 1, 1))
         if self.estimation_error:
             found = [x.draw(count, rng) for x in self._coefficient_errors(scenarios)]
@@ -201,13 +194,11 @@ class ConditionalForecast:
             errors = system.owned(found, 2)
         shocks, distances = system.shocks(each), rng.standard_normal(count)
         is_soft = any(x.future.given_sd.any() for x in scenarios)
-        warnings = rng.standard_normal(shocks.shape) if is_soft else None
+        condition_noise = rng.standard_normal(shocks.shape) if is_soft else None
         for error in self._sigma_errors(scenarios):
             errors = errors + error.draw(count, rng)
-        return [
-            x.paths(shocks + own, warnings, distances)
-            for x, own in zip(scenarios, errors, strict=True)
-        ]
+        pairs = zip(scenarios, errors, strict=True)
+        return [x.paths(shocks + own, condition_noise, distances) for x, own in pairs]
 
     @property
     def estimates(self) -> list[Estimate]:
@@ -217,11 +208,9 @@ class ConditionalForecast:
     def _error_models(self) -> list[Uncertainty[Estimate]]:
         """The fits whose errors the forecast takes, which may be other ones."""
         own = [fit.uncertainty for fit in self.system.fits]
-        return (
-            [x.for_forecasts(self.volatility) for x in own]
-            if self.estimation_error
-            else own
-        )
+        if not self.estimation_error:
+            return own
+        return [each.for_forecasts(self.volatility) for each in own]
 
     def regressors(self, path: Array) -> list[Array]:
         """Each fit's (h, m) along a transformed path."""
@@ -282,13 +271,11 @@ class ConditionalForecast:
             return self._volatile
         return [GaussianShocks(each.sigma) for each in estimates]
 
-    def paths(self, shocks: Array, warnings: Array | None, distances: Array) -> Array:
+    def paths(self, shocks: Array, noise: Array | None, distances: Array) -> Array:
         """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
         own, error_model = self.path, self.error_path
-        policy_impact = (
-            self.policy.drawn if self.policy and self.draws_impacts else None
-        )
-        moves = error_model.deviations(shocks, warnings, policy_impact)
+        impacts = self.policy.drawn if self.policy and self.draws_impacts else None
+        moves = error_model.deviations(shocks, noise, impacts)
         if error_model is not own:
             moves = moves + distances[:, None, None] * (
                 error_model.transformed - own.transformed
@@ -326,11 +313,10 @@ class ConditionalForecast:
     def _path_under(self, estimates: Sequence[Estimate]) -> FuturePath:
         system, future, shocks = self.system, self.future, self._shocks(estimates)
         start, rows = future.rows[0], len(future.rows)
+        regressors = self.regressors(np.zeros_like(future.given))
         drives = [
             x[:, : each.layout.first_lag] @ each.params[: each.layout.first_lag]
-            for x, each in zip(
-                self.regressors(np.zeros_like(future.given)), estimates, strict=True
-            )
+            for x, each in zip(regressors, estimates, strict=True)
         ]
         return FuturePath(
             system.coefs([each.coefs for each in estimates]),

@@ -58,14 +58,9 @@ class PredictiveDistribution:
         )
         draw = self.sources[0].draw_jointly
         with np.errstate(over="ignore", invalid="ignore"):  # an explosive draw stays
-            return np.concatenate(
-                [
-                    self.from_paths(
-                        iter(draw(self.sources, part.stop - part.start, rng))
-                    )
-                    for part in batches(count, size / 5)
-                ]
-            )
+            sizes = [part.stop - part.start for part in batches(count, size / 5)]
+            parts = (iter(draw(self.sources, each, rng)) for each in sizes)
+            return np.concatenate([self.from_paths(paths) for paths in parts])
 
 
 class PathSource(PredictiveDistribution):

@@ -39,8 +39,9 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
+# The ends of a 95% interval then have errors of 0.06 to 0.03 standard deviations.
 _MIN_DRAWS, _MAX_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
-_MAX_MULTIPLE = 50
+_MAX_MULTIPLE = 50  # of the data's largest size; beyond it, intervals get a warning
 
 
 class Forecast(Generic[FrameT]):
@@ -86,10 +87,8 @@ class Forecast(Generic[FrameT]):
                 "There is no nowcast: the last of these periods is complete."
             )
         self._rows = slice(ragged) if is_nowcast else slice(ragged, None)
-        self.dates, self.names = (
-            self._index[self._rows],
-            list(distribution.sample.names),
-        )
+        self.dates = self._index[self._rows]
+        self.names = list(distribution.sample.names)
 
     @property
     def predicted_mean(self) -> FrameT:
@@ -166,9 +165,8 @@ class Forecast(Generic[FrameT]):
         """
         self._warn_of_gaps()
         every = list(range(len(self.names)))
-        ends = np.hstack(list(self._ends([fraction(alpha, "alpha")], every)[0]))[
-            self._rows
-        ]
+        lower, upper = self._ends([fraction(alpha, "alpha")], every)[0]
+        ends = np.hstack([lower, upper])[self._rows]
         columns = [
             f"{side} {name}" for side in ("lower", "upper") for name in self.names
         ]
@@ -195,9 +193,8 @@ class Forecast(Generic[FrameT]):
         (100, 4, 3)
         """
         self._warn_of_gaps()
-        return self.distribution.draws(integer(n, "n", 1), generator(rng))[
-            :, self._rows
-        ]
+        paths = self.distribution.draws(integer(n, "n", 1), generator(rng))
+        return paths[:, self._rows]
 
     def probability(
         self,
@@ -206,15 +203,15 @@ class Forecast(Generic[FrameT]):
         below: float | None = None,
         above: float | None = None,
     ) -> pd.Series:
-        """The chance, by date, that a series lies below, above or between values.
+        """The probability, by date, of a series lying below, above or between values.
 
         Parameters
         ----------
         series : name
             One series.
         below, above : float, optional
-            The limits, in the units of this forecast. Give one, or both for the chance
-            of lying between them.
+            The limits, in the units of this forecast. Give one, or both for the
+            probability of lying between them.
 
         Returns
         -------
@@ -232,8 +229,8 @@ class Forecast(Generic[FrameT]):
             raise InputError("probability needs a number in below=, above= or both.")
         if limits != sorted(limits):
             raise InputError(
-                f"Nothing is both above {above} and below {below}. For the chance of "
-                "lying outside a range, add those of its two sides."
+                f"Nothing is both above {above} and below {below}. For the "
+                "probability outside a range, add those of its two sides."
             )
         under = 1.0 if below is None else self.marginals.below(below)
         probability = under - (
@@ -339,11 +336,8 @@ class Forecast(Generic[FrameT]):
         """
         if not isinstance(baseline, Forecast):
             raise InputError("relative_to takes what get_forecast returns.")
-        return self._of(
-            Difference(
-                self.distribution, baseline.distribution, flag(percent, "percent")
-            )
-        )
+        pair = self.distribution, baseline.distribution
+        return self._of(Difference(*pair, flag(percent, "percent")))
 
     def nowcast(self) -> Forecast[FrameT]:
         """The forecast of the sample's own last periods, where they are incomplete.
@@ -509,22 +503,15 @@ class Forecast(Generic[FrameT]):
         if history is None and look.get("start") is not None:
             history = len(distribution.calendar.index)
         if history is None:
-            history = (
-                1
-                if is_difference
-                else max(5 * distribution.steps, 12 if distribution.measures else 24)
-            )
+            usual = max(5 * distribution.steps, 12 if distribution.measures else 24)
+            history = 1 if is_difference else usual
         frame = self._frame(alpha, chosen, slice(self._rows.stop))
         index = distribution.calendar.index
         if not distribution.calendar.is_ordered:
             frame["date"] = index.get_indexer(pd.Index(frame["date"]))
             index = pd.RangeIndex(len(index))
-        data = np.vstack(
-            [
-                distribution.past,
-                np.where(distribution.observed, distribution.mean, np.nan),
-            ]
-        )
+        ragged = np.where(distribution.observed, distribution.mean, np.nan)
+        data = np.vstack([distribution.past, ragged])
         past = pd.DataFrame(data, index, self.names).iloc[: -distribution.steps, chosen]
         shown = max(integer(history, "history", 1), len(self.filled) + 1)
         title = self._title + " (ragged end filled by conditioning)" * bool(
@@ -619,17 +606,12 @@ class Forecast(Generic[FrameT]):
         if alpha is None:
             return frame
         known = not self._source.has_estimation_error
-        method, sd, levels = (
-            "interval" + ", known coefficients" * known,
-            self.marginals.sd,
-            [],
-        )
+        method = "interval" + ", known coefficients" * known
+        sd = self.marginals.sd
+        levels = []
         alphas = significance_levels(alpha)
         for each, ends in zip(alphas, self._ends(alphas, series), strict=True):
             lower, upper = map(flat, ends)
-            levels.append(
-                frame.assign(
-                    se=flat(sd), lower=lower, upper=upper, level=1 - each, method=method
-                )
-            )
+            interval = frame.assign(se=flat(sd), lower=lower, upper=upper)
+            levels.append(interval.assign(level=1 - each, method=method))
         return pd.concat(levels, ignore_index=True)

@@ -1,4 +1,4 @@
-"""Outlooks made from others: growth, changes, aggregates and differences."""
+"""Distributions made from others: growth, changes, aggregates and differences."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -179,11 +179,9 @@ class Difference(_Measure):
         return np.where(np.isnan(self.mean), np.nan, self._between(*both))
 
     def magnitudes(self) -> Array:
-        return (
-            np.full(len(self.mean.T), 100.0)
-            if self._percent
-            else self.source.magnitudes()
-        )
+        if self._percent:
+            return np.full(len(self.mean.T), 100.0)
+        return self.source.magnitudes()
 
     def _between(self, scenario: Array, baseline: Array) -> Array:
         return (
@@ -225,11 +223,8 @@ def _require_pair(
 ) -> None:
     scenario.sources[0].require_paired(baseline.sources[0])
     known = [each.calendar.index[: len(each.past)] for each in (scenario, baseline)]
-    if (
-        scenario.measures != baseline.measures
-        or not known[0].equals(known[1])
-        or scenario.mean.shape != baseline.mean.shape
-    ):
+    is_alike = scenario.measures == baseline.measures and known[0].equals(known[1])
+    if not is_alike or scenario.mean.shape != baseline.mean.shape:
         both = [listing(each.measures) or "levels" for each in (scenario, baseline)]
         raise InputError(
             f"The scenario is in {both[0]} and the baseline in {both[1]}. Apply the "

@@ -6,8 +6,12 @@ import numpy as np
 from typing_extensions import Self
 
 from varx_ridge._types import Array
-from varx_ridge.analysis.forecasting.conditional import ConditionalForecast
+from varx_ridge.analysis.forecasting.conditional import (
+    ConditionalForecast,
+    ForecastRequest,
+)
 from varx_ridge.analysis.forecasting.distribution import PathSource
+from varx_ridge.analysis.system import System
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, listing
@@ -30,10 +34,8 @@ class Pool(PathSource):
         rows = min(len(each.mean) for each in members)
         super().__init__(first.sample, first.future.calendar, first.mean[-rows:])
         self.has_estimation_error, self.shocks = first.estimation_error, first.shocks
-        self.has_variance, self.is_symmetric = (
-            not first.draws_impacts,
-            not first.volatility,
-        )
+        self.has_variance = not first.draws_impacts
+        self.is_symmetric = not first.volatility
         self._given = first.future.given[-rows:]
         levels = [each.path.levels(each.mean[-rows:]) for each in members]
         self._centre = first.mean[-rows:]
@@ -53,6 +55,11 @@ class Pool(PathSource):
         self.mean = self.from_paths(iter([self._centre]))
         self.notes = self._notes()
 
+    @classmethod
+    def of(cls, system: System, request: ForecastRequest) -> Self:
+        """The forecast of one VAR."""
+        return cls([ConditionalForecast(system, request)])
+
     def from_paths(self, paths: Iterator[Array]) -> Array:
         found = as_counts(next(paths), self.transforms)
         found = found.copy() if self._bounds else found
@@ -61,11 +68,7 @@ class Pool(PathSource):
                 found[..., k] = bound.released(found[..., k], self._centre[:, k])
         for k, bound in self._bounds:
             found[..., k] = bound.within(found[..., k])
-        return (
-            np.where(self._is_before_start, np.nan, found)
-            if self._is_before_start.any()
-            else found
-        )
+        return np.where(self._is_before_start, np.nan, found)
 
     def draw_jointly(
         self, scenarios: Sequence[Self], count: int, rng: np.random.Generator
@@ -83,13 +86,10 @@ class Pool(PathSource):
         return paths
 
     def require_paired(self, baseline: PathSource) -> None:
-        ours, theirs = (
-            self.members,
-            baseline.members if isinstance(baseline, Pool) else [],
-        )
-        if len(ours) != len(theirs) or not all(
-            map(ConditionalForecast.is_scenario_of, ours, theirs)
-        ):
+        ours = self.members
+        theirs = baseline.members if isinstance(baseline, Pool) else []
+        is_paired = all(map(ConditionalForecast.is_scenario_of, ours, theirs))
+        if len(ours) != len(theirs) or not is_paired:
             super().require_paired(baseline)
         # One of the two may know of a holiday ahead, which matters only to seasons.
         if not np.array_equal(ours[0].terms, theirs[0].terms):

@@ -7,10 +7,7 @@ import pandas as pd
 
 from varx_ridge._types import Array, Data, Date, Indices
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.conditional import (
-    ConditionalForecast,
-    ForecastRequest,
-)
+from varx_ridge.analysis.forecasting.conditional import ForecastRequest
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.system import System
@@ -39,9 +36,7 @@ def predict(
     )
     if last >= total:
         steps = last + 1 - total
-        ahead = Pool(
-            [ConditionalForecast(System([fitted]), ForecastRequest(steps, exog))]
-        ).mean[-steps:]
+        ahead = Pool.of(System([fitted]), ForecastRequest(steps, exog)).mean[-steps:]
         values = np.vstack([values, ahead])
         calendar = calendar.extended(steps)
     return pd.DataFrame(values, calendar.index, sample.columns).iloc[first : last + 1]
@@ -73,4 +68,4 @@ def forecast_from(fitted: Fitted, y: Data, steps: int, exog: Data | None) -> For
     ):
         exog = in_date_order(exog).reset_index(drop=True)
     request = ForecastRequest(steps, exog, estimation_error=False)
-    return Forecast(Pool([ConditionalForecast(System([fitted], sample), request)]))
+    return Forecast(Pool.of(System([fitted], sample), request))

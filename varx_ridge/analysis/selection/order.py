@@ -56,12 +56,9 @@ class LagOrder(LagOrderResults):  # type: ignore[misc]
         ==============================================================================
         """
         names = sorted(self.ics)
+        best = self.selected_orders
         rows = [
-            [str(order)]
-            + [
-                f"{row[name]:#.4g}" + "*" * (self.selected_orders[name] == order)
-                for name in names
-            ]
+            [str(order), *(f"{row[x]:#.4g}" + "*" * (best[x] == order) for x in names)]
             for order, row in self._frame.iterrows()
         ]
         return Table(rows, ["Lags", *(name.upper() for name in names)], self.title)

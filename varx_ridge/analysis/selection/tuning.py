@@ -14,9 +14,7 @@ from varx_ridge._types import Array, Look, Names
 from varx_ridge.data.design import Design
 from varx_ridge.data.frames import locate_series
 from varx_ridge.estimation.penalties.base import Penalty
-from varx_ridge.estimation.penalties.scales import (
-    standardised_params,
-)
+from varx_ridge.estimation.penalties.scales import standardised_params
 from varx_ridge.estimation.tuning.record import Tuning
 from varx_ridge.report.plots import along_lam
 
@@ -65,14 +63,8 @@ class TuningCurve:
         """
         curve = self._tuning.curve
         chosen = np.isclose(curve.lams[:, None], np.ravel(self.lam), atol=0).any(axis=1)
-        return pd.DataFrame(
-            {
-                "lam": curve.lams,
-                "score": curve.scores,
-                "edf": curve.edf,
-                "chosen": chosen,
-            }
-        )
+        columns = {"lam": curve.lams, "score": curve.scores, "edf": curve.edf}
+        return pd.DataFrame(columns).assign(chosen=chosen)
 
     def plot(self, **options: Unpack[Look]) -> Figure:
         """Plot the score along lam.

@@ -63,11 +63,10 @@ def warn_of_bootstrap(
 
 def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> None:
     estimate, reason = fitted.estimate, ""
+    is_shrunk = estimate.is_shrunk or estimate.sigma_shrinkage
     if estimate.layout.shifts:
         reason = "they ignore the bias that a moving mean brings"
-    elif bool(fitted.uncertainty.centring_note) and (
-        estimate.is_shrunk or estimate.sigma_shrinkage
-    ):
+    elif fitted.uncertainty.centring_note and is_shrunk:
         reason = "their prior shrinks too hard"
     elif (share := estimate.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
         reason = f"they count the {share:.0%} of the rows that the fit absorbs"
@@ -84,9 +83,8 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
 
 def warn_of_shares_under_signs(fitted: Fitted) -> None:
     """A set of shocks has no estimate about which a band could be symmetric."""
-    if (
-        share := fitted.uncertainty.undersmoothed.share_fitted.mean()
-    ) > _MAX_FITTED_FOR_PERCENTILES:
+    share = fitted.uncertainty.undersmoothed.share_fitted.mean()
+    if share > _MAX_FITTED_FOR_PERCENTILES:
         shrink = 'fit(lam="inference") or ' * (not fitted.estimate.is_penalised)
         warn(
             f"The fit absorbs {share:.0%} of the rows, and its noise evens out the "

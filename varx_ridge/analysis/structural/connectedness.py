@@ -144,10 +144,8 @@ class Connectedness:
         ]
         statistic = partial(_summary_measures, pairs.statistic)
         count = len(self._fitted.names)
-        limits = (
-            np.array([0, 0, -100]),
-            np.array([100 * (count - 1), 100, 100 * (count - 1)]),
-        )
+        most = 100 * (count - 1)
+        limits = np.array([0, 0, -100]), np.array([most, 100, most])
         quantity = replace(pairs, statistic=statistic, axes=axes, limits=limits)
         return quantity.frame(alpha, options).drop(columns="horizon")
 
@@ -267,6 +265,7 @@ class Connectedness:
 def _table(
     shocks: Shocks, periods: int, chosen: Selection, draws: Draws, rng: Stream
 ) -> Array:
+    """Variance shares, with each row scaled to 100 (Diebold and Yilmaz 2012)."""
     shares = variance_shares(shocks, periods, chosen, draws, rng)[:, -1:]
     return np.asarray(100 * shares / shares.sum(axis=-1, keepdims=True))
 

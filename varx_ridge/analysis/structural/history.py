@@ -60,10 +60,11 @@ class HistoricalDecomposition:
         self._rest = ["other shocks"] * (len(shocks.names) < len(self.names))
         if shocks.correlated:
             self._rest = ["overlap"]
+        exog = fitted.sample.exog_names
         self.components = [
             *shocks.names,
             *self._rest,
-            *fitted.sample.exog_names,
+            *exog,
             "deterministic",
             "initial",
         ]
@@ -153,11 +154,8 @@ class HistoricalDecomposition:
             return self._quantity(impulse, response, alpha).frame(alpha, options)
         require_band_options(options)
         rows = self._fitted.sample.locate(response, "response")
-        axes = [
-            self.dates,
-            pd.Index(self.names, name="series")[rows],
-            pd.Index(self.components, name="component"),
-        ]
+        series = pd.Index(self.names, name="series")[rows]
+        axes = [self.dates, series, pd.Index(self.components, name="component")]
         return long_frame(axes, self._contributions[:, rows])
 
     def plot(
@@ -194,16 +192,11 @@ class HistoricalDecomposition:
         >>> history = res.historical_decomposition()
         >>> figure = history.plot(response="unemp", start="2000Q1")
         """
-        fitted = self._fitted
-        title = f"Historical decomposition ({self._shocks.description})"
+        fitted, detail = self._fitted, self._shocks.description
+        title = f"Historical decomposition ({detail})"
         if alpha is not None or impulse is not None:
-            return self._quantity(impulse, response, alpha).plot(
-                Titles(
-                    "Historical decomposition", self._shocks.description, "Contribution"
-                ),
-                alpha,
-                options,
-            )
+            titles = Titles("Historical decomposition", detail, "Contribution")
+            return self._quantity(impulse, response, alpha).plot(titles, alpha, options)
         shown = slice(None if baseline else -2)
         first, last = fitted.design.rows[[0, -1]]
         dates = fitted.sample.calendar.index[first : last + 1]
@@ -249,11 +242,8 @@ class HistoricalDecomposition:
         fitted, shocks = self._fitted, self._shocks
         units, labels = Units.of(fitted.sample), shocks.labels(fitted.sample)
         chosen = Selection.of(units, range(0), labels, impulse, response)
-        axes = [
-            self.dates,
-            chosen.axes[1].rename("series"),
-            chosen.axes[2].rename("component"),
-        ]
+        _, series, components = chosen.axes
+        axes = [self.dates, series.rename("series"), components.rename("component")]
         # Over a whole sample, an explosive draw would swamp all others.
         radius = max(float(process.spectral_radius(fitted.estimate.coefs)), 1.0)
         radius *= 2 ** (1 / len(self.dates))
@@ -285,6 +275,7 @@ def _shock_contributions(
     draws: Draws,
     rng: Stream,
 ) -> Array:
+    """The sum over s <= t of Phi_(t-s) P_j e_js, for each shock j."""
     impact, series = _shock_series(shocks, design, draws, rng)
     drive = series[:, :, None, chosen.columns] * impact[:, None][..., chosen.columns]
     drive[process.spectral_radius(draws.coefs) > largest_root] = np.nan

@@ -106,11 +106,9 @@ class Bands:
 
     def spanning(self, other: Bands) -> Bands:
         ends = {
-            alpha: (
-                np.minimum(a, self.ends[alpha][0]),
-                np.maximum(b, self.ends[alpha][1]),
-            )
+            alpha: (np.minimum(lower, a), np.maximum(upper, b))
             for alpha, (a, b) in other.ends.items()
+            for lower, upper in [self.ends[alpha]]
         }
         return replace(self, ends=ends)
 
@@ -218,9 +216,8 @@ class HorizonArray:
 def _shown_horizons(known: pd.Index, horizons: Lags | None) -> list[int]:
     if horizons is None:
         last = int(known[-1])
-        usual = (
-            (0, 1, 2, 4, 8, 12, 16, 20) if last <= 24 else (0, 1, 3, 6, 12, 24, 36, 48)
-        )
+        quarters, months = (0, 1, 2, 4, 8, 12, 16, 20), (0, 1, 3, 6, 12, 24, 36, 48)
+        usual = quarters if last <= 24 else months
         return list(known) if last <= 10 else [*usual, last]
     chosen = [integer(each, "horizons") for each in as_list(horizons)]
     if not chosen or not set(chosen) <= set(known):
@@ -269,14 +266,9 @@ class _Columns(HorizonArray):
 def _with_bands(frame: pd.DataFrame, bands: Bands) -> pd.DataFrame:
     """The frame's rows once for each level."""
     median = {} if bands.median is None else {"median": in_long_order(bands.median)}
-    levels = [
-        frame.assign(
-            lower=in_long_order(lower),
-            upper=in_long_order(upper),
-            level=1 - alpha,
-            method=bands.method,
-            **median,
-        )
-        for alpha, (lower, upper) in bands.ends.items()
-    ]
+    levels = []
+    for alpha, ends in bands.ends.items():
+        lower, upper = map(in_long_order, ends)
+        band = frame.assign(lower=lower, upper=upper, level=1 - alpha)
+        levels.append(band.assign(method=bands.method, **median))
     return pd.concat(levels or [frame.assign(**median)], ignore_index=True)

@@ -223,10 +223,8 @@ class Multipliers:
         >>> varx.fit(lam="inference").multipliers(8).summary().tables[0].title
         'Responses to tbilrate'
         """
-        quantity, notes = (
-            self._quantity(cum, impulse, response),
-            [f"{self._title(cum, impulse)}."],
-        )
+        quantity = self._quantity(cum, impulse, response)
+        notes = [f"{self._title(cum, impulse)}."]
         return quantity.summary(
             "Responses to {}", "impulse", horizons, alpha, options, notes
         )
@@ -321,16 +319,13 @@ def _title(transforms: dict[str, Transform], cum: bool) -> str:
     )
 
 
-def _multipliers(
-    periods: int,
-    chosen: Selection,
-    draws: Draws,
-    rng: Stream,
-) -> Array:
+def _multipliers(periods: int, chosen: Selection, draws: Draws, rng: Stream) -> Array:
+    """The coefficients of A(L)^-1 B(L); Lütkepohl (2005), section 10.6."""
     drive = draws.layout.exog_coefs(draws.params)[..., chosen.columns]
     return chosen.summed(process.propagate(draws.coefs, drive, steps=periods + 1))
 
 
 def _long_run(scale: Array, draws: Draws, rng: Stream) -> Array:
+    """A(1)^-1 B(1)."""
     total = draws.layout.exog_coefs(draws.params).sum(axis=1)
     return np.asarray(process.long_run(draws.coefs) @ total * scale[:, None])[:, None]

@@ -422,11 +422,8 @@ class ProjectedResponses:
             warn_of_one_event(name, share, date)
         if len(weak := stage[stage["F"] < WEAK_F]):
             horizons = weak.index.get_level_values("horizon").unique()
-            remedy = (
-                "With one instrument, bands"
-                if single.impulse.instruments[1:]
-                else "Bands"
-            )
+            has_several = len(single.impulse.instruments) > 1
+            remedy = "With one instrument, bands" if has_several else "Bands"
             warn(
                 f"The first-stage F is below 10 at horizon{'s' * (len(horizons) > 1)} "
                 f"{listing(horizons)}, and falls to {weak['F'].min():.1f}. Responses "

@@ -8,10 +8,7 @@ from typing import get_args
 
 import numpy as np
 
-from varx_ridge._checks import (
-    choice,
-    integer,
-)
+from varx_ridge._checks import choice, integer
 from varx_ridge._types import (
     Array,
     BandMethod,
@@ -39,9 +36,7 @@ from varx_ridge.analysis.structural.horizon_array import Bands, HorizonArray
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.covariance.delta import Linearisation
-from varx_ridge.inference.covariance.estimators import (
-    Covariance,
-)
+from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.inference.covariance.ratios import Ratio
 from varx_ridge.inference.draws import Draws, Ordering, Statistic, Stream
 from varx_ridge.inference.sampling.posterior import WithRotations
@@ -55,7 +50,8 @@ from varx_ridge.inference.sampling.quantiles import (
 )
 from varx_ridge.inference.sampling.simulation import Sampler, seeded, simulate
 
-_MAX_KEPT_FOR_MEDIANS = 50_000_000
+_MAX_KEPT_FOR_MEDIANS = 50_000_000  # floats; with more, medians take fewer draws
+DeltaVariances = Callable[[Covariance, SigmaCov], Array]
 
 
 @dataclass(frozen=True)
@@ -79,9 +75,7 @@ class Quantity(HorizonArray):
     reach: float  # the longest horizon involved; inf if there is none
     shocks: Shocks | None = None
     limits: tuple[float | Array, float | Array] = (-np.inf, np.inf)
-    closed_form: Callable[[Covariance, SigmaCov], Array] | None = (
-        None  # delta variances
-    )
+    closed_form: DeltaVariances | None = None
     ratio: Callable[[], Ratio] | None = None  # as one of two moments, if it is that
     exog: Sequence[int] = ()  # the series of exog whose effects it is
     squared: bool = False  # whether it is made of squares, which noise inflates
@@ -101,12 +95,11 @@ class Quantity(HorizonArray):
         return np.asarray(self.statistic(Draws.of(self.fitted.estimate), None)[0])
 
     def draws(
-        self,
-        samplers: Sequence[Sampler],
-        request: BandRequest,
-        statistic: Statistic | None = None,
-    ) -> Array:
-        return self._simulate(samplers, request, statistic)[0]
+        self, samplers: Sequence[Sampler], request: BandRequest, tail: int | None = None
+    ) -> tuple[Array, int]:
+        """The statistic's draws, and how many exist; see `simulate`."""
+        how = request.repl, request.rng, request.n_jobs, request.progress
+        return simulate(samplers, self.statistic, self.point.shape, *how, tail)
 
     def percentiles(
         self,
@@ -121,11 +114,11 @@ class Quantity(HorizonArray):
         if not request.alphas:
             request, keep_all = replace(request, repl=min(repl, affordable)), True
         tail = None if keep_all else tail_length(request.alphas, repl)
-        draws, count = self._simulate(samplers, request, None, tail)
+        draws, count = self.draws(samplers, request, tail)
         middle = None
         if median and self.adds_up:  # before the draws are sorted cell by cell
             fewer = replace(request, repl=min(repl, affordable))
-            whole = draws if keep_all else self.draws(samplers, fewer)
+            whole = draws if keep_all else self.draws(samplers, fewer)[0]
             middle, median = spatial_median(whole), False
         if request.simultaneous and request.alphas:
             ends = simultaneous_bands(draws, request.alphas)
@@ -134,28 +127,10 @@ class Quantity(HorizonArray):
         if request.alphas and len(self.axes) == self.point.ndim == 3:
             warn_of_explosive_bands(self.point, ends, self.axes[1])
         if median and not keep_all:
-            draws = self.draws(samplers, replace(request, repl=affordable))
+            draws = self.draws(samplers, replace(request, repl=affordable))[0]
             draws.sort(axis=-1)
         middle = median_of_sorted(draws) if median else middle
         return Bands(method, dict(zip(request.alphas, ends, strict=True)), middle)
-
-    def _simulate(
-        self,
-        samplers: Sequence[Sampler],
-        request: BandRequest,
-        statistic: Statistic | None,
-        tail: int | None = None,
-    ) -> tuple[Array, int]:
-        return simulate(
-            samplers,
-            statistic or self.statistic,
-            self.point.shape,
-            request.repl,
-            request.rng,
-            request.n_jobs,
-            request.progress,
-            tail,
-        )
 
     def require_delta(self, sigma_cov: SigmaCov) -> None:
         choice(sigma_cov, "sigma_cov", get_args(SigmaCov))
@@ -169,10 +144,8 @@ class Quantity(HorizonArray):
         self, covariance: Covariance | None = None, sigma_cov: SigmaCov = "gaussian"
     ) -> Array:
         self.require_delta(sigma_cov)
-        covariance, cells = (
-            covariance or self.fitted.uncertainty.covariance(),
-            self.point.size,
-        )
+        covariance = covariance or self.fitted.uncertainty.covariance()
+        cells = self.point.size
         if self.closed_form is not None:
             return np.sqrt(self.closed_form(covariance, sigma_cov))
         return np.sqrt(
@@ -207,6 +180,7 @@ class Quantity(HorizonArray):
 
 
 def _by_own_draws(quantity: Quantity, request: BandRequest, median: bool) -> Bands:
+    """The default bands: from the draws that the fit's own `Uncertainty` supplies."""
     fitted = quantity.fitted
     if request.alphas:
         warn_of_shrunk_exog(fitted, quantity.exog)
@@ -358,13 +332,14 @@ def _normal_bands(
     covariance: Covariance,
     sigma_cov: SigmaCov,
 ) -> Bands:
+    """The estimate +- z times its delta-method error, with a sup-t z if asked."""
     quantity.require_delta(sigma_cov)
     warn_of_delta(quantity.fitted, method, quantity.squared)
     stderr = quantity.stderr(covariance, sigma_cov)
     multiples: list[float | Array] = [critical_value(alpha) for alpha in request.alphas]
     if request.simultaneous:
         linear = Linearisation(covariance, quantity.statistic, sigma_cov)
-        changes = quantity.draws([linear], request, linear.change)
+        changes = replace(quantity, statistic=linear.change).draws([linear], request)[0]
         multiples = [
             np.maximum(sup_t(changes, stderr, alpha), pointwise)
             for alpha, pointwise in zip(request.alphas, multiples, strict=True)

@@ -9,12 +9,7 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._checks import integer, require_memory
-from varx_ridge._types import (
-    Array,
-    Names,
-    SigmaCov,
-    Which,
-)
+from varx_ridge._types import Array, Names, SigmaCov, Which
 from varx_ridge.analysis.editable import editable
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
@@ -42,11 +37,8 @@ class ResponseArrays:
         self.periods = integer(periods, "periods")
         self.names, self.shock_names = list(fitted.names), list(shocks.names)
         self.diagnostics = dict(shocks.facts)
-        require_memory(
-            (self.periods + 1.0) * len(self.names),
-            f"{periods:,} periods",
-            "Ask for fewer.",
-        )
+        size = (self.periods + 1.0) * len(self.names)
+        require_memory(size, f"{periods:,} periods", "Ask for fewer.")
         self._fitted, self._units, self._orth = fitted, units, shocks
         plain = Shocks(self.names, "unit innovations", impacts.innovations)
         self._plain = shocks if structural else plain
@@ -163,11 +155,7 @@ class ResponseArrays:
 
 
 def _responses(
-    shocks: Shocks,
-    periods: int,
-    chosen: Selection,
-    draws: Draws,
-    rng: Stream,
+    shocks: Shocks, periods: int, chosen: Selection, draws: Draws, rng: Stream
 ) -> Array:
     impact = shocks.impact(draws, rng)[:, :, chosen.columns]
     responses = process.responses(draws.coefs, periods, impact)
@@ -183,19 +171,10 @@ def _variances(
 ) -> Array:
     cholesky = None
     if isinstance(shocks.impact, impacts.RecursiveImpact):
-        cholesky = (
-            shocks.impact(Draws.of(covariance.estimate), None)[0],
-            shocks.impact.rank,
-        )
-    variances = response_variances(
-        covariance,
-        periods,
-        chosen.columns,
-        chosen.rows,
-        chosen.sums,
-        cholesky,
-        sigma_cov,
-    )
+        impact = shocks.impact(Draws.of(covariance.estimate), None)[0]
+        cholesky = impact, shocks.impact.rank
+    cells = chosen.columns, chosen.rows, chosen.sums
+    variances = response_variances(covariance, periods, *cells, cholesky, sigma_cov)
     return np.asarray(variances * chosen.scale[chosen.rows, None] ** 2)
 
 

@@ -8,11 +8,7 @@ from typing_extensions import Unpack
 
 from varx_ridge._checks import fraction, integer
 from varx_ridge._tuples import ErrorBand
-from varx_ridge._types import (
-    Array,
-    Seed,
-    SigmaCov,
-)
+from varx_ridge._types import Array, Seed, SigmaCov
 from varx_ridge.analysis.structural.cautions import warn_of_bootstrap
 from varx_ridge.analysis.structural.quantity import BandRequest, Quantity
 from varx_ridge.analysis.structural.response_arrays import ResponseArrays
@@ -210,9 +206,8 @@ class ResponseErrors(ResponseArrays):
         fraction(signif, "signif")
         draws = self.refits(orth, cum, repl, seed if rng is None else rng, burn, n_jobs)
         draws.sort(axis=-1)
-        low, high = (
-            max(round(p * draws.shape[-1]) - 1, 0) for p in (signif / 2, 1 - signif / 2)
-        )
+        shares = signif / 2, 1 - signif / 2
+        low, high = (max(round(p * draws.shape[-1]) - 1, 0) for p in shares)
         return ErrorBand(draws[..., low].copy(), draws[..., high].copy())
 
     def refits(
@@ -223,7 +218,7 @@ class ResponseErrors(ResponseArrays):
         sampler = self._fitted.uncertainty.bootstrap(history, "gaussian", burn=burn)
         warn_of_bootstrap(self._fitted, sampler)
         request = BandRequest([], repl, rng, n_jobs=n_jobs)
-        return self._quantity(orth, cum).draws([sampler], request)
+        return self._quantity(orth, cum).draws([sampler], request)[0]
 
     def cum_errband_mc(
         self,

@@ -91,11 +91,7 @@ class ImpulseResponses(ResponseErrors):
         (9, 3, 3)
         """
         edited = self._edited(orth, cum, None, None)
-        return (
-            self._quantity(orth, cum).median(options)
-            if edited is None
-            else edited.point
-        )
+        return edited.point if edited else self._quantity(orth, cum).median(options)
 
     def conf_int(
         self,

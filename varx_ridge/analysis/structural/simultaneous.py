@@ -37,9 +37,7 @@ class ShortRunResults(Generic[FrameT]):
         assert isinstance(self._shocks.impact, ShortRunImpact)
         self._solution = self._shocks.impact
         self._pattern, values = self._solution.pattern, self._solution.values[None]
-        self._is_adjusted = (
-            not fitted.estimate.is_least_squares if adjusted is None else adjusted
-        )
+        self._is_adjusted = fitted.is_adjusted(adjusted)
         estimate = fitted.estimate
         self._rows = float(
             estimate.residual_rows.mean() if self._is_adjusted else estimate.nobs

@@ -281,30 +281,23 @@ class VarianceDecomposition:
             other = VarianceDecomposition(
                 self._fitted, periods, self._shocks, self._units
             )
-            return other.plot(
-                None,
-                figsize,
-                impulse=impulse,
-                response=response,
-                alpha=alpha,
-                **options,
-            )
+            chosen: Keywords = {
+                "impulse": impulse,
+                "response": response,
+                "alpha": alpha,
+            }
+            return other.plot(None, figsize, **chosen, **options)
         look: Keywords = {"figsize": figsize, **options}
-        subject, detail = (
-            "Forecast error variance decomposition",
-            self._shocks.description,
-        )
+        subject = "Forecast error variance decomposition"
+        detail = self._shocks.description
         if alpha is None and "method" not in options:
             frames = largest_columns(self._frames(impulse, response))
             return stacked_bars(
                 frames, f"{subject} ({detail})", self._notes, None, **look
             )
         quantity = self._quantity(impulse, response)
-        return quantity.plot(
-            Titles(subject, detail, "Share of variance", False),
-            0.05 if alpha is None else alpha,
-            look,
-        )
+        titles = Titles(subject, detail, "Share of variance", False)
+        return quantity.plot(titles, 0.05 if alpha is None else alpha, look)
 
     @property
     def _notes(self) -> list[str]:
@@ -363,13 +356,13 @@ class VarianceDecomposition:
 
 
 def variance_shares(
-    shocks: Shocks,
-    periods: int,
-    chosen: Selection,
-    draws: Draws,
-    rng: Stream,
+    shocks: Shocks, periods: int, chosen: Selection, draws: Draws, rng: Stream
 ) -> Array:
-    """Shares (R, periods, rows, columns)."""
+    """Shares (R, periods, rows, columns); Lütkepohl (2005), section 2.3.3.
+
+    Each is the sum over horizons of (Phi_h P)_ij^2, over that of (Phi_h Sigma
+    Phi_h')_ii.
+    """
     phi = chosen.summed(process.responses(draws.coefs, periods - 1))
     flat, cells = phi.reshape(len(phi), -1, phi.shape[-1]), phi.shape[:3]
     impact = shocks.impact(draws, rng)

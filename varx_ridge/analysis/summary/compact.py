@@ -54,11 +54,8 @@ def compact_table(
         raise InputError(
             f"{len(names)} equations are too many to show. Choose some with equations=."
         )
-    levels = (
-        []
-        if not np.any(stars)
-        else significance_levels(_USUAL_STARS if is_bool(stars) else stars)
-    )
+    asked = _USUAL_STARS if is_bool(stars) else stars
+    levels = significance_levels(asked) if np.any(stars) else []
     digits = None if digits is None else integer(digits, "digits")
     regressors, rename, tables = _regressors(fits, rows), renamer(labels), []
     step = max(_MAX_COLUMNS // len(fits), 1)
@@ -108,12 +105,9 @@ def _column(
 ) -> list[str]:
     """Two cells for each regressor, and then the measures of fit."""
     estimate, k = fit.fitted.estimate, fit.fitted.names.index(equation)
-    stderr = (
-        np.full(len(fit.params), np.nan) if fit.stderr is None else fit.stderr[:, k]
-    )
-    is_shown = (
-        fit.params[:, k] != 0 if fit.stderr is None else ~estimate.design.excluded[:, k]
-    )
+    stderr, is_shown = np.full(len(fit.params), np.nan), fit.params[:, k] != 0
+    if fit.stderr is not None:
+        stderr, is_shown = fit.stderr[:, k], ~estimate.design.excluded[:, k]
     both = pd.DataFrame({"b": fit.params[:, k], "se": stderr}, estimate.layout.columns)
     values, errors = both[is_shown].reindex(regressors).to_numpy().T
     if digits is None:
@@ -121,23 +115,15 @@ def _column(
             [*values, *errors], errors[errors > 0].min(initial=np.inf)
         )
     cells = []
-    for b, se, p in zip(
-        values, errors, normal_pvalues(z_ratios(values, errors)), strict=True
-    ):
+    pvalues = normal_pvalues(z_ratios(values, errors))
+    for b, se, p in zip(values, errors, pvalues, strict=True):
         form = "{}" + "*" * sum(p < level for level in levels)
         cells.append("" if np.isnan(b) else composite(form, digits, b))
         cells.append("" if np.isnan(se) else composite("({})", digits, se))
-    own, lam = (
-        fit.statistics.iloc[k],
-        np.broadcast_to(estimate.lam, len(fit.fitted.names))[k],
-    )
-    return [
-        *cells,
-        str(estimate.nobs),
-        f"{own['rsquared']:.3f}",
-        f"{own['edf']:.1f}",
-        f"{lam:.4g}",
-    ]
+    own = fit.statistics.iloc[k]
+    lam = np.broadcast_to(estimate.lam, len(fit.fitted.names))[k]
+    measures = f"{own['rsquared']:.3f}", f"{own['edf']:.1f}", f"{lam:.4g}"
+    return [*cells, str(estimate.nobs), *measures]
 
 
 def _table(
@@ -198,9 +184,7 @@ def _notes(
 
     def transforms(fit: Coefficients) -> str:
         sample, by_kind = fit.fitted.sample, dict[str, list[str]]()
-        for name, each in zip(
-            sample.names + sample.exog_names, sample.transforms, strict=True
-        ):
+        for name, each in zip(sample.all_names, sample.transforms, strict=True):
             by_kind.setdefault(each.name, []).append(rename(name))
         by_kind.pop("none", None)
         return " ".join(

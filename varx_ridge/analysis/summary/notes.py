@@ -17,9 +17,8 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
     estimate, sample = fitted.estimate, fitted.sample
     tuning, weighting, notes = estimate.tuning, estimate.weighting, []
     call = _call(fitted, shaping) if tuning and not fitted.appended else ""
-    if changed_settings(estimate.penalty) and (
-        not call or is_abbreviated(estimate.penalty)
-    ):
+    is_in_call = call and not is_abbreviated(estimate.penalty)
+    if changed_settings(estimate.penalty) and not is_in_call:
         notes.append(f"Penalty: {estimate.penalty!r}.")
     if call:
         notes.append(f"To fit this again without tuning: {call}.")
@@ -30,18 +29,15 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
         )
     if tuning and tuning.note:
         notes.append(tuning.note)
-    pairs = zip(sample.names + sample.exog_names, sample.transforms, strict=True)
+    pairs = zip(sample.all_names, sample.transforms, strict=True)
     if changed := [
         f"{name} ({each.name})" for name, each in pairs if each.name != "none"
     ]:
         notes.append(
             f"Coefficients refer to the transformed series: {listing(changed, 10)}."
         )
-    if (
-        (cycles := estimate.layout.cycles)
-        and cycles[0].is_numbered
-        and cycles[0].labels
-    ):
+    cycles = estimate.layout.cycles
+    if cycles and cycles[0].is_numbered and cycles[0].labels:
         names, labels = cycles[0].names(0), cycles[0].labels
         shown = range(len(names)) if len(names) <= 7 else (0, 1, -1)
         notes.append(

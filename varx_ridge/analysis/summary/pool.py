@@ -24,13 +24,13 @@ def decision_table(sample: Sample, decisions: Decisions) -> pd.DataFrame:
     pairs = zip(decisions.log, decisions.difference, strict=True)
     return pd.DataFrame(
         [(*log, *difference) for log, difference in pairs],
-        pd.Index(sample.names + sample.exog_names, name="series"),
+        pd.Index(sample.all_names, name="series"),
         ["log", "log_reason", "difference", "difference_reason"],
     )
 
 
 def transforms_of(sample: Sample) -> dict[object, str]:
-    pairs = zip([*sample.columns, *sample.exog_columns], sample.transforms, strict=True)
+    pairs = zip(sample.all_labels, sample.transforms, strict=True)
     return {label: each.name for label, each in pairs if each.name != "none"}
 
 
@@ -45,50 +45,29 @@ def pool_summary(
     sample, first = systems[0].sample, systems[0].fits[0]
     layout, neqs = first.estimate.layout, len(sample.names)
     cycles = cycles_of(decisions.period or False, sample.calendar)
+    dates = f"{sample.calendar.label(0)} - {sample.calendar.label(-1)}"
+    periods = listing(f"{x.period:g}" for x in cycles) or "none"
     overall = [
-        [
-            "Data",
-            f"{sample.calendar.label(0)} - {sample.calendar.label(-1)}",
-            _ragged(sample),
-        ],
+        ["Data", dates, _ragged(sample)],
         *_spans(systems[0]),
         ["Lags", _span(decisions.lags), decisions.lags_reason],
-        [
-            "Seasons",
-            listing(f"{x.period:g}" for x in cycles) or "none",
-            decisions.period_reason,
-        ],
+        ["Seasons", periods, decisions.period_reason],
     ]
     if layout.exog_lags:
         is_longer = any(x.yes for x in decisions.difference[:neqs])
         why = "each with the next, as endog is persistent" if is_longer else "as asked"
         overall.append(["Exog lags", _span(layout.exog_lags), why])
+    labels = sample.names + [f"{name} (exog)" for name in sample.exog_names]
     series = [
-        [
-            name + " (exog)" * (k >= neqs),
-            _word(log.yes),
-            log.reason,
-            _word(diff.yes),
-            diff.reason,
-        ]
-        for k, (name, log, diff) in enumerate(
-            zip(
-                sample.names + sample.exog_names,
-                decisions.log,
-                decisions.difference,
-                strict=True,
-            )
+        [name, _word(log.yes), log.reason, _word(diff.yes), diff.reason]
+        for name, log, diff in zip(
+            labels, decisions.log, decisions.difference, strict=True
         )
     ]
-    fits = [
-        [
-            name,
-            number(fit.estimate.lam, 2),
-            f"{fit.estimate.edf.mean():.1f} of {fit.estimate.layout.size}",
-            f"{1 / len(systems):.2f}",
-        ]
-        for name, fit in members.items()
-    ]
+    fits, weight = [], f"{1 / len(systems):.2f}"
+    for name, fit in members.items():
+        df = f"{fit.estimate.edf.mean():.1f} of {fit.estimate.layout.size}"
+        fits.append([name, number(fit.estimate.lam, 2), df, weight])
     tables = [
         Table(overall, title="AutoVARX Results", left=range(3)),
         Table(series, ["series", "log", "why", "diff", "why"], "Decisions", range(5)),
@@ -108,12 +87,10 @@ def pool_summary(
             f"{bound:g}. For a series that may not, pass log={{{held[-1]!r}: False}}."
         )
     kept = [sample.names[k] for k, bound in bounds if not bound]
+    columns = zip(sample.names, sample.endog.T, decisions.log, strict=False)
+    free = {name: x for name, x, log in columns if not (log.yes or name in kept)}
     if near := [
-        name
-        for name, x, log in zip(
-            sample.names, sample.endog.T, decisions.log, strict=False
-        )
-        if not (log.yes or name in kept) and 0 < np.nanmin(x) < np.nanmax(x) / 3
+        name for name, x in free.items() if 0 < np.nanmin(x) < np.nanmax(x) / 3
     ]:
         notes.append(
             f"Without logs, forecasts of {listing(near)} may fall below zero. For a "
@@ -169,8 +146,8 @@ def _spans(system: System) -> list[list[str]]:
             parts.append(f"for {listing((x for x in fit.names if x not in seen), 2)}")
         else:
             sample = fit.sample
-            starts = np.isnan(np.hstack([sample.endog, sample.exog])).argmin(axis=0)
-            late = (sample.names + sample.exog_names)[starts.argmax()]
+            starts = np.isnan(sample.values).argmin(axis=0)
+            late = sample.all_names[starts.argmax()]
             parts += [f"{late} starts late"] * bool(np.ptp(starts))
         parts += [f"{design.rows_in_gaps} lost to gaps"] * bool(design.rows_in_gaps)
         dates = " - ".join(map(date_label, fit.dates[[0, -1]]))

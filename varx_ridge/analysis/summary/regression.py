@@ -107,6 +107,7 @@ def _header(
     estimate, layout = fitted.estimate, fitted.estimate.layout
     radius = float(process.spectral_radius(estimate.coefs))
     lam = "by equation" if np.ndim(estimate.lam) else f"{estimate.lam:.6g}"
+    chosen_by = [("Chosen by:", estimate.tuning.method)] if estimate.tuning else []
     left = [
         ("Sample:", " - ".join(map(date_label, fitted.dates[[0, -1]]))),
         ("No. Observations:", str(estimate.nobs)),
@@ -115,11 +116,7 @@ def _header(
         *[("Exog lags:", _lags(layout.exog_lags))] * bool(layout.exog_names),
         ("Penalty:", type(estimate.penalty).__name__),
         ("lam:", lam),
-        *(
-            [("Chosen by:", estimate.tuning.criterion.split("(")[0])]
-            if estimate.tuning
-            else []
-        ),
+        *chosen_by,
         ("Covariance Type:", cov_label),
     ]
     right = [

@@ -23,6 +23,7 @@ class Advice(NamedTuple):
     reason: str
 
 
+# Values without a source were chosen on benchmarks/blind.py and levels.py.
 # Total growth over its standard deviation as a random walk. Interest rates seldom
 # reach this, even over their long rise to 1981.
 _MIN_DRIFT_T = 3.5
@@ -31,15 +32,12 @@ _MIN_LOG_ODDS = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Rafter
 _MAX_LOSS_PER_ROW = 0.05  # in log likelihood a row: errors 5% larger
 _MIN_SHARE_OF_CEILING = 0.95  # further off, a price index that slows looks like a share
 _MIN_RISE = 3.0  # a ratio of two values
-_DICKEY_FULLER_1_PERCENT = -3.4
-_MAX_SUM_IF_REJECTED, _MAX_SUM = (
-    0.8,
-    0.4,
-)  # sums of own-lag coefficients, in quarterly data
-_SEASONAL_LEVEL = 0.001
-_MIN_SEASONAL_GAIN = (
-    np.log(2) / 2
-)  # in log likelihood a row: seasons that halve the variance
+_DICKEY_FULLER_1_PERCENT = -3.4  # with a constant (Fuller 1976)
+# Sums of own-lag coefficients in quarterly data, below which a series is stationary.
+_MAX_SUM_IF_REJECTED, _MAX_SUM = 0.8, 0.4
+_SEASONAL_LEVEL = 0.001  # so that a panel of 100 adjusted series seldom gets seasons
+# In log likelihood a row: seasons that halve the variance.
+_MIN_SEASONAL_GAIN = np.log(2) / 2
 
 
 def advise_log(values: Array, a_year: float | None, seasons: Array) -> tuple[str, str]:
@@ -69,9 +67,8 @@ def advise_log(values: Array, a_year: float | None, seasons: Array) -> tuple[str
     is_as_good = in_logs > plain - _MAX_LOSS_PER_ROW * len(present)
     if is_brisk and is_as_good and has_drift(logs, a_year):
         return "log", f"{'grows' if growth > 0 else 'shrinks'} steadily"
-    if in_logs - _likelihood(logs, values, seasons[:, :0]) < _MIN_SEASONAL_GAIN * len(
-        present
-    ):
+    seasonal_gain = in_logs - _likelihood(logs, values, seasons[:, :0])
+    if seasonal_gain < _MIN_SEASONAL_GAIN * len(present):
         # An interest rate too moves more when it is high. But it has no seasons, and
         # it comes back to where it began.
         if present[len(present) // 2 :].min() <= _MIN_RISE * present[0]:
@@ -97,11 +94,8 @@ def ceiling_of(values: Array, seasons: Array) -> float | None:
     """1 or 100, for a share that keeps returning to it, or calms just there."""
     low, high = np.nanmin(values), np.nanmax(values)
     whole = 1.0 if high <= 1 else 100.0
-    if (
-        low < 0
-        or not _MIN_SHARE_OF_CEILING * whole < high <= whole
-        or _is_straight(values)
-    ):
+    is_near_whole = _MIN_SHARE_OF_CEILING * whole < high <= whole
+    if low < 0 or not is_near_whole or _is_straight(values):
         return None
     if high == whole:
         visits = count_runs(_present(values) == whole)
@@ -111,9 +105,8 @@ def ceiling_of(values: Array, seasons: Array) -> float | None:
     if low == 0 or not _wants_logits(values / whole, seasons):
         return None
     # An index that happens to be calm near 100 fits as well under a higher ceiling.
-    here, higher = (
-        _in_logits(values, seasons, whole / x) for x in (1, _MIN_SHARE_OF_CEILING)
-    )
+    here = _in_logits(values, seasons, whole)
+    higher = _in_logits(values, seasons, whole / _MIN_SHARE_OF_CEILING)
     return whole if here > higher + _MIN_LOG_ODDS else None
 
 
@@ -139,7 +132,7 @@ def advise_difference(values: Array, a_year: float | None, seasons: Array) -> Ad
     """A series is differenced unless it is plainly stationary."""
     if _is_straight(values):
         return Advice(False, "a straight line")
-    if has_left_its_peg(values):  # rows at rest would pass for a pull back to it
+    if has_left_its_peg(values):  # rows at rest would pass for mean reversion
         return Advice(True, "has left its peg")
     quarters = float(np.clip((a_year or 4) / 4, 1, 3))  # rows in a quarter
     order = _order(values, int(4 * quarters))

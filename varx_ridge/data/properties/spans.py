@@ -8,11 +8,9 @@ from varx_ridge._types import Array, Mask
 from varx_ridge.data.properties.steps import count_moves, exactly_determined
 from varx_ridge.errors import DataWarning, listing, warn
 
-_MIN_OVERLAP = (
-    0.9  # a series shares a fit with another if it has this share of its rows
-)
-_MAX_SHARE_LOST = 0.2  # the share of rows lost
-_MAX_DELAY = 4  # rows, or the lags if they reach further
+_MIN_OVERLAP = 0.9  # to share a fit, a series needs this share of the other's rows
+_MAX_SHARE_LOST = 0.2  # of the rows, beyond which the loss gets a warning
+_MAX_DELAY = 4  # rows by which a series may just be published late, or else the lags
 _MAX_COMPANIONS = 20  # longer series in a fit for shorter ones, which keeps it quick
 
 

@@ -60,11 +60,9 @@ def _text(value: object) -> str:
         return ""
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
-    return (
-        StoredNumber(f"{float(value)!r}".removesuffix(".0"))
-        if isinstance(value, float | int | np.number)
-        else str(value)
-    )
+    if isinstance(value, float | int | np.number):
+        return StoredNumber(f"{float(value)!r}".removesuffix(".0"))
+    return str(value)
 
 
 def _typed(rows: Iterable[Iterable[object]]) -> Cells:

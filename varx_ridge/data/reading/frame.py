@@ -70,11 +70,8 @@ def series_frame(
             f"{key} has two rows for {date_label(when)}. List more columns in "
             f"{option('series')}."
         )
-    require_memory(
-        2.0 * index.nunique() * keys.nunique() * len(names),
-        "The table",
-        "Keep fewer series.",
-    )
+    size = 2.0 * index.nunique() * keys.nunique() * len(names)
+    require_memory(size, "The table", "Keep fewer series.")
     measures = [name for name in names if frame[name].nunique() > 1] or names
     wide = frame.set_axis(pairs).unstack().sort_index()
     columns = {

@@ -43,9 +43,8 @@ def header_row(
         ):
             continue
         titled = bool(DATE_HEADING.fullmatch(corner) or _NAME_HEADING.fullmatch(corner))
-        if 2 * sum(bool(match_date(x)) and not is_number(x) for x in names) >= len(
-            names
-        ):
+        dated = sum(bool(match_date(x)) and not is_number(x) for x in names)
+        if 2 * dated >= len(names):
             continue  # such as the date of release
         worded = not all(map(is_number, names))
         are_seasons = [name.lstrip("0") for name in names] in _NUMBERED_SEASONS
@@ -65,17 +64,11 @@ def column_names(
     if top is None:
         return [""] * width
     names = [" ".join(name.split()) for name in cells.rows[top]]
-    names[0] = (
-        names[0].lstrip("# ")
-        if DATE_HEADING.fullmatch(names[0].lower().lstrip("# "))
-        else names[0]
-    )
+    if DATE_HEADING.fullmatch(names[0].lower().lstrip("# ")):
+        names[0] = names[0].lstrip("# ")
     short = cells.widths[top] == width - 1 and not cells.typed
-    if (
-        short
-        and not DATE_HEADING.fullmatch(names[0].lower())
-        and all(cells.widths[i] >= width for i in body)
-    ):
+    is_filled = all(cells.widths[i] >= width for i in body)
+    if short and is_filled and not DATE_HEADING.fullmatch(names[0].lower()):
         return ["", *names[:-1]]  # R writes no heading over the row names
     for i in body if not cells.typed else ():
         if any(map(is_number, cells.rows[i][cells.widths[top] :])):
@@ -105,11 +98,8 @@ def filled_right(row: list[str]) -> list[str]:
 def _valued_columns(
     rows: list[list[str]], body: list[int], column: int | None
 ) -> list[int]:
-    return [
-        j
-        for j in range(len(rows[0]))
-        if j != column and any(is_number(rows[i][j]) for i in body[:500])
-    ]
+    others = (j for j in range(len(rows[0])) if j != column)
+    return [j for j in others if any(is_number(rows[i][j]) for i in body[:500])]
 
 
 def _told_apart(

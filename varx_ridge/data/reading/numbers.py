@@ -100,11 +100,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
     found = _DECORATED.fullmatch(cell.translate(_SPACING))
     assert found is not None
     digits = re.sub(rf"[^\d{decimal}]", "", found["digits"]).replace(",", ".")
-    negative = found["open"] or "-" in (
-        found["sign"],
-        found["later_sign"],
-        found["last_sign"],
-    )
+    signs = found["sign"], found["later_sign"], found["last_sign"]
+    negative = found["open"] or "-" in signs
     power = found["power"] or _POWERS.get(found["scale"], "")
     return float(digits + power) * (-1 if negative else 1)
 

@@ -112,13 +112,9 @@ def read_series(
         wanted = [1] if table.melted else rest
         if value is not None:
             wanted = table.find(value, "value")
+        marks, is_long = as_list(na_values), value is not None
         values = numeric_columns(
-            table,
-            wanted,
-            decimal,
-            cells.separator,
-            as_list(na_values),
-            value is not None,
+            table, wanted, decimal, cells.separator, marks, is_long
         )
         labels = [
             j

@@ -68,13 +68,8 @@ def find_table(
         refuse_weeks(names[j], [rows[i][j] for i in body])
     _check_other_rows(cells, body, top, column)
     require_one_table(cells, body, top, column)
-    return Table(
-        names,
-        [rows[i] for i in body],
-        [cells.lines[i] for i in body],
-        column,
-        rows[: body[0]],
-    )
+    lines = [cells.lines[i] for i in body]
+    return Table(names, [rows[i] for i in body], lines, column, rows[: body[0]])
 
 
 def _require_data(cells: Cells) -> None:
@@ -95,20 +90,14 @@ def _with_continuations(
     rows: list[list[str]], body: list[int], column: int
 ) -> list[int]:
     """Where a year is written only on its first quarter or month, fill it down."""
-    if not body or not all(
-        rows[i][column].isdigit() and len(rows[i][column]) == 4 for i in body
-    ):
+    labels = (rows[i][column] for i in body)
+    if not body or not all(x.isdigit() and len(x) == 4 for x in labels):
         return body
     known = set(body)
     filled: list[int] = []
     for i in range(body[0], len(rows)):
-        if (
-            i not in known
-            and filled
-            and filled[-1] == i - 1
-            and not rows[i][column]
-            and _has_values(rows[i], column)
-        ):
+        follows = i not in known and filled and filled[-1] == i - 1
+        if follows and not rows[i][column] and _has_values(rows[i], column):
             rows[i][column] = rows[i - 1][column]
             known.add(i)
         if i in known:
@@ -127,22 +116,16 @@ def _check_other_rows(
     cells: Cells, body: list[int], top: int | None, column: int | None
 ) -> None:
     """No row of numbers may be passed over in silence."""
-    for i in sorted(
-        set(range(0 if top is None else top + 1, len(cells.rows))) - set(body)
-    ):
+    below = range(0 if top is None else top + 1, len(cells.rows))
+    for i in sorted(set(below) - set(body)):
         row = cells.rows[i]
         label = row[column or 0]
-        if (
-            not _has_values(row, column)
-            or (top is not None and row == cells.rows[top])
-            or (label.startswith("#") and not is_missing(label))
-        ):
+        is_header = top is not None and row == cells.rows[top]
+        is_comment = label.startswith("#") and not is_missing(label)
+        if is_header or is_comment or not _has_values(row, column):
             continue
-        if (
-            body[0] < i < body[-1]
-            or (any(map(str.isdigit, label)) and len(label) < 20)
-            or (not label and i > body[0])
-        ):
+        is_like_a_date = any(map(str.isdigit, label)) and len(label) < 20
+        if body[0] < i < body[-1] or is_like_a_date or (not label and i > body[0]):
             if not _SUMMARY.fullmatch(label.lower()):
                 raise FileFormatError(
                     f"Line {cells.lines[i]} has numbers, but {label!r} is not a date. "

@@ -37,9 +37,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     )
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) / 4:
-        encoding = (
-            "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-        )
+        is_little_endian = head[1::2].count(0) > head[::2].count(0)
+        encoding = "utf-16-le" if is_little_endian else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except (UnicodeDecodeError, LookupError) as error:
@@ -76,11 +75,8 @@ def _split(text: str, sep: str | None) -> Cells:
     start = re.search(r"^<(\d{4}[^<>\n]{0,8})> *$", text[:10_000], re.MULTILINE)
     declared = re.match(r'"?sep=(.)"?\n', text)
     for marker in (start, declared):
-        text = (
-            text
-            if marker is None
-            else text.replace(marker[0], "\n" * marker[0].count("\n"), 1)
-        )
+        if marker is not None:
+            text = text.replace(marker[0], "\n" * marker[0].count("\n"), 1)
     if sep is not None and len(sep) != 1:
         raise InputError(f"{argument('sep')} must be one character; got {sep!r}.")
     sep = sep or (declared[1] if declared else _separator(text))
@@ -93,11 +89,8 @@ def _rows(text: str, sep: str) -> Iterable[tuple[int, list[str]]]:
         # Aligned text may have single spaces inside its names and dates.
         lines = [line.strip() for line in text.replace("\t", "  ").split("\n")]
         widths = [len(re.split(r" {2,}", line)) for line in lines if line]
-        if (
-            widths
-            and np.median(widths) > 1
-            and widths.count(int(np.median(widths))) > 0.9 * len(widths)
-        ):
+        usual = np.median(widths or [0])
+        if usual > 1 and widths.count(int(usual)) > 0.9 * len(widths):
             text, sep = "\n".join(re.sub(r" {2,}", "\t", line) for line in lines), "\t"
         else:
             text = "\n".join(lines)

@@ -35,44 +35,25 @@ def numeric_columns(
     for j in columns:
         cells = ["" if cell in marks else cell for cell in table.column(j)]
         is_blank = all(map(is_missing, cells))
-        if chosen or (
-            is_numeric(cells)
-            and not (
-                is_blank
-                and (not table.names[j] or ANNOTATION.fullmatch(table.names[j]))
-            )
-        ):
+        is_aside = not table.names[j] or ANNOTATION.fullmatch(table.names[j])
+        if chosen or (is_numeric(cells) and not (is_blank and is_aside)):
             numeric[j] = cells
-    decimal = decimal or decimal_mark(
-        dict.fromkeys(
-            cell
-            for cells in numeric.values()
-            for cell in cells
-            if not isinstance(cell, StoredNumber)
-        ),
-        separator,
-    )
+    every = (cell for cells in numeric.values() for cell in cells)
+    typed = (cell for cell in every if not isinstance(cell, StoredNumber))
+    decimal = decimal or decimal_mark(dict.fromkeys(typed), separator)
     values = {}
     for j, cells in numeric.items():
         _require_clear_billions(table, j, cells)
         parsed = [parse_number(cell, decimal) for cell in cells]
-        if wrong := [
-            i
-            for i, number in enumerate(parsed)
-            if number is None or abs(number) == np.inf
-        ]:
+        if wrong := [i for i, x in enumerate(parsed) if x is None or abs(x) == np.inf]:
             raise FileFormatError(
                 f"Line {table.lines[wrong[0]]} has {cells[wrong[0]]!r} in "
                 f"{table.names[j] or f'column {j + 1}'}, which is not a number. If it "
                 f"marks a missing value, list it in {argument('na_values')}."
             )
         values[j] = np.array(parsed, float)
-        values[j][
-            np.isin(
-                values[j],
-                [float(mark) for mark in marks if re.fullmatch(r"-?\d+\.?\d*", mark)],
-            )
-        ] = np.nan
+        codes = [float(mark) for mark in marks if re.fullmatch(r"-?\d+\.?\d*", mark)]
+        values[j][np.isin(values[j], codes)] = np.nan
     if not values:
         raise FileFormatError("It has no column of numbers.")
     return values

@@ -24,10 +24,8 @@ def last_row(calendar: Calendar, key: Date, name: str) -> int:
 
 def last_known_row(calendar: Calendar, key: Date, name: str) -> int:
     """`last_row` within the data, with a warning if all of `key` comes after them."""
-    ends, size = (
-        _ends(calendar, _as_date(calendar, key, name), name),
-        len(calendar.index),
-    )
+    ends = _ends(calendar, _as_date(calendar, key, name), name)
+    size = len(calendar.index)
     if min(ends) >= size:
         warn(
             f"{name}={key!r} is no date or position in the data, so their last period, "

@@ -52,9 +52,8 @@ class OpeningHours:
     def _grid(self, like: pd.Index, first: int, last: int) -> pd.Index:
         """The open times in the weeks of these seconds, as dates of `like`'s kind."""
         mondays = np.arange(first - first % (7 * DAY), last + 1, 7 * DAY)
-        times = (
-            np.add.outer(mondays + _FIRST_MONDAY, self.times).ravel().astype("M8[s]")
-        )
+        seconds = np.add.outer(mondays + _FIRST_MONDAY, self.times)
+        times = seconds.ravel().astype("M8[s]")
         times = times[~np.isin(times.astype("M8[D]"), np.array(self.holidays, "M8[D]"))]
         grid = pd.DatetimeIndex(times, name=like.name)
         if isinstance(like, pd.PeriodIndex):

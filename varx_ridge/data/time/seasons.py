@@ -14,7 +14,8 @@ from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.hours import DAY
 from varx_ridge.errors import InputError, argument, option
 
-_MAX_FOR_DUMMIES, _USUAL_HARMONICS = 168, 4
+_MAX_FOR_DUMMIES = 168  # the hours of a week
+_USUAL_HARMONICS = 4  # which resolve about a quarter of the cycle
 _DAYS = "Mon Tue Wed Thu Fri Sat Sun".split()
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()
 
@@ -51,10 +52,8 @@ class Cycle:
         if self.harmonics:
             turns = np.outer(rows - first, self.harmonics) / self.period
             if self.period % 1 == 0:
-                turns = (
-                    np.outer(self.seasons(calendar, first)[rows], self.harmonics)
-                    / self.period
-                )
+                seasons = self.seasons(calendar, first)[rows]
+                turns = np.outer(seasons, self.harmonics) / self.period
             waves = np.stack([np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)], 2)
             return waves.reshape(len(rows), -1)
         seasons = self.seasons(calendar, first)[rows, None]
@@ -144,10 +143,8 @@ def _asked(seasonal: object) -> dict[float, int]:
                 "list of periods, or a dict of periods and their numbers of "
                 f"harmonics; got {period!r}."
             )
-        period, most = (
-            int(period) if period % 1 == 0 else float(period),
-            math.ceil(period / 2) - 1,
-        )
+        most = math.ceil(period / 2) - 1
+        period = int(period) if period % 1 == 0 else float(period)
         if count is None:
             is_short = period % 1 == 0 and period <= _MAX_FOR_DUMMIES
             asked[period] = 0 if is_short else min(_USUAL_HARMONICS, most)

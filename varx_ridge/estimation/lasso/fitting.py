@@ -19,10 +19,9 @@ from varx_ridge.estimation.tuning.splitters import Split, Splits
 from varx_ridge.estimation.tuning.validation import ValidationRows
 from varx_ridge.estimation.weights.weighting import Weighting
 
-_POINTS_PER_DECADE = 10
-_MAX_DECADES = 6
-_SEARCH_TOLERANCE = 1e-6
-_SPLITS_PER_TASK = 16
+_POINTS_PER_DECADE, _MAX_DECADES = 10, 6  # so lam is found to within 12%
+_SEARCH_TOLERANCE = 1e-6  # a duality gap far below the differences between scores
+_SPLITS_PER_TASK = 16  # each starts from the one before, so fewer would be slower
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +53,7 @@ class LassoEstimate(Estimate):
 
 
 def estimate_lasso(design: Design, settings: LassoSettings) -> Estimate:
+    """Choose lam if it is open, and solve there; `coordinate_descent` has the aim."""
     with solving(design):
         sparse = sparse_problem(design, settings)
         lam, tuning = settings.lam, None
@@ -120,6 +120,7 @@ def search_grid(sparse: SparseProblem, settings: LassoSettings) -> Scores:
 
 
 def score_grid(sparse: SparseProblem, lams: Array, settings: LassoSettings) -> Scores:
+    """Each lam, by an information criterion or by its validation errors."""
     problem = sparse.problem
     grid = np.repeat(lams[:, None], problem.design.layout.neqs, axis=1)
     params, df = solve_path(sparse, grid, _SEARCH_TOLERANCE)
@@ -130,28 +131,24 @@ def score_grid(sparse: SparseProblem, lams: Array, settings: LassoSettings) -> S
         pairs[i : i + _SPLITS_PER_TASK] for i in range(0, len(pairs), _SPLITS_PER_TASK)
     ]
     shared = sparse, grid, settings.lam.horizon
-    squares = np.concatenate(
-        list(
-            run_tasks(
-                _validate, shared, tasks, settings.n_jobs, settings.progress, "Splits"
-            )
-        )
+    done = run_tasks(
+        _validate, shared, tasks, settings.n_jobs, settings.progress, "Splits"
     )
+    squares = np.concatenate(list(done))
     by_equation = np.log(np.maximum(squares.mean(axis=0), 1e-300))
     return Scores(lams, by_equation.mean(axis=1), by_equation, df, squares)
 
 
 def choose(scores: Scores, settings: LassoSettings) -> tuple[float | Array, Tuning]:
+    """The best lam or, with `one_se`, the largest within a standard error of it.
+
+    That rule is Breiman, Friedman, Olshen and Stone's (1984).
+    """
     table = scores.by_equation if settings.by_equation else scores.joint[:, None]
     best = table.argmin(axis=0)
     allowed = np.isfinite(table).sum(axis=0)
-    edge = (
-        "lower"
-        if (best == allowed - 1).any()
-        else "upper"
-        if (best == 0).all()
-        else None
-    )
+    is_lowest, is_highest = (best == allowed - 1).any(), (best == 0).all()
+    edge = "lower" if is_lowest else "upper" if is_highest else None
     if (scores.df == scores.df[0]).all() and (table == table[0]).all():
         edge = None  # nothing is penalised
     if settings.one_se:
@@ -159,17 +156,15 @@ def choose(scores: Scores, settings: LassoSettings) -> tuple[float | Array, Tuni
             raise InputError(
                 "one_se=True needs validation errors. Give lam a splitter."
             )
-        squares = scores.squares[
-            :, np.broadcast_to(best, scores.df.shape[1]), np.arange(scores.df.shape[1])
-        ]
+        equations = np.arange(scores.df.shape[1])
+        squares = scores.squares[:, best, equations]
         relative = squares / squares.mean(axis=0)
         if not settings.by_equation:
             relative = relative.mean(axis=1, keepdims=True)
         error = relative.std(axis=0) / np.sqrt(max(len(relative) - 1, 1))
         best = (table <= table.min(axis=0) + error).argmax(axis=0)
-    label = (
-        settings.lam.label if isinstance(settings.lam, Splits) else str(settings.lam)
-    )
+    asked = settings.lam
+    label = asked.label if isinstance(asked, Splits) else str(asked)
     shown = np.flatnonzero(np.isfinite(scores.joint))[::-1]
     curve = Curve(
         scores.lams[shown], scores.joint[shown], scores.df[shown].mean(axis=1)
@@ -185,14 +180,13 @@ def _joined(parts: list[Scores]) -> Scores:
         *(np.concatenate([getattr(part, name) for part in parts]) for name in names)
     )
     squares = [part.squares for part in parts if part.squares is not None]
-    return (
-        replace(scores, squares=np.concatenate(squares, axis=1)) if squares else scores
-    )
+    return replace(scores, squares=np.concatenate(squares, 1) if squares else None)
 
 
 def _by_criterion(
     problem: Problem, lams: Array, params: Array, df: Array, name: str
 ) -> Scores:
+    """ln det(U'U / n) + price x df / n, and the same for each equation alone."""
     data, layout = problem.data, problem.design.layout
     nobs = data.nobs
     floor, diagonal = criteria.residual_df_floor(nobs, layout.neqs, problem.free.max())
@@ -201,14 +195,10 @@ def _by_criterion(
         np.log(nobs * layout.size) if name == "ebic" else criteria.PRICES[name](nobs)
     )
     sigma = data.resid_cross(params) / nobs
-    joint = (
-        np.array([criteria.log_determinant(each, diagonal) for each in sigma])
-        + price * df.sum(axis=1) / nobs
-    )
-    by_equation = (
-        np.log(np.maximum(np.diagonal(sigma, axis1=1, axis2=2), 1e-300))
-        + price * df / nobs
-    )
+    log_dets = np.array([criteria.log_determinant(each, diagonal) for each in sigma])
+    joint = log_dets + price * df.sum(axis=1) / nobs
+    variances = np.maximum(np.diagonal(sigma, axis1=1, axis2=2), 1e-300)
+    by_equation = np.log(variances) + price * df / nobs
     empty = (df == problem.free).all(axis=1)
     joint[(nobs - df.max(axis=1) < floor) & ~empty] = np.inf
     by_equation[(nobs - df < nobs / 4) & ~empty[:, None]] = np.inf
@@ -222,11 +212,8 @@ def _validate(shared: tuple[SparseProblem, Array, int], pairs: list[Split]) -> A
     start, errors = None, []
     with one_blas_thread():
         for train, test in pairs:
-            problem = Problem(
-                design.take(train),
-                whole.problem.penalty,
-                None if weights is None else weights[train],
-            )
+            own = None if weights is None else weights[train]
+            problem = Problem(design.take(train), whole.problem.penalty, own)
             path = SparseProblem(problem, whole.sparsity, whole.groups).solve(
                 grid, _SEARCH_TOLERANCE, start
             )

@@ -11,7 +11,7 @@ from varx_ridge.estimation.lasso.sparse_problem import l1_weights
 from varx_ridge.estimation.penalties.scales import standard_deviations
 from varx_ridge.estimation.tuning.problem import Problem
 
-_MAX_STEP = 1.0  # in ln lam
+_MAX_STEP = 1.0  # in ln lam: our own guard, as one outlier can give a huge gradient
 _TOLERANCE = 1e-13
 
 
@@ -80,8 +80,8 @@ class OnlineState:
     def solve_grid(self) -> None:
         """Bring the rolling rule's solutions up to date."""
         if self.rule == "rolling":
-            lams = np.tile(self.grid, (len(self.lam), 1))
-            self._solve(self.grid_coefs, lams, slice(None), 1e-7)
+            for k, path in enumerate(self.grid_coefs):
+                self._solve(k, path, self.grid, 1e-7)
 
     def derivatives(self, k: int, row: Array, error: float) -> tuple[float, float]:
         """The first two derivatives of the squared error in ln lam."""
@@ -97,10 +97,8 @@ class OnlineState:
         active: Indices = np.empty(0, np.intp)
         inverse: Array = np.empty((0, 0))
         free = self.l1[k] == 0
-        for column in [
-            *np.flatnonzero(free),
-            *np.flatnonzero(~free & (self.coefs[k] != 0)),
-        ]:
+        selected = ~free & (self.coefs[k] != 0)
+        for column in [*np.flatnonzero(free), *np.flatnonzero(selected)]:
             active, inverse = with_column(self.gram, active, inverse, column)
         # Collinear columns hand their part of the fit to those that span them.
         fitted = self.gram[active] @ self.coefs[k]
@@ -110,6 +108,7 @@ class OnlineState:
         self.active[k], self.inverses[k] = active, inverse
 
     def _next_lam(self, row: Array, target: Array, errors: Array) -> Array:
+        """A gradient or Newton step in ln lam, or the best of the rolling grid."""
         if self.rule == "fixed":
             return self.lam
         if self.rule == "rolling":
@@ -122,9 +121,7 @@ class OnlineState:
             if not self.l1[k, self.active[k]].any():
                 # With nothing active the error is flat in lam. Stay within reach.
                 subgradient = np.abs(self.cross[k] - self.gram @ self.coefs[k])
-                entry = (
-                    subgradient / np.where(self.l1[k] > 0, self.l1[k], np.inf)
-                ).max()
+                entry = max(subgradient / np.where(self.l1[k] > 0, self.l1[k], np.inf))
                 lam[k] = min(lam[k], 0.999 * entry) if entry > 0 else lam[k]
             else:
                 # One row's curvature may be negative or tiny, so Newton's step is
@@ -137,60 +134,27 @@ class OnlineState:
     def _follow(self, k: int, shift: Array, old_lam: float) -> None:
         from varx_ridge.solvers.homotopy import follow
 
-        self.active[k], self.inverses[k], optimal = follow(
-            self.gram,
-            self.cross[k],
-            shift,
-            self.l1[k],
-            old_lam,
-            self.lam[k],
-            self.coefs[k],
-            self.active[k],
-            self.inverses[k],
-        )
+        problem = self.gram, self.cross[k], shift, self.l1[k], old_lam, self.lam[k]
+        start = self.coefs[k], self.active[k], self.inverses[k]
+        self.active[k], self.inverses[k], optimal = follow(*problem, *start)
         if not optimal:
             # Ties and collinear columns can stall the homotopy; descent cannot.
-            self._solve(
-                self.coefs[k][None, None],
-                self.lam[k].reshape(1, 1),
-                slice(k, k + 1),
-                _TOLERANCE,
-            )
+            self._solve(k, self.coefs[k][None], self.lam[[k]], _TOLERANCE)
             self.refactor(k)
 
-    def _solve(
-        self, coefs: Array, lams: Array, equations: slice, tolerance: float
-    ) -> None:
-        """Update coefs (k, L, m) in place by coordinate descent."""
-        from varx_ridge.solvers.coordinate_descent import lasso_path
+    def _solve(self, k: int, path: Array, lams: Array, tolerance: float) -> None:
+        """Update one equation's coefficients (L, m) in place by coordinate descent."""
+        from varx_ridge.solvers.coordinate_descent import gram_lasso
 
-        parts = zip(
-            self.cross[equations],
-            self.total[equations],
-            self.l1[equations],
-            lams,
-            coefs,
-            strict=True,
-        )
-        for cross, total, l1, grid, path in parts:
-            free = np.flatnonzero(l1 == 0)
-            inverse = np.linalg.pinv(self.gram[np.ix_(free, free)], hermitian=True)
-            loading, level = inverse @ self.gram[free], inverse @ cross[free]
-            path[:, free] = 0
-            lasso_path(
-                self.gram - self.gram[:, free] @ loading,
-                True,
-                (cross - cross[free] @ loading)[None],
-                np.array([max(total - cross[free] @ level, 1e-300)]),
-                np.where(l1 == 0, np.inf, l1)[None],
-                np.zeros((1, len(l1))),
-                grid[None],
-                path[None],
-                True,
-                tolerance,
-                False,
-            )
-            path[:, free] = level - path @ loading.T
+        cross, free = self.cross[k], np.flatnonzero(self.l1[k] == 0)
+        inverse = np.linalg.pinv(self.gram[np.ix_(free, free)], hermitian=True)
+        loading, level = inverse @ self.gram[free], inverse @ cross[free]
+        gram = self.gram - self.gram[:, free] @ loading
+        total = np.array([max(self.total[k] - cross[free] @ level, 1e-300)])
+        cross, path[:, free] = (cross - cross[free] @ loading)[None], 0
+        l1 = np.where(self.l1[[k]] == 0, np.inf, self.l1[k])
+        gram_lasso(gram, cross, total, l1, lams[None], path[None], True, tolerance)
+        path[:, free] = level - path @ loading.T
 
 
 def start_online(

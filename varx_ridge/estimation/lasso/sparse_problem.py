@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Indices, Structure
 from varx_ridge.estimation.lasso.structures import Groups, build_groups
 from varx_ridge.estimation.tuning.problem import Problem
-from varx_ridge.solvers.influence import free_basis
+from varx_ridge.solvers.influence import free_basis, partial_out
 from varx_ridge.solvers.regression import invert_triangle
 
 _MAX_GRAM = 5000
@@ -35,6 +36,12 @@ def l1_weights(problem: Problem) -> Array:
     return np.sqrt(problem.shape.base.T) * scales[:, None]
 
 
+class _Control(NamedTuple):
+    is_warm: bool
+    tolerance: float
+    is_exact: bool
+
+
 class _Block:
     """Equations with the same free columns, which are partialled out."""
 
@@ -44,9 +51,7 @@ class _Block:
         self.free, self.equations = free, equations
         basis, upper = free_basis(x, free)
         self.solve_free = invert_triangle(upper) @ basis.T
-        self.x, self.y = (
-            part - basis @ (basis.T @ part) for part in (x, target[:, equations])
-        )
+        self.x, self.y = partial_out(basis, x), partial_out(basis, target[:, equations])
         self.cross = np.ascontiguousarray(self.y.T @ self.x)
 
     @cached_property
@@ -72,14 +77,11 @@ class SparseProblem:
         )
         self.target = data.y - data.x @ shape.center
         by_pattern: dict[bytes, list[int]] = {}
-        for i, free in enumerate((shape.strength == 0).T):
+        for i, free in enumerate(is_free := (shape.strength == 0).T):
             by_pattern.setdefault(free.tobytes(), []).append(i)
         self.blocks = [
             _Block(
-                data.x,
-                self.target,
-                np.flatnonzero(shape.strength[:, each[0]] == 0),
-                np.array(each),
+                data.x, self.target, np.flatnonzero(is_free[each[0]]), np.array(each)
             )
             for each in by_pattern.values()
         ]
@@ -123,31 +125,24 @@ class SparseProblem:
         """Solutions at positive lams (L, K), warm from one another or from `start`."""
         neqs, size = self.weight.shape
         require_memory(3.0 * lams.size * size, "The path", "Use fewer lams.")
-        steps = (
-            np.zeros((neqs, len(lams), size))
-            if start is None
-            else start * self.penalised.T[:, None]
-        )
+        steps: Array = np.zeros((neqs, len(lams), size))
+        if start is not None:
+            steps = start * self.penalised.T[:, None]
         params, gap = np.empty_like(steps), 0.0
         for block in self.blocks:
             equations = block.equations
             part = np.ascontiguousarray(steps[equations])
             solve = self._by_coordinates if self.groups is None else self._by_groups
+            own = np.ascontiguousarray(lams.T[equations])
             gaps = solve(
-                block,
-                np.ascontiguousarray(lams.T[equations]),
-                part,
-                start is not None,
-                tolerance,
-                exact,
+                block, own, part, _Control(start is not None, tolerance, exact)
             )
             steps[equations], gap = part, max(gap, float(gaps.max()))
             if self.sparsity.relax:
                 part = _relaxed(block, part)
             rest = block.solve_free @ self.target[:, equations]
-            part[:, :, block.free] = (
-                rest.T[:, None] - part @ (block.solve_free @ self.problem.data.x).T
-            )
+            loadings = block.solve_free @ self.problem.data.x
+            part[:, :, block.free] = rest.T[:, None] - part @ loadings.T
             params[equations] = part
         return SparsePath(params.transpose(1, 2, 0) + self.center, steps, gap)
 
@@ -159,20 +154,15 @@ class SparseProblem:
             return np.asarray(df)
         for block in self.blocks:
             for i in block.equations:
-                for place, (b, lam) in enumerate(
-                    zip(steps[i], lams[:, i], strict=True)
-                ):
+                for place, (b, lam) in enumerate(zip(steps[i], lams.T[i], strict=True)):
                     active = np.flatnonzero(b)
                     x = block.x[:, active] / np.sqrt(self.weight[i, active])
                     gram = x.T @ x
                     bend = (1 - ratio) * np.eye(
                         len(active)
                     ) + ratio * self._group_curvature(i, b, active)
-                    df[place, i] += np.trace(
-                        np.linalg.solve(
-                            gram + lam * bend + 1e-12 * np.diag(np.diag(gram)), gram
-                        )
-                    ) - len(active)
+                    normal = gram + lam * bend + 1e-12 * np.diag(np.diag(gram))
+                    df[place, i] += np.linalg.solve(normal, gram).trace() - len(active)
         return np.asarray(df)
 
     def _group_curvature(self, equation: int, b: Array, active: Indices) -> Array:
@@ -181,9 +171,8 @@ class SparseProblem:
         if self.groups is None:
             return bend
         groups = self.groups[equation]
-        beta = (
-            b[active] * self.l1[equation, active] / self.response_scale[equation] ** 2
-        )
+        beta = b[active] * self.l1[equation, active]
+        beta /= self.response_scale[equation] ** 2
         place = np.full(len(b), -1)
         place[active] = np.arange(len(active))
         for (start, stop), weight in zip(groups.ranges, groups.weights, strict=True):
@@ -191,68 +180,40 @@ class SparseProblem:
             inside = inside[inside >= 0]
             if len(inside) > 1:
                 norm = np.linalg.norm(beta[inside])
-                flat = (
-                    np.eye(len(inside)) - np.outer(beta[inside], beta[inside]) / norm**2
-                )
+                along = np.outer(beta[inside], beta[inside]) / norm**2
+                flat = np.eye(len(inside)) - along
                 bend[np.ix_(inside, inside)] += weight / norm * flat
         return bend
 
     def _totals(self, block: _Block) -> Array:
-        squares = (block.y**2).sum(axis=0) + np.diagonal(self.problem.data.remainder)[
-            block.equations
-        ]
+        rest = self.problem.data.remainder.diagonal()[block.equations]
+        squares = (block.y**2).sum(axis=0) + rest
         return np.asarray(np.maximum(squares, 1e-300))
 
     def _by_coordinates(
-        self,
-        block: _Block,
-        lams: Array,
-        steps: Array,
-        is_warm: bool,
-        tolerance: float,
-        exact: bool,
+        self, block: _Block, lams: Array, steps: Array, control: _Control
     ) -> Array:
         ratio, size = self.sparsity.l1_ratio, steps.shape[2]
         if ratio == 0:
             for place, lam in enumerate(lams.T):
                 scaled = np.ones(len(self.weight))
                 scaled[block.equations] = lam
-                moved = (
-                    self.problem.family.solve(scaled).params - self.center
-                ) * self.penalised
+                ridge = self.problem.family.solve(scaled)
+                moved = (ridge.params - self.center) * self.penalised
                 steps[:, place] = moved.T[block.equations]
             return np.zeros(1)
-        from varx_ridge.solvers.coordinate_descent import (  # numba is slow to import
-            lasso_path,
-        )
+        from varx_ridge.solvers.coordinate_descent import lasso_path  # numba is slow
 
         # The Gram matrix costs as much as m passes through the residuals.
         is_gram = size <= max(len(block.x), min(10 * lams.size, _MAX_GRAM))
         table = block.gram if is_gram else np.ascontiguousarray(block.x.T)
         l1 = ratio * self.l1[block.equations]
         l2 = np.ascontiguousarray((1 - ratio) * self.weight[block.equations])
-        return lasso_path(
-            table,
-            is_gram,
-            block.cross,
-            self._totals(block),
-            l1,
-            l2,
-            lams,
-            steps,
-            is_warm,
-            tolerance,
-            exact,
-        )
+        data = table, is_gram, block.cross, self._totals(block)
+        return lasso_path(*data, l1, l2, lams, steps, *control)
 
     def _by_groups(
-        self,
-        block: _Block,
-        lams: Array,
-        steps: Array,
-        is_warm: bool,
-        tolerance: float,
-        exact: bool,
+        self, block: _Block, lams: Array, steps: Array, control: _Control
     ) -> Array:
         from varx_ridge.solvers.proximal import group_path  # numba is slow to import
 
@@ -264,24 +225,16 @@ class SparseProblem:
             if not len(columns):
                 continue
             column_scale = scale / self.l1[i, columns]
-            beta = np.ascontiguousarray(
-                steps[k][:, columns]
-                / np.where(column_scale > 0, scale * column_scale, 1.0)
-            )
+            unit = np.where(column_scale > 0, scale * column_scale, 1.0)
+            beta = np.ascontiguousarray(steps[k][:, columns] / unit)
+            gram = block.gram[columns[:, None], columns] * column_scale
+            cross = block.cross[k, columns] * column_scale / scale
+            data = gram * column_scale[:, None], cross, totals[k] / scale**2
+            ratio, (is_warm, tolerance, _) = self.sparsity.l1_ratio, control
             gaps[k] = group_path(
-                block.gram[columns[:, None], columns]
-                * column_scale
-                * column_scale[:, None],
-                block.cross[k, columns] * column_scale / scale,
-                totals[k] / scale**2,
-                groups.ranges,
-                groups.weights,
-                lams[k],
-                self.sparsity.l1_ratio,
-                beta,
-                is_warm,
+                *data, groups.ranges, groups.weights, lams[k], ratio, beta, is_warm,
                 tolerance,
-            )
+            )  # fmt: skip
             steps[k][:, columns] = beta * scale * column_scale
         return gaps
 

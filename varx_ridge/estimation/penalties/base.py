@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from varx_ridge._checks import as_list, choice
-from varx_ridge._types import Array, Data, Names
+from varx_ridge._types import Array, Data, Keywords, Names
 from varx_ridge.data.design import Design
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.layout import Layout
@@ -104,6 +104,11 @@ def build_shape(penalty: Penalty, design: Design, rows: Array | None = None) -> 
     base[design.excluded] = np.inf
     center = np.where(design.excluded, 0.0, center_matrix(penalty.center, layout))
     return Shape(base, center, layout.own, hyperparameters)
+
+
+def common_settings(penalty: Penalty) -> Keywords:
+    """Those that every shape takes."""
+    return {spec.name: getattr(penalty, spec.name) for spec in fields(Penalty)}
 
 
 def changed_settings(penalty: Penalty) -> dict[str, object]:

@@ -49,7 +49,7 @@ def like_params(values: Data | None, layout: Layout, name: str, fill: float) -> 
     if (
         table.ndim != 2
         or len(table) not in rows
-        or table.shape[1] not in (1, layout.neqs)
+        or len(table.T) not in (1, layout.neqs)
     ):
         raise InputError(
             f"{name} has shape {np.asarray(values).shape}, but params has "

@@ -18,6 +18,12 @@ from varx_ridge.estimation.penalties.coefficient_tables import checked_copy
 from varx_ridge.estimation.penalties.scales import innovation_scales, regressor_scales
 from varx_ridge.estimation.penalties.shapes import Hyperparameter
 
+# The start, bounds and prior standard deviation of two log factors that the data alone
+# measure poorly. By these priors, a series' cross factor lies within 4 times the common
+# one, and a moving mean's within 50 times, with probability 0.95. The other starts and
+# bounds only guide the search.
+_CROSS, _SHIFT = (0.0, (-6, 6), 0.7), (0.0, (-16, 16), 2.0)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Minnesota(Penalty):
@@ -101,6 +107,11 @@ class Minnesota(Penalty):
     def weigh(
         self, design: Design, rows: Array | None
     ) -> tuple[Array, list[Hyperparameter]]:
+        """l^decay s_j^2 times a factor for own lags, other lags or exog.
+
+        The form is Litterman's (1986). Tuning it by the evidence follows Giannone,
+        Lenza and Primiceri (2015).
+        """
         layout = design.layout
         series, is_own = layout.series[:, None], layout.is_own
         lag = np.maximum(layout.lag, 1.0)[:, None]
@@ -126,16 +137,11 @@ class Minnesota(Penalty):
         if self.shift is not None:
             weights *= np.where(is_shift, self.shift, 1.0)
         elif layout.shifts and (series >= 0).any():
-            hyperparameters.append(
-                Hyperparameter("shift", is_shift, 0.0, (-16, 16), prior_sd=2.0)
-            )
+            hyperparameters.append(Hyperparameter("shift", is_shift, *_SHIFT))
         if self.cross is None and is_cross.any():
-            hyperparameters += [
-                Hyperparameter(
-                    f"cross{j}", is_cross & (series == j), 0.0, (-6, 6), prior_sd=0.7
-                )
-                for j in range(layout.neqs)
-            ]
+            for j in range(layout.neqs):
+                its_lags = is_cross & (series == j)
+                hyperparameters.append(Hyperparameter(f"cross{j}", its_lags, *_CROSS))
         elif self.cross is not None:
             factors = self._cross_factors(layout)
             weights *= np.where(is_cross, factors[series % layout.neqs], 1.0)

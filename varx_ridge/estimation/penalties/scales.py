@@ -21,9 +21,8 @@ def standard_deviations(columns: Array, weights: Array | None = None) -> Array:
 def innovation_scales(design: Design, weights: Array | None = None) -> Array:
     """Residual standard deviations (K,) of each series on a constant and own lags."""
     rows, neqs = design.y.shape
-    weights = (
-        np.ones(rows) if weights is None else weights / weights[weights > 0].mean()
-    )
+    weights = np.ones(rows) if weights is None else weights
+    weights = weights / weights[weights > 0].mean()
     count = np.count_nonzero(weights)
     # A short sample cannot carry all the lags, even of one series.
     own = design.layout.own[:, : count // 3]
@@ -59,6 +58,5 @@ def regressor_scales(design: Design, weights: Array | None = None) -> Array:
 
 def standardised_params(design: Design, params: Array) -> Array:
     """Coefficients (..., m, K) with regressors and responses in standard deviations."""
-    return (
-        params * standard_deviations(design.x)[:, None] / standard_deviations(design.y)
-    )
+    x_scale, y_scale = standard_deviations(design.x), standard_deviations(design.y)
+    return params * x_scale[:, None] / y_scale

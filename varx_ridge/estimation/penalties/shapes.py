@@ -40,8 +40,7 @@ class Shape:
     def features(self) -> sparse.csr_array:
         """All features as rows, (hyperparameters, m K)."""
         rows = [
-            np.broadcast_to(hyperparameter.feature, self.base.shape)
-            for hyperparameter in self.hyperparameters
+            np.broadcast_to(x.feature, self.base.shape) for x in self.hyperparameters
         ]
         return sparse.vstack(
             [sparse.csr_array(1.0 * row.reshape(1, -1)) for row in rows]
@@ -58,6 +57,7 @@ class Shape:
         return np.append(slope.sum(), self.features @ slope.ravel())
 
     def at(self, lam: float | Array, values: Array | None = None) -> Shrinkage:
+        """The strengths lam x base x exp(sum of value x feature)."""
         excluded = np.isinf(self.base)
         strength = lam * np.where(excluded, 0.0, self.base)
         if self.hyperparameters:

@@ -126,9 +126,8 @@ class Custom(Penalty):
             return like_params(self.weights, layout, "weights", fill=1.0), []
         weights = np.ones((layout.size, 1))
         # Whole series first, so that a single lag's weight overrides its series'.
-        for name in sorted(
-            self.weights, key=lambda n: -layout.find(n, "weights").sum()
-        ):
+        sizes = {name: layout.find(name, "weights").sum() for name in self.weights}
+        for name in sorted(sizes, key=lambda name: -sizes[name]):
             weights[layout.find(name, "weights")] = self.weights[name]
         return weights, []
 

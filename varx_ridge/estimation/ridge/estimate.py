@@ -96,12 +96,8 @@ class RidgeEstimate(Estimate):
         if not self.weighting.robust:
             return self
         weights = self.weighting.fixed
-        fixed = replace(
-            self,
-            weighting=replace(
-                self.weighting, robust=False, rows=weights, equations=None
-            ),
-        )
+        weighting = replace(self.weighting, robust=False, rows=weights, equations=None)
+        fixed = replace(self, weighting=weighting)
         if self.weighting.equations is None:
             return fixed.under(self.shrinkage)
         assert weights is not None
@@ -129,9 +125,7 @@ class RidgeEstimate(Estimate):
 
     def with_shrunk_sigma(self, share: float) -> Self:
         other = super().with_shrunk_sigma(share)
-        if self.weighting.robust and "with_fixed_weights" in vars(
-            self
-        ):  # costly to redo
+        if self.weighting.robust and "with_fixed_weights" in vars(self):  # it is costly
             vars(other)["with_fixed_weights"] = self.with_fixed_weights
         return other
 
@@ -156,15 +150,9 @@ class RidgeEstimate(Estimate):
     def under(self, shrinkage: Shrinkage) -> Self:
         """The same regression under other strengths, with one weight for each row."""
         solution = RidgeSolution(self.data, shrinkage)
-        return type(self)(
-            self.design,
-            solution.params,
-            self.lam,
-            self.penalty,
-            replace(self.weighting, equations=None),
-            shrinkage=shrinkage,
-            factored=solution,
-        )
+        weighting = replace(self.weighting, equations=None)
+        found = self.design, solution.params, self.lam, self.penalty, weighting
+        return type(self)(*found, shrinkage=shrinkage, factored=solution)
 
     def permuted(self, cells: tuple[Indices, ...]) -> Self:
         strength, center = self.shrinkage.strength[cells], self.shrinkage.center[cells]

@@ -5,7 +5,7 @@ from scipy import special
 
 from varx_ridge._types import Array, Mask
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
-from varx_ridge.solvers.influence import free_basis
+from varx_ridge.solvers.influence import free_basis, partial_out
 from varx_ridge.solvers.ridge import MAX_FREED
 
 _MIN_OWN_VARIATION = 1e-5  # below this, a regressor repeats others
@@ -26,7 +26,7 @@ def screened(fit: RidgeEstimate, ratios: Array) -> Mask:
         # Of exact copies the first is freed, whichever way rounding falls.
         columns = np.argsort(-ratios[:, i].round(4), kind="stable")[:count]
         basis = free_basis(x, free)[0]
-        rest = x[:, columns] - basis @ (basis.T @ x[:, columns])
+        rest = partial_out(basis, x[:, columns])
         own = np.abs(np.linalg.qr(rest)[1].diagonal())
         chosen[columns, i] = own > _MIN_OWN_VARIATION * np.linalg.norm(rest, axis=0)
     return chosen

@@ -27,7 +27,7 @@ from varx_ridge.solvers.regression import weighted
 from varx_ridge.solvers.ridge import RidgeSolution
 from varx_ridge.solvers.single import SingleRidge
 
-_ROBUST_PASSES = 4
+_ROBUST_PASSES = 4  # a fixed number, so that lam and the penalty reproduce a fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +48,7 @@ class RidgeSettings:
 
 
 def estimate_ridge(design: Design, settings: RidgeSettings) -> RidgeEstimate:
+    """b_i = c_i + (x'Wx + L_i)^-1 x'W(y_i - x c_i), after tuning what is open."""
     with solving(design):
         problem = Problem(design, settings.penalty, settings.weights, settings.form)
         tuning = None
@@ -110,17 +111,15 @@ def _tune(
 
 
 def _reweighted(problem: Problem, at: Optimum, settings: RidgeSettings) -> Problem:
+    """One step of iteratively reweighted least squares; see `row_weights`."""
     require_rows(problem, at.lam)
     design, fit = problem.design, problem.family.solve(at.lam, at.values)
     ones = np.ones(len(design.y))
     given = ones if settings.weights is None else settings.weights
     resid, follows = design.y - design.x @ fit.params, settings.robust == "volatility"
-    weights = given * row_weights(
-        without_flat_stretches(resid, design.in_flat_stretch) if follows else resid,
-        ones if problem.weights is None else problem.weights,
-        fit.df,
-        follow_volatility=follows,
-    )
+    sizes = without_flat_stretches(resid, design.in_flat_stretch) if follows else resid
+    before = ones if problem.weights is None else problem.weights
+    weights = given * row_weights(sizes, before, fit.df, follows)
     return replace(problem, weights=weights * given.sum() / weights.sum())
 
 
@@ -139,16 +138,9 @@ def _solve(
     weighting = Weighting(
         settings.weights, settings.robust, weights, None, settings.inverse_variances
     )
+    found = design, params, lam, problem.penalty, weighting, tuning
     estimate = RidgeEstimate(
-        design,
-        params,
-        lam,
-        problem.penalty,
-        weighting,
-        tuning,
-        shrinkage=shrinkage,
-        form=settings.form,
-        factored=solution,
+        *found, shrinkage=shrinkage, form=settings.form, factored=solution
     )
     if settings.robust == "volatility":
         return _refit_each_equation(estimate)

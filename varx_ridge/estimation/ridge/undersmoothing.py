@@ -13,7 +13,7 @@ from varx_ridge._types import Array, RidgeCriterion, Solver
 from varx_ridge.data.design import Design
 from varx_ridge.errors import InputError, option
 from varx_ridge.estimation.estimate import Estimate
-from varx_ridge.estimation.penalties.base import Penalty, build_shape
+from varx_ridge.estimation.penalties.base import Penalty, build_shape, common_settings
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.ridge.exemptions import screened, t_over_threshold
@@ -39,6 +39,7 @@ def fit_ridge(design: Design, settings: RidgeSettings) -> RidgeEstimate:
 
 
 def _for_inference(design: Design, settings: RidgeSettings) -> RidgeEstimate:
+    """The empirical Bayes fit, `undersmoothed`."""
     if not isinstance(settings.penalty, Minnesota) or settings.penalty.ceiling:
         raise InputError(
             f"{option('lam', 'inference')} tunes a Minnesota penalty and then lightens "
@@ -51,12 +52,8 @@ def _for_inference(design: Design, settings: RidgeSettings) -> RidgeEstimate:
     )
     fit = undersmoothed(empirical_bayes, settings.solver)
     problem = Problem(design, fit.penalty, fit.weighting.rows)
-    curve = partial(
-        trace_curve,
-        Criterion(problem, "evidence"),
-        Optimum(float(fit.lam), np.empty(0)),
-        1.0,
-    )
+    optimum = Optimum(float(fit.lam), np.empty(0))
+    curve = partial(trace_curve, Criterion(problem, "evidence"), optimum, 1.0)
     return replace(fit, tuning=Tuning("inference", None, "", curve))
 
 
@@ -121,10 +118,7 @@ def untuned_minnesota(penalty: Penalty, design: Design) -> Minnesota:
     A penalty set by hand says nothing of how large coefficients are, so only its
     centre is kept, and which coefficients it leaves unpenalised.
     """
-    layout, free = design.layout, penalty.free
-    shape = Minnesota(
-        center=penalty.center, free=free, penalize_trend=penalty.penalize_trend
-    )
+    layout, shape = design.layout, Minnesota(**common_settings(penalty))
     spared, already = (build_shape(x, design).base == 0 for x in (penalty, shape))
     return replace(shape, exempt=layout.pairs(spared & ~already))
 
@@ -139,9 +133,8 @@ def undersmoothed(
     Those that stand out on their own are not penalised at all.
     """
     design, log_evidence = empirical_bayes.design, _log_evidence(empirical_bayes)
-    unit = (
-        empirical_bayes.nobs * empirical_bayes.mean_weight / float(empirical_bayes.lam)
-    )
+    rows = empirical_bayes.nobs * empirical_bayes.mean_weight
+    unit = rows / float(empirical_bayes.lam)
 
     def with_floor(log_floor: float) -> RidgeEstimate:
         return with_ceiling(empirical_bayes, float(unit * np.exp(-log_floor)))

@@ -30,7 +30,11 @@ def log_determinant(sigma: Array, diagonal: bool = False) -> float:
 
 
 def information_criteria(log_det: float, df: Array, nobs: int) -> dict[str, float]:
-    """AIC, BIC, HQ and FPE from ln det(U'U / n) and each equation's df."""
+    """AIC, BIC, HQ and FPE from ln det(U'U / n) and each equation's df.
+
+    They are Lütkepohl's (2005, section 4.3), with effective degrees of freedom in place
+    of the number of coefficients.
+    """
     found = {
         name: log_det + price(nobs) * float(df.sum()) / nobs
         for name, price in PRICES.items()
@@ -50,7 +54,12 @@ def residual_df_floor(nobs: int, neqs: int, free: float) -> tuple[float, bool]:
 
 
 def evidence(log_det: Array, objective: Array, nobs: int, free: Array | int) -> float:
-    """-2 / (n K) times the log marginal likelihood, up to a constant."""
+    """-2 / (n K) times the log marginal likelihood, up to a constant.
+
+    Each equation adds ln det(G + L) - ln det L + (n - f) ln(S / n), where S is the
+    penalised sum of squares and f counts the free columns. Those and ln sigma have flat
+    priors (MacKay 1992).
+    """
     terms = log_det + (nobs - free) * np.log(np.maximum(objective, _TINY) / nobs)
     return float(terms.mean() / nobs)
 
@@ -64,6 +73,7 @@ def evidence_gradient(fit: RidgeSolution, free: Array) -> Array:
 
 
 def generalised_cv(rss: Array, df: Array, nobs: int) -> float:
+    """The mean log of n RSS / (n - df)^2 (Golub, Heath and Wahba 1979)."""
     return float(mean_log(rss * nobs / np.maximum(nobs - df, 1e-9) ** 2))
 
 
@@ -78,4 +88,5 @@ def leave_one_out(resid: Array, leverage: Array, nobs: int) -> Array:
 
 
 def mean_log(mean_squares: Array) -> Array:
+    """The mean over equations of the log."""
     return np.asarray(np.log(np.maximum(mean_squares, _TINY)).mean(axis=-1))

@@ -34,9 +34,8 @@ class DualEvidence:
         expected[own] = common[self.own]
         is_shared = (expected == common[:, None]).all() and np.isfinite(common).all()
         own_product = shape.base[own] * common[self.own]
-        self.applies = (
-            is_shared and np.isfinite(own_product).all() and own_product.all()
-        )
+        has_own = np.isfinite(own_product).all() and own_product.all()
+        self.applies = is_shared and has_own
         if not self.applies:
             return
         features = [np.ones(1), *(each.feature for each in shape.hyperparameters)]

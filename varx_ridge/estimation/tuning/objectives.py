@@ -52,6 +52,7 @@ class Criterion(Objective):
                 )
 
     def score(self, fit: Fit) -> float:
+        """The criterion of one fit; `criteria` has the formulas."""
         nobs = fit.data.nobs
         if self.label == "evidence":
             return criteria.evidence(

@@ -67,11 +67,8 @@ class Problem:
 
     @property
     def mean_weight(self) -> float:
-        return (
-            1.0
-            if self.weights is None
-            else float(self.weights[self.weights > 0].mean())
-        )
+        weights = self.weights
+        return 1.0 if weights is None else float(weights[weights > 0].mean())
 
     @property
     def family(self) -> Family:
@@ -79,13 +76,8 @@ class Problem:
 
     def settled(self, values: Array) -> tuple[float, Penalty]:
         """A factor for lam, and the penalty at these hyperparameters."""
-        tuned = dict(
-            zip(
-                (hyperparameter.name for hyperparameter in self.shape.hyperparameters),
-                values,
-                strict=True,
-            )
-        )
+        names = [each.name for each in self.shape.hyperparameters]
+        tuned = dict(zip(names, values, strict=True))
         return self.penalty.settled(tuned, self.design.layout)
 
     def lam_range(self, values: Array | None = None) -> tuple[float, float]:
@@ -98,9 +90,8 @@ class Problem:
         )
         inverse = self.mean_weight / np.where(unit.penalised, unit.strength, np.inf)
         has_free = (unit.strength == 0).any()
-        variation = ((x - has_free * x.mean(axis=0)) ** 2).sum(axis=0)[
-            :, None
-        ] * inverse
+        squares = ((x - has_free * x.mean(axis=0)) ** 2).sum(axis=0)
+        variation = squares[:, None] * inverse
         # For trending series, changes show the weakest direction better than levels.
         change = (np.diff(x, axis=0) ** 2).sum(axis=0)[:, None] * inverse
         high = 1e4 * variation.sum(axis=0).max()

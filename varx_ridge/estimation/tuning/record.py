@@ -26,6 +26,11 @@ class Tuning:
     note: str
     source: Curve | Callable[[], Curve]
 
+    @property
+    def method(self) -> str:
+        """The criterion without a splitter's arguments. Files hold only the whole."""
+        return self.criterion.partition("(")[0]
+
     @cached_property
     def curve(self) -> Curve:
         return self.source if isinstance(self.source, Curve) else self.source()

@@ -11,7 +11,7 @@ from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.tuning.objectives import Criterion, Objective, Scorer
 from varx_ridge.estimation.tuning.problem import Problem, require_rows, solving
 
-_POINTS_PER_DECADE = 3
+_POINTS_PER_DECADE = 3  # only to bracket the minimum
 # Below this many penalised degrees of freedom, an equation has lost them all.
 _MIN_PENALISED_DF = 0.01
 
@@ -32,11 +32,8 @@ def search(
     if not len(values):
         return _line_search(objective, values)
     low, high = problem.lam_range()
-    if (
-        start is None
-        and objective.label == "evidence"
-        and problem.penalty.is_scale_free
-    ):
+    is_smooth = objective.label == "evidence" and problem.penalty.is_scale_free
+    if start is None and is_smooth:
         # The evidence is smooth, and peaks near a prior that explains a share of
         # the variance; a line search first would cost as much as the rest.
         start = Optimum(
@@ -48,8 +45,7 @@ def search(
     if not objective.has_gradient:
         found = _line_search(objective, values)
         if abs(np.log(found.lam / lam)) > 0.1:
-            # The line search found another valley, where the hyperparameters may differ
-            # too.
+            # At another local minimum the hyperparameters may differ too.
             found = _line_search(objective, _descend(objective, found, bounds)[1])
         return found
     if (problem.family.solve(lam, values).df - problem.free).max() < _MIN_PENALISED_DF:
@@ -94,10 +90,12 @@ def admissible_range(objective: Objective, values: Array | None) -> tuple[float,
 
 
 def log_grid(low: float, high: float, per_decade: float = _POINTS_PER_DECADE) -> Array:
+    """Values from `low` to `high`, evenly spaced in logs."""
     return np.geomspace(low, high, int(per_decade * np.log10(high / low)) + 2)
 
 
 def _line_search(objective: Objective, values: Array, coarse: bool = False) -> Optimum:
+    """The best lam on a log grid, refined by Brent's method unless `coarse`."""
     low, high = admissible_range(objective, values)
     if low == high:
         squeezed = objective.floor and objective.problem.shape.at(1.0).penalised.any()
@@ -158,12 +156,7 @@ def _descend(
             return float(value), point[:0]
         return float(value), (size * slope + np.append(0, precision * away)) / stretch
 
-    bounds = np.array(
-        [
-            lam_bounds,
-            *(hyperparameter.bounds for hyperparameter in shape.hyperparameters),
-        ]
-    )
+    bounds = np.array([lam_bounds, *(each.bounds for each in shape.hyperparameters)])
     # Validation scores are much flatter than the evidence.
     tolerance = max(max_slope, 1e-3 if objective.label == "evidence" else 1e-4)
     first = np.clip(np.append(np.log(start.lam), start.values), *bounds.T)

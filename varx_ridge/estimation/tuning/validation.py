@@ -39,9 +39,8 @@ class ValidationRows:
     @property
     def root_weights(self) -> Array:
         rows = self.rows[-1:] if self.horizon > 1 else self.rows
-        return (
-            np.ones(len(rows)) if self.weights is None else np.sqrt(self.weights[rows])
-        )
+        weights = np.ones(len(rows)) if self.weights is None else self.weights[rows]
+        return np.sqrt(weights)
 
 
 class Validation(Objective):
@@ -69,11 +68,10 @@ class Validation(Objective):
             for _, test in splits.pairs
         ]
         self.count = sum(np.count_nonzero(test.root_weights) for test in self.tests)
-        self.folds = list(
-            run_tasks(
-                _training_family, problem, splits.pairs, n_jobs, progress, "Folds"
-            )
+        folds = run_tasks(
+            _training_family, problem, splits.pairs, n_jobs, progress, "Folds"
         )
+        self.folds = list(folds)
 
     def along(self, values: Array | None) -> Scorer:
         fits = list(run_tasks(_along, values, self.folds, self.n_jobs, False))
@@ -86,6 +84,7 @@ class Validation(Objective):
         return lambda lams: np.array([score(lam) for lam in lams])
 
     def at(self, lam: float, values: Array) -> tuple[float, Array | None]:
+        """The mean log of each equation's validation error, with its exact gradient."""
         squares = np.zeros(self.problem.free.shape)
         slope = np.zeros(self.problem.shape.base.shape)
         for fold, test in zip(self.folds, self.tests, strict=True):

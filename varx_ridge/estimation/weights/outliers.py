@@ -5,8 +5,8 @@ import numpy as np
 from varx_ridge._types import Array, Indices
 from varx_ridge.data.design import Design
 
-_EXTREME_SIZE = 5.4
-_DOMINANT_SHARE = 0.1
+# These only decide a warning: 2020 passes both in macro data, and 2008 does not.
+_EXTREME_SIZE, _DOMINANT_SHARE = 5.4, 0.1
 
 
 def extreme_rows(design: Design) -> Indices:
@@ -20,9 +20,8 @@ def extreme_rows(design: Design) -> Indices:
     layout, rows = design.layout, len(design.y)
     if rows < 30:
         return np.array([], int)
-    known = design.x[
-        :, : layout.first_lag if layout.first_lag < rows / 2 else layout.n_trend
-    ]
+    count = layout.first_lag if layout.first_lag < rows / 2 else layout.n_trend
+    known = design.x[:, :count]
     known = known / np.maximum(np.abs(known).max(axis=0), 1e-300)
     gram = known.T @ known
     # The jitter lets collinear exog through.

@@ -4,8 +4,9 @@ import numpy as np
 
 from varx_ridge._types import Array, Mask
 
-TAIL_DF = 4.0
-_EQUATION_TAIL_DF = 5.0
+# The degrees of freedom are about the 4 that Lange, Little and Taylor (1989) advise.
+# The other values were chosen on the panels of benchmarks/forecasts.py.
+TAIL_DF, _EQUATION_TAIL_DF = 4.0, 5.0
 # How much of a row's volatility carries over to its neighbour.
 _COMMON_MEMORY, _EQUATION_MEMORY = 0.8, 0.9
 # The calmest stretch counts as if it had this share of the usual variance.
@@ -17,7 +18,11 @@ ROBUST_KINDS = (True, "volatility")
 def row_weights(
     resid: Array, weights: Array, edf: Array, follow_volatility: bool = False
 ) -> Array:
-    """Student-t weights (n,), (4 + K) / (4 + sum_i u_ti^2 / s_ii), up to a factor."""
+    """Student-t weights (n,), (4 + K) / (4 v_t + sum_i u_ti^2 / s_ii), up to a factor.
+
+    This is the E step for Student-t errors (Lange, Little and Taylor 1989). v is 1, or
+    with `follow_volatility` a two-sided moving geometric mean of the rows' sizes.
+    """
     count = np.count_nonzero(weights)
     variances = weights @ resid**2 / weights.sum() * count / (count - edf)
     size = (resid**2 / np.maximum(variances, _EXACT)).mean(axis=1)
@@ -32,7 +37,11 @@ def row_weights(
 
 
 def equation_weights(resid: Array, common: Array) -> Array:
-    """The common weights (n,), adapted to one equation's own volatility and tails."""
+    """The common weights (n,), adapted to one equation's own volatility and tails.
+
+    They are multiplied by 1 / (5 v_t + z_t^2), where z is the standardised residual and
+    v a two-sided moving mean of its squares, each capped at 9.
+    """
     size = common * resid**2
     size /= max(size[common > 0].mean(), _EXACT)
     volatility = _smooth(np.minimum(size, 9.0), common > 0, _EQUATION_MEMORY)

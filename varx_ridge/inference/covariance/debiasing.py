@@ -11,7 +11,7 @@ from varx_ridge.estimation.penalties.base import build_shape
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, estimate_ridge
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.inference.covariance.estimators import Sandwich
-from varx_ridge.solvers.influence import free_basis
+from varx_ridge.solvers.influence import free_basis, partial_out
 from varx_ridge.solvers.regression import invert_triangle, weighted
 
 # A share of the theoretical sqrt(2 ln m / n); less of it leaves less bias.
@@ -47,14 +47,12 @@ def debias(estimate: Estimate) -> tuple[Array, Array]:
 
 def _nodewise(x: Array, free: np.ndarray) -> Array:
     """M (m, n) such that M x is close to the identity."""
-    from varx_ridge.solvers.coordinate_descent import (
-        lasso_path,  # numba is slow to import
-    )
+    from varx_ridge.solvers.coordinate_descent import gram_lasso  # numba is slow
 
     rows, size = x.shape
     require_memory(4.0 * size**2, "The debiased lasso", "Use fewer regressors.")
     basis, upper = free_basis(x, free)
-    rest = x - basis @ (basis.T @ x)
+    rest = partial_out(basis, x)
     norms = np.linalg.norm(rest, axis=0)
     varies = norms > 1e-12 * np.linalg.norm(x, axis=0)
     unit = rest / np.where(varies, norms, np.inf)
@@ -63,22 +61,9 @@ def _nodewise(x: Array, free: np.ndarray) -> Array:
     level = _NODEWISE_SHARE * np.sqrt(2 * np.log(size) / rows)
     lams = np.tile(np.geomspace(max(0.5, level), level, 6), (size, 1))
     coefs = np.zeros((size, lams.shape[1], size))
-    lasso_path(
-        gram,
-        True,
-        gram,
-        np.ones(size),
-        l1,
-        np.zeros((size, size)),
-        lams,
-        coefs,
-        False,
-        1e-7,
-        False,
-    )
+    gram_lasso(gram, gram, np.ones(size), l1, lams, coefs, False, 1e-7)
     scores = unit.T - coefs[:, -1] @ unit.T
-    influence = (
-        scores / np.where(varies, np.einsum("jn,nj->j", scores, rest), np.inf)[:, None]
-    )
+    own = np.einsum("jn,nj->j", scores, rest)
+    influence = scores / np.where(varies, own, np.inf)[:, None]
     influence[free] = invert_triangle(upper) @ (basis.T - basis.T @ x @ influence)
     return influence

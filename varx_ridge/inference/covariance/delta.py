@@ -28,10 +28,7 @@ def sigma_covariance(estimate: Estimate, kind: SigmaCov = "gaussian") -> Array:
     column, row = np.triu_indices(len(sigma))
     require_memory(3.0 * len(row) ** 2, "The covariance of Sigma", "Use fewer series.")
     if kind == "gaussian":
-        # 2 D+ (Sigma kron Sigma) D+', element by element.
-        pairs = sigma[np.ix_(row, row)] * sigma[np.ix_(column, column)]
-        pairs += sigma[np.ix_(row, column)] * sigma[np.ix_(column, row)]
-        pairs /= estimate.effective_rows
+        pairs = wishart_covariance(sigma, row, column) / estimate.effective_rows
     else:
         errors = estimate.errors
         scores = _scores_of_mean(estimate, errors[:, row] * errors[:, column])
@@ -40,15 +37,23 @@ def sigma_covariance(estimate: Estimate, kind: SigmaCov = "gaussian") -> Array:
     return np.asarray(pairs * np.outer(kept, kept))
 
 
+def wishart_covariance(sigma: Array, a: Indices, b: Indices) -> Array:
+    """n Cov(s_ab, s_cd) = s_ac s_bd + s_ad s_bc, for the entries (a, b) of Sigma.
+
+    For vech(Sigma) it is 2 D+ (Sigma kron Sigma) D+' (Lütkepohl 2005, section 3.4).
+    """
+    direct = sigma[np.ix_(a, a)] * sigma[np.ix_(b, b)]
+    return np.asarray(direct + sigma[np.ix_(a, b)] * sigma[np.ix_(b, a)])
+
+
 def _scores_of_mean(estimate: Estimate, products: Array) -> Array:
     """Each row's share of the error in the weighted mean of products (n, q)."""
     weights = estimate.fixed_weights[:, None]
     terms = weights * products
     if estimate.weighting.inverse_variances:
         weights = 1.0 * (weights > 0)
-    return np.asarray(
-        np.asarray(terms - weights * terms.sum(axis=0) / estimate.nobs) / estimate.nobs
-    )
+    centred: Array = terms - weights * terms.sum(axis=0) / estimate.nobs
+    return centred / estimate.nobs
 
 
 def response_variances(
@@ -205,10 +210,8 @@ class Linearisation:
     def _directions(self, cells: int) -> Iterator[tuple[Array, Array]]:
         noise, bias = self._roots
         neqs, size = noise.shape[:2]
-        for params in chain(
-            directions(noise, self._mixing, cells),
-            directions(bias, np.eye(neqs), cells),
-        ):
+        of_noise = directions(noise, self._mixing, cells)
+        for params in chain(of_noise, directions(bias, np.eye(neqs), cells)):
             yield params, np.zeros((len(params), neqs, neqs))
         basis = np.eye(self._sigma_root.shape[1])
         for part in batches(len(basis), cells + size * neqs):

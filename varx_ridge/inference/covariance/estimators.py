@@ -3,7 +3,7 @@
 Block (a, b) is coupling[a, b] F_a F_b', plus B_a B_a' on the diagonal.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,8 +16,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.estimation.tuning.problem import solving
 from varx_ridge.solvers.regression import row_squares, weighted
-from varx_ridge.solvers.ridge import RidgeSolution, Shrinkage
-from varx_ridge.solvers.single import SingleRidge
+from varx_ridge.solvers.ridge import Shrinkage
 
 
 class Covariance:
@@ -37,10 +36,6 @@ class Covariance:
         """F and B of one equation; B may have no columns."""
         raise NotImplementedError
 
-    def each_roots(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
-        """`roots` of every equation, or of the first if they are `shared`."""
-        return (self.roots(i, vectors) for i in range(1 if self.shared else self.neqs))
-
     @cached_property
     def variances(self) -> Array:
         """The diagonal, as (m, K)."""
@@ -48,11 +43,9 @@ class Covariance:
         if self.shared:
             return np.outer(row_squares(self.roots(0)[0]), scale)
         roots = map(self.roots, range(self.neqs))
+        pairs = zip(scale, roots, strict=True)
         return np.column_stack(
-            [
-                variance * row_squares(noise) + row_squares(bias)
-                for variance, (noise, bias) in zip(scale, roots, strict=True)
-            ]
+            [v * row_squares(f) + row_squares(b) for v, (f, b) in pairs]
         )
 
     def joint(self, equations: Sequence[int], vectors: Array | None = None) -> Array:
@@ -89,23 +82,22 @@ class Sandwich(Covariance):
         self.shrinkage = estimate.shrinkage
         self.shared = self.shrinkage.is_common and estimate.weighting.equations is None
 
+    @cached_property
+    def _bias_sd(self) -> Array | None:
+        """How far (m, K) the true coefficients may lie from the penalty's centre."""
+        return None
+
     def roots(self, equation: int, vectors: Array | None = None) -> tuple[Array, Array]:
         solution, number = self.estimate.solved(equation)
         noise = solution.influence(number, vectors)
-        bias = self._bias(equation, solution, number, vectors, noise)
+        bias = noise[:, :0]
+        if (sd := self._bias_sd) is not None and vectors is None:
+            bias = (np.eye(self.size) - solution.resolution(number)) * sd[:, equation]
+        elif sd is not None and vectors is not None:
+            bias = (vectors - noise @ solution.data.x) * sd[:, equation]
         if solution.data.weights is not None:
             noise = weighted(solution.data.basis @ noise.T, solution.data.weights).T
         return noise, bias
-
-    def _bias(
-        self,
-        equation: int,
-        solution: RidgeSolution,
-        number: int,
-        vectors: Array | None,
-        noise: Array,
-    ) -> Array:
-        return noise[:, :0]
 
 
 class BiasAware(Sandwich):
@@ -125,43 +117,6 @@ class BiasAware(Sandwich):
         posterior = (fit.params - self.shrinkage.center) ** 2
         posterior += (1 - fit.df_by_coefficient) * prior_sd**2
         return np.where(prior_sd > 0, np.sqrt(np.maximum(posterior, prior_sd**2)), 0.0)
-
-    def each_roots(self, vectors: Array) -> Iterator[tuple[Array, Array]]:
-        estimate = self.estimate
-        if self.shared:
-            yield self.roots(0, vectors)
-        elif estimate.weighting.equations is not None:
-            yield from (self._under_own_weights(i, vectors) for i in range(self.neqs))
-        else:
-            data = estimate.data
-            rows = (
-                None if data.weights is None else weighted(data.basis, data.weights).T
-            )
-            for i, (noise, seen) in enumerate(estimate.solution.influences(vectors)):
-                bias = (vectors - seen) * self._bias_sd[:, i]
-                yield noise if rows is None else noise @ rows, bias
-
-    def _under_own_weights(self, equation: int, vectors: Array) -> tuple[Array, Array]:
-        x, strength = self.estimate.design.x, self.shrinkage.strength[:, equation]
-        weights = self.estimate.weighting.of(equation)
-        assert weights is not None
-        root = np.sqrt(weights)
-        noise = SingleRidge(x, weights, strength).influence(vectors) * root
-        return noise, (vectors - noise @ x) * self._bias_sd[:, equation]
-
-    def _bias(
-        self,
-        equation: int,
-        solution: RidgeSolution,
-        number: int,
-        vectors: Array | None,
-        noise: Array,
-    ) -> Array:
-        if vectors is None:
-            missed = np.eye(self.size) - solution.resolution(number)
-        else:
-            missed = vectors - noise @ solution.data.x
-        return np.asarray(missed * self._bias_sd[:, equation])
 
 
 class LeastSquares(Covariance):
@@ -190,7 +145,11 @@ class LeastSquares(Covariance):
 
 
 class Heteroskedastic(Covariance):
-    """White's covariance in its four forms, and Newey and West's."""
+    """White's covariance in its four forms, and Newey and West's (1987).
+
+    The sandwich's filling has u_t^2 (HC0), times n / (n - df) (HC1), over 1 - h_t (HC2)
+    or over (1 - h_t)^2 (HC3), for leverages h (MacKinnon and White 1985).
+    """
 
     estimate: RidgeEstimate
 
@@ -263,6 +222,7 @@ def bartlett_sums(scores: Array, times: Indices, maxlags: int) -> Array:
 
 
 def newey_west_lags(nobs: int) -> int:
+    """Newey and West's (1994) bandwidth, 4 (n / 100)^(2/9)."""
     return int(4 * (nobs / 100) ** (2 / 9))
 
 

@@ -34,7 +34,10 @@ class Ratio:
         )
 
     def ends(self, critical: float | Array) -> Ends:
-        """Infinite where the denominator may be zero, and the set has no bounds."""
+        """The roots r of (a - r b)^2 = critical^2 Var(a - r b), for the ratio a / b.
+
+        They are infinite where b may be zero, and the set has no bounds (Fieller 1954).
+        """
         square, ratio = critical**2, self.numerator / self.denominator
         # About the estimate, so that a ratio which is known exactly loses no digits.
         cross = self.covariance - ratio * self.denominator_variance
@@ -45,10 +48,8 @@ class Ratio:
         middle = ratio - square * cross / safe
         discriminant = (square * cross) ** 2 + safe * square * np.maximum(variance, 0)
         half = np.where(lead > 0, np.sqrt(discriminant) / safe, np.inf)
-        return (
-            np.where(is_known, ratio, middle - half),
-            np.where(is_known, ratio, middle + half),
-        )
+        lower = np.where(is_known, ratio, middle - half)
+        return lower, np.where(is_known, ratio, middle + half)
 
 
 def instrumented_responses(

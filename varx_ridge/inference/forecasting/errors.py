@@ -15,7 +15,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.solvers.regression import row_squares
 
-_MAX_PROBES = 8
+_MAX_PROBES = 8  # for speed: the second-order term pools more shocks into this many
 
 
 class ForecastErrors(Protocol):
@@ -65,11 +65,10 @@ class EstimationError:
         vectors = np.vstack([regressors.reshape(rows, size), surprises])
         noises, biases = [], []
         is_same_step = np.tile(np.eye(steps), (self.scenarios, self.scenarios))
-        for i, (noise, bias) in enumerate(covariance.each_roots(vectors)):
-            of_noise, of_bias = (
-                row_squares(root[rows:].reshape(steps, -1)).cumsum()
-                for root in (noise, bias)
-            )
+        for i in range(1 if covariance.shared else covariance.neqs):
+            noise, bias = covariance.roots(i, vectors)
+            of_noise = row_squares(noise[rows:].reshape(steps, -1)).cumsum()
+            of_bias = row_squares(bias[rows:].reshape(steps, -1)).cumsum()
             second = np.minimum(self.sigma[i, i] * of_noise + of_bias, 4 * of_bias)
             in_common = is_same_step * np.tile(second, self.scenarios)
             noises.append(noise[:rows] @ noise[:rows].T)
@@ -169,6 +168,7 @@ def _regressor_surprises(estimate: Estimate, steps: int) -> Array:
 
 
 def quadratic(loadings: Array, sigma: Array) -> Array:
+    """The sum over dates of l_t' Sigma l_t, for loadings (q, h, K)."""
     flat = loadings.reshape(-1, len(sigma))
     return np.asarray(((flat @ sigma) * flat).reshape(len(loadings), -1).sum(axis=1))
 
@@ -184,35 +184,20 @@ def average_estimation_error(covariance: Covariance, steps: int) -> Array:
             "get_forecast includes estimation error for any model."
         )
     roots = [covariance.roots(i) for i in range(layout.neqs)]
-    moment = np.mean(
-        [
-            f @ f.T + b @ b.T / v
-            for (f, b), v in zip(roots, np.diag(estimate.sigma), strict=True)
-        ],
-        axis=0,
-    )
+    pairs = zip(roots, np.diag(estimate.sigma), strict=True)
+    moment = np.mean([f @ f.T + b @ b.T / v for (f, b), v in pairs], axis=0)
     ahead = [x]
     for _ in range(steps - 1):
         last = ahead[-1]
-        shifted = (
-            last[:, : layout.first_lag],
-            last @ estimate.params,
-            last[:, layout.first_lag :],
-        )
+        terms, lags = np.split(last, [layout.first_lag], axis=1)
+        shifted = terms, last @ estimate.params, lags
         ahead.append(np.hstack(shifted)[:, : layout.size])
     moments = np.tensordot(
         np.array(ahead) @ moment, np.array(ahead), ((1, 2), (1, 2))
     ) / len(x)
     phi = process.responses(estimate.coefs, steps - 1)
-    return np.array(
-        [
-            np.einsum(
-                "ij,iab,jcb->ac",
-                moments[: h + 1, : h + 1],
-                phi[h::-1] @ estimate.sigma,
-                phi[h::-1],
-                optimize=True,
-            )
-            for h in range(steps)
-        ]
-    )
+    added = np.empty_like(phi)
+    for h in range(steps):
+        factors = moments[: h + 1, : h + 1], phi[h::-1] @ estimate.sigma, phi[h::-1]
+        added[h] = np.einsum("ij,iab,jcb->ac", *factors, optimize=True)
+    return added

@@ -32,7 +32,7 @@ class NormalMarginals:
         return as_counts(found, self.transforms)
 
     def below(self, values: Array | float, or_equal: bool = False) -> Array:
-        """The chances (h, K) of lying under `values`."""
+        """The probabilities (h, K) of lying under `values`."""
         values = np.broadcast_to(values, self.median.shape)
         floors = np.array([each.floor for each in self.transforms])
         is_beneath = values < floors if or_equal else values <= floors
@@ -42,9 +42,8 @@ class NormalMarginals:
             )
             probabilities = special.ndtr(distance / self.level_sd)
         at_a_certain_value = (distance == 0) & (self.level_sd == 0)
-        return (
-            np.where(at_a_certain_value, float(or_equal), probabilities) * ~is_beneath
-        )
+        probabilities = np.where(at_a_certain_value, float(or_equal), probabilities)
+        return probabilities * ~is_beneath
 
 
 def as_counts(values: Array, transforms: list[Transform]) -> Array:
@@ -122,6 +121,9 @@ _SHARES = (np.arange(200) + 0.5) / 200
 
 
 def crps(marginals: Marginals, outcomes: Array) -> Array:
-    """The continuous ranked probability score (h, K): twice the mean pinball loss."""
+    """The continuous ranked probability score (h, K): twice the mean pinball loss.
+
+    The mean runs over 200 quantiles (Gneiting and Ranjan 2011).
+    """
     miss = outcomes - marginals.quantiles(_SHARES)
     return np.asarray(2 * (miss * (_SHARES[:, None, None] - (miss < 0))).mean(axis=0))

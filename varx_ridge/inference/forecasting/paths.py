@@ -45,9 +45,7 @@ class FuturePath:
     given: Array  # (h, K) in original units, NaN where free
     given_sd: Array  # (h, K) in original units, 0 where a value is certain
     scales: Array  # (h, K): the innovations' expected size, as multiples of sigma's
-    policy_impact: Array | None = (
-        None  # (K, s): the impact of the only shocks that may adjust
-    )
+    policy_impact: Array | None = None  # (K, s): of the only shocks that may adjust
     ragged: int = 0  # the first rows, which are past: any shock may explain those
 
     @property
@@ -62,6 +60,12 @@ class FuturePath:
 
     @cached_property
     def _expected(self) -> tuple[Array, Array]:
+        """The path under the least innovations that meet the conditions.
+
+        Those are S L' (L S L')^-1 times what the free path misses them by, where L has
+        the conditions' loadings on the innovations, and S is their covariance (Waggoner
+        and Zha 1999).
+        """
         path = process.forecast(self.coefs, self.drive, self.history)
         fixed = ~np.isnan(self.given.T)
         if not fixed.any():
@@ -190,9 +194,8 @@ class FuturePath:
         steps, neqs = self.drive.shape
         require_interval_memory(steps, neqs)
         back = np.arange(steps)[:, None] - np.arange(steps)
-        loadings = (
-            self._phi[:, series].swapaxes(0, 1)[:, back] * (back >= 0)[:, :, None]
-        )
+        phi = self._phi[:, series].swapaxes(0, 1)
+        loadings = phi[:, back] * (back >= 0)[:, :, None]
         for place, k in enumerate(series.tolist()):
             if (transform := self.transforms[k]).order:
                 slope = transform.jacobian(path[:, k], self.original_history[:, k])
@@ -207,12 +210,9 @@ class FuturePath:
             f"Conditioning on {fixed.sum():,} values",
             "Fix fewer values, or leave out series that end early.",
         )
-        loadings = np.concatenate(
-            [
-                self._loadings(np.array([k]), path)[0, fixed[:, k]]
-                for k in np.flatnonzero(fixed.any(axis=0)).tolist()
-            ]
-        )
+        series = np.flatnonzero(fixed.any(axis=0))
+        parts = [self._loadings(np.array([k]), path)[0, fixed[:, k]] for k in series]
+        loadings = np.concatenate(parts)
         flat = loadings.reshape(len(loadings), -1)
         return flat, self._gain(flat, self.policy_impact)
 
@@ -227,10 +227,8 @@ class FuturePath:
         effects = stacked[~is_past, self.ragged :] @ policy_impact / usual
         # QR does not square the condition number, so explosive shocks are found too.
         basis, upper = np.linalg.qr(effects.reshape(len(effects), -1).T)
-        is_weak = (
-            policy_impact is self.policy_impact
-            and np.abs(upper.diagonal()).min() < _NO_EFFECT
-        )
+        is_estimate = policy_impact is self.policy_impact
+        is_weak = is_estimate and np.abs(upper.diagonal()).min() < _NO_EFFECT
         if is_weak or len(upper) < len(effects):
             raise InputError(_OUT_OF_REACH)
         shocks = linalg.solve_triangular(upper, basis.T).reshape(effects.shape)

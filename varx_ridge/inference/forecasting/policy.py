@@ -10,7 +10,7 @@ from varx_ridge._types import Array
 from varx_ridge.inference.draws import Draws, Statistic, Stream
 from varx_ridge.inference.sampling.simulation import Sampler, simulate
 
-_IMPACTS_DRAWN = 200
+_IMPACTS_DRAWN = 200  # five in each tail of a 95% interval; each costs a solve
 
 
 @dataclass(frozen=True, eq=False)

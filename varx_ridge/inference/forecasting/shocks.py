@@ -56,9 +56,8 @@ class VolatileShocks:
             )
             for k, transform in enumerate(sample.endog_transforms)
         ]
-        _, self._weights, self._means, standard, usual, self._excess = (
-            np.array(part) for part in zip(*found, strict=True)
-        )
+        parts = map(np.array, zip(*found, strict=True))
+        _, self._weights, self._means, standard, usual, self._excess = parts
         self._rows, self._shrinkage = standard.T, estimate.sigma_shrinkage
         self._in_steps = design.in_steps
         # Steps that all went one way would add up to a drift that the forecast lacks.
@@ -109,7 +108,7 @@ class VolatileShocks:
         sizes = np.where(
             self._in_steps, np.sqrt(np.maximum(sizes, usual) * usual), sizes
         )
-        # A wild last residual counts in full, but for one period only.
+        # An outlier in the last period counts in full, but for one period only.
         sizes[: self._seen] = sizes[self._seen]
         sizes[self._seen] += (1 - MEMORIES[-1]) * self._excess
         return sizes

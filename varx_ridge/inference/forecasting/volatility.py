@@ -32,7 +32,7 @@ class Volatility(NamedTuple):
     means: Array  # (3,), after the last row
     standard: Array  # (n,): the residuals over their expected size
     usual: float  # the mean size over the whole sample
-    excess: float  # by how much the last residual is wild
+    excess: float  # by how much the last residual exceeds the limit for outliers
 
 
 def estimate_volatility(
@@ -47,9 +47,8 @@ def estimate_volatility(
         return _given_scale(errors, np.ones(len(errors)), in_steps)
     powers = _STEP_POWERS if in_steps else _POWERS
     levels = levels if in_steps else np.maximum(levels, _MIN_LEVEL * levels.mean())
-    found = (
-        _given_scale(errors, (levels[:-1] / levels[-1]) ** x, in_steps) for x in powers
-    )
+    relative = levels[:-1] / levels[-1]
+    found = (_given_scale(errors, relative**power, in_steps) for power in powers)
     return max(found, key=lambda each: each.log_evidence)
 
 
@@ -66,6 +65,11 @@ def without_old_pegs(errors: Array, is_flat: Mask) -> Array:
 
 
 def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
+    """The module's model for residuals over a known `scale` (n,).
+
+    The expected size is w' m_t, where each mean follows m_(t+1) = r m_t + (1 - r) |u_t|
+    with its own memory r. Outliers enter at the size of a large residual.
+    """
     from scipy.signal import lfilter  # slow to import
 
     errors = errors / scale
@@ -86,9 +90,8 @@ def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     # Steps come more or less often, so it is their variance that follows these means.
     standard = errors / (np.sqrt(size) if in_steps else size)
     standard /= max(np.abs(standard).mean(), 1e-150)
-    limit = (
-        _OUTLIER_MULTIPLE * large / usual
-    )  # the move that ended a peg is not scaled up further
+    # The move that ended a peg is not scaled up further.
+    limit = _OUTLIER_MULTIPLE * large / usual
     return Volatility(
         float(special.logsumexp(log_odds) - np.log(scale).sum()),
         weights,

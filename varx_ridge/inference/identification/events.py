@@ -24,6 +24,7 @@ def leverages(instrument: Array) -> Array:
 
 
 def has_few_events(instrument: Array) -> Mask:
+    """Whether s is that of under 30 equal events, and more than a normal series has."""
     least = max(1 / _MANY_EVENTS, _MIN_KURTOSIS / instrument.shape[-1])
     return np.asarray((leverages(instrument) ** 2).sum(axis=-1) > least)
 
@@ -38,6 +39,7 @@ def missed_share(instruments: Array, smoothed: Callable[[Array], Array]) -> Arra
 
 
 def degrees_of_freedom(share: Array) -> Array:
+    """Satterthwaite's, 1 / (s (1 - s))."""
     with np.errstate(divide="ignore"):
         return np.asarray(1 / (share * np.abs(1 - share)))
 

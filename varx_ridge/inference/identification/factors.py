@@ -18,7 +18,7 @@ def innovations(draws: Draws, rng: Stream) -> Array:
 
 
 def generalised(draws: Draws, rng: Stream) -> Array:
-    """Pesaran and Shin: each shock as if its series were ordered first."""
+    """Sigma e_j / sqrt(s_jj): each shock as if first (Pesaran and Shin 1998)."""
     return draws.sigma / np.sqrt(np.diagonal(draws.sigma, axis1=1, axis2=2))[:, None]
 
 
@@ -40,6 +40,7 @@ class LongRunImpact:
 def long_run_rotation(
     coefs: Array, factor: Array, order: Indices | slice = slice(None)
 ) -> Array:
+    """Q such that (I - sum_l A_l)^-1 F Q is lower triangular, where F F' = Sigma."""
     effects = (process.long_run(coefs) @ factor)[..., order, :]
     # QR gives the rotation without squaring a matrix that is huge near a unit root.
     rotation, upper = np.linalg.qr(effects.swapaxes(-1, -2))
@@ -116,9 +117,8 @@ def _rotated_to_zeros(factor: Array, zeros: Mask) -> Array:
         gram = overlap - crossed * crossed.swapaxes(1, 2) + 1e-12 * np.eye(len(i))
         multipliers = np.zeros_like(factor)
         multipliers[:, i, j] = np.linalg.solve(gram, -factor[:, i, j, None])[..., 0]
-        half = (
-            factor.swapaxes(1, 2) @ multipliers - multipliers.swapaxes(1, 2) @ factor
-        ) / 2
+        turn = factor.swapaxes(1, 2) @ multipliers
+        half = (turn - turn.swapaxes(1, 2)) / 2
         factor = factor @ np.linalg.solve(identity - half, identity + half)
     found = np.abs(factor[:, i, j]).max(axis=1) < 1e-8
     return np.where(found[:, None, None], factor * ~zeros, np.nan)

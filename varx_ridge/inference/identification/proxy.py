@@ -14,7 +14,11 @@ WEAK_F = 10.0  # Staiger and Stock's rule of thumb for a first stage
 
 @dataclass(frozen=True, eq=False)
 class Proxy:
-    """An instrument that is known on some of the rows."""
+    """An instrument z that is known on some of the rows.
+
+    The impact of its shock is c / sqrt(c' Sigma^-1 c), with c = Cov(u, z) (Stock and
+    Watson 2012; Mertens and Ravn 2013).
+    """
 
     rows: Mask  # of the regression; the arrays hold only these
     x: Array

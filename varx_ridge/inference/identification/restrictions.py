@@ -1,6 +1,6 @@
 """Signs and zeros on responses, and the weights that zeros call for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -111,13 +111,9 @@ class Restrictions:
         """Less the signs of responses that are zero, which rounding would decide."""
         implied = self.implied(draw, self.reach, self.sums)
         kept = (self.sign == 0) | ~implied[self.horizon, self.series, self.shock]
-        return replace(
-            self,
-            horizon=self.horizon[kept],
-            series=self.series[kept],
-            shock=self.shock[kept],
-            sign=self.sign[kept],
-        )
+        cells = self.horizon, self.series, self.shock, self.sign
+        horizon, series, shock, sign = (each[kept] for each in cells)
+        return Restrictions(horizon, series, shock, sign, self.sums)
 
     def loadings(self, draws: Draws) -> Array:
         """The restricted responses (R, c, K) to each column of the draws' factor."""
@@ -161,8 +157,8 @@ class Restrictions:
         )
         if (self.horizon != LONG_RUN).all():
             return paths
-        lasting = process.long_run(draws.coefs) @ impact
-        return np.concatenate([paths, lasting[:, None]], axis=1)
+        long_run = process.long_run(draws.coefs) @ impact
+        return np.concatenate([paths, long_run[:, None]], axis=1)
 
 
 def generic_draw(estimate: Estimate) -> Draws:

@@ -12,7 +12,7 @@ from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.inference.identification.restrictions import ROUNDING, Restrictions
 
 _CANDIDATES_FOR_WEIGHTS = 20  # picking among this many leaves a bias under 1 / 20
-_MAX_TRIES = 20_000
+_MAX_TRIES = 20_000  # for one draw, which is left out if none is admissible
 
 
 class Admissible(NamedTuple):
@@ -28,7 +28,7 @@ class Admissible(NamedTuple):
 
 
 def effective_share(weights: Array) -> float:
-    """What weighted draws are worth, as a share of as many even ones."""
+    """mean(w)^2 / mean(w^2): Kish's effective sample size, as a share."""
     return float(weights.mean() ** 2 / (weights**2).mean())
 
 
@@ -75,11 +75,8 @@ class RotationSearch:
         draw, turn = np.nonzero(
             (used.sum(axis=1) == 1).all(axis=0) & used.any(0).all(0)
         )
-        rotation = np.einsum(
-            "nck,scn->nks",
-            columns.transpose(1, 3, 0, 2)[draw, turn],
-            fits[..., draw, turn],
-        )
+        found = columns.transpose(1, 3, 0, 2)[draw, turn]
+        rotation = np.einsum("nck,scn->nks", found, fits[..., draw, turn])
         weight = self._volume(among[draw], rotation) / lengths[draw, turn]
         return Admissible(among[draw], rotation, weight)
 
@@ -101,6 +98,7 @@ class RotationSearch:
         return columns, lengths
 
     def _volume(self, draw: Indices, rotation: Array) -> Array:
+        """The zeros' volume element; see `Restrictions.zero_forms`."""
         if self.forms is None:
             return np.ones(len(draw))
         rules = self.restrictions
@@ -144,10 +142,8 @@ class Rotations:
 
     def _pick(self, draws: Draws, rng: np.random.Generator) -> Array:
         """NaN for a draw under which none is found."""
-        search, size = (
-            RotationSearch(self.restrictions, draws, self.scales),
-            len(draws.params),
-        )
+        search = RotationSearch(self.restrictions, draws, self.scales)
+        size = len(draws.params)
         needed = _CANDIDATES_FOR_WEIGHTS if len(self.restrictions.zeros) else 1
         chosen = np.full((size, *self.point.shape), np.nan)
         best, seen = np.full(size, np.inf), np.zeros(size, int)

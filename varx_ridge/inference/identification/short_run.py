@@ -66,20 +66,16 @@ class Pattern:
         pending = pending[np.isfinite(misfit)]
         for _ in range(_MAX_STEPS):
             step, gain = self._step(values[pending], factor[pending])
-            pending, step = (
-                pending[gain > _STEP_TOLERANCE],
-                step[gain > _STEP_TOLERANCE],
-            )
+            pending = pending[gain > _STEP_TOLERANCE]
+            step = step[gain > _STEP_TOLERANCE]
             trying = np.arange(len(pending))
             for share in 0.5 ** np.arange(20):
                 rows = pending[trying]
                 moved = values[rows] + share * step[trying]
                 after = self.misfit(moved, factor[rows])
                 better = after <= misfit[rows] + 1e-13
-                values[rows[better]], misfit[rows[better]] = (
-                    moved[better],
-                    after[better],
-                )
+                values[rows[better]] = moved[better]
+                misfit[rows[better]] = after[better]
                 if not len(trying := trying[~better]):
                     break
             if not len(pending := np.delete(pending, trying)):
@@ -119,6 +115,7 @@ class Pattern:
         return u, np.where(matrix[:, None], of_b, np.linalg.solve(a, b)[:, column])
 
     def _step(self, values: Array, factor: Array) -> tuple[Array, Array]:
+        """The scoring step, information^-1 score, and its gain in the likelihood."""
         (u, v), (a, b) = self._changes(values), self.matrices(values)
         white = np.linalg.solve(b, a @ factor)
         excess = np.eye(a.shape[1]) - white @ white.swapaxes(1, 2)
@@ -132,11 +129,10 @@ class Pattern:
 
 
 def _information(u: Array, v: Array) -> Array:
+    """(u_k'u_l)(v_k'v_l) + (u_k'v_l)(v_k'u_l), for u and v of `Pattern._changes`."""
     crossed = u @ v.swapaxes(1, 2)
-    return np.asarray(
-        (u @ u.swapaxes(1, 2)) * (v @ v.swapaxes(1, 2))
-        + crossed * crossed.swapaxes(1, 2)
-    )
+    direct = (u @ u.swapaxes(1, 2)) * (v @ v.swapaxes(1, 2))
+    return np.asarray(direct + crossed * crossed.swapaxes(1, 2))
 
 
 @dataclass(frozen=True, eq=False)

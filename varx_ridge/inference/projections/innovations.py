@@ -34,9 +34,8 @@ def project(
     impact = cholesky(first.sigma[None])[0] if orth else np.eye(neqs)
     values = np.empty((settings.periods + 1, neqs, neqs))
     stderr, placebo, dof = np.zeros((3, *values.shape))
-    for horizon, outcome in enumerate(
-        outcomes(series, design.rows, settings.periods, sums)
-    ):
+    ahead = outcomes(series, design.rows, settings.periods, sums)
+    for horizon, outcome in enumerate(ahead):
         rows = np.flatnonzero(~np.isnan(outcome).any(axis=1))
         present, future = fits_on_controls(
             first, rows, outcome, settings, horizon, neqs

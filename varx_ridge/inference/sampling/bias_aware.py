@@ -126,7 +126,10 @@ def _correlated(rng: np.random.Generator, root: Array, count: int) -> Array:
 
 
 def bartlett(rng: np.random.Generator, size: int, dof: Array) -> Array:
-    """Lower triangles of normals, with chi variables of `dof` (K,) on the diagonal."""
+    """Lower triangles T of normals, with chi variables of `dof` (K,) on the diagonal.
+
+    With dof = n, n - 1, ..., T T' is Wishart with n degrees of freedom (Bartlett 1933).
+    """
     neqs, diagonal = len(dof), np.arange(len(dof))
     triangle = np.tril(rng.standard_normal((size, neqs, neqs)), -1)
     triangle[:, diagonal, diagonal] = np.sqrt(rng.chisquare(dof, (size, neqs)))

@@ -17,7 +17,7 @@ from varx_ridge.inference.draws import Draws, coefficients
 from varx_ridge.inference.sampling.refits import Refitter
 from varx_ridge.inference.sampling.simulation import simulate
 
-_BIAS_DRAWS = 500
+_BIAS_DRAWS = 500  # which leaves noise of 4.5% of a standard error in the bias
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,19 +150,21 @@ def gaussian_errors(
 
 
 def _residual(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
+    """Whole rows of residuals, drawn with replacement (Runkle 1987)."""
     picks = _pick(rng, boot.probabilities, (rows, size))
     return boot.errors[picks].swapaxes(1, 2)
 
 
 def _wild(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
+    """Each row's residuals times a random sign (Gonçalves and Kilian 2004)."""
     signs = 2.0 * rng.integers(2, size=(rows, 1, size)) - 1
     errors = boot.estimate.errors * boot.precision
-    # A row of no weight may be wild indeed, and would stay on as a regressor.
+    # A row of no weight may be an outlier, and would stay on as a regressor.
     return np.asarray((errors * (boot.probabilities > 0)[:, None])[:, :, None] * signs)
 
 
 def _block(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> Array:
-    """Moving blocks, centred by their place in the block."""
+    """Moving blocks, centred by their place (Brüggemann, Jentsch and Trenkler 2016)."""
     counted = boot.probabilities > 0
     errors, probabilities = boot.errors[counted], boot.probabilities[counted]
     length = boot.block
@@ -180,12 +182,7 @@ def _block(boot: Bootstrap, rng: np.random.Generator, rows: int, size: int) -> A
 
 SCHEMES: dict[
     BootstrapScheme, Callable[[Bootstrap, np.random.Generator, int, int], Array]
-] = {
-    "residual": _residual,
-    "wild": _wild,
-    "block": _block,
-    "gaussian": _gaussian,
-}
+] = {"residual": _residual, "wild": _wild, "block": _block, "gaussian": _gaussian}
 
 
 def default_block_length(rows: int) -> int:

@@ -18,7 +18,7 @@ from varx_ridge.inference.identification.rotations import (
 from varx_ridge.inference.sampling.bias_aware import CoefficientNoise, bartlett
 from varx_ridge.inference.sampling.simulation import Sampler, batch_size
 
-_PILOT_DRAWS = 200
+_PILOT_DRAWS = 200  # they only set the unit of the weights
 
 
 class Posterior:
@@ -84,7 +84,7 @@ class WithRotations:
             own = draw[picks]
             kept.append((draws.params[own], draws.factor[own], rotation[picks]))
         params, factor, rotation = (
-            np.concatenate(part)[:size] for part in zip(*kept, strict=True)
+            np.concatenate(x)[:size] for x in zip(*kept, strict=True)
         )
         return Draws(draws.layout, params, factor=factor, rotation=rotation)
 

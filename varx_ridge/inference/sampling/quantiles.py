@@ -38,7 +38,8 @@ def pointwise_bands(draws: Array, count: int, alphas: Sequence[float]) -> list[E
 def simultaneous_bands(draws: Array, alphas: Sequence[float]) -> list[Ends]:
     """The narrowest pointwise bands that hold 1 - alpha of the paths at every horizon.
 
-    This is the quantile form of sup-t. `draws` is sorted in place.
+    This is the quantile form of sup-t (Montiel Olea and Plagborg-Møller 2019). `draws`
+    is sorted in place.
     """
     depth, count = _path_depth(draws), draws.shape[-1]
     draws.sort(axis=-1)

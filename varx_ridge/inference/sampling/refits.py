@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 from scipy.linalg import lapack
@@ -49,11 +50,8 @@ class Refitter:
             x, y = self._regressors(one[None])[0], one[estimate.layout.k_ar :]
             fit = refit_ridge(estimate, replace(estimate.design, x=x, y=y))
             params.append(fit.params)
-            sigma.append(
-                fit.robust_sigma(
-                    1.0 if sigma_weights is None else sigma_weights[number]
-                )
-            )
+            extra = 1.0 if sigma_weights is None else sigma_weights[number]
+            sigma.append(fit.robust_sigma(extra))
         return np.array(params), np.array(sigma)
 
     def _linearly(
@@ -89,6 +87,7 @@ class Refitter:
         return bool((estimate.nobs * estimate.sigma.diagonal() > 1e-6 * terms).all())
 
     def _fit(self, series: Array, sigma_weights: Array | None) -> tuple[Array, Array]:
+        """Params and U'WU / n for one batch of series."""
         estimate = self.estimate
         x, y, params = self._regressors(series), series[:, estimate.layout.k_ar :], None
         if self._by_products:
@@ -100,10 +99,7 @@ class Refitter:
                 explained = (explained + explained.swapaxes(1, 2)) / 2
                 return params, (y.swapaxes(1, 2) @ y - explained) / estimate.nobs
         if params is None:
-            data = (
-                reduce_rows(*pair, estimate.weighting.rows)
-                for pair in zip(x, y, strict=True)
-            )
+            data = map(reduce_rows, x, y, repeat(estimate.weighting.rows))
             params = np.array(
                 [RidgeSolution(each, self.estimate.shrinkage).params for each in data]
             )

@@ -67,9 +67,8 @@ def simulate(
         sizes = np.diff([*range(0, own, batch), own]).tolist()
         tasks += zip(repeat(place), seeds.spawn(len(sizes)), sizes)
     out, filled, count = np.empty((cells, room)), 0, 0
-    for values, size in run_tasks(
-        _batch, (samplers, statistic, tail), tasks, n_jobs, progress, "Draws"
-    ):
+    shared = samplers, statistic, tail
+    for values, size in run_tasks(_batch, shared, tasks, n_jobs, progress, "Draws"):
         width = values.shape[1]
         if filled + width > room:
             out[:, : 2 * tail], filled = tails(out[:, :filled], tail), 2 * tail

@@ -10,30 +10,35 @@ from varx_ridge._checks import require_memory
 from varx_ridge._types import Array, Indices, Mask
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
+from varx_ridge.inference.covariance.delta import wishart_covariance
 from varx_ridge.inference.covariance.estimators import Covariance
 from varx_ridge.inference.draws import cholesky
 from varx_ridge.inference.testing.residuals import Test, require_test_rows
+from varx_ridge.solvers.influence import partial_out
 
 
 def instantaneous_causality(
     sigma: Array, nobs: int, first: list[int], second: list[int]
 ) -> Test:
-    """The Wald test that the covariances between two groups are zero."""
+    """The Wald test that the covariances between two groups are zero.
+
+    Lütkepohl (2005), section 3.6.3.
+    """
     cholesky(sigma[None])
     pairs = len(first) * len(second)
     require_memory(3.0 * pairs**2, "The test's covariance", "Test fewer series.")
     a, b = np.repeat(first, len(second)), np.tile(second, len(first))
-    covariance = (
-        sigma[np.ix_(a, a)] * sigma[np.ix_(b, b)]
-        + sigma[np.ix_(a, b)] * sigma[np.ix_(b, a)]
-    )
+    covariance = wishart_covariance(sigma, a, b)
     return nobs * _wald(sigma[a, b], covariance), pairs
 
 
 def independence(
     sigma: Array, rows: float, first: list[int], second: list[int]
 ) -> Test:
-    """Wilks's test of the same, with Bartlett's factor for `rows` residual df."""
+    """Wilks's test of the same, with Bartlett's factor for `rows` residual df.
+
+    It is (rows - (K + 1) / 2) ln(det S_11 det S_22 / det S).
+    """
     require_test_rows(
         int(rows), len(sigma), "instantaneous causality", "Use fewer series."
     )
@@ -51,14 +56,13 @@ def wald_zero(
 ) -> Test:
     """The Wald test that some equations' coefficients on some columns are zero."""
     estimate = covariance.estimate
-    open_ones = ~estimate.design.excluded[
-        np.ix_(columns, np.array(equations))
-    ].T.ravel()
+    tested = np.ix_(columns, np.array(equations))
+    open_ones = ~estimate.design.excluded[tested].T.ravel()
     if not open_ones.any():
         raise InputError("Every tested coefficient is fixed at zero by `exclude`.")
     joint = covariance.joint(equations, np.eye(covariance.size)[columns])
     joint = joint.reshape(len(open_ones), -1)[np.ix_(open_ones, open_ones)]
-    values = estimate.params[np.ix_(columns, np.array(equations))].T.ravel()[open_ones]
+    values = estimate.params[tested].T.ravel()[open_ones]
     return _wald(values, joint), len(values)
 
 
@@ -112,7 +116,7 @@ def _confounders(
     """
     x, candidates = estimate.data.x, np.flatnonzero(others)
     basis = np.linalg.qr(x[:, free])[0]
-    x = x - basis @ (basis.T @ x)
+    x = partial_out(basis, x)
     target, rest, chosen = x[:, tested], x[:, candidates], list[int]()
     negligible = 1e-10 * (rest**2).sum(axis=0)
     critical = special.chdtri(len(tested), 1 / max(len(candidates), 2))
@@ -131,6 +135,7 @@ def _confounders(
 
 
 def _wald(values: Array, covariance: Array) -> float:
+    """b' V^-1 b."""
     scale = np.sqrt(np.diagonal(covariance))
     spectrum, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
     if spectrum[0] <= 1e-13 * spectrum[-1]:

@@ -7,7 +7,10 @@ from varx_ridge._types import Array
 
 
 def diebold_mariano(loss_difference: Array, horizon: int) -> tuple[float, float]:
-    """The statistic with Harvey's small-sample factor, and its p-value from t."""
+    """Diebold and Mariano's (1995) statistic, and its p-value from t.
+
+    It has the small-sample factor of Harvey, Leybourne and Newbold (1997).
+    """
     count = len(loss_difference)
     factor = (count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count
     statistic = _studentised_mean(loss_difference, horizon) * np.sqrt(max(factor, 0))
@@ -15,6 +18,7 @@ def diebold_mariano(loss_difference: Array, horizon: int) -> tuple[float, float]
 
 
 def clark_west(gain: Array, horizon: int) -> tuple[float, float]:
+    """Clark and West's (2007) one-sided test of nested models, and its p-value."""
     statistic = _studentised_mean(gain, horizon)
     return statistic, float(special.ndtr(-statistic))
 
@@ -38,10 +42,8 @@ def _studentised_mean(values: Array, horizon: int) -> float:
     count, centred = len(values), values - values.mean()
     if count <= horizon or not centred.any():
         return np.nan
-    terms = (
-        np.array([centred[lag:] @ centred[: count - lag] for lag in range(horizon)])
-        / count
-    )
+    sums = [centred[lag:] @ centred[: count - lag] for lag in range(horizon)]
+    terms = np.array(sums) / count
     variance = 2 * terms.sum() - terms[0]
     if variance <= 0:
         # Bartlett's weights cannot give a negative variance.

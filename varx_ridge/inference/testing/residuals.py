@@ -23,7 +23,7 @@ def sample_autocovariances(series: Array, nlags: int) -> Array:
 
 
 def portmanteau(resid: Array, nlags: int, adjusted: bool) -> float:
-    """Lütkepohl (2005), section 4.4.3."""
+    """n sum_h tr(C_h' C_0^-1 C_h C_0^-1); Lütkepohl (2005), section 4.4.3."""
     nobs = int((~np.isnan(resid[:, 0])).sum())
     terms = (sample_autocovariances(_whitened(resid), nlags)[1:] ** 2).sum(axis=(1, 2))
     if adjusted:
@@ -32,7 +32,11 @@ def portmanteau(resid: Array, nlags: int, adjusted: bool) -> float:
 
 
 def breusch_godfrey(resid: Array, regressors: Array, nlags: int) -> Test:
-    """The LM test of lagged residuals, which are zero where they are unknown."""
+    """The LM test of lagged residuals, which are zero where they are unknown.
+
+    It is n (K - tr(S_0^-1 S_1)), for the residual covariances without and with them
+    (Lütkepohl 2005, section 4.4.4).
+    """
     present = ~np.isnan(resid[:, 0])
     neqs, nobs = resid.shape[1], int(present.sum())
     require_test_rows(nobs, regressors.shape[1] + (nlags + 1) * neqs, "Breusch-Godfrey")
@@ -62,6 +66,10 @@ def arch(resid: Array, nlags: int) -> Test:
 
 
 def jarque_bera(resid: Array) -> Test:
+    """n (s's / 6 + k'k / 24), for the skewness and excess kurtosis of whitened errors.
+
+    Lütkepohl (2005), section 4.5.
+    """
     standard = _whitened(resid[~np.isnan(resid[:, 0])])
     skew, kurtosis = (standard**3).mean(axis=0), (standard**4).mean(axis=0) - 3
     statistic = len(standard) * (skew @ skew / 6 + kurtosis @ kurtosis / 24)
@@ -69,6 +77,7 @@ def jarque_bera(resid: Array) -> Test:
 
 
 def _whitened(resid: Array) -> Array:
+    """The residuals times the inverse of their covariance's Cholesky factor."""
     root = cholesky(sample_autocovariances(resid, 0))[0]
     return np.asarray((resid - np.nanmean(resid, axis=0)) @ np.linalg.inv(root).T)
 

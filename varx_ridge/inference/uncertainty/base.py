@@ -18,9 +18,7 @@ from varx_ridge.inference.identification.proxy import Proxy
 from varx_ridge.inference.sampling.bootstrap import Bootstrap
 from varx_ridge.inference.sampling.simulation import Sampler, simulate
 
-# Draws of the coefficients behind forecast intervals, whose variance they get within
-# 5%.
-_DRAWS_FOR_FORECASTS = 1000
+_DRAWS_FOR_FORECASTS = 1000  # of the coefficients, which gets a variance within 5%
 CENTRED_ELSEWHERE = (
     'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
 )
@@ -125,8 +123,11 @@ class Uncertainty(Generic[EstimateT]):
         """That of a refit which leaves these coefficients unshrunk, to test them."""
         raise self.refusal("The Granger test", "")
 
-    def null_model(self, history: Array, without_outliers: bool) -> Bootstrap:
-        """Gaussian refits, against which to judge a test on the residuals."""
+    def null_model(self, history: Array, trimmed: bool) -> Bootstrap:
+        """Gaussian refits, against which to judge a test on the residuals.
+
+        A `trimmed` fit leaves out the extreme rows.
+        """
         raise self.refusal("A simulated test of residuals", "")
 
     def refusal(

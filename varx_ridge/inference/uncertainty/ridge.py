@@ -95,13 +95,9 @@ class MinnesotaUncertainty(Uncertainty[EstimateT]):
         cov_type = "bias-aware" if self.cov_type == "sandwich" else self.cov_type
         return build_covariance(freed, cov_type, self.cov_kwds)
 
-    def null_model(self, history: Array, without_outliers: bool) -> Bootstrap:
+    def null_model(self, history: Array, trimmed: bool) -> Bootstrap:
         fit = self.undersmoothed
-        fit = (
-            fit.without_extreme_rows()
-            if without_outliers
-            else fit.without_robust_weights()
-        )
+        fit = fit.without_extreme_rows() if trimmed else fit.without_robust_weights()
         return Bootstrap(near_least_squares(fit), history, "gaussian")
 
 
@@ -138,9 +134,8 @@ class RidgeUncertainty(MinnesotaUncertainty[RidgeEstimate]):
 
     def for_forecasts(self, volatility: bool) -> Uncertainty[Estimate]:
         """Errors rescaled to today's volatility need no equation's own weights."""
-        return (
-            RidgeUncertainty(self.estimate.with_common_weights) if volatility else self
-        )
+        fit = self.estimate
+        return RidgeUncertainty(fit.with_common_weights) if volatility else self
 
     def forecast_errors(self, regressors: Array) -> ForecastErrors:
         return EstimationError(self.forecast_covariance(), regressors)

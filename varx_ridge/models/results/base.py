@@ -23,10 +23,7 @@ from varx_ridge._types import (
     SeriesT,
 )
 from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.conditional import (
-    ConditionalForecast,
-    ForecastRequest,
-)
+from varx_ridge.analysis.forecasting.conditional import ForecastRequest
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.forecasting.prediction import forecast_from, predict
@@ -139,11 +136,8 @@ class VARXResults(
         (4, 3)
         """
         if is_number(y):
-            if (
-                steps is not None
-                and np.ndim(steps) == 0
-                and not isinstance(steps, dict)
-            ):
+            is_scalar = np.ndim(steps) == 0 and not isinstance(steps, dict)
+            if steps is not None and is_scalar:
                 raise InputError(
                     "Call forecast(steps, exog), or forecast(y, steps, exog_future)."
                 )
@@ -213,9 +207,7 @@ class VARXResults(
         request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility, policy
         )
-        return Forecast(
-            Pool([ConditionalForecast(System([self._fitted]), request)]), repl, rng
-        )
+        return Forecast(Pool.of(System([self._fitted]), request), repl, rng)
 
     def forecast_interval(
         self, y: Data, steps: int, alpha: float = 0.05, exog_future: Data | None = None

@@ -105,20 +105,15 @@ class Estimates(Generic[FrameT, SeriesT]):
     def transform(self) -> dict[Hashable, str]:
         """Each series' transform, with "auto" decided."""
         sample = self._fitted.sample
-        labels = [*sample.columns, *sample.exog_columns]
-        return {
-            label: each.name
-            for label, each in zip(labels, sample.transforms, strict=True)
-        }
+        labels = sample.all_labels
+        pairs = zip(labels, sample.transforms, strict=True)
+        return {label: each.name for label, each in pairs}
 
     @property
     def nobs(self) -> int:
         """Regression rows, those appended included and those of zero weight not."""
-        return (
-            self._estimate.nobs
-            + len(self._fitted.design.y)
-            - len(self._estimate.design.y)
-        )
+        appended = len(self._fitted.design.y) - len(self._estimate.design.y)
+        return self._estimate.nobs + appended
 
     @property
     def n_totobs(self) -> int:

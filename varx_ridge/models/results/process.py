@@ -10,15 +10,7 @@ from typing_extensions import Unpack
 
 from varx_ridge import process
 from varx_ridge._checks import choice, integer
-from varx_ridge._types import (
-    Array,
-    Data,
-    FrameT,
-    Look,
-    Seed,
-    SeriesT,
-    SigmaCov,
-)
+from varx_ridge._types import Array, Data, FrameT, Look, Seed, SeriesT, SigmaCov
 from varx_ridge.analysis.forecasting.simulation import process_mean, simulate_paths
 from varx_ridge.analysis.statistics import correlations
 from varx_ridge.data.frames import are_the_series
@@ -309,10 +301,8 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         """
         coefs = self._estimate.coefs
         later = -np.cumsum(coefs[:0:-1], axis=0)[::-1]
-        return {
-            "Gamma": np.hstack([np.empty((self.neqs, 0)), *later]),
-            "Pi": coefs.sum(axis=0) - np.eye(self.neqs),
-        }
+        gamma = np.hstack([np.empty((self.neqs, 0)), *later])
+        return {"Gamma": gamma, "Pi": coefs.sum(axis=0) - np.eye(self.neqs)}
 
     def simulate_var(
         self,

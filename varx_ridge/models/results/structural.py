@@ -5,16 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from varx_ridge._tuples import ErrorBand
-from varx_ridge._types import (
-    Array,
-    Data,
-    Entries,
-    FrameT,
-    Names,
-    Seed,
-    SeriesT,
-    Which,
-)
+from varx_ridge._types import Array, Data, Entries, FrameT, Names, Seed, SeriesT, Which
 from varx_ridge.analysis.structural.connectedness import Connectedness
 from varx_ridge.analysis.structural.history import HistoricalDecomposition
 from varx_ridge.analysis.structural.multipliers import Multipliers

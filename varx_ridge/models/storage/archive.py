@@ -45,9 +45,8 @@ def write_archive(target: File, content: object, arrays: list[np.ndarray]) -> No
 
 
 def require_binary(file: object) -> None:
-    if isinstance(file, io.TextIOBase) or not (
-        hasattr(file, "read") or hasattr(file, "write")
-    ):
+    is_file = hasattr(file, "read") or hasattr(file, "write")
+    if isinstance(file, io.TextIOBase) or not is_file:
         raise InputError("Give a path, or a file opened in binary mode: 'wb' or 'rb'.")
 
 
@@ -77,11 +76,8 @@ def read_archive(path: Path | IO[bytes]) -> tuple[int, object, list[np.ndarray]]
                 f"one reads up to {VERSION}. Upgrade varx_ridge."
             )
         count = len(archive.namelist()) - 1
-        return (
-            manifest["version"],
-            manifest["content"],
-            [_array(_read(archive, f"{n}.npy")) for n in range(count)],
-        )
+        arrays = [_array(_read(archive, f"{n}.npy")) for n in range(count)]
+        return manifest["version"], manifest["content"], arrays
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -99,11 +99,8 @@ def _formula(saved: Content, caller: Namespace) -> Formula:
     names = saved["constants"] | dict.fromkeys(saved["numpy"], np)
     if caller is None:
         plain = [k for k, v in saved["constants"].items() if isinstance(v, int | float)]
-        part = unsafe_part(
-            saved["text"],
-            {*saved["data"].columns, *plain} - set(saved["numpy"]),
-            saved["numpy"],
-        )
+        variables = {*saved["data"].columns, *plain} - set(saved["numpy"])
+        part = unsafe_part(saved["text"], variables, saved["numpy"])
         if part is not None:
             raise FileFormatError(
                 f"The saved formula uses {part!r}, which is not on the list of safe "
@@ -152,11 +149,8 @@ def read_online_state(saved: Content, size: int, neqs: int) -> OnlineState:
     }
     for names, shape in shapes.items():
         for name in names.split():
-            setattr(
-                state,
-                name,
-                np.ascontiguousarray(shaped(getattr(state, name), *shape), float),
-            )
+            values = shaped(getattr(state, name), *shape)
+            setattr(state, name, np.ascontiguousarray(values, float))
     for k in range(neqs):
         state.active[k] = np.arange(size)[state.active[k]]
         shaped(state.inverses[k], len(state.active[k]), len(state.active[k]))

@@ -17,19 +17,8 @@ from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.simple import ByLag, Custom, Standardized, Uniform
 from varx_ridge.estimation.tuning.splitters import Folds, Holdout, Rolling
 
-_SETTINGS = {
-    kind.__name__: kind
-    for kind in (
-        Uniform,
-        Standardized,
-        ByLag,
-        Minnesota,
-        Custom,
-        Folds,
-        Holdout,
-        Rolling,
-    )
-}
+_KINDS = Uniform, Standardized, ByLag, Minnesota, Custom, Folds, Holdout, Rolling
+_SETTINGS = {kind.__name__: kind for kind in _KINDS}
 
 
 class UnsavableError(InputError):
@@ -40,11 +29,8 @@ def encode(value: object, arrays: list[np.ndarray]) -> object:
     """JSON for a value. Its arrays go to `arrays`, and are referred to by number."""
     if isinstance(value, np.generic) and value.dtype.kind in "fiubU":
         value = value.item()
-    if (
-        value is None
-        or isinstance(value, bool | int | str)
-        or (isinstance(value, float) and math.isfinite(value))
-    ):
+    is_finite = isinstance(value, float) and math.isfinite(value)
+    if value is None or isinstance(value, bool | int | str) or is_finite:
         return value
     if isinstance(value, list | range):
         return [encode(item, arrays) for item in value]
@@ -98,20 +84,15 @@ def _parts(value: object) -> tuple[str, list[object]]:
         case OpeningHours():
             return "opening_hours", [np.array(value.times), list(value.holidays)]
         case pd.offsets.CustomBusinessDay():
-            return "business_days", [
-                value.n,
-                value.weekmask,
-                [str(day) for day in value.holidays],
-            ]
+            holidays = [str(day) for day in value.holidays]
+            return "business_days", [value.n, value.weekmask, holidays]
         case pd.offsets.BaseOffset() if type(value) is pd.DateOffset:
             return "date_offset", [value.n, value.kwds]
         case pd.offsets.BaseOffset():
             return "offset", [value.freqstr]
     if _SETTINGS.get(type(value).__name__) is type(value):
-        return "setting", [
-            type(value).__name__,
-            {spec.name: getattr(value, spec.name) for spec in fields(value)},
-        ]
+        arguments = {spec.name: getattr(value, spec.name) for spec in fields(value)}
+        return "setting", [type(value).__name__, arguments]
     raise UnsavableError(
         f"A {type(value).__name__} cannot be saved. Use plain text, numbers or dates "
         "as labels."
@@ -136,13 +117,8 @@ def _index_parts(index: pd.Index) -> tuple[str, list[object]]:
     if isinstance(index, pd.PeriodIndex):
         return "period_index", [index.asi8, index.freqstr, index.name]
     if isinstance(index, pd.DatetimeIndex):
-        zone = (
-            None
-            if index.tz is None
-            else getattr(index.tz, "key", None)
-            or getattr(index.tz, "zone", None)
-            or index[:1].strftime("%z")[0]
-        )
+        named = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)
+        zone = None if index.tz is None else named or index[:1].strftime("%z")[0]
         return "datetime_index", [index.asi8, index.unit, zone, index.freq, index.name]
     if isinstance(index, pd.MultiIndex):
         return "multi_index", [list(index), list(index.names)]

@@ -37,9 +37,8 @@ def identify(
         )
     if not isinstance(identification, Identification):
         argument = "identification, unless it is an object,"
-        identification = NAMED_SCHEMES[
-            choice(identification, argument, NAMED_SCHEMES)
-        ]()
+        name = choice(identification, argument, NAMED_SCHEMES)
+        identification = NAMED_SCHEMES[name]()
     return identification.bind(fitted)
 
 

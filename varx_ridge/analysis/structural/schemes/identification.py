@@ -17,11 +17,7 @@ from varx_ridge.analysis.structural.schemes.naming import (
     sign_flipped,
 )
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
-from varx_ridge.errors import (
-    InputError,
-    SingularCovarianceWarning,
-    warn,
-)
+from varx_ridge.errors import InputError, SingularCovarianceWarning, warn
 from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.inference.draws import Ordering, singular_sigma
 from varx_ridge.inference.identification import factors as impacts

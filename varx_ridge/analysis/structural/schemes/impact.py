@@ -77,11 +77,8 @@ class Impact(Identification):
 
     def bind(self, fitted: Fitted) -> Shocks:
         given, sigma, neqs = self.matrix, fitted.estimate.sigma, len(fitted.names)
-        point = (
-            given(fitted.estimate.coefs.copy(), sigma.copy())
-            if callable(given)
-            else given
-        )
+        coefs = fitted.estimate.coefs.copy()
+        point = given(coefs, sigma.copy()) if callable(given) else given
         matrix, names = _read(point, fitted.sample)
         if np.isnan(matrix).any():
             raise InputError("The impact matrix must be complete, but it holds NaN.")
@@ -155,9 +152,8 @@ class _UserImpact:
         value: object = self.function(coefs, sigma)
         if isinstance(value, float) and np.isnan(value):
             return np.full(self.point.shape, np.nan)
-        if (
-            matrix := _read(cast(Data, value), self.sample)[0]
-        ).shape != self.point.shape:
+        matrix = _read(cast(Data, value), self.sample)[0]
+        if matrix.shape != self.point.shape:
             raise InputError(
                 f"The function gave impacts of shape {self.point.shape} for the "
                 f"estimate, and {matrix.shape} for a draw. Return the same shocks."

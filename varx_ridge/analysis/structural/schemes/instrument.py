@@ -64,15 +64,8 @@ class Instrument(Identification):
                 f"{rows.sum()}."
             )
         (target,) = fitted.sample.locate([self.target], "target")
-        proxy = Proxy(
-            rows,
-            design.x[rows],
-            design.y[rows],
-            values[rows],
-            weights[rows],
-            target,
-            float(fitted.estimate.residual_rows.mean()),
-        )
+        data = design.x[rows], design.y[rows], values[rows], weights[rows]
+        proxy = Proxy(rows, *data, target, float(fitted.estimate.residual_rows.mean()))
         params = fitted.estimate.params
         moment = proxy.covariances(params[None])[0, target]
         usual, robust = proxy.first_stage(params)

@@ -23,7 +23,7 @@ from varx_ridge.report.naming import renamer
 
 Unit = Hashable | ByName[Hashable]
 ShockSize = float | ByName[float] | None
-_DRAWS_FOR_A_SIGN = 400
+_DRAWS_FOR_A_SIGN = 400  # ten in the tail that decides
 _ONE_TAIL = 0.025  # of a 95% band
 
 
@@ -56,9 +56,8 @@ class Shocks:
     @property
     def unscaled(self) -> Statistic:
         """`impact`, without any change of size."""
-        return (
-            self.impact.inner if isinstance(self.impact, ScaledImpact) else self.impact
-        )
+        impact = self.impact
+        return impact.inner if isinstance(impact, ScaledImpact) else impact
 
     @property
     def rotations(self) -> Rotations | None:
@@ -128,9 +127,8 @@ def scaled_shocks(
             f"size must be a number other than zero, or one by shock; got {size!r}."
         )
     for shock, row in series.items():
-        if point[row, shock] < 0 and (
-            shocks.is_directed or shock in shocks.sign_flipped
-        ):
+        is_directed = shocks.is_directed or shock in shocks.sign_flipped
+        if point[row, shock] < 0 and is_directed:
             sizes[shock] = -abs(sizes[shock])
         elif sizes[shock] < 0 and shock in shocks.sign_flipped:
             raise InputError(
@@ -167,22 +165,16 @@ def _sign_ambiguity(
     if not cells:
         return ""
     rows, columns = np.array(cells).T
-    drawn, _ = simulate(
-        fitted.uncertainty.samplers(shocks.ordering),
-        partial(_impacts_at, shocks.impact, rows, columns),
-        rows.shape,
-        _DRAWS_FOR_A_SIGN,
-        None,
-    )
+    samplers = fitted.uncertainty.samplers(shocks.ordering)
+    statistic = partial(_impacts_at, shocks.impact, rows, columns)
+    drawn, _ = simulate(samplers, statistic, rows.shape, _DRAWS_FOR_A_SIGN, None)
     opposed = (drawn * point[rows, columns, None] <= 0).mean(axis=1)
     if opposed.max() <= (0 if shocks.is_set_identified else _ONE_TAIL):
         return ""
     row, shock = cells[opposed.argmax()]
-    remedy = (
-        "Restrict that sign on impact, or scale"
-        if shocks.is_set_identified
-        else "Scale"
-    )
+    remedy = "Scale"
+    if shocks.is_set_identified:
+        remedy = "Restrict that sign on impact, or scale"
     return (
         f"The impact of the {shocks.names[shock]} shock on {fitted.names[row]} has the "
         f"other sign in {100 * opposed.max():.2g}% of draws, which unit= would turn "
@@ -275,9 +267,8 @@ class ScaledImpact:
         for shock, row in self.series.items():
             if isinstance(self.inner, Rotations):
                 # A rare draw of the other sign has no multiple that meets the signs.
-                impact[impact[:, row, shock] * self.inner.point[row, shock] < 0] = (
-                    np.nan
-                )
+                is_opposed = impact[:, row, shock] * self.inner.point[row, shock] < 0
+                impact[is_opposed] = np.nan
             impact[:, :, shock] /= impact[:, [row], shock]
         return impact * self.factors
 
@@ -288,9 +279,5 @@ class _UnitVariance:
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
         impact = self.inner(draws, rng)
-        return np.asarray(
-            impact
-            / np.linalg.norm(
-                np.linalg.solve(draws.factor, impact), axis=1, keepdims=True
-            )
-        )
+        whitened = np.linalg.solve(draws.factor, impact)
+        return np.asarray(impact / np.linalg.norm(whitened, axis=1, keepdims=True))

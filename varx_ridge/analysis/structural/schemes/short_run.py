@@ -59,26 +59,23 @@ class ShortRun(Identification):
             default if self.names is None else self.names, order, fitted
         )
         signs = shock_signs(self.signs, names, order, fitted)
-        a = (
-            np.eye(neqs)
-            if self.A is None
-            else _entries(self.A, "A", fitted, order, True)
-        )
+        a: Array = np.eye(neqs)
+        if self.A is not None:
+            a = _entries(self.A, "A", fitted, order, by_series=True)
         b = np.diag(np.full(neqs, np.nan))
         if self.B is not None:
             b = _entries(self.B, "B", fitted, order, by_series=default is None)
         pattern = Pattern(np.array([a, b]))
         spare = _spare_moments(pattern, fitted)
+        has_own_series = default is None and b.diagonal().all()
+        flipped = sign_flipped(signs) | sign_flipped(np.nan_to_num(b.diagonal()))
         return Shocks(
             names,
             "short-run restrictions" + f", {spare} over-identifying" * bool(spare),
             ShortRunImpact(pattern, _maximum(pattern, fitted, spare), signs),
-            own_series=sorted(order)
-            if default is None and b.diagonal().all()
-            else None,
+            own_series=sorted(order) if has_own_series else None,
             facts={"overidentifying_restrictions": spare},
-            sign_flipped=sign_flipped(signs)
-            | sign_flipped(np.nan_to_num(b.diagonal())),
+            sign_flipped=flipped,
             restricts_sigma=bool(spare),
         )
 

@@ -39,7 +39,8 @@ from varx_ridge.inference.sampling.simulation import seeded
 
 Sign = int | str
 When = int | range | Literal["long-run"]
-_MIN_ACCEPTED, _MAX_ROUNDS = 0.4, 20  # of `rotations`, and multiples of it
+# Rounds of `rotations` go on until this share of one round is found, or to this many.
+_MIN_ACCEPTED, _MAX_ROUNDS = 0.4, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +84,8 @@ class SignRestrictions(Identification):
     rng: Seed = None
 
     def in_series_order(self, columns: pd.Index) -> "SignRestrictions":
-        if not (
-            isinstance(self.signs, Mapping) and are_the_series(self.signs, columns)
+        if not isinstance(self.signs, Mapping) or not are_the_series(
+            self.signs, columns
         ):
             return self
         signs = {series_name(name): rule for name, rule in self.signs.items()}
@@ -94,11 +95,8 @@ class SignRestrictions(Identification):
         stated, point = self._restrictions(fitted), Draws.of(fitted.estimate)
         generic = generic_draw(fitted.estimate)
         tries, rng = integer(self.rotations, "rotations", 1), seeded(self.rng)
-        require_memory(
-            4.0 * tries * len(fitted.names) * stated.count,
-            f"{tries:,} rotations",
-            "Try fewer.",
-        )
+        size = 4.0 * tries * len(fitted.names) * stated.count
+        require_memory(size, f"{tries:,} rotations", "Try fewer.")
         if (stated.horizon == LONG_RUN).any():
             require_long_run(fitted)
         rules = self._binding(stated, generic)
@@ -112,10 +110,8 @@ class SignRestrictions(Identification):
         rate = yield_rate / math.factorial(len(rules.distinct))
         facts, kinds = {"acceptance_rate": rate}, "sign"
         if len(rules.zeros):
-            kinds, facts["effective_share"] = (
-                "sign and zero",
-                effective_share(found.weight),
-            )
+            kinds = "sign and zero"
+            facts["effective_share"] = effective_share(found.weight)
         return Shocks(
             list(map(str, self.signs)),
             f"{kinds} restrictions, {100 * rate:.3g}% accepted",
@@ -129,13 +125,9 @@ class SignRestrictions(Identification):
 
     def _restrictions(self, fitted: Fitted) -> Restrictions:
         neqs = len(fitted.names)
-        if (
-            not isinstance(self.signs, Mapping)
-            or not 0 < len(self.signs) <= neqs
-            or not all(
-                isinstance(each, Mapping) and each for each in self.signs.values()
-            )
-        ):
+        given = self.signs.values() if isinstance(self.signs, Mapping) else ()
+        are_by_series = all(isinstance(each, Mapping) and each for each in given)
+        if not (0 < len(given) <= neqs and are_by_series):
             raise InputError(
                 f"signs must map 1 to {neqs} shocks to signs by series, as in "
                 "{'demand': {'gdp': 1, 'infl': 1}}."

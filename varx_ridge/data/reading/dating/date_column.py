@@ -48,10 +48,8 @@ def likeliest_column(cells: Cells) -> int | None:
     middle = rows[max(len(rows) // 2 - 200, 0) :][:400]
     found = []
     for place in range(len(rows[0])):
-        if not any(
-            match_date(row[place])
-            for row in middle[:: len(middle) // 30 + 1] + middle[-3:]
-        ):
+        probes = middle[:: len(middle) // 30 + 1] + middle[-3:]
+        if not any(match_date(row[place]) for row in probes):
             continue
         texts = [row[place] for row in middle]
         titled = _heading(cells, place) is not None

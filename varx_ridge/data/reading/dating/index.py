@@ -57,11 +57,8 @@ def _finer_part(
             continue
         numeric = all(cell.isdigit() for cell in cells)
         part = next((key for key, form in _PARTS.items() if form.fullmatch(name)), None)
-        if (
-            kind == "year"
-            and numeric
-            and (part in ("quarter", "month") or listed or name == "period")
-        ):
+        is_season = part in ("quarter", "month") or listed or name == "period"
+        if kind == "year" and numeric and is_season:
             mark = {"quarter": "Q", "month": "M"}.get(part or "", ":")
             joined = [f"{a}{mark}{b}" for a, b in zip(texts, cells, strict=True)]
         elif kind in ("month", "part") and numeric and (part == "day" or listed):
@@ -169,11 +166,7 @@ def as_periods(index: pd.Index, freq: str | None) -> pd.Index:
     """Ascending dates as periods of their own frequency, where they have one."""
     if isinstance(index, pd.PeriodIndex):
         return _coarsest(index, freq)
-    if (
-        not isinstance(index, pd.DatetimeIndex)
-        or index.tz is not None
-        or len(index) < 2
-    ):
+    if not isinstance(index, pd.DatetimeIndex) or index.tz or len(index) < 2:
         return index
     if freq is not None:
         return _at_frequency(index, freq)
@@ -194,8 +187,5 @@ def as_periods(index: pd.Index, freq: str | None) -> pd.Index:
     code = calendar.step.freqstr
     regular = code in ("D", "h", "min") or code.startswith("W-")
     exact = code != "h" or not index.minute.any()
-    return (
-        index.to_period(code)
-        if regular and exact and len(index) > 0.9 * len(calendar.index)
-        else index
-    )
+    is_mostly_full = len(index) > 0.9 * len(calendar.index)
+    return index.to_period(code) if regular and exact and is_mostly_full else index

@@ -94,8 +94,9 @@ def _without_repeated_header(
     for i in kept:
         row = cells.rows[i]
         periods = [without_note(row[j]) for j in dated if row[j]]
+        has_heading = row[: dated[0]] == header[: dated[0]]
         if (
-            row[: dated[0]] == header[: dated[0]]
+            has_heading
             and all(map(match_date, periods))
             and could_be_dates(periods, False)
         ):

@@ -83,9 +83,8 @@ def _season(text: str) -> tuple[str, int] | None:
         if found := form.fullmatch(text):
             number = found[found.lastindex or 1]
             if number.isdigit() or number in _ROMAN:
-                return kind, int(number) if number.isdigit() else _ROMAN.index(
-                    number
-                ) + 1
+                place = int(number) if number.isdigit() else _ROMAN.index(number) + 1
+                return kind, place
     return None
 
 
