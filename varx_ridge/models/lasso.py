@@ -225,7 +225,7 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT], Tabulated):
     """
 
     model: LassoVARX[FrameT, SeriesT]
-    model_type, saved_as = LassoVARX, "lasso"
+    _model_type, _saved_as = LassoVARX, "lasso"
 
     if not TYPE_CHECKING:
 

@@ -246,7 +246,7 @@ class RidgeVARXResults(
     """
 
     model: RidgeVARX[FrameT, SeriesT]
-    model_type, saved_as = RidgeVARX, "ridge"
+    _model_type, _saved_as = RidgeVARX, "ridge"
 
     @property
     def lam(self) -> float:

@@ -63,8 +63,8 @@ class VARXResults(
 ):
     """The base class of ridge and lasso results."""
 
-    model_type: ClassVar[type[VARXModel]]
-    saved_as: ClassVar[str] = ""  # the kind, in a file
+    _model_type: ClassVar[type[VARXModel]]
+    _saved_as: ClassVar[str] = ""  # the kind, in a file
 
     def __init__(
         self,
@@ -451,7 +451,7 @@ class VARXResults(
         >>> vr.RidgeVARXResults.load("fit.varx").names
         ['infl', 'unemp', 'tbilrate']
         """
-        kinds = {x.saved_as: x for x in (*cls.__subclasses__(), cls) if x.saved_as}
+        kinds = {x._saved_as: x for x in (*cls.__subclasses__(), cls)}  # noqa: SLF001
 
         def build(content: Content) -> list[Self]:
             kind = kinds.get(content["kind"])
@@ -464,7 +464,7 @@ class VARXResults(
 
     @classmethod
     def from_record(cls, record: FitRecord) -> Self:
-        model = cls.model_type.from_definition(record.model)
+        model = cls._model_type.from_definition(record.model)
         return cls(model, record.fitted, record.options, record.sigma_share)
 
     @property
