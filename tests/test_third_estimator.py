@@ -11,6 +11,7 @@ from varx_ridge.analysis.forecasting.distribution import PathSource
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.draws import Draws
 from varx_ridge.inference.uncertainty.base import Uncertainty
+from varx_ridge.models.base import VARXModel
 from varx_ridge.models.options import FitOptions
 
 DRIFT_SD = 0.3
@@ -39,15 +40,38 @@ class WalkUncertainty(Uncertainty):
         return [DriftSampler(self.estimate)]
 
 
+def fit_walks(design):
+    drift = (design.y - design.x[:, 1:]).mean(axis=0)
+    return DriftingWalks(design, np.vstack([drift, np.eye(2)]), known_edf=np.ones(2))
+
+
+class WalkOptions(FitOptions):
+    def estimator(self, model):
+        return fit_walks
+
+    def uncertainty(self, estimate):
+        return WalkUncertainty(estimate)
+
+
+class Walks(VARXModel):
+    default_options = WalkOptions()
+
+    def fit(self, **options):
+        return vr.VARXResults(*self._estimate(WalkOptions(**options)))
+
+
 @pytest.fixture(scope="module")
 def results():
-    model = vr.RidgeVARX(dated(np.random.default_rng(0).normal(size=(80, 2)).cumsum(0)))
-    design = model.definition.design
-    drift = (design.y - design.x[:, 1:]).mean(axis=0)
-    fit = DriftingWalks(design, np.vstack([drift, np.eye(2)]), known_edf=np.ones(2))
-    return vr.VARXResults(
-        model, model.definition.fitted(WalkUncertainty(fit)), FitOptions()
-    )
+    return Walks(dated(np.random.default_rng(0).normal(size=(80, 2)).cumsum(0))).fit()
+
+
+def test_a_refit_is_its_own_or_refused(results):
+    close(results.append([[0, 0]], refit=True).coefs[0], np.eye(2))
+    ridge = vr.RidgeVARX.from_definition(results.model.definition)
+    with pytest.raises(vr.InputError, match="does not fit random walks"):
+        vr.VARXResults(ridge, results._fitted, WalkOptions()).append(
+            [[0, 0]], None, True
+        )
 
 
 def test_its_bands_come_from_its_own_draws(results):

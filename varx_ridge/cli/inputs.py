@@ -31,8 +31,8 @@ class Inputs:
         exog = self.exog.value
         return [*self.endog.value, *([] if exog is None else exog)]
 
-    def names(self, words: list[str] | None) -> list[str] | None:
-        return None if words is None else _names(words, self.columns)
+    def names(self, words: list[str] | None, flag: str) -> list[str] | None:
+        return None if words is None else _names(words, self.columns, flag)
 
     def future(
         self, calendar: Calendar, steps: int, script: Script
@@ -60,8 +60,9 @@ def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
         "data", _demo(options, script) if options.demo else _read(options)
     )
     data = whole.value
-    exog_names = _names(options.exog, data)
-    endog = data[_names(options.endog or [], data) or data.columns.drop(exog_names)]
+    exog_names = _names(options.exog, data, "--exog")
+    asked = _names(options.endog or [], data, "--endog")
+    endog = data[asked or data.columns.drop(exog_names)]
     endog = _between(endog, options.start, options.end)
     if endog.last_valid_index() is None:
         raise InputError("There are no values to model. Name some series with --endog.")
@@ -144,14 +145,15 @@ def _demo(options: argparse.Namespace, script: Script) -> Code:
     return data.set_axis(PD.period_range("1959Q1", "2009Q3", freq="Q")).tail(-1)
 
 
-def _names(words: list[str], data: pd.DataFrame | list[str]) -> list[str]:
+def _names(words: list[str], data: pd.DataFrame | list[str], flag: str) -> list[str]:
     """Series named one to a word, or several with commas between."""
     names = [
         name for word in words for name in ([word] if word in data else word.split(","))
     ]
     if unknown := [name for name in names if name not in data]:
         raise InputError(
-            f"There is no series {listing(unknown)}. There are {listing(data, 12)}."
+            f"{flag}: there is no series {listing(unknown)}. There are "
+            f"{listing(data, 12)}."
         )
     return names
 

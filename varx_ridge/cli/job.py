@@ -26,7 +26,7 @@ class Job:
                 "--seasons takes periods of 2 or more rows, such as 24,168."
             )
         self.inputs = read_inputs(options, self.script)
-        self.impulse = self.inputs.names(options.impulse)
+        self.impulse = self.inputs.names(options.impulse, "--impulse")
         self.fit_options: dict[str, Any] = {}
         self.pool = self._fit_pool() if options.auto else None
         self.single = self._fit() if options.structural or not options.auto else None
@@ -42,7 +42,7 @@ class Job:
         if options.given or options.shocks:
             scenario = get(
                 given=_given(options.given or []) or None,
-                shocks=self.inputs.names(options.shocks),
+                shocks=self.inputs.names(options.shocks, "--shocks"),
                 identification=options.identification if options.shocks else None,
             )
             self.scenario = self.script.let("scenario", scenario)
@@ -78,7 +78,7 @@ class Job:
         keywords |= {
             "exog_lags": options.exog_lags,
             "seasonal": options.seasons or options.seasonal,
-            "log": inputs.names(options.log),
+            "log": inputs.names(options.log, "--log"),
         }
         keywords = {k: v for k, v in keywords.items() if v or k == "lags"}
         model = self.script.let(

@@ -120,8 +120,8 @@ class Conditions:
         if not is_dated and follows_by_position(block, self._calendar, dates[-steps:]):
             if len(block.values) > steps:
                 raise InputError(
-                    f"{name} has {len(block.values)} rows, but {argument('steps')} is "
-                    f"{steps}."
+                    f"{argument(name)} has {len(block.values)} rows, but "
+                    f"{argument('steps')} is {steps}."
                 )
             values = np.full(self._observed.shape, np.nan)
             values[-steps:][: len(block.values)] = block.values

@@ -50,6 +50,13 @@ class Estimate:
         return 1.0 if weights is None else float(weights.sum() / self.nobs)
 
     @property
+    def method(self) -> str:
+        """As a table's note names it."""
+        name = self.estimator.removeprefix("the ").capitalize()
+        shape = f" with a {type(self.penalty).__name__} penalty"
+        return name + shape * self.is_penalised
+
+    @property
     def is_penalised(self) -> bool:
         return self.is_sparse
 

@@ -167,6 +167,7 @@ def _overfit(estimate: Estimate) -> None:
             + advice(
                 "Raise lam, or call fit() to have it chosen.",
                 f"Use fewer series or lags, or {option('seasonal', False)}.",
+                "Raise --lam, or leave it out to have it chosen.",
             ),
             OverfitWarning,
         )

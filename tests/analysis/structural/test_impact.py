@@ -50,7 +50,7 @@ def test_every_draw_has_its_own_coefficients_however_many_the_series(count):
     )
     lower, upper = irf.conf_int(repl=40)
     assert (lower < upper).all()
-    assert len(set(seen)) == 41
+    assert len(set(seen[-40:])) == 40
 
 
 def test_shares_history_and_scenarios_take_a_function(results):
@@ -95,8 +95,67 @@ def test_a_shock_without_a_sign_warns(results):
         (vr.Impact(lambda coefs, sigma: sigma[:2]), "3 rows"),
         (vr.Impact(lambda coefs, sigma: sigma * np.nan), "holds NaN"),
         (vr.Impact(cholesky, ["one"]), "each of the 3 shocks"),
+        (vr.Impact(lambda coefs, sigma: None), "a column for each shock; got None"),
+        (cholesky, r"Impact\(f\)"),
     ],
 )
 def test_a_wrong_function_is_refused(results, scheme, message):
     with pytest.raises(vr.InputError, match=message):
         results.irf(2, identification=scheme)
+
+
+@pytest.fixture(scope="module")
+def wide():
+    return vr.RidgeVARX(panel(0, 120, 24), lags=2).fit(lam="inference")
+
+
+def long_run(coefs, sigma):
+    total = np.eye(len(sigma)) - coefs.sum(axis=0)
+    sums = np.linalg.inv(total)
+    return total @ np.linalg.cholesky(sums @ sigma @ sums.T)
+
+
+@pytest.mark.filterwarnings("ignore:Shocks identified in the long run")
+@pytest.mark.parametrize(
+    ("scheme", "name"),
+    [
+        (vr.Impact(cholesky), "cholesky"),
+        (vr.Impact(long_run), "long-run"),
+        (vr.ShortRun(B=np.where(np.tri(24), np.nan, 0)), "cholesky"),
+    ],
+)
+def test_a_recursion_in_any_form_has_the_default_bands_of_the_named_one(
+    wide, scheme, name
+):
+    ours, named = (
+        wide.irf(1, identification=x).conf_int(repl=10) for x in (scheme, name)
+    )
+    close(ours, named, 1e-6)
+
+
+@pytest.mark.parametrize("column", [12, 23])
+def test_so_has_one_shock_of_a_recursion(wide, column):
+    scheme = vr.Impact(lambda coefs, sigma: cholesky(coefs, sigma)[:, column])
+    named = wide.irf(1).conf_int(orth=True, impulse=column, repl=50)
+    close(wide.irf(1, identification=scheme).conf_int(repl=50), named, 1e-6)
+
+
+def test_a_function_of_variances_given_many_series_warns(wide):
+    def scheme(coefs, sigma):
+        return 1 / np.sqrt(np.linalg.inv(sigma).diagonal())
+
+    with pytest.warns(vr.CoverageWarning, match="With 24 series"):
+        wide.irf(1, identification=vr.Impact(scheme)).conf_int(repl=20)
+
+
+def test_draws_without_the_shock_are_not_dropped_in_silence(results):
+    limit = np.asarray(results.sigma_u)[0, 0]
+
+    def scheme(coefs, sigma):
+        return cholesky(coefs, sigma)[:, 0] if sigma[0, 0] <= limit else np.nan
+
+    irf = results.irf(2, identification=vr.Impact(scheme))
+    with pytest.warns(vr.IdentificationWarning, match="NaN for about"):
+        irf.conf_int(repl=100)
+    with pytest.raises(vr.InputError, match="do not exist"):
+        irf.stderr()

@@ -148,9 +148,13 @@ class Quantity(HorizonArray):
         cells = self.point.size
         if self.closed_form is not None:
             return np.sqrt(self.closed_form(covariance, sigma_cov))
-        return np.sqrt(
-            Linearisation(covariance, self.statistic, sigma_cov).variances(cells)
-        )
+        found = Linearisation(covariance, self.statistic, sigma_cov).variances(cells)
+        if np.isnan(found[np.isfinite(self.point)]).any():
+            raise InputError(
+                "The shocks do not exist at some parameters next to the estimate, so "
+                "the delta method does not apply. Use conf_int with its default method."
+            )
+        return np.sqrt(found)
 
     def cov(self) -> Array:
         self.require_delta("gaussian")
@@ -171,6 +175,8 @@ class Quantity(HorizonArray):
                 f"{listing([*list(BandRequest.__annotations__)[1:], *own], 12)}."
             )
         request = BandRequest(alphas, **shared)
+        if self.shocks and self.shocks.warn_of_bands:
+            self.shocks.warn_of_bands()
         bands = METHODS[method](self, request, median, **options)
         if np.isfinite(self.limits[0]).any():
             bands = bands.mapped(lambda values: np.clip(values, *self.limits))

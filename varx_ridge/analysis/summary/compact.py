@@ -170,9 +170,7 @@ def _notes(
 
     def method(fit: Coefficients) -> str:
         estimate = fit.fitted.estimate
-        kind = "Lasso" if estimate.is_sparse else "Ridge"
-        kind += f" with a {type(estimate.penalty).__name__} penalty"
-        kind = kind if estimate.is_penalised else "Least squares"
+        kind = estimate.method
         weights = "robust" if estimate.weighting.robust else "given"
         kind += f" and {weights} weights" * (estimate.weighting.rows is not None)
         first, last = map(date_label, fit.fitted.dates[[0, -1]])

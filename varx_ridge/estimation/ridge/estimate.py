@@ -28,6 +28,10 @@ class RidgeEstimate(Estimate):
     estimator = "ridge"
 
     @property
+    def method(self) -> str:
+        return super().method if self.is_penalised else "Least squares"
+
+    @property
     def is_penalised(self) -> bool:
         return bool(self.shrinkage.penalised.any())
 

@@ -11,7 +11,7 @@ from scipy import optimize
 from varx_ridge._checks import as_list
 from varx_ridge._types import Array, RidgeCriterion, Solver
 from varx_ridge.data.design import Design
-from varx_ridge.errors import InputError, option
+from varx_ridge.errors import InputError, advice, argument, option
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.base import Penalty, build_shape, common_settings
 from varx_ridge.estimation.penalties.minnesota import Minnesota
@@ -43,8 +43,11 @@ def _for_inference(design: Design, settings: RidgeSettings) -> RidgeEstimate:
     if not isinstance(settings.penalty, Minnesota) or settings.penalty.ceiling:
         raise InputError(
             f"{option('lam', 'inference')} tunes a Minnesota penalty and then lightens "
-            f"it, so it cannot take {settings.penalty!r}. Leave penalty out, or give "
-            "Minnesota() a center= and free=, but no ceiling=."
+            f"it, so it cannot take {settings.penalty!r}. "
+            f"Leave {argument('penalty')} out"
+            + advice(
+                ", or give Minnesota() a center= and free=, but no ceiling=.", "", "."
+            )
         )
     penalty = _with_free_exog(settings.penalty, design, settings.weights)
     empirical_bayes = estimate_ridge(

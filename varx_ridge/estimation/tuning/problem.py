@@ -10,7 +10,7 @@ import numpy as np
 from varx_ridge._parallel import threads_for
 from varx_ridge._types import Array
 from varx_ridge.data.design import Design
-from varx_ridge.errors import InputError, advice, listing, option
+from varx_ridge.errors import InputError, advice, argument, listing, option
 from varx_ridge.estimation.penalties.base import Penalty, build_shape
 from varx_ridge.estimation.penalties.shapes import Shape
 from varx_ridge.solvers.influence import CollinearError
@@ -114,7 +114,7 @@ def solving(design: Design) -> Iterator[None]:
         raise InputError(
             f"Unpenalised regressors cannot be estimated: {listing(names)} {fault}. "
             + advice(
-                "Drop one, or penalise them with lam > 0.",
+                f"Drop one, or penalise them with {argument('lam')} > 0.",
                 "The data miss a season altogether, so pass "
                 f"{option('seasonal', False)}.",
             )
@@ -137,7 +137,7 @@ def too_few_rows(rows: int, free: int) -> InputError:
         f"Too few rows: {rows} cannot determine {free} unpenalised coefficients in an "
         "equation. "
         + advice(
-            "Use lam > 0, fewer lags or a longer sample.",
+            f"Use {argument('lam')} > 0, fewer lags or a longer sample.",
             f"Use {option('seasonal', False)}, fewer lags or a longer sample.",
         )
     )

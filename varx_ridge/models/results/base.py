@@ -347,6 +347,8 @@ class VARXResults(
         longer = self.model.definition.extended(endog, exog, refit)
         if not refit:
             return self.moved_to(longer)
+        if type(self._options) is not type(self.model.default_options):
+            raise InputError(f"This model does not fit {self._estimate.estimator}.")
         options, extra = self._options.split(dict(fit_kwargs or {}))
         weights = None if "weights" in (fit_kwargs or {}) else options.weights
         if weights is not None and longer.are_undated(weights):

@@ -35,6 +35,8 @@ def identify(
             if var_decomp is None
             else Impact(var_decomp).in_series_order(fitted.sample.columns)
         )
+    if callable(identification) and not isinstance(identification, type):
+        raise InputError("Give a function of your own as identification=Impact(f).")
     if not isinstance(identification, Identification):
         argument = "identification, unless it is an object,"
         name = choice(identification, argument, NAMED_SCHEMES)

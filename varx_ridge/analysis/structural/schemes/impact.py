@@ -1,8 +1,8 @@
 """Shocks whose impact the user gives, as a matrix or as a function."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import cast
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,24 +10,24 @@ import pandas as pd
 from varx_ridge._checks import as_list, is_number
 from varx_ridge._types import Array, Data, Names
 from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.structural.schemes.function import (
+    FunctionImpact,
+    ImpactFunction,
+    read_impact,
+)
 from varx_ridge.analysis.structural.schemes.identification import Identification
 from varx_ridge.analysis.structural.schemes.naming import sign_flipped
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.data.frames import (
     are_the_series,
     as_block,
-    is_bare,
     select_columns,
     series_name,
 )
-from varx_ridge.data.sample import Sample
-from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
-from varx_ridge.inference.draws import Draws, Ordering, Stream, cholesky
+from varx_ridge.errors import InputError, listing
+from varx_ridge.inference.draws import Ordering, cholesky
 from varx_ridge.inference.identification import factors as impacts
-
-ImpactFunction = Callable[[Array, Array], Data]
-# The share of draws that may point against the estimate; a free sign gives up to half.
-_MAX_REVERSED = 0.1
+from varx_ridge.inference.identification.bias import recursion_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,8 @@ class Impact(Identification):
         A function ``f(coefs, sigma)`` gets the lag matrices (p, K, K) and the residual
         covariance (K, K), and returns such a matrix. It is applied to the estimate and
         to every draw behind a band, so it must fix each shock's sign. It may return NaN
-        for a draw under which the shocks do not exist.
+        for a draw under which the shocks do not exist. If its zeros are those of a
+        recursion, on impact or in the long run, it gets that scheme's bands.
     names : list of str, optional
         The shocks' names, in place of the columns' labels.
 
@@ -79,7 +80,7 @@ class Impact(Identification):
         given, sigma, neqs = self.matrix, fitted.estimate.sigma, len(fitted.names)
         coefs = fitted.estimate.coefs.copy()
         point = given(coefs, sigma.copy()) if callable(given) else given
-        matrix, names = _read(point, fitted.sample)
+        matrix, names = read_impact(point, fitted.sample)
         if np.isnan(matrix).any():
             raise InputError("The impact matrix must be complete, but it holds NaN.")
         if self.names is not None:
@@ -100,65 +101,16 @@ class Impact(Identification):
             is_directed=own is None,
         )
         if callable(given):
-            impact = _UserImpact(given, fitted.sample, matrix)
-            return replace(shocks, description="own scheme", impact=impact)
+            impact = FunctionImpact(given, fitted.sample, matrix)
+            ordering = recursion_in(matrix, fitted.estimate)
+            shocks = replace(shocks, description="own scheme", impact=impact)
+            check = partial(impact.warn_of_bands, fitted, ordering)
+            return replace(shocks, ordering=ordering, warn_of_bands=check)
         scale = np.sqrt(np.diagonal(sigma))
         misfit = (matrix @ matrix.T - sigma) / scale / scale[:, None]
         if matrix.shape[1] == neqs and np.allclose(misfit, 0, atol=1e-6):
             return _as_factor(replace(shocks, standardised=True), matrix, fitted)
         return replace(shocks, signed=True)
-
-
-def _read(given: Data, sample: Sample) -> tuple[Array, list[str]]:
-    """An impact matrix with its rows in the series' order, and its shocks' names."""
-    block, neqs = as_block(given, "The impact matrix", "shock"), len(sample.names)
-    matrix, names = block.values, list(map(series_name, block.columns))
-    if len(matrix) != neqs or not 0 < matrix.shape[1] <= neqs:
-        raise InputError(
-            f"The impact matrix must be complete, with {neqs} rows and at most that "
-            f"many columns; got shape {matrix.shape}."
-        )
-    if block.index is not None:
-        rows = pd.DataFrame(matrix, block.index)
-        matrix = sample.in_series_order(rows, "The impact matrix", axis=0)
-    is_unnamed = not block.named or (
-        is_bare(block.columns) and set(names) != set(sample.names)
-    )
-    return matrix, sample.names if is_unnamed and len(names) == neqs else names
-
-
-@dataclass(frozen=True, eq=False)
-class _UserImpact:
-    function: ImpactFunction
-    sample: Sample
-    point: Array  # its value at the estimate
-
-    def __call__(self, draws: Draws, rng: Stream) -> Array:
-        pairs = zip(draws.coefs.copy(), draws.sigma.copy(), strict=True)
-        found = np.array([self._of_one(*pair) for pair in pairs])
-        # p' Sigma^-1 p^, which does not depend on the series' units.
-        agreement = (np.linalg.solve(draws.sigma, found) * self.point).sum(axis=1)
-        is_reversed = (agreement < 0).mean(axis=0).max() > _MAX_REVERSED
-        if is_reversed and (rng is None or len(found) > 1 / _MAX_REVERSED):
-            warn(
-                "In many draws the function's shock points against its value at the "
-                "estimate. An eigenvector has no sign of its own: fix one in the "
-                "function, as by a response that must be positive.",
-                IdentificationWarning,
-            )
-        return found
-
-    def _of_one(self, coefs: Array, sigma: Array) -> Array:
-        value: object = self.function(coefs, sigma)
-        if isinstance(value, float) and np.isnan(value):
-            return np.full(self.point.shape, np.nan)
-        matrix = _read(cast(Data, value), self.sample)[0]
-        if matrix.shape != self.point.shape:
-            raise InputError(
-                f"The function gave impacts of shape {self.point.shape} for the "
-                f"estimate, and {matrix.shape} for a draw. Return the same shocks."
-            )
-        return matrix
 
 
 def _as_factor(shocks: Shocks, matrix: Array, fitted: Fitted) -> Shocks:

@@ -47,6 +47,7 @@ class Shocks:
     # From periods and sums to restricted zeros (periods + 2, K, s), the long run last.
     zeros: Callable[[int, Indices], Mask] | None = None
     size_note: Callable[[Callable[[object], str]], str] | None = None
+    warn_of_bands: Callable[[], None] | None = None
 
     def describe(self, labels: ByName[str] | None) -> str:
         """`description` and any change of size, with display names."""
