@@ -71,20 +71,30 @@ def exactly_determined(endog: Array) -> list[int]:
     if order < 1:
         return []
     # A look at the last rows of all series together clears nearly all.
-    suspects = np.flatnonzero(_is_exact(endog[-4 * order - 4 :], order))
-    return [k for k in suspects.tolist() if _is_exact(endog[:, [k]], order, True)[0]]
+    recent = _changes_and_lags(endog[-4 * order - 4 :], order)
+    gram = recent.swapaxes(1, 2) @ recent
+    squares = np.einsum("kii->ki", gram) + 1e-300
+    is_singular = np.linalg.slogdet(gram)[1] - np.log(squares).sum(axis=1) < -14
+    suspects = np.flatnonzero(is_singular).tolist()
+    return [k for k in suspects if _is_exact(endog[:, [k]], order)]
 
 
-def _is_exact(values: Array, order: int, needs_rows: bool = False) -> Mask:
-    """Whether an autoregression of each series' changes leaves only rounding."""
+def _changes_and_lags(values: Array, order: int) -> Array:
+    """A constant, the lagged changes and the change (K, n, order + 2); 0 at gaps."""
     changes = np.diff(values, axis=0).T
-    windows = np.lib.stride_tricks.sliding_window_view(changes, order + 1, axis=1)
-    is_whole = ~np.isnan(windows.sum(axis=2, keepdims=True))
-    both = np.concatenate([is_whole, np.where(is_whole, windows, 0.0)], axis=2)
-    left = np.abs(np.asarray(np.linalg.qr(both, mode="r"))[:, -1, -1])
-    size = np.abs(np.nan_to_num(values)).max(axis=0) * np.sqrt(len(values))
-    exact = left <= 1e-13 * size
-    if needs_rows:  # a few rows, or a few moves, can be fitted whatever they are
-        exact &= np.count_nonzero(both[:, :, -1], axis=1) > 3
-        exact &= is_whole.sum(axis=(1, 2)) > 2 * order + 2
-    return np.asarray(exact)
+    rows = np.arange(changes.shape[1] - order)[:, None] + np.arange(-1, order + 1)
+    both = changes[:, rows]
+    both[..., 0] = 1
+    if np.isnan(changes).any():
+        both[np.isnan(both.sum(axis=2))] = 0
+    return np.asarray(both)
+
+
+def _is_exact(values: Array, order: int) -> bool:
+    """Whether an autoregression of one series' changes leaves only rounding."""
+    (both,) = _changes_and_lags(values, order)
+    left = abs(np.asarray(np.linalg.qr(both, mode="r"))[-1, -1])
+    size = np.abs(np.nan_to_num(values)).max() * np.sqrt(len(values))
+    # A few rows, or a few moves, can be fitted whatever they are.
+    has_rows = np.count_nonzero(both[:, -1]) > 3 and both[:, 0].sum() > 2 * order + 2
+    return bool(has_rows and left <= 1e-13 * size)
