@@ -3,6 +3,7 @@
 from varx_ridge import _old_paths
 from varx_ridge.analysis.diagnostics.precheck import Precheck, adf_precheck
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.forecasting.news_results import News, NewsPath
 from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.analysis.selection.order import LagOrder
 from varx_ridge.analysis.selection.tuning import CoefficientPath, TuningCurve
@@ -98,6 +99,8 @@ __all__ = [
     "LongRun",
     "Minnesota",
     "Multipliers",
+    "News",
+    "NewsPath",
     "OnlineLasso",
     "OnlineLassoVARX",
     "OutlierWarning",

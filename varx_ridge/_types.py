@@ -33,6 +33,8 @@ Which = bool | Names  # all series, none, or the named ones
 Unlabelled = np.ndarray | Sequence[float] | Sequence[Sequence[float]]
 Labelled = pd.DataFrame | pd.Series | ByName[float | Unlabelled | pd.Series]
 Data = Labelled | Unlabelled
+Tables = Sequence[pd.DataFrame | pd.Series]  # of any frequencies
+MixedData = Data | Tables
 Entries = pd.DataFrame | np.ndarray | Sequence[Sequence[float | str | None]]
 Given = Data | ByName[float | Unlabelled | pd.Series | ByName[float]]  # also by date
 Date = str | int | datetime.date | np.datetime64 | pd.Period  # or a position
@@ -126,6 +128,7 @@ class AutoOptions(TypedDict, total=False):
     log: PerSeries
     difference: PerSeries
     seasonal: AutoSeasonal
+    aggregation: Aggregation | ByName[Aggregation] | None
     missing: Missing
     freq: Frequency | None
 

@@ -28,6 +28,7 @@ class Fitted:
     uncertainty: Uncertainty[Estimate]
     formula: Formula | None = None
     appended: int = 0  # periods added to the sample without refitting
+    original: "Fitted | None" = None  # as fitted, if `sample` is another vintage
 
     @property
     def estimate(self) -> Estimate:
@@ -40,7 +41,7 @@ class Fitted:
     def design(self) -> Design:
         """The estimate's regression rows, and any that were appended since."""
         own = self.estimate.design
-        if not self.appended:
+        if not self.appended and self.original is None:
             return own
         return build_design(self.sample, own.layout, own.excluded)
 

@@ -36,6 +36,7 @@ from varx_ridge.errors import InputError, listing, option
 ASKED = "as asked"
 ROWS_FOR_EACH_LAG = 6  # a rule of thumb, which lets six years carry a year of lags
 _MAX_LAGGED_COLUMNS = 500  # for speed
+_LAGS_FOR_BRIDGING = 6  # as accurate as 12 in benchmarks/real_time.py, and quicker
 _MAX_HARMONICS = 26  # of a year: enough for a peak in one week
 
 
@@ -105,6 +106,13 @@ class Decisions:
         """The names of the members that make up one of `kinds`."""
         return [kind, *(f"{kind} {j + 2}" for j in range(len(self.groups) - 1))]
 
+    def logs(self, names: Sequence[str]) -> dict[str, tuple[str, str]]:
+        """By name, as `advise_log` gave them."""
+        return {
+            name: (_log_name(k in self.counts, k in self.shares) * yes, why)
+            for k, (name, (yes, why)) in enumerate(zip(names, self.log, strict=True))
+        }
+
     def sample_for(self, kind: str, sample: Sample) -> Sample:
         names = self.transforms(kind == "differences")
         return replace(sample, requests=names, decided=None)
@@ -119,7 +127,10 @@ class Decisions:
         )
 
 
-def decide(sample: Sample, options: PoolOptions) -> Decisions:
+def decide(
+    sample: Sample, options: PoolOptions, logs_of: Mapping[str, tuple[str, str]] = {}
+) -> Decisions:
+    """`logs_of` some series are settled already: each as `advise_log` gives it."""
     names, neqs = sample.all_names, len(sample.names)
     calendar, raw = sample.calendar, sample.values.T
     a_year, is_open = calendar.rows_a_year, options.period is None
@@ -133,7 +144,7 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
     advised = [
         (_asked_log(x) * options.log[name], ASKED)
         if name in options.log
-        else advise_log(x, a_year, _terms(found, calendar))
+        else logs_of.get(name) or advise_log(x, a_year, _terms(found, calendar))
         for name, x, found in zip(names, raw, own, strict=True)
     ]
     logs = [Advice(bool(kind), why) for kind, why in advised]
@@ -191,6 +202,24 @@ def decide(sample: Sample, options: PoolOptions) -> Decisions:
         groups,
         bounds,
     )
+
+
+def for_bridging(decisions: Decisions) -> Decisions:
+    """Those of the faster series, whose pool only has to complete a slower period."""
+    if decisions.period or len(decisions.lags) <= _LAGS_FOR_BRIDGING:
+        return decisions
+    lags = decisions.lags[:_LAGS_FOR_BRIDGING]
+    return replace(decisions, lags=lags, lags_reason="enough for the months ahead")
+
+
+def logs_of_aggregates(
+    logs: Mapping[str, tuple[str, str]], how: Mapping[str, str]
+) -> dict[str, tuple[str, str]]:
+    """Those of the series themselves, but a sum of shares is no share."""
+    return {
+        name: ("log" if (kind, how.get(name)) == ("logit", "sum") else kind, why)
+        for name, (kind, why) in logs.items()
+    }
 
 
 def _asked_log(values: Array) -> str:

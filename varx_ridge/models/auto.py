@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Generic, NoReturn, overload
+from typing import Generic, NoReturn, cast, overload
 
 import numpy as np
 import pandas as pd
 from typing_extensions import Self, Unpack
 
+from varx_ridge._checks import integer
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import (
+    Aggregation,
     Array,
     AutoOptions,
     AutoSeasonal,
+    ByName,
     Data,
     Dates,
     File,
@@ -24,39 +27,61 @@ from varx_ridge._types import (
     Labelled,
     Lags,
     Missing,
+    MixedData,
     Names,
     PerSeries,
     Seed,
     SeriesT,
     Subset,
+    Tables,
     Unlabelled,
 )
+from varx_ridge.analysis.fitted import Fitted
+from varx_ridge.analysis.forecasting.bridge import Bridge
 from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.pool import Pool
-from varx_ridge.analysis.summary.pool import decision_table, pool_summary, transforms_of
+from varx_ridge.analysis.summary.pool import (
+    bridge_summary,
+    decision_table,
+    pool_summary,
+    transforms_of,
+)
 from varx_ridge.analysis.system import System
-from varx_ridge.data.decisions import Decisions, PoolOptions, decide
+from varx_ridge.data.decisions import (
+    Decisions,
+    PoolOptions,
+    decide,
+    for_bridging,
+    logs_of_aggregates,
+)
 from varx_ridge.data.formula import parse_formula
+from varx_ridge.data.mixed import adjective, by_frequency, read_aggregation
+from varx_ridge.data.mixed_conditions import split_conditions
 from varx_ridge.data.properties.steps import exactly_determined
-from varx_ridge.data.sample import build_sample
+from varx_ridge.data.sample import Sample
 from varx_ridge.data.specification import Specification
+from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import (
     InputError,
     advising_a_pool,
+    argument,
     holding_warnings,
     option,
     warn,
 )
-from varx_ridge.models.definition import Definition, PoolDefinition
+from varx_ridge.estimation.penalties.base import Penalty
+from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks
-from varx_ridge.models.members import Task, fit_member, member_tasks
+from varx_ridge.models.members import fit_member, member_tasks
+from varx_ridge.models.news import NewsMethods
+from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
 from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.models.storage.old_volatility import OldShocks
-from varx_ridge.models.storage.saving import save_pool
+from varx_ridge.models.storage.saving import PoolRecord, save_pool
 from varx_ridge.report.tables import Report
 
 
@@ -67,14 +92,18 @@ class AutoVARX(Generic[FrameT, SeriesT]):
 
     Parameters
     ----------
-    endog : DataFrame, Series or array, (T, K)
-        The series as published: levels, rates, or anything else.
+    endog : DataFrame, Series or array, (T, K), or a list of dated ones
+        The series as published: levels, rates, or anything else. A list may hold two
+        frequencies, as in ``[monthly, quarterly]``, each with its own dates and ragged
+        end. So may one frame whose slower series are blank between their periods. Daily
+        and weekly series then enter by their monthly means.
     exog : DataFrame, Series or array, (T, k), optional
         Exogenous series, aligned with `endog` by date. Forecasts need their future
         values.
     lags : int or list of int, optional
         The lags of `endog`: 4 means lags 1 to 4, and a list just those. By default a
-        year's, or fewer where rows are few or series many.
+        year's, or fewer where rows are few or series many. With two frequencies these
+        are lags of the slower one.
     exog_lags : int or list of int, default 0
         0 is the current value of exog alone, 2 means lags 0 to 2, and a list just
         those. The lag after each is added if any series of `endog` is persistent.
@@ -87,6 +116,9 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         all but the plainly stationary.
     seasonal : "auto", or as in `RidgeVARX`, default "auto"
         "auto" gives each series the cycles that it shows: the day, week or year.
+    aggregation : {"mean", "sum", "last"} or dict, optional
+        With two frequencies, how the faster periods make up a slower one: for all the
+        faster series, or as in ``{"sales": "sum"}``. The default is the mean.
     missing : {"drop", "trim", "raise"}, default "drop"
         "drop" leaves out each row that touches a gap, and nowcasts a ragged end. A
         series that starts late or stops early costs the others none of their history.
@@ -105,7 +137,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
 
     # fmt: off
     @overload
-    def __init__(self: AutoVARX[pd.DataFrame, pd.Series], endog: Labelled,
+    def __init__(self: AutoVARX[pd.DataFrame, pd.Series], endog: Labelled | Tables,
                  exog: Data | None = None, **options: Unpack[AutoOptions]): ...
     @overload
     def __init__(self: AutoVARX[Array, Array], endog: Unlabelled,
@@ -116,7 +148,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
     # fmt: on
     def __init__(
         self,
-        endog: Data,
+        endog: MixedData,
         exog: Data | None = None,
         *,
         lags: Lags | None = None,
@@ -124,26 +156,50 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         log: PerSeries = "auto",
         difference: PerSeries = "auto",
         seasonal: AutoSeasonal = "auto",
+        aggregation: Aggregation | ByName[Aggregation] | None = None,
         missing: Missing = "drop",
         dates: Dates | None = None,
         freq: Frequency | None = None,
     ) -> None:
         spec = Specification(0, exog_lags, "c", False, False, {})
+        frames = by_frequency(endog) if dates is None else None
+        how = read_aggregation(aggregation, frames)
         with advising_a_pool():
-            sample = build_sample(endog, exog, None, missing, dates, freq)
-            self.definition = PoolDefinition.of(sample, spec)
+            self.data = PoolData.read(
+                endog, exog, frames, how, spec, missing, dates, freq
+            )
             self.definition.require_one_constant()
+            sample = self.data.samples[0]
             warn_of_clocks(sample)
             # Every member needs all of exog.
             longest = int(np.isnan(sample.endog).sum(axis=0).argmin())
             sample.reordered([longest]).warn_of_lost_rows(0)
-        self.options = PoolOptions.of(sample, lags, seasonal, log, difference)
+        self.options = PoolOptions.of(
+            self.definition.sample, lags, seasonal, log, difference
+        )
+        if self.data.faster and self.options.period:
+            raise InputError(
+                "With two frequencies, each finds its own seasons. Leave "
+                f"{argument('seasonal')} out, or turn it off."
+            )
+
+    @property
+    def definition(self) -> Definition:
+        return self.data.definition
+
+    @classmethod
+    def from_data(cls, data: PoolData, options: PoolOptions) -> Self:
+        model = cls.__new__(cls)
+        model.data, model.options = data, options
+        return model
 
     @classmethod
     def from_definition(cls, definition: Definition, options: PoolOptions) -> Self:
-        model = cls.__new__(cls)
-        model.definition, model.options = definition, options
-        return model
+        return cls.from_data(PoolData(definition), options)
+
+    def faster_model(self) -> Self:
+        assert self.data.faster is not None
+        return self.from_definition(self.data.faster, replace(self.options, lags=None))
 
     @classmethod
     def from_formula(
@@ -194,7 +250,9 @@ class AutoVARX(Generic[FrameT, SeriesT]):
             )
         endog, exog = parsed.endog(parsed.data), parsed.exog(parsed.data)
         model = cls(endog, exog, dates=endog.index, **options)
-        model.definition = model.definition.with_formula(parsed)
+        if model.data.faster is not None:
+            raise InputError("A formula has one frequency. Give AutoVARX the series.")
+        model.data = PoolData(model.definition.with_formula(parsed))
         return model
 
     def fit(
@@ -219,39 +277,46 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         >>> list(auto.members)
         ['levels', 'differences']
         """
-        decisions = decide(self.definition.sample, self.options)
-        with advising_a_pool():
-            tasks = member_tasks(self.definition, self.options, decisions)
-        return self._pool(decisions, tasks, n_jobs, progress)
+        faster, logs = None, {}
+        if self.data.faster is not None:
+            model, sample = self.faster_model(), self.data.faster.sample
+            decided = for_bridging(decide(sample, model.options))
+            faster = model.fit_under(decided, None, n_jobs, progress)
+            logs = logs_of_aggregates(decided.logs(sample.names), self.data.aggregation)
+        decided = decide(self.definition.sample, self.options, logs)
+        return self.fit_under(decided, faster, n_jobs, progress)
 
     def fit_like(
-        self, earlier: AutoVARXResults[object, object]
+        self, earlier: AutoVARXResults[FrameT, SeriesT]
     ) -> AutoVARXResults[FrameT, SeriesT]:
         # For backtests: new coefficients, under earlier decisions and penalties.
-        tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.members.items()}
+        tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.own.items()}
+        faster = earlier.faster and self.faster_model().fit_like(earlier.faster)
         try:
-            tasks = member_tasks(self.definition, self.options, earlier.decided)
+            return self.fit_under(earlier.decided, faster, 1, False, tuned)
         except InputError:  # a new value is out of their reach, as zero is of logs
             return self.fit(n_jobs=1, progress=False)
-        tasks = [replace(task, tuned=tuned[task.name]) for task in tasks]
-        return self._pool(earlier.decided, tasks, 1, False)
 
-    def _pool(
+    def fit_under(
         self,
         decisions: Decisions,
-        tasks: list[Task],
+        faster: AutoVARXResults[FrameT, SeriesT] | None,
         n_jobs: int | None,
         progress: bool | None,
+        tuned: Mapping[str, tuple[object, Penalty]] = {},
     ) -> AutoVARXResults[FrameT, SeriesT]:
+        with advising_a_pool():
+            tasks = member_tasks(self.definition, self.options, decisions)
+        tasks = [replace(task, tuned=tuned.get(task.name)) for task in tasks]  # type: ignore[arg-type]
         done = list(run_tasks(fit_member, None, tasks, n_jobs, progress, "Members"))
         first_of_each = dict(x for _, caught in done[::-1] for x in caught)
         for category, message in first_of_each.items():
             warn(message, category)
         members = {task.name: fit for task, (fit, _) in zip(tasks, done, strict=True)}
-        return AutoVARXResults(self, decisions, members)  # type: ignore[arg-type]
+        return AutoVARXResults(self, decisions, members, faster)  # type: ignore[arg-type]
 
 
-class AutoVARXResults(Generic[FrameT, SeriesT]):
+class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
     """The results of `AutoVARX.fit`.
 
     Attributes
@@ -264,26 +329,30 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         model: AutoVARX[FrameT, SeriesT],
         decided: Decisions,
         members: Mapping[str, RidgeVARXResults[FrameT, SeriesT]],
+        faster: AutoVARXResults[FrameT, SeriesT] | None = None,
+        original: AutoVARXResults[FrameT, SeriesT] | None = None,  # before `apply`
     ) -> None:
-        self.model, self.decided, self._members = model, decided, dict(members)
-        self._fits = {name: each.record.fitted for name, each in members.items()}
-        sample = model.definition.sample
-        self._systems = [
-            System(
-                [self._fits[name] for name in decided.fits(kind)],
-                decided.sample_for(kind, sample),
-            )
-            for kind in decided.kinds
-        ]
+        self.model, self.decided, self.own = model, decided, dict(members)
+        self.faster, self.original = faster, original
+        self.systems = []
+        for kind in decided.kinds:
+            sample = decided.sample_for(kind, model.definition.sample)
+            fits = [members[name].record.fitted for name in decided.fits(kind)]
+            fits = [_on_vintage(fit, sample) for fit in fits] if original else fits
+            self.systems.append(System(fits, sample))
 
     @property
     def members(self) -> dict[str, RidgeVARXResults[FrameT, SeriesT]]:
         """The ordinary ridge results that are pooled, by name.
 
         "levels" and "differences" have equal weights. Series that cover a shorter span
-        than the others have fits of their own, named "levels 2" and so on.
+        than the others have fits of their own, named "levels 2" and so on. With two
+        frequencies, the fits to the faster series are "monthly levels" and so on.
         """
-        return dict(self._members)
+        if self.faster is None:
+            return dict(self.own)
+        kind = adjective(self.faster.model.definition.sample)
+        return self.own | {f"{kind} {name}": x for name, x in self.faster.own.items()}
 
     @property
     def decisions(self) -> pd.DataFrame:
@@ -293,14 +362,17 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
     @property
     def transforms(self) -> dict[str, dict[object, str]]:
         """Each member's `transform`, as `RidgeVARX` takes it."""
-        return {name: transforms_of(fit.sample) for name, fit in self._fits.items()}
+        return {
+            name: transforms_of(x.model.definition.sample)
+            for name, x in self.members.items()
+        }
 
     @property
     def exclusions(self) -> dict[str, dict[str, tuple[str, ...]]]:
         """Each member's `exclude`, as `RidgeVARX` takes it."""
         return {
             name: dict(each.model.definition.spec.exclude)
-            for name, each in self._members.items()
+            for name, each in self.members.items()
         }
 
     def summary(self) -> Report:
@@ -316,8 +388,21 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         >>> auto = vr.AutoVARX(data[["realgdp", "cpi"]], lags=2).fit()
         >>> text = auto.summary().as_text()
         """
+        if self.original is not None:
+            report, end = (
+                self.original.summary(),
+                self.model.data.samples[0].calendar.label(-1),
+            )
+            note = f"Forecasts use another vintage of the data, which ends in {end}."
+            return Report(report.tables, [note, *report.notes])
+        if self.faster is not None:
+            pools = [(x.decided, x.systems) for x in (self.faster, self)]
+            return bridge_summary(
+                pools, self.model.data.aggregation, self.model.data.notes
+            )
         restricted = [name for name, each in self.exclusions.items() if each]
-        return pool_summary(self.decided, self._systems, restricted)
+        report = pool_summary(self.decided, self.systems, restricted)
+        return Report(report.tables, [*self.model.data.notes, *report.notes])
 
     def forecast(self, steps: int, exog: Data | None = None) -> FrameT:
         """Point forecasts: the mean of the members'.
@@ -355,6 +440,7 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         rng: Seed = None,
         shocks: Names = None,
         identification: object = None,
+        freq: str | None = None,
     ) -> Forecast[FrameT]:
         """The members' mean forecast, with an equal share of each one's draws.
 
@@ -363,12 +449,14 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         Parameters
         ----------
         steps : int
-            How many periods to forecast.
+            How many periods to forecast. With two frequencies they are the slower
+            ones, after the last that has any data. ``nowcast()`` gives those before.
         exog : DataFrame or array, (steps, k), optional
             Future exog, if the model has any, matched by name and date.
         given, given_sd : optional
             Future values of some series, and standard deviations that make them soft,
-            as in `RidgeVARXResults.get_forecast`.
+            as in `RidgeVARXResults.get_forecast`. Each series is given in its own
+            frequency, and a faster one may be dated by the slower period instead.
         estimation_error : bool, default True
             Whether intervals and draws allow for the error in the coefficients.
         volatility : bool, default True
@@ -379,6 +467,9 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
             `RidgeVARXResults.get_forecast`.
         shocks, identification : None
             Refused if given, since a pool has no structural shocks.
+        freq : {"M", "Q", "Y"}, optional
+            With two frequencies, the faster one gives the faster series alone, and
+            `steps` then counts their periods.
 
         Returns
         -------
@@ -399,24 +490,115 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility
         )
+        return Forecast(self._source(request, freq), repl, rng)
+
+    def _source(self, request: ForecastRequest, freq: str | None) -> Pool | Bridge:
+        is_fast = _is_faster(freq, self.model.data)
+        if self.faster is None:
+            return self.pool(request)
+        (fast, slow), nesting = self.model.data.samples, self.model.data.nesting
+        steps = integer(request.steps, "steps", 1)
+        # The faster periods from their data's end to that of the slower sample.
+        gap = len(slow.endog) * nesting.ratio - nesting.offset - len(fast.endog)
+        periods = max(-((gap - steps) // nesting.ratio), 1) if is_fast else steps
+        lengths = gap + periods * nesting.ratio, periods
+        parts = split_conditions(request.given, request.given_sd, fast, slow)
+        months, quarters = (
+            replace(request, steps=length, given=given, given_sd=sd)
+            for length, (given, sd) in zip(lengths, parts, strict=True)
+        )
+        return Bridge(
+            self.faster.pool(months),
+            lambda bridged: self.pool(replace(quarters, bridged=bridged)),
+            nesting,
+            len(slow.names),
+            [each.yes for each in self.faster.decided.difference],
+            steps if is_fast else None,
+        )
+
+    def pool(self, request: ForecastRequest) -> Pool:
         if not self.decided.groups:  # only a pool from an older file has none
             request = replace(request, volatile_shocks=OldShocks)
         with advising_a_pool(), holding_warnings() as caught:
-            members = [ConditionalForecast(system, request) for system in self._systems]
+            members = [ConditionalForecast(system, request) for system in self.systems]
         _refuse_given_clocks(members[0])
         for category, message in dict.fromkeys(caught):
             warn(message, category)
-        return Forecast(Pool(members, self.decided.bounds), repl, rng)
+        return Pool(members, self.decided.bounds)
+
+    def apply(
+        self, endog: MixedData, exog: Data | None = None, refit: bool = False
+    ) -> Self:
+        """The same parameters on another vintage of the data, revisions included.
+
+        Parameters
+        ----------
+        endog : DataFrame, Series or array, or a list of dated ones
+            The same series, as `AutoVARX` takes them. Periods before their first keep
+            the values that they had.
+        exog : DataFrame, Series or array, optional
+            Exog for the same periods, if the model has any.
+        refit : bool, default False
+            Decide and fit everything again, on these data alone.
+
+        Returns
+        -------
+        AutoVARXResults
+            Results that forecast from the new data. Their `members` stay as fitted.
+
+        Examples
+        --------
+        >>> auto = vr.AutoVARX(endog[:-4], lags=2).fit()
+        >>> str(auto.apply(endog).forecast(1).index[0])
+        '2009Q4'
+        """
+        with advising_a_pool():
+            read = self.model.data.like if refit else self.model.data.updated
+            data = read(endog, exog)
+        if refit:
+            return cast(Self, self.model.from_data(data, self.model.options).fit())
+        warn_of_rebasing((self.original or self).model.data, data)
+        return self.on(data)
+
+    def on(self, data: PoolData) -> Self:
+        model, original = (
+            self.model.from_data(data, self.model.options),
+            self.original or self,
+        )
+        faster = self.faster and self.faster.on(model.faster_model().data)
+        with advising_a_pool():
+            return type(self)(model, self.decided, self.own, faster, original)
+
+    def vintage(self) -> PoolData:
+        return self.model.data
+
+    def source_until(self, periods: int) -> Pool | Bridge:
+        steps = max(periods - len(self.model.definition.sample.endog), 1)
+        return self._source(ForecastRequest(steps, volatility=True), None)
+
+    def transform_of(self, name: str) -> Transform:
+        sample = self.systems[0].sample
+        return sample.transforms[sample.names.index(name)]
+
+    def under_parameters_of(self, other: Self) -> Self:
+        fits = zip(self.members.values(), other.members.values(), strict=False)
+        if all(
+            np.array_equal(np.asarray(a.params), np.asarray(b.params)) for a, b in fits
+        ):
+            return self
+        frames = self.model.data.frames
+        return other.apply(frames if self.faster else frames[0])
 
     def append(
-        self, endog: Data, exog: Data | None = None, refit: bool = False
+        self, endog: MixedData, exog: Data | None = None, refit: bool = False
     ) -> AutoVARXResults[FrameT, SeriesT]:
         """New results whose sample has more rows at its end.
 
         Parameters
         ----------
         endog : DataFrame, Series or array, (rows, K)
-            The periods that follow the sample, in the original units.
+            The periods that follow the sample, in the original units. With two
+            frequencies, a list of dated tables, which may also fill the ragged end.
         exog : DataFrame, Series or array, (rows, k), optional
             Exog for the same periods, if the model has any.
         refit : bool, default False
@@ -434,14 +616,19 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         >>> str(auto.append(data["infl"][-4:]).forecast(1).index[0])
         '2009Q4'
         """
-        longer = self.model.definition.extended(endog, exog, refit)
-        model = self.model.from_definition(longer, self.model.options)
+        if self.faster is not None:
+            data = self.model.data.extended(endog)
+        else:
+            data = PoolData(
+                self.model.definition.extended(cast(Data, endog), exog, refit)
+            )
+        model, longer = self.model.from_data(data, self.model.options), data.definition
         if refit:
             return model.fit()
+        if self.faster is not None or self.original is not None:
+            return self.on(data)
         with advising_a_pool():
-            members = {
-                name: _moved_on(fit, longer) for name, fit in self._members.items()
-            }
+            members = {name: _moved_on(fit, longer) for name, fit in self.own.items()}
         return AutoVARXResults(model, self.decided, members)
 
     def save(self, path: File) -> None:
@@ -458,9 +645,17 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
         >>> vr.load("auto.varx").forecast(4).shape
         (4, 1)
         """
-        records = {name: each.record for name, each in self._members.items()}
         save_pool(
-            path, self.model.definition, self.model.options, self.decided, records
+            path,
+            (self.original or self).record(),
+            self.model.data if self.original else None,
+        )
+
+    def record(self) -> PoolRecord:
+        members = {name: each.record for name, each in self.own.items()}
+        faster = self.faster.record() if self.faster else None
+        return PoolRecord(
+            self.model.data, self.model.options, self.decided, members, faster
         )
 
     def irf(self, *_: object, **__: object) -> NoReturn:
@@ -474,7 +669,8 @@ class AutoVARXResults(Generic[FrameT, SeriesT]):
 
 def _refuse_given_clocks(member: ConditionalForecast) -> None:
     """Off its path, a clock would seem to have had a shock of any size."""
-    sample, ahead = member.sample, member.future.given[-member.future.steps :]
+    sample, given_rows = member.sample, slice(-member.future.steps, None)
+    ahead = np.where(member.is_bridged, np.nan, member.future.given)[given_rows]
     given = np.flatnonzero(~np.isnan(ahead).all(axis=0))
     if len(given) and (clocks := exactly_determined(sample.endog[:, given])):
         raise InputError(
@@ -482,6 +678,24 @@ def _refuse_given_clocks(member: ConditionalForecast) -> None:
             "the model cannot say what another path would do. Leave it out of "
             f"{option('given')}."
         )
+
+
+def _is_faster(freq: str | None, data: PoolData) -> bool:
+    if freq is None:
+        return False
+    codes = {12: "M", 4: "Q", 1: "Y"}
+    own = [codes.get(round(x.calendar.rows_a_year or 0), "") for x in data.samples]
+    if (code := str(freq).upper().replace("A", "Y", 1)[:1]) not in own or not code:
+        raise InputError(
+            f"freq={freq!r} is not a frequency of the data. For longer periods, call "
+            "aggregate on the forecast."
+        )
+    return len(own) == 2 and code == own[0]
+
+
+def _on_vintage(fit: Fitted, whole: Sample) -> Fitted:
+    own = whole.reordered([whole.names.index(name) for name in fit.names])
+    return replace(fit, sample=own, original=fit)
 
 
 def _moved_on(

@@ -38,6 +38,7 @@ from varx_ridge.analysis.forecasting.prediction import predict
 from varx_ridge.analysis.selection.order import LagOrder
 from varx_ridge.data.formula import parse_formula
 from varx_ridge.data.frames import is_bare
+from varx_ridge.data.mixed import refuse_mixed
 from varx_ridge.data.sample import build_sample
 from varx_ridge.data.specification import Specification, as_restrictions
 from varx_ridge.errors import InputError
@@ -97,10 +98,16 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         freq: Frequency | None = None,
         moving_mean: bool = False,
     ) -> None:
-        sample = build_sample(endog, exog, transform, missing, dates, freq)
+        if isinstance(endog, list | tuple):
+            refuse_mixed(endog)
         zeros = as_restrictions(exclude)
         spec = Specification(lags, exog_lags, trend, seasonal, bool(moving_mean), zeros)
-        self._adopt(Definition.of(sample, spec))
+        try:
+            sample = build_sample(endog, exog, transform, missing, dates, freq)
+            self._adopt(Definition.of(sample, spec))
+        except InputError:
+            refuse_mixed(endog)  # which may be the cause
+            raise
         if sample.missing == "drop":
             sample.warn_of_lost_rows(self.definition.design.layout.reach)
         warn_of_clocks(sample)

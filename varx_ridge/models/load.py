@@ -11,6 +11,7 @@ from varx_ridge.models.auto import AutoVARX, AutoVARXResults
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.lasso import LassoVARXResults
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
+from varx_ridge.models.pool_data import PoolData
 from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.models.storage.loading import (
     Namespace,
@@ -76,5 +77,14 @@ def _pool(content: Content, model: Definition, caller: Namespace) -> AutoVARXRes
         members[name] = member
     decided = content["decisions"]
     advice = {key: [Advice(*x) for x in decided[key]] for key in ("log", "difference")}
-    auto = AutoVARX.from_definition(model, PoolOptions(**content["wishes"]))
-    return AutoVARXResults(auto, Decisions(**decided | advice), members)
+    faster = None
+    if saved := content.get("faster"):
+        faster = _pool(saved, read_model(saved, caller)[0], caller)
+    how, notes = content.get("aggregation", {}), tuple(content.get("notes", ()))
+    data = PoolData(model, faster.model.definition if faster else None, how, notes)
+    auto = AutoVARX.from_data(data, PoolOptions(**content["wishes"]))
+    results = AutoVARXResults(auto, Decisions(**decided | advice), members, faster)
+    if not (vintage := content.get("vintage")):
+        return results
+    slow, *fast = (read_model(x | {"kind": "auto"}, caller)[0] for x in vintage)
+    return results.on(PoolData(slow, next(iter(fast), None), how, notes))

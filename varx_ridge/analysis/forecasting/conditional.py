@@ -1,8 +1,9 @@
 """One VAR carried forward: its expected path, its errors, and draws of its future."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from varx_ridge._types import Array, Data, Given, Mask
 from varx_ridge.analysis.system import System
 from varx_ridge.data.future import build_future
 from varx_ridge.data.layout import TREND_TERMS
+from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import (
     InputError,
     OutlierWarning,
@@ -46,6 +48,7 @@ class ForecastRequest:
     volatility: bool = False
     policy: Policy | None = None
     volatile_shocks: type[VolatileShocks] = VolatileShocks
+    bridged: Array | None = None  # (T + steps, K): what another forecast says, or NaN
 
 
 class ConditionalForecast:
@@ -60,6 +63,12 @@ class ConditionalForecast:
             self.sample, system.past, system.layout, request.steps, request.exog,
             request.given, system.fits[0].formula, request.given_sd,
         )  # fmt: skip
+        self.is_bridged = np.zeros(self.future.given.shape, bool)
+        if request.bridged is not None:
+            bridged = request.bridged[self.future.rows]
+            self.is_bridged = np.isnan(self.future.given) & ~np.isnan(bridged)
+            given = np.where(self.is_bridged, bridged, self.future.given)
+            self.future = replace(self.future, given=given)
         self.policy, ahead = request.policy, self.future.given[-self.future.steps :]
         self.draws_impacts = self.policy is not None and self.estimation_error
         if self.policy and np.isnan(ahead).all():
@@ -179,8 +188,12 @@ class ConditionalForecast:
         scenarios: Sequence["ConditionalForecast"],
         count: int,
         rng: np.random.Generator,
+        bridged: Sequence[Array] = (),
     ) -> list[Array]:
-        """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all."""
+        """Paths (count, h, K) of this VAR's scenarios, with the same shocks in all.
+
+        `bridged` holds each one's draws (count, r, K) of its last bridged values.
+        """
         system, rows = self.system, len(self.mean)
         laws = self._shocks([x.estimate for x in self._error_models])
         each = [law.draw(rows, count, rng) for law in laws]
@@ -197,8 +210,19 @@ class ConditionalForecast:
         condition_noise = rng.standard_normal(shocks.shape) if is_soft else None
         for error in self._sigma_errors(scenarios):
             errors = errors + error.draw(count, rng)
-        pairs = zip(scenarios, errors, strict=True)
-        return [x.paths(shocks + own, condition_noise, distances) for x, own in pairs]
+        return [
+            x.paths(shocks + own, condition_noise, drawn, distances)
+            for x, own, drawn in zip_longest(scenarios, errors, bridged)
+        ]
+
+    def mean_if(self, values: Array) -> Array:
+        """The point forecast, were the data and conditions (T + steps, K) these."""
+        start, known = self.future.rows[0], self.future.given
+        past = np.where(
+            np.isnan(values[:start]), self.path.original_history, values[:start]
+        )
+        given = np.where(np.isnan(known), np.nan, values[start:])
+        return self.path.with_values(past, given).original
 
     @property
     def estimates(self) -> list[Estimate]:
@@ -271,11 +295,27 @@ class ConditionalForecast:
             return self._volatile
         return [GaussianShocks(each.sigma) for each in estimates]
 
-    def paths(self, shocks: Array, noise: Array | None, distances: Array) -> Array:
+    def paths(
+        self,
+        shocks: Array,
+        noise: Array | None,
+        bridged: Array | None,
+        distances: Array,
+    ) -> Array:
         """Paths (n, h, K) in the original units; see `FuturePath.deviations`."""
         own, error_model = self.path, self.error_path
         impacts = self.policy.drawn if self.policy and self.draws_impacts else None
-        moves = error_model.deviations(shocks, noise, impacts)
+        shifts = None if noise is None else noise * own.given_level_sd[..., None]
+        if bridged is not None:
+            rows = slice(-bridged.shape[1], None)
+            moved = by_series(
+                Transform.distance, own.transforms, own.given[rows], bridged
+            )
+            shifts = np.zeros(shocks.shape) if shifts is None else shifts
+            shifts[rows] += np.where(self.is_bridged[rows], moved, 0.0).transpose(
+                1, 2, 0
+            )
+        moves = error_model.deviations(shocks, shifts, impacts)
         if error_model is not own:
             moves = moves + distances[:, None, None] * (
                 error_model.transformed - own.transformed
@@ -286,7 +326,11 @@ class ConditionalForecast:
     @cached_property
     def _volatile(self) -> list[VolatileShocks]:
         fits, start = self.system.fits, int(self.future.rows[0])
-        return [self._model(x.estimate, x.design, x.sample, start) for x in fits]
+        found = [self._model(x.estimate, x.design, x.sample, start) for x in fits]
+        for shocks, fit in zip(found, fits, strict=True):
+            if (x := fit.original) is not None:  # Sigma is among the parameters
+                shocks.sigma = self._model(x.estimate, x.design, x.sample, start).sigma
+        return found
 
     def _warn_of_last_outlier(self) -> None:
         """A robust fit all but ignores such a row, yet the forecast builds on it."""

@@ -52,7 +52,7 @@ class PredictiveDistribution:
         return None
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        size = sum(source.mean.size for source in self.sources)
+        size = sum(source.numbers for source in self.sources)
         require_memory(
             2.0 * count * self.mean.size, f"{count:,} paths", "Ask for fewer."
         )
@@ -84,6 +84,11 @@ class PathSource(PredictiveDistribution):
         self.transforms = sample.endog_transforms
         self.is_logged = np.array([bool(each.base) for each in self.transforms])
         self.sources, self.notes = (self,), {}
+
+    @property
+    def numbers(self) -> int:
+        """Roughly how many floats one path takes."""
+        return self.mean.size
 
     def draw_jointly(
         self, scenarios: Sequence[Self], count: int, rng: np.random.Generator

@@ -71,7 +71,7 @@ class Forecast(Generic[FrameT]):
         self.distribution, self._is_nowcast = distribution, is_nowcast
         self._source = distribution.sources[0]
         if repl is None:
-            fit = _NUMBERS_TO_DRAW // self._source.mean.size
+            fit = _NUMBERS_TO_DRAW // self._source.numbers
             repl = min(max(fit, _MIN_DRAWS), _MAX_DRAWS)
         self._repl = integer(repl, "repl", 2)
         # One seed for all measures, so that their tables and plots agree.

@@ -36,23 +36,18 @@ class Pool(PathSource):
         self.has_estimation_error, self.shocks = first.estimation_error, first.shocks
         self.has_variance = not first.draws_impacts
         self.is_symmetric = not first.volatility
-        self._given = first.future.given[-rows:]
-        levels = [each.path.levels(each.mean[-rows:]) for each in members]
-        self._centre = first.mean[-rows:]
-        if members[1:]:
-            is_free = ~first.path.is_certain[-rows:]
-            move = (np.mean(levels, axis=0) - levels[0]) * is_free
-            self._centre = by_series(
-                Transform.moved, self.transforms, self._centre, move
-            )
-        known = np.vstack([self.past, self._given])
+        self.given = first.future.given[-rows:]
+        self.is_bridged = first.is_bridged[-rows:]
+        self.is_given = ~np.isnan(self.given) & ~self.observed & ~self.is_bridged
+        self._centre = self._average([each.mean for each in members])
+        known = np.vstack([self.past, self.given])
         limits = [(k, Bound.beside(known[:, k], bound)) for k, bound in bounds]
         # A value that is given beyond a bound shows that the series can go there.
         self._bounds = [(k, each) for k, each in limits if each.room >= 0]
         # Where one series stops before another begins, there are no backcasts of that.
         firsts = np.isnan(self.sample.endog).argmin(axis=0)
         self._is_before_start = len(self.past) + np.arange(rows)[:, None] < firsts
-        self.mean = self.from_paths(iter([self._centre]))
+        self.mean = self.bounded(self._centre)
         self.notes = self._notes()
 
     @classmethod
@@ -60,18 +55,47 @@ class Pool(PathSource):
         """The forecast of one VAR."""
         return cls([ConditionalForecast(system, request)])
 
+    @property
+    def given_names(self) -> list[str]:
+        return list(np.array(self.sample.names)[np.asarray(self.is_given.any(axis=0))])
+
+    def limits(self, series: int) -> tuple[float, float]:
+        """The lowest and highest values that a series can take."""
+        ends = {each.inward: each.value for k, each in self._bounds if k == series}
+        return ends.get(1, self.transforms[series].floor), ends.get(-1, np.inf)
+
+    def completed(
+        self, data: Sequence[Array], bridged: Array | None = None
+    ) -> list[Array]:
+        """Data and forecasts (T + steps, K), had the known values been these."""
+        values = np.vstack([data[0], self.given[-self.steps :]])
+        if bridged is not None:
+            values = np.where(np.isnan(values), bridged, values)
+        centre = self._average([each.mean_if(values) for each in self.members])
+        ahead, known = self.bounded(centre, centre), values[len(self.past) :]
+        ahead = np.where(np.isnan(self.given), ahead, known)
+        return [np.vstack([data[0][: len(self.past)], ahead])]
+
     def from_paths(self, paths: Iterator[Array]) -> Array:
-        found = as_counts(next(paths), self.transforms)
+        return self.bounded(next(paths))
+
+    def bounded(self, paths: Array, centre: Array | None = None) -> Array:
+        found = as_counts(paths, self.transforms)
+        centre = self._centre if centre is None else centre
         found = found.copy() if self._bounds else found
         for k, bound in self._bounds:
             if not self.members[0].is_driven[k]:  # or it is pushed there afresh
-                found[..., k] = bound.released(found[..., k], self._centre[:, k])
+                found[..., k] = bound.released(found[..., k], centre[:, k])
         for k, bound in self._bounds:
             found[..., k] = bound.within(found[..., k])
         return np.where(self._is_before_start, np.nan, found)
 
     def draw_jointly(
-        self, scenarios: Sequence[Self], count: int, rng: np.random.Generator
+        self,
+        scenarios: Sequence[Self],
+        count: int,
+        rng: np.random.Generator,
+        bridged: Sequence[Array] = (),
     ) -> list[Array]:
         paths: list[Array] = [np.empty((count, *pool.mean.shape)) for pool in scenarios]
         chosen = rng.integers(len(self.members), size=count)
@@ -79,7 +103,10 @@ class Pool(PathSource):
             if (rows := chosen == number).any():
                 members = [pool.members[number] for pool in scenarios]
                 drawn = members[0].draw_with(
-                    members, int(rows.sum()), np.random.default_rng(seed)
+                    members,
+                    int(rows.sum()),
+                    np.random.default_rng(seed),
+                    [x[rows] for x in bridged],
                 )
                 for whole, part in zip(paths, drawn, strict=True):
                     whole[rows] = part[:, -whole.shape[1] :]
@@ -99,7 +126,7 @@ class Pool(PathSource):
             )
 
     def magnitudes(self) -> Array:
-        return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self._given]))))
+        return np.asarray(np.fmax.reduce(np.abs(np.vstack([self.past, self.given]))))
 
     def normal_marginals(self) -> NormalMarginals | None:
         first = self.members[0]
@@ -108,9 +135,18 @@ class Pool(PathSource):
             return None
         return NormalMarginals(self._centre, first.level_sd(), self.transforms)
 
+    def _average(self, means: Sequence[Array]) -> Array:
+        """Of the members' forecasts, in their levels."""
+        first, rows = self.members[0].path, len(self.given)
+        if len(means) == 1:
+            return means[0][-rows:]
+        levels = [first.levels(mean[-rows:]) for mean in means]
+        move = (np.mean(levels, axis=0) - levels[0]) * ~first.is_certain[-rows:]
+        return by_series(Transform.moved, self.transforms, means[0][-rows:], move)
+
     def _notes(self) -> dict[str, str]:
         first, names, notes = self.members[0], np.array(self.sample.names), {}
-        ragged = (np.isnan(self._given) & ~self._is_before_start)[: -self.steps]
+        ragged = (np.isnan(self.given) & ~self._is_before_start)[: -self.steps]
         if ragged.any():
             rows = len(self.past) + np.flatnonzero(ragged.any(axis=1))
             dates = listing(map(date_label, self.calendar.index[rows]))
@@ -120,12 +156,11 @@ class Pool(PathSource):
                 else f"1 missing value at {dates} was"
             )
             notes["ragged"] = f"{what} filled by conditioning on the observed ones."
-        is_given = ~np.isnan(self._given) & ~self.observed
-        if is_given.any():
+        if self.is_given.any():
             soft = ", with the standard deviations given" * bool(
                 first.future.given_sd.any()
             )
-            fixed = listing(names[np.asarray(is_given.any(axis=0))])
+            fixed = listing(self.given_names)
             how = (
                 "All shocks adjust to meet them, so this is not the effect of a policy."
             )

@@ -1,6 +1,6 @@
 """The summary of a pool: what was decided, and how to fit each member by hand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import Decisions
+from varx_ridge.data.mixed import adjective
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.time.seasons import as_argument, cycles_of
@@ -35,8 +36,9 @@ def transforms_of(sample: Sample) -> dict[object, str]:
 
 
 def pool_summary(
-    decisions: Decisions, systems: Sequence[System], restricted: Collection[str]
+    decisions: Decisions, systems: Sequence[System], restricted: Collection[str] | None
 ) -> Report:
+    """Without `restricted`, the members with exclusions, it lists no calls."""
     members = {
         name: fit
         for kind, system in zip(decisions.kinds, systems, strict=True)
@@ -110,6 +112,8 @@ def pool_summary(
         )
     if dates := weighted_down(first, 4):
         notes.append(f"Extreme and volatile rows count for less. The least: {dates}.")
+    if restricted is None:
+        return Report(tables, notes)
     # After an append, the calls would fit other rows.
     calls = [
         f"{name.replace(' ', '_')} = "
@@ -118,6 +122,31 @@ def pool_summary(
     ]
     notes += appended_notes(first) or calls
     return Report(tables, notes)
+
+
+def bridge_summary(
+    pools: Sequence[tuple[Decisions, Sequence[System]]],
+    aggregation: Mapping[str, str],
+    notes: Sequence[str],
+) -> Report:
+    """The summaries of the faster series' pool and of the slower one."""
+    fast, slow = (adjective(systems[0].sample) for _, systems in pools)
+    others = [f"{name} ({how})" for name, how in aggregation.items() if how != "mean"]
+    exceptions = f", but for {listing(others, 12)}" * bool(others)
+    found = [
+        f"The {fast} fits complete the current period. The {slow} fits, which hold "
+        "every series, are conditioned on that, and forecast the later ones.",
+        f"The {fast} series are aggregated by their means{exceptions}.",
+        *notes,
+    ]
+    tables = []
+    for kind, (decisions, systems) in zip((fast, slow), pools, strict=True):
+        report = pool_summary(decisions, systems, None)
+        for table in report.tables:
+            table.title = f"{table.title}: {kind}"
+        tables += report.tables
+        found += [f"{kind.capitalize()}: {note}" for note in report.notes[1:]]
+    return Report(tables, [*found, report.notes[0]])
 
 
 def _word(yes: bool) -> str:

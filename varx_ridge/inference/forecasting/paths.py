@@ -5,7 +5,7 @@ in the future innovations, or very nearly so.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,7 @@ class FuturePath:
     scales: Array  # (h, K): the innovations' expected size, as multiples of sigma's
     policy_impact: Array | None = None  # (K, s): of the only shocks that may adjust
     ragged: int = 0  # the first rows, which are past: any shock may explain those
+    solved: tuple[Array, Array] | None = None  # `_conditions`, if they are known
 
     @property
     def transformed(self) -> Array:
@@ -106,22 +107,22 @@ class FuturePath:
     def deviations(
         self,
         shocks: Array,
-        condition_noise: Array | None,
+        shifts: Array | None,
         policy_impact: Array | None = None,
     ) -> Array:
         """How paths (n, h, K) leave the expected one under `shocks` (h, K, n).
 
         Each gives up the part of its shocks that would move a given value, which
-        makes Gaussian shocks into draws from the conditional law. Standard normal
-        `condition_noise` (h, K, n) move the soft conditions. Other `policy_impact` (R,
-        K, s) take the place of the path's own, in turn.
+        makes Gaussian shocks into draws from the conditional law. `shifts` (h, K, n)
+        move the conditions, in their levels. Other `policy_impact` (R, K, s)
+        take the place of the path's own, in turn.
         """
         fixed = ~np.isnan(self.given.T)
         if fixed.any():
             loadings, gain = self._conditions_on_path
             moved = loadings @ shocks.reshape(self.drive.size, -1)
-            if condition_noise is not None:
-                moved -= self._level_sd[:, None] * condition_noise.swapaxes(0, 1)[fixed]
+            if shifts is not None:
+                moved -= shifts.swapaxes(0, 1)[fixed]
             offset = gain.T @ moved
             if policy_impact is not None:
                 needed = loadings @ self.innovations.ravel()
@@ -164,7 +165,7 @@ class FuturePath:
             if conditioned:
                 flat = loadings.reshape(len(loadings), -1)
                 slopes = flat @ gain.T
-                found = slopes**2 @ self._level_sd**2
+                found = slopes**2 @ self.given_level_sd.T[~np.isnan(self.given.T)] ** 2
                 loadings = (flat - slopes @ conditions).reshape(loadings.shape)
             found = found + quadratic(loadings * self.scales, self.sigma)
             for error in errors:
@@ -173,10 +174,19 @@ class FuturePath:
         return np.where(self.is_certain, 0.0, np.maximum(variances.T, 0))
 
     @cached_property
-    def _level_sd(self) -> Array:
-        """Each condition's standard deviation (c,) in its series' level."""
-        sd = self.given_sd / by_series(Transform.slope, self.transforms, self.given)
-        return np.asarray(sd.T[~np.isnan(self.given.T)])
+    def given_level_sd(self) -> Array:
+        """Each condition's standard deviation (h, K) in its series' level."""
+        return self.given_sd / by_series(Transform.slope, self.transforms, self.given)
+
+    def with_values(self, past: Array, given: Array) -> "FuturePath":
+        """The path after other data (T, K), and other values of the same conditions."""
+        recent = past[-len(self.coefs) - 2 :]  # no transform loses more than two rows
+        columns = zip(self.transforms, recent.T, strict=True)
+        history = np.column_stack([each.apply(values) for each, values in columns])
+        solved = None if np.isnan(given).all() else self._conditions_on_path
+        return replace(
+            self, history=history, original_history=recent, given=given, solved=solved
+        )
 
     @cached_property
     def _conditions_on_path(self) -> tuple[Array, Array]:
@@ -204,6 +214,8 @@ class FuturePath:
 
     def _conditions(self, path: Array) -> tuple[Array, Array]:
         """Loadings (c, h K) of the c conditions, and the innovations that meet them."""
+        if self.solved is not None:
+            return self.solved
         fixed = ~np.isnan(self.given)
         require_memory(
             4.0 * fixed.sum() * fixed.size,

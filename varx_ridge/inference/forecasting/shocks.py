@@ -126,7 +126,7 @@ def _levels(values: Array, rows: Indices) -> Array | None:
 def counted_errors(estimate: Estimate, design: Design) -> tuple[Array, Indices]:
     """Residuals (n, K) at the errors' size, and their rows, of those that count."""
     errors = design.y - design.x @ estimate.params
-    fitted = len(estimate.resid)  # appended rows follow, and are out of sample
-    errors[:fitted] *= estimate.inflation
-    counted = np.append(estimate.unit_weights > 0, np.ones(len(errors) - fitted, bool))
+    fitted = estimate.design.rows  # any others are out of sample
+    errors[np.isin(design.rows, fitted)] *= estimate.inflation
+    counted = ~np.isin(design.rows, fitted[estimate.unit_weights == 0])
     return errors[counted], design.rows[counted]

@@ -15,7 +15,7 @@ from varx_ridge._checks import require_memory
 from varx_ridge._types import File
 from varx_ridge.errors import FileFormatError, InputError
 
-FORMAT, VERSION = "varx_ridge", 5
+FORMAT, VERSION = "varx_ridge", 6
 _MANIFEST = "manifest.json"
 _JSON_COST = 3  # floats of memory that a byte of JSON may come to
 

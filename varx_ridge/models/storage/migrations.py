@@ -19,7 +19,7 @@ def _from_1(content: Content) -> None:
 
 
 # Each step changes content of its version, in place, into that of the next.
-# Formats 3 to 5 only add what older files cannot hold, so 2 to 4 need none.
+# Formats 3 to 6 only add what older files cannot hold, so 2 to 5 need none.
 _STEPS: dict[int, Callable[[Content], None]] = {1: _from_1}
 
 

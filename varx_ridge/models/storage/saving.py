@@ -18,6 +18,7 @@ from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.ridge.estimate import RidgeEstimate
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.options import FitOptions
+from varx_ridge.models.pool_data import PoolData
 from varx_ridge.models.storage.archive import write_archive
 from varx_ridge.models.storage.values import UnsavableError, encode
 
@@ -34,25 +35,39 @@ class FitRecord:
     sigma_share: float | None  # as given to shrink_sigma
 
 
+@dataclass(frozen=True, eq=False)
+class PoolRecord:
+    data: PoolData
+    options: PoolOptions
+    decisions: Decisions
+    members: Mapping[str, FitRecord]
+    faster: "PoolRecord | None"
+
+
 def save_results(path: File, record: FitRecord) -> None:
     _write(path, _results(record))
 
 
-def save_pool(
-    path: File,
-    model: Definition,
-    options: PoolOptions,
-    decisions: Decisions,
-    members: Mapping[str, FitRecord],
-) -> None:
-    content = {
+def save_pool(path: File, record: PoolRecord, vintage: PoolData | None) -> None:
+    """`vintage` holds the data that the pool was applied to, if any."""
+    later = vintage and [
+        _model(x, x.sample, None) for x in (vintage.definition, vintage.faster) if x
+    ]
+    _write(path, _pool(record) | {"vintage": later})
+
+
+def _pool(record: PoolRecord) -> dict[str, object]:
+    model = record.data.definition
+    return {
         "kind": "auto",
         **_model(model, model.sample, model.formula),
-        "wishes": vars(options),
-        "decisions": vars(decisions),
-        "members": {name: _results(each) for name, each in members.items()},
+        "wishes": vars(record.options),
+        "decisions": vars(record.decisions),
+        "members": {name: _results(each) for name, each in record.members.items()},
+        "faster": record.faster and _pool(record.faster),
+        "aggregation": dict(record.data.aggregation),
+        "notes": list(record.data.notes),
     }
-    _write(path, content)
 
 
 def _results(record: FitRecord) -> dict[str, object]:
