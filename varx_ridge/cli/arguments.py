@@ -14,6 +14,7 @@ from varx_ridge.estimation.penalties.names import PENALTIES
 _EXAMPLES = """examples:
   varx-ridge --demo
   varx-ridge macro.csv --auto --steps 8 --growth 4 --out forecast
+  varx-ridge monthly.csv quarterly.csv --out nowcast
   varx-ridge macro.csv --structural --transform gdp=logdiff --impulse rate --out shocks
   varx-ridge macro.csv --structural --given rate=5,5,5,5 --shocks rate --out hike
   varx-ridge macro.csv --endog gdp infl --exog oil --lags 1-4,8 --lam 10 --out out
@@ -39,7 +40,13 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("file", nargs="?", help="a CSV, TSV, text, Excel or Stata file")
+    add(
+        "files",
+        nargs="*",
+        metavar="file",
+        help="a CSV, TSV, text, Excel or Stata file; several imply --auto, and may "
+        "mix two frequencies",
+    )
     add("--demo", action="store_true", help="run on statsmodels' US macro data")
     add("--out", metavar="DIR", help="write tables, plots and report.html here")
     add("--save", metavar="FILE", help="save the fit, for varx_ridge.load")
@@ -84,6 +91,13 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         type=_numbers,
         metavar="PERIODS",
         help="seasonal periods, as 24,168",
+    )
+    add(
+        "--aggregation",
+        nargs="+",
+        metavar="NAME=HOW",
+        help="with two frequencies: how months make a quarter, by sum or last "
+        "(default: mean)",
     )
     add("--log", nargs="+", metavar="NAME", help="with --auto: log just these series")
     add(
@@ -155,10 +169,17 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     add("--encoding")
     add("--sheet")
     options = parser.parse_args(_spelt_out(sys.argv[1:] if words is None else words))
-    if options.demo == (options.file is not None):
+    if options.demo == bool(options.files):
         parser.error("give a FILE, or --demo")
+    if len(options.files) > 1:
+        options.auto = True
+        for name in ("structural", "exog"):
+            if getattr(options, name):
+                parser.error(f"--{name} takes one file, of one frequency")
     if options.log and not options.auto:
         parser.error("--log needs --auto; otherwise use --transform NAME=log")
+    if options.aggregation and not options.auto:
+        parser.error("--aggregation needs --auto, and series of two frequencies")
     if options.auto and not options.structural:
         for name in (*_NOT_FOR_AUTO, "impulse", "identification"):
             if getattr(options, name) not in (None, False) or options.lam == 0:
@@ -174,6 +195,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
 def _spelt_out(words: list[str]) -> list[str]:
     """Later flags share these beginnings, which have always meant the earlier ones."""
     short = {
+        "--a": "--auto",
         "--st": "--steps",
         "--seas": "--seasonal",
         "--sea": "--seasonal",

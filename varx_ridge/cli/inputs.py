@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.tseries.offsets import BusinessDay
 
 from varx_ridge._types import Transforms
-from varx_ridge.cli.script import NP, PD, VR, Code, Script, index_code
+from varx_ridge.cli.script import NP, PD, VR, Code, Script, index_code, literal
 from varx_ridge.data.reading.series import read_series
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.frequency import build_calendar
@@ -22,14 +22,15 @@ from varx_ridge.errors import DataWarning, InputError, listing, warn
 class Inputs:
     """The frames, under their names in the script."""
 
-    endog: Code
+    endog: Code  # from several files, a list of frames
     exog: Code  # with any rows after the end of endog; its value may be None
     transform: Transforms | None
 
     @property
     def columns(self) -> list[str]:
-        exog = self.exog.value
-        return [*self.endog.value, *([] if exog is None else exog)]
+        endog, exog = self.endog.value, self.exog.value
+        frames = endog if isinstance(endog, list) else [endog]
+        return [name for x in (*frames, exog) if x is not None for name in x]
 
     def names(self, words: list[str] | None, flag: str) -> list[str] | None:
         return None if words is None else _names(words, self.columns, flag)
@@ -56,8 +57,11 @@ class Inputs:
 
 
 def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
+    if len(options.files) > 1:
+        return _several(options, script)
     whole = script.let(
-        "data", _demo(options, script) if options.demo else _read(options)
+        "data",
+        _demo(options, script) if options.demo else _read(options.files[0], options),
     )
     data = whole.value
     exog_names = _names(options.exog, data, "--exog")
@@ -78,6 +82,27 @@ def read_inputs(options: argparse.Namespace, script: Script) -> Inputs:
     exog = whole[exog_names] if exog_names else Code("None", lambda: None)
     transform = _transform(options.transform, data)
     return Inputs(script.let("endog", chosen), script.let("exog", exog), transform)
+
+
+def _several(options: argparse.Namespace, script: Script) -> Inputs:
+    wholes = [
+        script.let(f"data{number}", _read(file, options))
+        for number, file in enumerate(options.files, 1)
+    ]
+    every = [name for whole in wholes for name in whole.value]
+    asked, parts = _names(options.endog or every, every, "--endog"), []
+    for whole in wholes:
+        data = _between(whole.value, options.start, options.end)
+        names = [x for x in dict.fromkeys(asked) if x in data]
+        if not options.endog and (empty := [x for x in names if data[x].isna().all()]):
+            warn(f"Left out, as they have no values: {listing(empty)}.", DataWarning)
+            names = [x for x in names if x not in empty]
+        part = whole if names == list(data) else whole[names]
+        if len(data) < len(whole.value):
+            part = part.loc[slice(*data.index[[0, -1]].tolist())]
+        parts += [part] * bool(names)
+    endog = Code(literal(parts), lambda: [part.value for part in parts])
+    return Inputs(script.let("endog", endog), Code("None", lambda: None), None)
 
 
 def _between(data: pd.DataFrame, start: str | None, end: str | None) -> pd.DataFrame:
@@ -118,12 +143,12 @@ def _has_holidays(endog: pd.DataFrame, options: argparse.Namespace) -> bool:
     return True
 
 
-def _read(options: argparse.Namespace) -> Code:
+def _read(file: str, options: argparse.Namespace) -> Code:
     if options.transform == ["fred"]:
-        return VR.read_fred(options.file, transform=False)
+        return VR.read_fred(file, transform=False)
     names = list(inspect.signature(read_series).parameters)[1:]
     given = {name: getattr(options, name, None) for name in names}
-    return VR.read_series(options.file, **{k: x for k, x in given.items() if x != []})
+    return VR.read_series(file, **{k: x for k, x in given.items() if x != []})
 
 
 def _demo(options: argparse.Namespace, script: Script) -> Code:

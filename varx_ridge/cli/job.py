@@ -4,6 +4,8 @@ import argparse
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from varx_ridge._checks import integer
 from varx_ridge.cli.inputs import read_inputs
 from varx_ridge.cli.script import VR, Code, Script
@@ -11,6 +13,7 @@ from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError
 from varx_ridge.models.definition import Definition
+from varx_ridge.models.pool_data import PoolData
 
 
 class Job:
@@ -51,23 +54,32 @@ class Job:
     def models(self) -> list[Definition]:
         """Those behind the forecasts."""
         results = self.forecaster.value
-        fits = results.members.values() if self.pool else [results]
+        fits = results.pool.own.values() if self.pool else [results]
         return [each.model.definition for each in fits]
 
     @property
-    def growing(self) -> list[str]:
-        """The series to show in growth rates: the logged, or else the positive ones."""
-        if self.options.growth is None:
-            return []
+    def mixed(self) -> PoolData | None:
+        """The pool's data, if they have two frequencies."""
+        data = self.pool.value.pool.data if self.pool else None
+        return data if data and data.faster else None
+
+    @property
+    def logged(self) -> list[str]:
         in_logs = {
             name
             for sample in (model.sample for model in self.models)
             for name, each in zip(sample.names, sample.endog_transforms, strict=True)
             if each.in_logs
         }
-        logged = [x for x in self.sample.names if x in in_logs]
-        endog = self.inputs.endog.value
-        if not (found := logged or list(endog.columns[endog.min() > 0])):
+        return [x for x in self.sample.names if x in in_logs]
+
+    @property
+    def growing(self) -> list[str]:
+        """The series to show in growth rates: the logged, or else the positive ones."""
+        if self.options.growth is None:
+            return []
+        is_positive = np.nanmin(self.sample.endog, axis=0) > 0
+        if not (found := self.logged or list(self.sample.columns[is_positive])):
             raise InputError("--growth needs a series that stays above zero.")
         return found
 
@@ -78,6 +90,9 @@ class Job:
         keywords |= {
             "exog_lags": options.exog_lags,
             "seasonal": options.seasons or options.seasonal,
+            "aggregation": dict(
+                x.rpartition("=")[::2] for x in options.aggregation or ()
+            ),
             "log": inputs.names(options.log, "--log"),
         }
         keywords = {k: v for k, v in keywords.items() if v or k == "lags"}

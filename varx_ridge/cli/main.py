@@ -17,7 +17,7 @@ from varx_ridge.cli.arguments import parse_arguments
 from varx_ridge.cli.flags import as_flag
 from varx_ridge.cli.job import Job
 from varx_ridge.cli.output import write_outputs
-from varx_ridge.errors import InputError, VARXWarning, advising_the_command
+from varx_ridge.errors import InputError, VARXWarning, advising_the_command, listing
 
 
 def main(words: list[str] | None = None) -> int:
@@ -62,7 +62,9 @@ def _run(options: argparse.Namespace, words: list[str], notes: list[str]) -> Non
     forecasts, estimates = sections.forecasts(job), sections.estimates(job)
     is_written = options.out is not None
     responses = sections.responses(job) if options.structural or is_written else []
-    printed = estimates + forecasts + responses
+    printed = (
+        forecasts + estimates if job.mixed else estimates + forecasts
+    ) + responses
     print(*(report for each in printed for report in each.reports), sep="\n\n")
     if options.save:
         print(f"\nSaved the fit to {options.save}")
@@ -75,7 +77,7 @@ def _run(options: argparse.Namespace, words: list[str], notes: list[str]) -> Non
     forecasts += sections.backtests(job)
     is_structural = options.structural and not (options.auto or job.scenario)
     asked = responses + forecasts if is_structural else forecasts + responses
-    source = "statsmodels' macrodata" if options.demo else Path(options.file).name
+    source = listing(Path(x).name for x in options.files) or "statsmodels' macrodata"
     kind = "Structural analysis" if is_structural else "Forecasts"
     calendar = job.sample.calendar
     record = {

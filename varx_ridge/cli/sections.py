@@ -49,7 +49,10 @@ class Section:
 
 
 def forecasts(job: Job) -> list[Section]:
-    found = [_forecast_section(job, "Forecasts", "forecast", job.forecast)]
+    found = [
+        *_nowcasts(job),
+        _forecast_section(job, "Forecasts", "forecast", job.forecast),
+    ]
     if job.scenario is not None:
         section = _forecast_section(job, "Scenario", "scenario", job.scenario)
         effect = job.script.let("effect", job.scenario.relative_to(job.forecast))
@@ -60,6 +63,32 @@ def forecasts(job: Job) -> list[Section]:
         section.reports.append(job.script.printed(effect.summary()))
         found.append(section)
     return found
+
+
+def _nowcasts(job: Job) -> list[Section]:
+    """The slower series in the periods that have begun: growth first, then levels."""
+    if job.mixed is None or job.forecast.value.filled.empty:
+        return []
+    slower = [str(name) for name in job.mixed.frames[1]]
+    nowcast = job.script.let("nowcast", job.forecast.nowcast())
+    section = Section("Nowcast", frames={"nowcast": nowcast.value.to_frame()})
+    shown = [("nowcast", nowcast, job.forecast, slower)]
+    if growing := [name for name in slower if name in job.logged]:
+        over = (
+            {"annualize": True}
+            if job.options.growth is None
+            else {"periods": job.options.growth}
+        )
+        growth = job.script.let("growth", job.forecast.growth(**over))
+        section.frames["nowcast_growth"] = growth.value.nowcast().to_frame(
+            series=growing
+        )
+        shown.insert(0, ("nowcast_growth", growth.nowcast(), growth, growing))
+    for _, own, _, series in shown:
+        section.reports.append(job.script.printed(own.summary(series=series)))
+    name, _, whole, series = shown[0]
+    section.figures[name] = job.script.later(whole.plot(series[:MAX_SHOWN]))
+    return [section]
 
 
 def _forecast_section(job: Job, title: str, name: str, forecast: Code) -> Section:
@@ -93,13 +122,17 @@ def backtests(job: Job) -> list[Section]:
     rows, section = len(job.sample.endog), Section("Backtest")
     if not (origins := min(job.options.backtest, rows // 3)):
         return []
-    trial = plan_backtest(job.models, origins, job.options.steps)
+    ratio = job.mixed.nesting.ratio if job.mixed else 1
+    trial = plan_backtest(job.models, origins, job.options.steps, ratio)
     keywords: dict[str, Any] = {**trial.keywords, "retune": False}
     keywords |= {} if job.pool else job.fit_options
     with _noting(section, "There is no backtest"):
         run = VR.backtest(job.forecaster.model, **keywords)
         scores: BacktestResults = job.script.let("scores", run).value
-        table = scores.ratio("ar_diff" if job.pool else "ar").iloc[:, :MAX_SHOWN]
+        table = scores.ratio("ar_diff" if job.pool else "ar")
+        table = (table[job.mixed.frames[1].columns] if job.mixed else table).iloc[
+            :, :MAX_SHOWN
+        ]
         table = table.assign(**{"95% intervals hold": scores.overall()["coverage"]})
         kind = "an autoregression" + " of the changes" * bool(job.pool)
         scored = pd.Index(scores.to_frame()["origin"].unique())
@@ -110,7 +143,7 @@ def backtests(job: Job) -> list[Section]:
             + ", and with exog as it turned out"
             * bool(scores.future_exog)
             + f". {trial.note}{len(scored)} origins are few, so small differences mean "
-            "little."
+            "little." + " Horizon 0 is the nowcast." * bool(job.mixed)
         ]
         title = "Root mean squared error, relative to the baseline"
         section.reports.append(Report(frame_tables(table, title, 2, most=7), notes))

@@ -17,11 +17,14 @@ class BacktestPlan:
     note: str
 
 
-def plan_backtest(models: list[Definition], origins: int, steps: int) -> BacktestPlan:
+def plan_backtest(
+    models: list[Definition], origins: int, steps: int, ratio: int = 1
+) -> BacktestPlan:
     """Origins spread over the last third of the data, clear of outliers.
 
     The latest few would all lie in one episode. And least squares is erratic while an
-    outlier is among its lags, so that any model beats it there.
+    outlier is among its lags, so that any model beats it there. With two
+    frequencies, a period has `ratio` origins.
     """
     calendar, rows = models[0].sample.calendar, models[0].design.rows
     total, span = len(calendar.index), int(rows[-1] + 1 - rows[2 * len(rows) // 3])
@@ -30,9 +33,10 @@ def plan_backtest(models: list[Definition], origins: int, steps: int) -> Backtes
         every -= 1  # or the origins would miss some seasons
     start = int(rows[-1]) - every * (origins - 1)
     steps = min(steps, max(every * origins // 2, 1))
-    keywords = dict[str, object](start=start - total, steps=steps, every=every)
     note = f"The origins are {every} periods apart, in the last third of the data. "
-    note *= every > 1
+    note *= every > 1 and ratio == 1
+    every = every * ratio + (ratio > 1)  # one more, so that each month has its turn
+    keywords = dict[str, object](start=start - total, steps=steps, every=every)
     is_skipped = np.zeros(total, bool)
     for model in models:
         for row in model.design.rows[extreme_rows(model.design)]:

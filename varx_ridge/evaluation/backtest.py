@@ -19,7 +19,15 @@ from varx_ridge._checks import (
     require_memory,
 )
 from varx_ridge._parallel import run_tasks
-from varx_ridge._types import BaselineName, Date, FutureExog, Keywords, Mask
+from varx_ridge._types import (
+    BaselineName,
+    ByName,
+    Date,
+    FutureExog,
+    Keywords,
+    Mask,
+    MixedData,
+)
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.date_rows import first_row, last_known_row, rows_within
 from varx_ridge.errors import InputError
@@ -28,10 +36,12 @@ from varx_ridge.evaluation.gathering import report_warnings
 from varx_ridge.evaluation.labels import describe
 from varx_ridge.evaluation.origins import Plan, Target, run_block
 from varx_ridge.evaluation.scores import BacktestResults
+from varx_ridge.evaluation.vintages import sample_origins, vintage_origins
 from varx_ridge.models.auto import AutoVARX
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.online import OnlineLassoVARX
 from varx_ridge.models.options import FitKeywords
+from varx_ridge.models.pool_data import PoolData
 from varx_ridge.models.windows import AnyModel, AnyPool, window_fits
 
 _USUAL: tuple[BaselineName, ...] = ("mean", "random_walk", "ar")
@@ -54,11 +64,15 @@ def backtest(
     growth: int | None = None,
     change: int | None = None,
     volatility: bool | None = None,
+    vintages: ByName[MixedData] | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
     **fit_options: Unpack[FitKeywords],
 ) -> BacktestResults:
     """Forecast from every origin, using only the data up to it.
+
+    With two frequencies there is an origin at each faster period, at which each series
+    is as late as it is at the sample's end. Horizon 0 is the slower period under way.
 
     Parameters
     ----------
@@ -67,7 +81,7 @@ def backtest(
     start, end : date, int or float, optional
         The first and last periods to forecast, both included: dates, positions, or
         shares of the data. A longer date, such as "2005" or 2005, counts whole. The
-        default is the last third.
+        default is the last third, or all that `vintages` reach.
     steps : int, default 1
         The longest horizon.
     window : int, optional
@@ -88,7 +102,7 @@ def backtest(
         One minus the coverage of the intervals that are scored. None scores the point
         forecasts alone, which is quicker.
     every : int, default 1
-        The periods from one origin to the next.
+        Use every so many of the origins.
     skip : date, slice or list of them, optional
         Periods to leave out, such as "2020" or ``slice("2020Q1", "2021Q2")``. Neither
         forecasts of them nor forecasts made in them are scored, listed or plotted. They
@@ -97,6 +111,9 @@ def backtest(
         Score per cent growth, or plain changes, over this many periods.
     volatility : bool, optional
         As in ``get_forecast``, whose default it keeps.
+    vintages : dict, optional
+        For `AutoVARX`: from a date to the data as they stood that day. Each is an
+        origin, and the model's own data are the outcomes.
     n_jobs, progress : optional
         joblib's workers, and whether to show a bar. By default there is one worker, and
         a bar for slow work in a terminal or notebook.
@@ -120,7 +137,11 @@ def backtest(
         )
     sample = model.definition.sample
     total, calendar = len(sample.endog), sample.calendar
-    first, last = 2 * total // 3, total - 1
+    data = model.data if isinstance(model, AutoVARX) else PoolData(model.definition)
+    if vintages is not None and not isinstance(model, AutoVARX):
+        raise InputError("vintages have ragged ends and revisions, so use AutoVARX.")
+    first = 2 * total // 3 if vintages is None else window or 1
+    last = total - 1
     if start is not None:
         first = _period(calendar, start, "start", first_row)
     if end is not None:
@@ -146,9 +167,22 @@ def backtest(
         {} if volatility is None else {"volatility": volatility}
     )
     every_so_many = int(retune) if is_bool(retune) else integer(retune, "retune", 1)
-    tune_every = every_so_many or total
+    nowcasts = data.faster is not None
+    rows = range(first - 1 + nowcasts, last + nowcasts)
+    found = (
+        sample_origins(data, rows)
+        if vintages is None
+        else vintage_origins(data, vintages)
+    )
+    origins = [x for x in found if x.row in rows][:: integer(every, "every", 1)]
+    if not origins:
+        raise InputError(
+            f"No origin has a period to forecast from {calendar.label(first)} to "
+            f"{calendar.label(last)}. The model's data must reach past the vintages."
+        )
+    tune_every = every_so_many or len(origins)
     plan = Plan(
-        model.definition,
+        data,
         integer(steps, "steps", 1),
         last,
         window,
@@ -164,23 +198,23 @@ def backtest(
         tune_every,
         _skipped(calendar, skip),
     )
-    targets, skipped = range(first, last + 1, integer(every, "every", 1)), plan.skipped
-    if all(skipped[t - 1] or skipped[t : last + 1][:steps].all() for t in targets):
-        raise InputError("skip leaves no period to score.")
-    size = float(len(targets)) * steps * len(sample.names) * len(plan.keys)
+    size = float(len(origins)) * steps * len(sample.names) * len(plan.keys)
     require_memory(size, "The forecasts", "Ask for fewer steps or origins.")
+    scored = (x.row + plan.horizons for x in origins if not plan.skipped[x.row])
+    if all(plan.skipped[each[each <= last]].all() for each in scored):
+        raise InputError("skip leaves no period to score.")
     length = tune_every  # the origins that share a penalty go to one worker
     if isinstance(model, OnlineLassoVARX):
-        length = len(targets)  # an online fit must run through all origins
-    blocks = [targets[i : i + length] for i in range(0, len(targets), length)]
+        length = len(origins)  # an online fit must run through all origins
+    blocks = [origins[i : i + length] for i in range(0, len(origins), length)]
     counts = list(map(len, blocks))
     done = list(run_tasks(run_block, plan, blocks, n_jobs, progress, "Origins", counts))
-    origins = [origin for block, _ in done for origin in block]
+    cells = [each for block, _ in done for each in block]
     report_warnings(
         [caught for _, block in done for caught in block], len(origins), "origins"
     )
     settings = {**fit_options, **forecast_options, "window": window}
-    return BacktestResults(describe(model, settings), plan, targets, origins)
+    return BacktestResults(describe(model, settings), plan, origins, cells, every)
 
 
 def _skipped(calendar: Calendar, skip: _Skipped | None) -> Mask:

@@ -201,9 +201,10 @@ def compare(
     groups = sorted(
         table.groupby(_KEYS[:2]), key=lambda pair: (order[pair[0][0]], pair[0][1])
     )
-    apart = math.lcm(*(run.every for run in runs.values()))
+    run = runs[first]
+    thinning = math.lcm(*(each.every for each in runs.values())) / run.every
     for (series, horizon), part in groups:
-        overlap = math.ceil(cast(int, horizon) / apart)
+        overlap = math.ceil(round(run.overlap(cast(int, horizon)) / thinning, 6))
         base = part[benchmark].to_numpy()
         rows += [
             {"model": name, "series": series, "horizon": horizon}

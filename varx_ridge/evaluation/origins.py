@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,17 +11,18 @@ import pandas as pd
 
 from varx_ridge._types import Array, BaselineName, Data, FutureExog, Keywords, Mask
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.data.properties.steps import count_moves
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import Caught
 from varx_ridge.evaluation.baselines import BASELINES
 from varx_ridge.evaluation.gathering import collecting
+from varx_ridge.evaluation.vintages import Origin, known_at
 from varx_ridge.inference.forecasting.marginals import crps
 from varx_ridge.models.auto import AutoVARXResults
-from varx_ridge.models.definition import Definition, PoolDefinition
+from varx_ridge.models.definition import Definition
+from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
 from varx_ridge.models.windows import AnyPoolResults, AnyResults, WindowFits
 
 _DRAWS = 2000  # the fewest that a forecast takes by default
-_MIN_VALUES = 30  # enough for the baselines' lags and seasons
 Cells = dict[str, Array]  # each (steps, K), NaN where there is no forecast
 
 
@@ -59,7 +60,7 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    model: Definition
+    data: PoolData
     steps: int
     last: int
     window: int | None
@@ -71,6 +72,19 @@ class Plan:
     start_fits: Callable[[], WindowFits]
     tune_every: int
     skipped: Mask
+
+    @property
+    def model(self) -> Definition:
+        return self.data.definition
+
+    @property
+    def nowcasts(self) -> int:
+        """1 with two frequencies, where the period under way is horizon 0."""
+        return int(self.data.faster is not None)
+
+    @property
+    def horizons(self) -> pd.Index:
+        return pd.RangeIndex(1 - self.nowcasts, self.steps + 1, name="horizon")
 
     @cached_property
     def outcomes(self) -> Array:
@@ -84,19 +98,22 @@ class Plan:
         return [*points, "lower", "upper", "pit", *(f"crps {key}" for key in points)]
 
 
-def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], Caught]:
+def run_block(
+    plan: Plan, origins: Sequence[Origin]
+) -> tuple[list[tuple[Cells, object]], Caught]:
     """The cells and lam of a run of origins, whose first tunes from nothing."""
-    whole, fit = plan.model.sample, plan.start_fits()
+    fit = plan.start_fits()
     found: list[tuple[Cells, object]] = []
     caught: Caught = []
-    for place, target in enumerate(targets):
-        reported = [] if plan.skipped[target - 1] else caught
-        with collecting(reported, whole.calendar.label(target - 1)):
-            start = target - (plan.window or target)
-            model = _with_enough_values(plan.model, start, target)
-            window = model.window(start, target)
+    for place, origin in enumerate(origins):
+        reported = [] if plan.skipped[origin.row] else caught
+        with collecting(reported, date_label(origin.label)):
+            window = known_at(plan.data, origin, plan.window)
+            if origin.vintage is not None and not plan.target.growth:
+                assert isinstance(window, PoolData)
+                warn_of_rebasing(plan.data, window, "Score it with growth=.")
             results = fit(window, place % plan.tune_every == 0)
-            cells = _cells(plan, results, target)
+            cells = _cells(plan, results, origin.row + 1)
         if isinstance(results, AutoVARXResults):
             found.append((cells, {name: x.lam for name, x in results.members.items()}))
         else:
@@ -104,52 +121,51 @@ def run_block(plan: Plan, targets: range) -> tuple[list[tuple[Cells, object]], C
     return found, caught
 
 
-def _with_enough_values(model: Definition, start: int, stop: int) -> Definition:
-    """A pool leaves out the series of which a window holds little, or no move."""
-    if not isinstance(model, PoolDefinition):
-        return model
-    values = model.sample.endog[start:stop]
-    counts = (~np.isnan(values)).sum(axis=0)
-    is_kept = counts >= min(_MIN_VALUES, counts.max() / 2)
-    is_kept &= count_moves(values[1:]) > 0
-    if is_kept.all() or not is_kept.any():
-        return model
-    return model.reordered(np.flatnonzero(is_kept).tolist())
-
-
 def _cells(plan: Plan, results: AnyResults | AnyPoolResults, target: int) -> Cells:
-    fits = (
-        results.members.values() if isinstance(results, AutoVARXResults) else [results]
-    )
+    """`target` is the row of horizon 1."""
+    is_pool = isinstance(results, AutoVARXResults)
+    fits = results.pool.own.values() if is_pool else [results]  # type: ignore[union-attr]
     models = [each.model.definition for each in fits]
-    shape = plan.steps, len(plan.model.sample.names)
+    shape = len(plan.horizons), len(plan.model.sample.names)
     cells: Cells = {key: np.full(shape, np.nan) for key in plan.keys}
-    if not (steps := min(_steps_allowed(plan, model, target) for model in models)):
+    steps = min(_steps_allowed(plan, model, target) for model in models)
+    if not (rows := steps + plan.nowcasts):
         return cells
     exog, raw = _future_exog(plan, models[0], target, steps)
-    own = results.get_forecast(steps, exog, **plan.forecast_options).distribution
-    sample = own.sample
+    ahead, first = max(steps, 1) + plan.nowcasts, target - plan.nowcasts
+    end = results.model.definition.sample.calendar.index[-1:]
+    # How many of the rows that are scored have begun: 0 or 1, or less after a gap.
+    begun = plan.model.sample.calendar.index.get_indexer(end)[0] + 1 - first
+    begun = int(begun) if plan.nowcasts else 0
+    forecast = results.get_forecast(ahead - begun, exog, **plan.forecast_options)
+    sample = (own := forecast.distribution).sample
     layout = max((x.design.layout for x in models), key=lambda x: x.k_ar)
     layout = replace(layout, names=tuple(sample.names))
-    kept = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
+    # The baselines know the periods that are over, and nothing of the one under way.
+    past, length = (sample[:-1], ahead) if begun > 0 else (sample, ahead - begun)
     distributions = {"forecast": own} | {
-        str(name): BASELINES[name](sample, layout, steps, raw)
-        for name in plan.baselines
+        str(name): BASELINES[name](past, layout, length, raw) for name in plan.baselines
     }
+    places = pd.Index(plan.model.sample.names).get_indexer(pd.Index(sample.names))
+    outcomes = np.full((ahead, len(places)), np.nan)
+    outcomes[:rows] = plan.outcomes[first : first + rows, places]
+    is_open = np.tile(places >= 0, (ahead, 1))  # a vintage may have other series too
+    is_open[: max(begun, 0)] &= np.isnan(sample.endog[-1])
+    step, series = np.nonzero(is_open[:rows])
     for key, distribution in distributions.items():
         forecast = plan.target.of(Forecast(distribution, _DRAWS, target))
         mean = forecast.distribution.mean
         found = {key: mean}
         if plan.alpha is not None:
-            marginals, stop = forecast.marginals, target + steps
-            came = plan.outcomes[stop - len(mean) : stop, kept]
+            marginals, came = forecast.marginals, np.full(mean.shape, np.nan)
+            came[-ahead:] = outcomes[-len(mean) :]
             found[f"crps {key}"] = crps(marginals, came)
             if key == "forecast":
                 shares = np.array([plan.alpha / 2, 1 - plan.alpha / 2])
                 found["lower"], found["upper"] = marginals.quantiles(shares)
                 found["pit"] = marginals.below(came)
         for name, values in found.items():
-            cells[name][:steps, kept] = values[-steps:]
+            cells[name][step, places[series]] = values[step - ahead, series]
     return cells
 
 

@@ -10,10 +10,12 @@ from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
 from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
+from varx_ridge.data.mixed import adjective
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
 from varx_ridge.evaluation.origins import Cells, Plan
+from varx_ridge.evaluation.vintages import Origin, describe_lags
 from varx_ridge.report.plots import dots, histograms, lines
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -37,7 +39,7 @@ class BacktestResults:
     Attributes
     ----------
     origins : Index
-        The last period that each forecast could use.
+        The last period that each forecast could use, or the date of its vintage.
     baselines : list of str
     future_exog : {"realised", "last"} or None
     steps : int
@@ -47,26 +49,32 @@ class BacktestResults:
         self,
         description: Description,
         plan: Plan,
-        targets: range,
-        origins: list[tuple[Cells, object]],
+        origins: list[Origin],
+        cells: list[tuple[Cells, object]],
+        every: int,
     ) -> None:
         self.description = description
-        self.every = targets.step
+        self.every = every
         self.target = plan.target
         self._sample = sample = plan.model.sample
         self._alpha, self._window, self.steps = plan.alpha, plan.window, plan.steps
         self.baselines = list(plan.baselines)
         self.future_exog = plan.future_exog if sample.exog_names else None
-        self.origins = sample.calendar.index[np.array(targets) - 1].rename("origin")
-        self._lams = [lam for _, lam in origins]
-        self._rows = np.minimum(
-            np.array(targets)[:, None] + np.arange(self.steps), len(sample.endog) - 1
-        )
+        self._data, self._horizons = plan.data, plan.horizons
+        self._has_vintages = origins[0].vintage is not None
+        self._months = np.array([each.month for each in origins])
+        self._ends = ends = np.array([each.row for each in origins])
+        self.origins = sample.calendar.index[ends].rename("origin")
+        if self._has_vintages or plan.nowcasts:
+            self.origins = pd.Index([each.label for each in origins], name="origin")
+        self._lams = [lam for _, lam in cells]
+        reached = ends[:, None] + plan.horizons.to_numpy()
+        self._rows = np.minimum(reached, len(sample.endog) - 1)
         skipped = plan.skipped
         self._skipped = sample.calendar.index[skipped]
-        left_out = skipped[self._rows] | skipped[np.array(targets) - 1, None]
+        left_out = skipped[self._rows] | skipped[ends, None]
         self._values = {  # each (origin, step, K)
-            key: np.where(left_out[..., None], np.nan, [x[key] for x, _ in origins])
+            key: np.where(left_out[..., None], np.nan, [x[key] for x, _ in cells])
             for key in plan.keys
         }
         unscored = np.isnan(self._values["forecast"])
@@ -91,6 +99,33 @@ class BacktestResults:
     def rmse(self) -> pd.DataFrame:
         """Root mean squared errors."""
         return self._mean(self._errors() ** 2) ** 0.5
+
+    @property
+    def rmse_by_month(self) -> pd.DataFrame:
+        """With two frequencies, `rmse` by the months of data in the origin's quarter.
+
+        The rows are by horizon and month, or by horizon and quarter of the year.
+        """
+        if self._data.faster is None:
+            raise InputError("rmse_by_month needs a model of two frequencies.")
+        squares = self._errors() ** 2
+        tables = {
+            month: self._mean(squares[self._months == month]) ** 0.5
+            for month in np.unique(self._months).tolist()
+        }
+        table: pd.DataFrame = pd.concat(tables, names=[self._faster_unit]).swaplevel()
+        return table.sort_index()
+
+    @property
+    def _faster_unit(self) -> str:
+        return adjective(self._data.samples[0]).removesuffix("ly")
+
+    def overlap(self, horizon: int) -> float:
+        # How many origins in a row have errors that share a shock.
+        if self._data.faster is None and not self._has_vintages:
+            return horizon / self.every
+        per_period = len(self._ends) / (np.ptp(self._ends) + 1)
+        return float((horizon + 1 - self._horizons[0]) * per_period)
 
     @property
     def mae(self) -> pd.DataFrame:
@@ -230,7 +265,7 @@ class BacktestResults:
             A row for each origin, horizon and series, with the date, actual, forecast,
             each baseline's forecast, and error (actual less forecast). Intervals add
             lower, upper, crps and pit, which is the probability that was given to
-            values below the outcome.
+            values below the outcome. Two frequencies add the origin's month or quarter.
 
         Examples
         --------
@@ -252,6 +287,8 @@ class BacktestResults:
             columns["crps"] = self._of_distribution("crps forecast")
             columns["pit"] = self._of_distribution("pit")
         frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
+        if self._data.faster is not None:
+            frame[self._faster_unit] = self._months.repeat(self._actual[0].size)
         return frame[frame["forecast"].notna()].reset_index(drop=True)
 
     def summary(self, series: Names = None) -> Report:
@@ -294,6 +331,16 @@ class BacktestResults:
         heading = "By series" if self.baselines else title
         tables += frame_tables(table.drop(columns=ratios.columns), heading)
         tables += frame_tables(ratios, "By series: RMSE over each baseline's", 3)
+        if self._data.faster is not None:
+            unit, errors = self._faster_unit, self.rmse_by_month
+            columns = {
+                f"{unit} {month}": part.set_axis(self._sample.names, axis=1)[names]
+                .to_numpy()
+                .T.ravel()
+                for month, part in errors.groupby(unit)
+            }
+            by_month = pd.DataFrame(columns, table.index)
+            tables += frame_tables(by_month, f"RMSE by the origin's {unit}")
         return Report(tables, self._notes(len(names)))
 
     def _notes(self, series: int) -> list[str]:
@@ -303,10 +350,24 @@ class BacktestResults:
             else f"a window of {self._window} periods"
         )
         first, last = map(date_label, self.origins[[0, -1]])
-        apart = f", {self.every} periods apart" * (self.every > 1)
+        apart = (
+            f", {self.every} {'vintages' if self._has_vintages else 'periods'} apart"
+            * (self.every > 1)
+        )
         notes = [
             f"{len(self.origins)} origins from {first} to {last}{apart}, with {window}."
         ]
+        if self._has_vintages:
+            notes.append(
+                "Forecasts used their vintages. Outcomes are the model's data."
+            )
+        elif self._data.faster is not None:
+            notes.append(describe_lags(self._data))
+        if self._data.faster is not None:
+            notes.append(
+                "Horizon 0 is the last period that had any data. What was already "
+                "published is not scored, and the baselines use earlier periods alone."
+            )
         if self.target.name != "levels":
             notes.append(f"The scores are of {self.target.name}.")
         if self.target.growth:
@@ -339,7 +400,8 @@ class BacktestResults:
         series : name or list of names, optional
             The series to show. The default is all.
         horizon : int, default 1
-            How many periods ahead the forecasts were made, at most `steps`.
+            How many periods ahead the forecasts were made, at most `steps`. With two
+            frequencies, 0 shows the nowcasts, and each month's origins have a line.
         **options
             `ax` (axes or a figure to draw on), `figsize`, `title`, `labels` (a dict of
             display names), `start` and `end` (the dates to show), and matplotlib's
@@ -355,14 +417,22 @@ class BacktestResults:
         >>> run = vr.backtest(model, start="2008Q1", steps=2, lam=1.0)
         >>> figure = run.plot("unemp", horizon=2)
         """
-        if integer(horizon, "horizon", 1) > self.steps:
+        if integer(horizon, "horizon", self._horizons[0]) > self.steps:
             raise InputError(f"horizon must be at most {self.steps}.")
-        dates = self._sample.calendar.index[self._rows[:, horizon - 1]]
-        both = {"outcome": self._actual, "forecast": self._values["forecast"]}
+        step = horizon - self._horizons[0]
+        dates = self._sample.calendar.index[self._rows[:, step]]
+        shown = {"outcome": self._actual, "forecast": self._values["forecast"]}
+        if self._data.faster is not None:
+            made = shown.pop("forecast")
+            for month in np.unique(self._months):
+                is_own = (self._months == month)[:, None, None]
+                shown[f"{self._faster_unit} {month}"] = np.where(is_own, made, np.nan)
         frames = {
             self._sample.names[k]: pd.DataFrame(
-                {key: x[:, horizon - 1, k] for key, x in both.items()}, dates
+                {key: x[:, step, k] for key, x in shown.items()}, dates
             )
+            .groupby(level=0)
+            .last()
             for k in self._sample.locate(series, "series")
         }
         unit = "Per cent" if self.target.growth else "Original units"
@@ -421,7 +491,7 @@ class BacktestResults:
         chosen = self._sample.locate(series, "series")
         pit = self._of_distribution("pit")
         values = {
-            f"Horizon {h}": pit[:, h - 1, chosen].ravel()
+            f"Horizon {h}": pit[:, h - self._horizons[0], chosen].ravel()
             for h in _some(self.count.index[self.count.iloc[:, chosen].any(axis=1)])
         }
         title = f"Calibration of {self.description.label()}"
@@ -452,8 +522,7 @@ class BacktestResults:
         return self._table(np.nansum(values, axis=0) / np.where(count, count, np.nan))
 
     def _table(self, values: Array) -> pd.DataFrame:
-        horizons = pd.RangeIndex(1, self.steps + 1, name="horizon")
-        return pd.DataFrame(values, horizons, self._sample.columns)
+        return pd.DataFrame(values, self._horizons, self._sample.columns)
 
 
 def geometric_means(table: pd.DataFrame) -> pd.Series:

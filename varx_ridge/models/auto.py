@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Generic, NoReturn, cast, overload
 
 import numpy as np
 import pandas as pd
 from typing_extensions import Self, Unpack
 
-from varx_ridge._checks import integer
-from varx_ridge._parallel import run_tasks
 from varx_ridge._types import (
     Aggregation,
     Array,
@@ -36,52 +32,34 @@ from varx_ridge._types import (
     Tables,
     Unlabelled,
 )
-from varx_ridge.analysis.fitted import Fitted
-from varx_ridge.analysis.forecasting.bridge import Bridge
 from varx_ridge.analysis.forecasting.conditional import (
-    ConditionalForecast,
     ForecastRequest,
 )
 from varx_ridge.analysis.forecasting.forecast import Forecast
-from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.analysis.summary.pool import (
     bridge_summary,
     decision_table,
     pool_summary,
     transforms_of,
 )
-from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import (
-    Decisions,
     PoolOptions,
-    decide,
-    for_bridging,
-    logs_of_aggregates,
 )
 from varx_ridge.data.formula import parse_formula
-from varx_ridge.data.mixed import adjective, by_frequency, read_aggregation
-from varx_ridge.data.mixed_conditions import split_conditions
-from varx_ridge.data.properties.steps import exactly_determined
-from varx_ridge.data.sample import Sample
+from varx_ridge.data.mixed import by_frequency, read_aggregation
 from varx_ridge.data.specification import Specification
-from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import (
     InputError,
     advising_a_pool,
     argument,
-    holding_warnings,
-    option,
-    warn,
 )
-from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks
-from varx_ridge.models.members import fit_member, member_tasks
+from varx_ridge.models.fitted_pool import FittedPool, fit_pool
 from varx_ridge.models.news import NewsMethods
 from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
 from varx_ridge.models.ridge import RidgeVARXResults
-from varx_ridge.models.storage.old_volatility import OldShocks
-from varx_ridge.models.storage.saving import PoolRecord, save_pool
+from varx_ridge.models.storage.saving import save_pool
 from varx_ridge.report.tables import Report
 
 
@@ -188,20 +166,6 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         return self.data.definition
 
     @classmethod
-    def from_data(cls, data: PoolData, options: PoolOptions) -> Self:
-        model = cls.__new__(cls)
-        model.data, model.options = data, options
-        return model
-
-    @classmethod
-    def from_definition(cls, definition: Definition, options: PoolOptions) -> Self:
-        return cls.from_data(PoolData(definition), options)
-
-    def faster_model(self) -> Self:
-        assert self.data.faster is not None
-        return self.from_definition(self.data.faster, replace(self.options, lags=None))
-
-    @classmethod
     def from_formula(
         cls,
         formula: str,
@@ -277,43 +241,9 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         >>> list(auto.members)
         ['levels', 'differences']
         """
-        faster, logs = None, {}
-        if self.data.faster is not None:
-            model, sample = self.faster_model(), self.data.faster.sample
-            decided = for_bridging(decide(sample, model.options))
-            faster = model.fit_under(decided, None, n_jobs, progress)
-            logs = logs_of_aggregates(decided.logs(sample.names), self.data.aggregation)
-        decided = decide(self.definition.sample, self.options, logs)
-        return self.fit_under(decided, faster, n_jobs, progress)
-
-    def fit_like(
-        self, earlier: AutoVARXResults[FrameT, SeriesT]
-    ) -> AutoVARXResults[FrameT, SeriesT]:
-        # For backtests: new coefficients, under earlier decisions and penalties.
-        tuned = {name: (fit.lam, fit.penalty) for name, fit in earlier.own.items()}
-        faster = earlier.faster and self.faster_model().fit_like(earlier.faster)
-        try:
-            return self.fit_under(earlier.decided, faster, 1, False, tuned)
-        except InputError:  # a new value is out of their reach, as zero is of logs
-            return self.fit(n_jobs=1, progress=False)
-
-    def fit_under(
-        self,
-        decisions: Decisions,
-        faster: AutoVARXResults[FrameT, SeriesT] | None,
-        n_jobs: int | None,
-        progress: bool | None,
-        tuned: Mapping[str, tuple[object, Penalty]] = {},
-    ) -> AutoVARXResults[FrameT, SeriesT]:
-        with advising_a_pool():
-            tasks = member_tasks(self.definition, self.options, decisions)
-        tasks = [replace(task, tuned=tuned.get(task.name)) for task in tasks]  # type: ignore[arg-type]
-        done = list(run_tasks(fit_member, None, tasks, n_jobs, progress, "Members"))
-        first_of_each = dict(x for _, caught in done[::-1] for x in caught)
-        for category, message in first_of_each.items():
-            warn(message, category)
-        members = {task.name: fit for task, (fit, _) in zip(tasks, done, strict=True)}
-        return AutoVARXResults(self, decisions, members, faster)  # type: ignore[arg-type]
+        return AutoVARXResults(
+            fit_pool(self.data, self.options, n_jobs, progress), self
+        )
 
 
 class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
@@ -325,21 +255,10 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
     """
 
     def __init__(
-        self,
-        model: AutoVARX[FrameT, SeriesT],
-        decided: Decisions,
-        members: Mapping[str, RidgeVARXResults[FrameT, SeriesT]],
-        faster: AutoVARXResults[FrameT, SeriesT] | None = None,
-        original: AutoVARXResults[FrameT, SeriesT] | None = None,  # before `apply`
+        self, pool: FittedPool, model: AutoVARX[FrameT, SeriesT] | None = None
     ) -> None:
-        self.model, self.decided, self.own = model, decided, dict(members)
-        self.faster, self.original = faster, original
-        self.systems = []
-        for kind in decided.kinds:
-            sample = decided.sample_for(kind, model.definition.sample)
-            fits = [members[name].record.fitted for name in decided.fits(kind)]
-            fits = [_on_vintage(fit, sample) for fit in fits] if original else fits
-            self.systems.append(System(fits, sample))
+        self.pool, self.model = pool, model or AutoVARX.__new__(AutoVARX)
+        self.model.data, self.model.options = pool.data, pool.options
 
     @property
     def members(self) -> dict[str, RidgeVARXResults[FrameT, SeriesT]]:
@@ -349,15 +268,12 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         than the others have fits of their own, named "levels 2" and so on. With two
         frequencies, the fits to the faster series are "monthly levels" and so on.
         """
-        if self.faster is None:
-            return dict(self.own)
-        kind = adjective(self.faster.model.definition.sample)
-        return self.own | {f"{kind} {name}": x for name, x in self.faster.own.items()}
+        return cast("dict[str, RidgeVARXResults[FrameT, SeriesT]]", self.pool.members)
 
     @property
     def decisions(self) -> pd.DataFrame:
         """For each series, exog too: whether it is logged and differenced, and why."""
-        return decision_table(self.model.definition.sample, self.decided)
+        return decision_table(self.model.definition.sample, self.pool.decided)
 
     @property
     def transforms(self) -> dict[str, dict[object, str]]:
@@ -388,21 +304,19 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         >>> auto = vr.AutoVARX(data[["realgdp", "cpi"]], lags=2).fit()
         >>> text = auto.summary().as_text()
         """
-        if self.original is not None:
-            report, end = (
-                self.original.summary(),
-                self.model.data.samples[0].calendar.label(-1),
-            )
-            note = f"Forecasts use another vintage of the data, which ends in {end}."
-            return Report(report.tables, [note, *report.notes])
-        if self.faster is not None:
-            pools = [(x.decided, x.systems) for x in (self.faster, self)]
-            return bridge_summary(
-                pools, self.model.data.aggregation, self.model.data.notes
-            )
-        restricted = [name for name, each in self.exclusions.items() if each]
-        report = pool_summary(self.decided, self.systems, restricted)
-        return Report(report.tables, [*self.model.data.notes, *report.notes])
+        pool, data = self.pool.original or self.pool, self.pool.data
+        if pool.faster is not None:
+            both = [(x.decided, x.systems) for x in (pool.faster, pool)]
+            report = bridge_summary(both, data.aggregation, data.notes)
+        else:
+            restricted = [name for name, each in self.exclusions.items() if each]
+            report = pool_summary(pool.decided, pool.systems, restricted)
+            report = Report(report.tables, [*data.notes, *report.notes])
+        if pool is self.pool:
+            return report
+        end = data.samples[0].calendar.label(-1)
+        note = f"Forecasts use another vintage of the data, which ends in {end}."
+        return Report(report.tables, [note, *report.notes])
 
     def forecast(self, steps: int, exog: Data | None = None) -> FrameT:
         """Point forecasts: the mean of the members'.
@@ -490,41 +404,8 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility
         )
-        return Forecast(self._source(request, freq), repl, rng)
-
-    def _source(self, request: ForecastRequest, freq: str | None) -> Pool | Bridge:
-        is_fast = _is_faster(freq, self.model.data)
-        if self.faster is None:
-            return self.pool(request)
-        (fast, slow), nesting = self.model.data.samples, self.model.data.nesting
-        steps = integer(request.steps, "steps", 1)
-        # The faster periods from their data's end to that of the slower sample.
-        gap = len(slow.endog) * nesting.ratio - nesting.offset - len(fast.endog)
-        periods = max(-((gap - steps) // nesting.ratio), 1) if is_fast else steps
-        lengths = gap + periods * nesting.ratio, periods
-        parts = split_conditions(request.given, request.given_sd, fast, slow)
-        months, quarters = (
-            replace(request, steps=length, given=given, given_sd=sd)
-            for length, (given, sd) in zip(lengths, parts, strict=True)
-        )
-        return Bridge(
-            self.faster.pool(months),
-            lambda bridged: self.pool(replace(quarters, bridged=bridged)),
-            nesting,
-            len(slow.names),
-            [each.yes for each in self.faster.decided.difference],
-            steps if is_fast else None,
-        )
-
-    def pool(self, request: ForecastRequest) -> Pool:
-        if not self.decided.groups:  # only a pool from an older file has none
-            request = replace(request, volatile_shocks=OldShocks)
-        with advising_a_pool(), holding_warnings() as caught:
-            members = [ConditionalForecast(system, request) for system in self.systems]
-        _refuse_given_clocks(members[0])
-        for category, message in dict.fromkeys(caught):
-            warn(message, category)
-        return Pool(members, self.decided.bounds)
+        source = self.pool.source(request, _is_faster(freq, self.pool.data))
+        return Forecast(source, repl, rng)
 
     def apply(
         self, endog: MixedData, exog: Data | None = None, refit: bool = False
@@ -556,38 +437,9 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
             read = self.model.data.like if refit else self.model.data.updated
             data = read(endog, exog)
         if refit:
-            return cast(Self, self.model.from_data(data, self.model.options).fit())
-        warn_of_rebasing((self.original or self).model.data, data)
-        return self.on(data)
-
-    def on(self, data: PoolData) -> Self:
-        model, original = (
-            self.model.from_data(data, self.model.options),
-            self.original or self,
-        )
-        faster = self.faster and self.faster.on(model.faster_model().data)
-        with advising_a_pool():
-            return type(self)(model, self.decided, self.own, faster, original)
-
-    def vintage(self) -> PoolData:
-        return self.model.data
-
-    def source_until(self, periods: int) -> Pool | Bridge:
-        steps = max(periods - len(self.model.definition.sample.endog), 1)
-        return self._source(ForecastRequest(steps, volatility=True), None)
-
-    def transform_of(self, name: str) -> Transform:
-        sample = self.systems[0].sample
-        return sample.transforms[sample.names.index(name)]
-
-    def under_parameters_of(self, other: Self) -> Self:
-        fits = zip(self.members.values(), other.members.values(), strict=False)
-        if all(
-            np.array_equal(np.asarray(a.params), np.asarray(b.params)) for a, b in fits
-        ):
-            return self
-        frames = self.model.data.frames
-        return other.apply(frames if self.faster else frames[0])
+            return type(self)(fit_pool(data, self.pool.options, None, None))
+        warn_of_rebasing((self.pool.original or self.pool).data, data)
+        return type(self)(self.pool.on(data))
 
     def append(
         self, endog: MixedData, exog: Data | None = None, refit: bool = False
@@ -616,20 +468,15 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         >>> str(auto.append(data["infl"][-4:]).forecast(1).index[0])
         '2009Q4'
         """
-        if self.faster is not None:
-            data = self.model.data.extended(endog)
+        if self.pool.faster is not None:
+            data = self.pool.data.extended(endog)
         else:
             data = PoolData(
                 self.model.definition.extended(cast(Data, endog), exog, refit)
             )
-        model, longer = self.model.from_data(data, self.model.options), data.definition
         if refit:
-            return model.fit()
-        if self.faster is not None or self.original is not None:
-            return self.on(data)
-        with advising_a_pool():
-            members = {name: _moved_on(fit, longer) for name, fit in self.own.items()}
-        return AutoVARXResults(model, self.decided, members)
+            return AutoVARXResults(fit_pool(data, self.pool.options, None, None))
+        return AutoVARXResults(self.pool.moved_on(data))
 
     def save(self, path: File) -> None:
         """Write the members, the decisions and the data to one file, for `load`.
@@ -645,18 +492,8 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         >>> vr.load("auto.varx").forecast(4).shape
         (4, 1)
         """
-        save_pool(
-            path,
-            (self.original or self).record(),
-            self.model.data if self.original else None,
-        )
-
-    def record(self) -> PoolRecord:
-        members = {name: each.record for name, each in self.own.items()}
-        faster = self.faster.record() if self.faster else None
-        return PoolRecord(
-            self.model.data, self.model.options, self.decided, members, faster
-        )
+        vintage = self.pool.data if self.pool.original else None
+        save_pool(path, (self.pool.original or self.pool).record, vintage)
 
     def irf(self, *_: object, **__: object) -> NoReturn:
         raise InputError(
@@ -665,19 +502,6 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         )
 
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf
-
-
-def _refuse_given_clocks(member: ConditionalForecast) -> None:
-    """Off its path, a clock would seem to have had a shock of any size."""
-    sample, given_rows = member.sample, slice(-member.future.steps, None)
-    ahead = np.where(member.is_bridged, np.nan, member.future.given)[given_rows]
-    given = np.flatnonzero(~np.isnan(ahead).all(axis=0))
-    if len(given) and (clocks := exactly_determined(sample.endog[:, given])):
-        raise InputError(
-            f"The past of {sample.names[given[clocks[0]]]} determines it exactly, so "
-            "the model cannot say what another path would do. Leave it out of "
-            f"{option('given')}."
-        )
 
 
 def _is_faster(freq: str | None, data: PoolData) -> bool:
@@ -691,19 +515,3 @@ def _is_faster(freq: str | None, data: PoolData) -> bool:
             "aggregate on the forecast."
         )
     return len(own) == 2 and code == own[0]
-
-
-def _on_vintage(fit: Fitted, whole: Sample) -> Fitted:
-    own = whole.reordered([whole.names.index(name) for name in fit.names])
-    return replace(fit, sample=own, original=fit)
-
-
-def _moved_on(
-    member: RidgeVARXResults[FrameT, SeriesT], longer: Definition
-) -> RidgeVARXResults[FrameT, SeriesT]:
-    """The member with the pool's later rows of its own series."""
-    own, whole = member.model.definition, longer.sample
-    places = [whole.names.index(name) for name in own.sample.names]
-    sample = replace(whole.reordered(places), requests=own.sample.requests)
-    sample = replace(sample, decided=own.sample.decided)
-    return member.moved_to(own.of(sample, own.spec, longer.formula, is_window=True))

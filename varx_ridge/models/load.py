@@ -7,8 +7,9 @@ import patsy
 from varx_ridge._types import File
 from varx_ridge.data.decisions import Decisions, PoolOptions
 from varx_ridge.data.properties.advice import Advice
-from varx_ridge.models.auto import AutoVARX, AutoVARXResults
+from varx_ridge.models.auto import AutoVARXResults
 from varx_ridge.models.definition import Definition
+from varx_ridge.models.fitted_pool import FittedPool, Member
 from varx_ridge.models.lasso import LassoVARXResults
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
 from varx_ridge.models.pool_data import PoolData
@@ -60,7 +61,7 @@ def _rebuild(content: Content, caller: Namespace) -> Saved:
         return LassoVARXResults.from_record(read_fit(content, caller))
     model, sample = read_model(content, caller)
     if content["kind"] == "auto":
-        return _pool(content, model, caller)
+        return AutoVARXResults(_pool(content, model, caller))
     size, neqs = model.design.excluded.shape
     state = read_online_state(content["state"], size, neqs)
     log = shaped(content["log"], len(content["log"]), 1 + 2 * neqs)
@@ -68,8 +69,8 @@ def _rebuild(content: Content, caller: Namespace) -> Saved:
     return OnlineLasso(online, sample, model.formula, state, content["penalty"], log)
 
 
-def _pool(content: Content, model: Definition, caller: Namespace) -> AutoVARXResults:
-    members = {}
+def _pool(content: Content, model: Definition, caller: Namespace) -> FittedPool:
+    members: dict[str, Member] = {}
     for name, saved in content["members"].items():
         member = _rebuild(saved, caller)
         if not isinstance(member, RidgeVARXResults):
@@ -81,10 +82,10 @@ def _pool(content: Content, model: Definition, caller: Namespace) -> AutoVARXRes
     if saved := content.get("faster"):
         faster = _pool(saved, read_model(saved, caller)[0], caller)
     how, notes = content.get("aggregation", {}), tuple(content.get("notes", ()))
-    data = PoolData(model, faster.model.definition if faster else None, how, notes)
-    auto = AutoVARX.from_data(data, PoolOptions(**content["wishes"]))
-    results = AutoVARXResults(auto, Decisions(**decided | advice), members, faster)
+    data = PoolData(model, faster.data.definition if faster else None, how, notes)
+    options = PoolOptions(**content["wishes"])
+    pool = FittedPool(data, options, Decisions(**decided | advice), members, faster)
     if not (vintage := content.get("vintage")):
-        return results
+        return pool
     slow, *fast = (read_model(x | {"kind": "auto"}, caller)[0] for x in vintage)
-    return results.on(PoolData(slow, next(iter(fast), None), how, notes))
+    return pool.on(PoolData(slow, next(iter(fast), None), how, notes))

@@ -11,28 +11,18 @@ from varx_ridge._checks import integer
 from varx_ridge._types import ByName, Data, Date, MixedData
 from varx_ridge.analysis.forecasting import news
 from varx_ridge.analysis.forecasting.bridge import Bridge
+from varx_ridge.analysis.forecasting.conditional import ForecastRequest
 from varx_ridge.analysis.forecasting.news_results import Heading, News, NewsPath
 from varx_ridge.analysis.forecasting.pool import Pool
-from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import InputError
-from varx_ridge.models.pool_data import PoolData
+from varx_ridge.models.fitted_pool import FittedPool
+from varx_ridge.models.pool_data import warn_of_rebasing
 
 
 class NewsMethods:
+    pool: FittedPool
+
     def apply(self, endog: MixedData, exog: Data | None = None) -> Self:
-        raise NotImplementedError
-
-    def vintage(self) -> PoolData:
-        raise NotImplementedError
-
-    def source_until(self, periods: int) -> Pool | Bridge:
-        # The forecast that reaches at least that many slower periods from the start.
-        raise NotImplementedError
-
-    def transform_of(self, name: str) -> Transform:
-        raise NotImplementedError
-
-    def under_parameters_of(self, other: Self) -> Self:
         raise NotImplementedError
 
     def news(
@@ -74,9 +64,9 @@ class NewsMethods:
         ['infl', 'unemp', 'tbilrate']
         """
         if isinstance(comparison, NewsMethods):
-            old, new = comparison, self
+            old, new = comparison.pool, self.pool
         else:
-            old, new = self, self.apply(comparison)
+            old, new = self.pool, self.apply(comparison).pool
         if _count(old) > _count(new):
             old, new = new, old
         return _news(old, new, impact_date, impacted_variable, growth, annualize)[0]
@@ -119,36 +109,51 @@ class NewsMethods:
         ):
             raise InputError("vintages must map two or more dates to their data.")
         first, *later = vintages
-        results = [self.apply(data) for data in vintages.values()]
+        results = [self.apply(data).pool for data in vintages.values()]
         asked = impact_date, impacted_variable, growth, annualize
         steps = [_news(old, new, *asked) for old, new in pairwise(results)]
         found = {key: step for key, (step, _) in zip(later, steps, strict=True)}
         return NewsPath(first, found, steps[0][1])
 
 
-def _count(results: NewsMethods) -> int:
-    return sum(int(x.count().sum()) for x in results.vintage().frames)
+def _count(pool: FittedPool) -> int:
+    return sum(int(x.count().sum()) for x in pool.data.frames)
+
+
+def _source(pool: FittedPool, periods: int) -> Pool | Bridge:
+    """The forecast that reaches at least that many slower periods from the start."""
+    steps = max(periods - len(pool.data.definition.sample.endog), 1)
+    return pool.source(ForecastRequest(steps, volatility=True))
+
+
+def _under_parameters_of(old: FittedPool, new: FittedPool) -> FittedPool:
+    a, b = ([np.asarray(x.params) for x in y.members.values()] for y in (old, new))
+    if len(a) == len(b) and all(map(np.array_equal, a, b)):
+        return new
+    frames = new.data.frames
+    data = old.data.updated(frames if new.faster else frames[0])
+    warn_of_rebasing(old.data, data, "News in levels then mixes the two.")
+    return old.on(data)
 
 
 def _news(
-    old: NewsMethods,
-    new: NewsMethods,
+    old: FittedPool,
+    new: FittedPool,
     date: Date,
     series: Hashable,
     growth: int | None,
     annualize: bool,
 ) -> tuple[News, Heading]:
-    data = old.vintage()
-    if data.definition.sample.exog_names:
+    if old.data.definition.sample.exog_names:
         raise InputError(
             "A forecast with exog rests on its future values too, so it has no news. "
             "Put those series in endog."
         )
-    applied = new.under_parameters_of(old)
-    lengths = [len(x.vintage().definition.sample.endog) for x in (old, applied)]
+    applied = _under_parameters_of(old, new)
+    lengths = [len(x.data.definition.sample.endog) for x in (old, applied)]
     subject, periods, heading = _subject(old, date, series, growth, annualize)
     periods = max(periods, max(lengths) + 1)
-    before, after = (x.source_until(periods) for x in (old, applied))
+    before, after = (_source(x, periods) for x in (old, applied))
     previous, updated = (news.value_of(x, subject) for x in (before, after))
     if np.isnan(previous + updated):
         raise InputError(f"There is no figure for {heading.subject}: the data lack it.")
@@ -157,13 +162,13 @@ def _news(
     )
     if applied is not new:
         own, periods, _ = _subject(new, date, series, growth, annualize, subject)
-        updated = news.value_of(new.source_until(periods), own)
+        updated = news.value_of(_source(new, periods), own)
         frame = news.with_rest(frame, "parameters", previous, updated)
     return News(frame, previous, updated, heading), heading
 
 
 def _subject(
-    results: NewsMethods,
+    pool: FittedPool,
     date: Date,
     series: Hashable,
     growth: int | None,
@@ -171,7 +176,7 @@ def _subject(
     like: news.Subject | None = None,
 ) -> tuple[news.Subject, int, Heading]:
     """With how many slower periods it needs. `like` gives it another's units."""
-    data = results.vintage()
+    data = pool.data
     table, sample = len(data.samples) - 1, data.definition.sample
     name = sample.names[sample.locate([series], "impacted_variable")[0]]
     row = sample.calendar.position(date, "impact_date")
@@ -188,7 +193,8 @@ def _subject(
             "growth needs an earlier period in the data, and annualize dates."
         )
     column = sample.names.index(name)
-    transform = like.transform if like else results.transform_of(name)
+    fitted = pool.systems[0].sample
+    transform = like.transform if like else fitted.transforms[fitted.names.index(name)]
     power = a_year / lag if annualize and a_year else 1.0
     label = sample.calendar.extended(max(row + 1 - len(sample.endog), 1)).label(row)
     units = ("100 × log", "per cent") if transform.in_logs else ("original units",) * 2

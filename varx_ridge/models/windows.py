@@ -5,17 +5,21 @@ from functools import partial
 from typing import Protocol
 
 from varx_ridge._types import Data, Keywords
+from varx_ridge.data.decisions import PoolOptions
 from varx_ridge.errors import InputError, listing
 from varx_ridge.models.auto import AutoVARX, AutoVARXResults
 from varx_ridge.models.base import VARXModel
 from varx_ridge.models.definition import Definition
+from varx_ridge.models.fitted_pool import FittedPool, fit_pool
 from varx_ridge.models.online import OnlineLasso, OnlineLassoVARX
+from varx_ridge.models.pool_data import PoolData
 from varx_ridge.models.results.base import VARXResults
 
 AnyModel = VARXModel[object, object]
 AnyResults = VARXResults[object, object]
 AnyPool = AutoVARX[object, object]
 AnyPoolResults = AutoVARXResults[object, object]
+Window = Definition | PoolData  # the latter for pools alone
 
 
 class _Refits:
@@ -24,7 +28,8 @@ class _Refits:
     def __init__(self, kind: type[AnyModel], keywords: Keywords) -> None:
         self._kind, self._asked, self._keywords = kind, keywords, dict(keywords)
 
-    def __call__(self, window: Definition, tune: bool = True) -> AnyResults:
+    def __call__(self, window: Window, tune: bool = True) -> AnyResults:
+        assert isinstance(window, Definition)
         model = self._kind.from_definition(window)
         results: AnyResults = model.fit(**(self._asked if tune else self._keywords))
         if tune:
@@ -38,18 +43,17 @@ class _Refits:
 class _PoolRefits:
     """Likewise for a pool, whose decisions are kept too."""
 
-    def __init__(self, model: AnyPool) -> None:
-        self._model = model
-        self._first: AnyPoolResults | None = None
+    def __init__(self, options: PoolOptions) -> None:
+        self._options = options
+        self._first: FittedPool | None = None
 
-    def __call__(self, window: Definition, tune: bool = True) -> AnyPoolResults:
-        model = self._model.from_definition(window, self._model.options)
-        first = self._first
-        names = window.sample.names
-        if first and not tune and first.model.definition.sample.names == names:
-            return model.fit_like(first)
-        self._first = model.fit(n_jobs=1, progress=False)
-        return self._first
+    def __call__(self, window: Window, tune: bool = True) -> AnyPoolResults:
+        data = window if isinstance(window, PoolData) else PoolData(window)
+        first, names = self._first, data.definition.sample.names
+        if first and not tune and first.data.definition.sample.names == names:
+            return AutoVARXResults(first.refitted(data))
+        self._first = fit_pool(data, self._options, 1, False)
+        return AutoVARXResults(self._first)
 
 
 class _Updates:
@@ -59,7 +63,8 @@ class _Updates:
         self._kind, self._keywords = kind, keywords
         self._last: tuple[OnlineLasso, Definition] | None = None
 
-    def __call__(self, window: Definition, tune: bool = True) -> AnyResults:
+    def __call__(self, window: Window, tune: bool = True) -> AnyResults:
+        assert isinstance(window, Definition)
         if self._last is None:
             online = self._kind.from_definition(window).fit(**self._keywords)
         else:
@@ -70,7 +75,7 @@ class _Updates:
 
 class WindowFits(Protocol):
     def __call__(
-        self, window: Definition, tune: bool = True
+        self, window: Window, tune: bool = True
     ) -> AnyResults | AnyPoolResults:
         """Without `tune`, the last window's penalty is kept."""
 
@@ -85,7 +90,7 @@ def window_fits(
                 f"AutoVARX chooses its own fits, so it takes no {listing(keywords)}. "
                 "Leave that out, or backtest a RidgeVARX."
             )
-        return partial(_PoolRefits, model)
+        return partial(_PoolRefits, model.options)
     if isinstance(model, OnlineLassoVARX):
         return partial(_Updates, type(model), keywords)
     options = model.default_options.split(keywords)[0]
