@@ -126,3 +126,16 @@ def slow_responses(params, sigma, periods, order):
     for _ in range(periods):
         theta.append(sum(a @ past for a, past in zip(coefs, theta[::-1], strict=False)))
     return np.array(theta)
+
+
+def economy(months=2):
+    """Monthly and quarterly series, `months` into 2010. Sales come a month late."""
+    values = simulate(0, 372)[: 360 + months]
+    dates = pd.period_range("1980-01", periods=len(values), freq="M")
+    trend = 100 * np.exp(0.003 * (1 + 0.5 * values[:, :2]).cumsum(axis=0))
+    monthly = pd.DataFrame(
+        {"sales": trend[:, 0], "rate": 5 + 0.3 * values[:, 2]}, dates
+    )
+    monthly.iloc[-1, 0] = np.nan
+    gdp = pd.DataFrame({"gdp": trend[:, 1]}, dates).groupby(dates.asfreq("Q")).mean()
+    return [monthly, gdp[:-1]]

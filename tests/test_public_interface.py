@@ -135,6 +135,7 @@ def test_every_class_that_a_call_returns_can_be_imported():
     # These come from hooks that the manual does not show.
     assert found - set(vr.__all__) == {
         "Coefficients",
+        "Definition",
         "FitRecord",
         "Hyperparameter",
         "Shocks",

@@ -28,8 +28,8 @@ _NOTES = {
     "revision": "A revision's row has the impact of all its series' revised values, "
     "and the latest of them before and after.",
     "other": "(other) is what the change would have been had every release come as "
-    "expected. The pool's members expect different values, and a period's first data "
-    "hand it from the slower fits to the faster.",
+    "expected. The pool's members expect different values, and as each period ends "
+    "the faster fits take over the next from the slower.",
     "parameters": "(parameters) is the effect of fitting the model again.",
 }
 

@@ -68,7 +68,8 @@ class Pool(PathSource):
         self, data: Sequence[Array], bridged: Array | None = None
     ) -> list[Array]:
         """Data and forecasts (T + steps, K), had the known values been these."""
-        values = np.vstack([data[0], self.given[-self.steps :]])
+        given = np.where(self.is_bridged, np.nan, self.given)
+        values = np.vstack([data[0], given[-self.steps :]])
         if bridged is not None:
             values = np.where(np.isnan(values), bridged, values)
         centre = self._average([each.mean_if(values) for each in self.members])

@@ -29,7 +29,9 @@ class Advice(NamedTuple):
 _MIN_DRIFT_T = 3.5
 _MIN_YEARLY_GROWTH = 0.02  # growth a year; series that are logs already stay under it
 _MIN_LOG_ODDS = 5.0  # a log likelihood ratio: odds of 150 to 1 (Kass and Raftery 1995)
-_MAX_LOSS_PER_ROW = 0.05  # in log likelihood a row: errors 5% larger
+# In log likelihood a row: errors 10% larger. A series that has calmed as it grew, as US
+# employment and output have, loses up to 0.09 in logs.
+_MAX_LOSS_PER_ROW = 0.1
 _MIN_SHARE_OF_CEILING = 0.95  # further off, a price index that slows looks like a share
 _MIN_RISE = 3.0  # a ratio of two values
 _DICKEY_FULLER_1_PERCENT = -3.4  # with a constant (Fuller 1976)

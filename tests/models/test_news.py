@@ -1,0 +1,113 @@
+"""New vintages under old parameters, and what moved the forecast."""
+
+import numpy as np
+import pytest
+
+import varx_ridge as vr
+from tests.helpers import close, dated, economy, simulate
+
+
+@pytest.fixture(scope="module")
+def early():
+    return vr.AutoVARX(economy(1)).fit()
+
+
+def revised(months):
+    monthly, quarterly = economy(months)
+    monthly.loc["2009-11":, "sales"] *= 1.002
+    quarterly.loc["2009Q4", "gdp"] *= 0.999
+    return [monthly, quarterly]
+
+
+def points(res, date, series, **options):
+    forecast = res.get_forecast(4, **options)
+    return forecast.filled.combine_first(forecast.predicted_mean).loc[date, series]
+
+
+def test_the_same_data_give_the_same_forecast_and_no_news(early):
+    same = early.apply(economy(1))
+    close(same.get_forecast(2).draws(9, rng=0), early.get_forecast(2).draws(9, rng=0))
+    assert same.news(early, "2010Q1", "gdp").to_frame().empty
+
+
+@pytest.mark.parametrize("refit", [False, True])
+@pytest.mark.parametrize("date", ["2010Q1", "2010Q3"])
+def test_impacts_add_up_to_the_change_in_the_forecast(early, date, refit):
+    later = early.apply(revised(3), refit=refit)
+    frame = later.news(early, date, "gdp").to_frame()
+    change = 100 * np.log(points(later, date, "gdp") / points(early, date, "gdp"))
+    close(frame["impact"].sum(), change, 1e-6)
+    assert ("parameters" in set(frame["kind"])) == refit
+    assert frame["kind"].value_counts()[["release", "revision"]].tolist() == [4, 2]
+
+
+@pytest.mark.parametrize(
+    ("months", "date"), [(2, "2010Q1"), (3, "2010Q1"), (3, "2010Q3"), (5, "2010Q2")]
+)
+def test_an_impact_is_what_the_forecast_does_without_that_surprise(early, months, date):
+    monthly, quarterly = economy(months)
+    later = early.apply([monthly, quarterly])
+    frame = later.news(early, date, "gdp").to_frame()
+    row = frame[frame["series"] == "sales"].iloc[-1]
+    close(row["expected"], points(early, row["date"], "sales", freq="M"))
+    monthly.loc[row["date"], "sales"] = row["expected"]
+    without = points(early.apply([monthly, quarterly]), date, "gdp")
+    close(row["impact"], 100 * np.log(points(later, date, "gdp") / without), 0.02)
+    close(row["news"] * row["weight"], row["impact"])
+
+
+def test_a_series_own_release_has_a_weight_of_one(early):
+    frame = early.news(economy(4), "2010Q1", "gdp").to_frame()
+    close(frame["weight"][frame["series"] == "gdp"], [1.0])
+    frame = early.news(economy(2), "2010-02", "rate").to_frame()
+    close(frame["weight"][frame["kind"] == "release"], [0.0, 1.0])
+
+
+def test_with_one_frequency_weights_are_the_fits_coefficients():
+    data = dated(simulate(1))
+    res = vr.AutoVARX(data[:-1], lags=1).fit()
+    frame = res.news(data, data.index[-1] + 1, "b").to_frame()
+    close(frame["weight"], res.members["levels"].coefs[0][1], 1e-6)
+    close(frame["news"], data.iloc[-1] - res.forecast(1).iloc[0], 1e-6)
+
+
+def test_growth_is_that_of_the_nowcast(early):
+    later = early.apply(revised(2))
+    news = later.news(early, "2010Q1", "gdp", annualize=True)
+    growth = later.get_forecast(1).nowcast().growth(annualize=True).predicted_mean
+    close(news.updated, growth.loc["2010Q1", "gdp"])
+    assert "sales (revised)" in news.summary().as_text()
+    bars = [x.get_width() for x in news.plot().axes[0].patches]
+    close(sum(bars), news.revision)
+
+
+def test_the_path_stacks_each_steps_impacts_under_the_nowcast(early):
+    vintages = {f"month {m}": economy(m) for m in (1, 2, 3)}
+    path = early.news_path(vintages, "2010Q1", "gdp")
+    each = [points(early.apply(x), "2010Q1", "gdp") for x in vintages.values()]
+    close(path.forecasts, 100 * np.log(each))
+    steps = path.to_frame().groupby("vintage")["impact"].sum()
+    close(steps, path.forecasts.diff()[1:], 1e-6)
+    top, bottom = path.plot({"sales": "Activity"}).axes
+    close(top.lines[0].get_ydata(), path.forecasts)
+    close(sum(x.get_height() for x in bottom.patches), steps.sum(), 1e-6)
+
+
+def test_a_new_base_year_is_noticed(early):
+    monthly, quarterly = economy(2)
+    with pytest.warns(vr.DataWarning, match="history of gdp differs"):
+        early.apply([monthly, 1.2 * quarterly])
+
+
+def test_bad_requests_are_refused(early, endog, exog):
+    refused = {
+        "no value for 2010-02": ("2010-02", "gdp"),
+        "gnp": ("2010Q1", "gnp"),
+        "impact_date": ("soon", "gdp"),
+    }
+    for message, asked in refused.items():
+        with pytest.raises(vr.InputError, match=message):
+            early.news(economy(2), *asked)
+    res = vr.AutoVARX(endog, exog, lags=1).fit()
+    with pytest.raises(vr.InputError, match="has no news"):
+        res.news(res, "2009Q4", "realgdp")
