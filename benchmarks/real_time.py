@@ -51,9 +51,9 @@ def known(quarter, month):
     return found
 
 
-def forecast(quarter, month):
+def forecast(quarter, data):
     """Points and the ends of 90% intervals, (3, horizons, targets)."""
-    levels = vr.AutoVARX(known(quarter, month)).fit().get_forecast(6, repl=2000)
+    levels = vr.AutoVARX(data).fit().get_forecast(6, repl=2000)
     growth, rates = levels.growth(annualize=True), list(TARGETS)[2:]
     frames = [
         part.to_frame(0.1, series=names)
@@ -87,7 +87,7 @@ def survey():
     came, theirs = surveyed(quarters, "actual_1"), surveyed(quarters, "spf_{}")
     rows = {}
     for month in MONTHS:
-        made = np.array(in_parallel(forecast, [(x, month) for x in quarters]))
+        made = np.array(in_parallel(forecast, [(x, known(x, month)) for x in quarters]))
         errors = made[:, 0] - came
         is_held = np.where(
             np.isnan(came), np.nan, (made[:, 1] <= came) & (came <= made[:, 2])
@@ -120,31 +120,29 @@ def fit_factors(monthly, quarterly):
     return model.fit(disp=False)
 
 
-def a_year_of_nowcasts(year):
+def a_year_of_nowcasts(vintages):
     """Both are fitted in January, and applied to each month's vintage."""
-    quarters = pd.period_range(str(year), periods=4, freq="Q")
-    first = known(quarters[0], 1)
+    first = next(iter(vintages.values()))
     our_time, ours = timed(lambda: vr.AutoVARX(first).fit())
     our_time += timed(lambda: ours.get_forecast(1).conf_int())[0]
     their_time, theirs = timed(lambda: fit_factors(*first))
     rows = []
-    for quarter in quarters:
-        for month in MONTHS:
-            now = zip(known(quarter, month), first, strict=True)
-            data = [x.reindex(columns=y.columns) for x, y in now]
-            applied = theirs.apply(changes(data[0]), endog_quarterly=changes(data[1]))
-            end = quarter.asfreq("M")
-            factors = applied.predict(end, end)["ROUTPUT"].iloc[0]
-            growth = ours.apply(data).get_forecast(2).growth(annualize=True)
-            point = pd.concat([growth.filled, growth.predicted_mean])["ROUTPUT"][
-                quarter
-            ]
-            rows.append([quarter, month, point, 100 * np.expm1(factors / 25)])
+    for (quarter, month), vintage in vintages.items():
+        now = zip(vintage, first, strict=True)
+        data = [x.reindex(columns=y.columns) for x, y in now]
+        applied = theirs.apply(changes(data[0]), endog_quarterly=changes(data[1]))
+        end = quarter.asfreq("M")
+        factors = applied.predict(end, end)["ROUTPUT"].iloc[0]
+        growth = ours.apply(data).get_forecast(2).growth(annualize=True)
+        point = pd.concat([growth.filled, growth.predicted_mean])["ROUTPUT"][quarter]
+        rows.append([quarter, month, point, 100 * np.expm1(factors / 25)])
     return rows, our_time, their_time
 
 
 def factors():
-    done = in_parallel(a_year_of_nowcasts, [(year,) for year in range(2002, 2019)])
+    years = pd.period_range("2002Q1", "2018Q4", freq="Q").to_numpy().reshape(-1, 4)
+    tasks = [({(q, m): known(q, m) for q in year for m in MONTHS},) for year in years]
+    done = in_parallel(a_year_of_nowcasts, tasks)
     names = ["quarter", "month", "AutoVARX", "DynamicFactorMQ"]
     table = pd.DataFrame([x for rows, *_ in done for x in rows], columns=names)
     came = surveyed(pd.PeriodIndex(table["quarter"]), "actual_1")[:, 0, 0]

@@ -54,7 +54,7 @@ def stacked_steps(
         values = series.to_numpy()
         base = np.where(values > 0, above, below)
         bars = bottom.bar(
-            x, values, 0.6, base, color="0.8" if label == "others" else colour
+            x, values, 0.6, base, color="0.8" if label == "smaller" else colour
         )
         name(bars[0], look.rename(label))
         above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)

@@ -205,7 +205,7 @@ class NewsPath:
         ----------
         groups : dict, optional
             A category for each series, such as ``{"payrolls": "Labour"}``, under which
-            its impacts are added up. Beyond eight, the smallest become "others".
+            its impacts are added up. Beyond eight, the smallest become "smaller".
         **options
             `ax` (two axes), `figsize`, `title` and `labels` (a dict of display names).
 
@@ -232,7 +232,7 @@ class NewsPath:
         order = stacks.abs().sum().sort_values(ascending=False).index
         shown = stacks[order[:_MAX_STACKED]]
         if len(order) > _MAX_STACKED:
-            shown = shown.assign(others=stacks[order[_MAX_STACKED:]].sum(axis=1))
+            shown = shown.assign(smaller=stacks[order[_MAX_STACKED:]].sum(axis=1))
         line = self.forecasts.rename(index=date_label)
         units = heading.unit.capitalize(), f"Impact, {heading.impact_unit}"
         return stacked_steps(
