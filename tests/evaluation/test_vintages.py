@@ -92,6 +92,15 @@ def test_scores_by_month_and_plots(pseudo):
     assert [pseudo.overlap(h) for h in (0, 1)] == [3, 6]
 
 
+@pytest.mark.parametrize("dating", [pd.DataFrame.copy, pd.DataFrame.to_timestamp])
+def test_a_nowcast_is_compared_with_one_step_of_the_quarterly_model(pseudo, dating):
+    alone = run(dating(economy(8)[1]), steps=2)
+    table = vr.compare({"alone": alone, "mixed": pseudo}).to_frame()
+    table = table.set_index(["model", "horizon"])
+    close(table.loc[("alone", 0), "rmse"], alone.rmse.loc[1, "gdp"])
+    close(table.loc["mixed", "rmse"], pseudo.rmse["gdp"])
+
+
 def test_vintages_that_cannot_be_used_are_refused(endog):
     with pytest.raises(vr.InputError, match="use AutoVARX"):
         vr.backtest(vr.RidgeVARX(endog), vintages={"then": endog[:-1]})

@@ -116,6 +116,47 @@ def test_each_series_is_given_in_its_own_frequency(fitted):
     close(by_quarter.draws(5)[:, -3:, 1].mean(axis=1), np.full(5, 2.0))
 
 
+def test_the_current_quarters_mean_is_the_same_scenario_as_its_last_month(fitted):
+    known = economy()[0]["rate"][-2:].sum()
+    paths = {"2010-03": 6.0}, {"2010Q1": (known + 6.0) / 3}
+    forecasts = [fitted.get_forecast(2, given={"rate": path}) for path in paths]
+    close(*(x.predicted_mean for x in forecasts))
+    close(*(x.draws(5, rng=0) for x in forecasts), 1e-3)
+    with pytest.raises(vr.InputError, match="leave given_sd out"):
+        fitted.get_forecast(2, given={"rate": paths[1]}, given_sd=0.1)
+
+
+def test_one_timely_series_does_not_hand_on_the_next_quarter():
+    monthly, quarterly = economy(3)
+    noise = pd.Series(simulate(5, 363)[:, 0], monthly.index, name="noise")
+    res = vr.AutoVARX([monthly[:-1], noise[:-1], quarterly]).fit()
+    news = res.news([monthly[:-1], noise, quarterly], "2010Q3", "gdp")
+    assert abs(news.revision) < 0.03
+
+
+@pytest.mark.parametrize("how", ["sum", "last"])
+def test_days_make_a_month_as_months_make_a_quarter(how):
+    monthly, quarterly = economy(3)
+    dates = pd.bdate_range("1980-01-01", "2010-03-31")
+    days = pd.Series(50 + simulate(2, len(dates))[:, 0], dates, name="days")
+    res = vr.AutoVARX([monthly, days, quarterly], aggregation={"days": how}).fit()
+    close(
+        res.get_forecast(1).filled["days"],
+        [days["2010"].agg("sum") if how == "sum" else days.iloc[-1]],
+    )
+
+
+def test_dates_on_the_last_days_of_fiscal_quarters_keep_them():
+    monthly, _ = economy()
+    fiscal = (
+        monthly["sales"]["1980-02":"2009-10"].to_timestamp().resample("QE-JAN").mean()
+    )
+    model = vr.AutoVARX([monthly["rate"], fiscal])
+    assert model.definition.sample.calendar.index.freqstr == "Q-JAN"
+    with pytest.raises(vr.InputError, match="Give it a PeriodIndex"):
+        vr.AutoVARX([monthly["rate"], fiscal.to_period().to_timestamp()])
+
+
 def test_other_layouts_of_the_same_data_give_the_same_forecast(fitted):
     monthly, quarterly = economy()
     days = monthly["rate"].resample("D").ffill().to_timestamp().asfreq("B")
@@ -195,6 +236,10 @@ def test_what_cannot_be_mixed_is_refused(fitted):
         "with dates": lambda: vr.AutoVARX([monthly.reset_index(drop=True), quarterly]),
         "not the same series": lambda: vr.AutoVARX(
             [monthly, quarterly.assign(rate=-quarterly["gdp"])]
+        ),
+        "that overlap": lambda: vr.AutoVARX([monthly["2000":], quarterly[:"1995"]]),
+        "in one frequency": lambda: fitted.get_forecast(
+            2, given={"rate": {"2010-03": 5, "2010Q2": 5}}
         ),
         "not a frequency": lambda: fitted.get_forecast(2, freq="Y"),
         "like the model's": lambda: fitted.apply(monthly),

@@ -93,6 +93,18 @@ def test_the_path_stacks_each_steps_impacts_under_the_nowcast(early):
     close(sum(x.get_height() for x in bottom.patches), steps.sum(), 1e-6)
 
 
+def test_revisions_alone_come_after_the_data_that_were_fitted(early):
+    later, asked = early.apply(revised(1)), ("2010Q1", "gdp")
+    change = 100 * np.log(points(later, *asked) / points(early, *asked))
+    for own, other in [
+        (later, early),
+        (early, later),
+        (later, economy(1)),
+        (early, revised(1)),
+    ]:
+        close(own.news(other, *asked).revision, change, 1e-6)
+
+
 def test_a_new_base_year_is_noticed(early):
     monthly, quarterly = economy(2)
     with pytest.warns(vr.DataWarning, match="history of gdp differs"):
@@ -102,12 +114,16 @@ def test_a_new_base_year_is_noticed(early):
 def test_bad_requests_are_refused(early, endog, exog):
     refused = {
         "no value for 2010-02": ("2010-02", "gdp"),
+        "spans several": ("2010", "gdp"),
         "gnp": ("2010Q1", "gnp"),
         "impact_date": ("soon", "gdp"),
     }
     for message, asked in refused.items():
         with pytest.raises(vr.InputError, match=message):
             early.news(economy(2), *asked)
+    below = vr.AutoVARX(-endog[["tbilrate"]][:-1], lags=1).fit()
+    with pytest.raises(vr.InputError, match="not above zero"):
+        below.news(-endog[["tbilrate"]], "2009Q4", "tbilrate", growth=1)
     res = vr.AutoVARX(endog, exog, lags=1).fit()
     with pytest.raises(vr.InputError, match="has no news"):
         res.news(res, "2009Q4", "realgdp")

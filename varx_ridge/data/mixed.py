@@ -82,7 +82,7 @@ class Frames:
         return made.join(self.slow)[self.labels]
 
 
-def by_frequency(endog: MixedData) -> Frames | None:
+def by_frequency(endog: MixedData, aggregation: object = None) -> Frames | None:
     """None for ordinary data: one table, with a value in most of its periods."""
     if not (found := _columns(endog)):
         return None
@@ -92,13 +92,19 @@ def by_frequency(endog: MixedData) -> Frames | None:
     if {usual for _, _, usual in found} == {0} == {own for _, own, _ in found}:
         return Frames(None, _side_by_side([x for x, _, _ in found]), _labels(found))
     groups: dict[int, list[pd.Series]] = {}
-    for series, months, _ in found:
+    named = aggregation if isinstance(aggregation, Mapping) else {}
+    rules = {series_name(name): how for name, how in named.items()}
+    for series, months, usual in found:
         if months not in _CODES:
             raise InputError(
                 f"{series.name} has a value every {months} months. Series must be "
                 "annual, quarterly, monthly or faster. Leave it out, or aggregate all."
             )
-        groups.setdefault(max(months, 1), []).append(_on_periods(series, months))
+        if series.isna().all():
+            raise InputError(f"{series.name} has no values at all. Leave it out.")
+        how = rules.get(series_name(series.name), aggregation)
+        own = _on_periods(series, months, usual) if months else _by_month(series, how)
+        groups.setdefault(max(months, 1), []).append(own)
     if len(groups) > 2:
         raise InputError(
             f"{_described(found)}, but at most two frequencies can be mixed. Leave one "
@@ -107,9 +113,14 @@ def by_frequency(endog: MixedData) -> Frames | None:
     *faster, slow = (_on_one_calendar(groups[months]) for months in sorted(groups))
     notes = []
     if averaged := [series.name for series, months, _ in found if not months]:
-        notes.append(f"Entered by the means of whole months: {listing(averaged)}.")
+        notes.append(f"Entered by whole months: {listing(averaged)}.")
     if not faster:
         return Frames(None, slow, _labels(found), tuple(notes))
+    if faster[0].index[0].start_time > slow.index[-1].end_time:
+        raise InputError(
+            f"The faster series start in {faster[0].index[0]}, after the slower ones "
+            f"end in {slow.index[-1]}. Give series that overlap."
+        )
     if copies := _copies(faster[0], slow):
         notes.append(
             f"Given at both frequencies, and taken from the faster: {listing(copies)}."
@@ -215,22 +226,35 @@ def _described(found: list[_Column]) -> str:
     )
 
 
-def _on_periods(series: pd.Series, months: int) -> pd.Series:
-    """One with a value in each period, or else its means over whole months."""
-    index, values = series.index, series.dropna()
-    if values.empty:
-        raise InputError(f"{series.name} has no values at all. Leave it out.")
-    code = _CODES[months]
+def _on_periods(series: pd.Series, months: int, usual: int) -> pd.Series:
+    """`usual` is the months between its table's rows."""
+    index, values, code = series.index, series.dropna(), _CODES[months]
     if isinstance(index, pd.PeriodIndex) and index.freqstr[0] == code:
         return values
     stamps = as_stamps(values.index).tz_localize(None)
-    if months:
-        return values.set_axis(stamps.to_period(code))
-    means = values.groupby(stamps.to_period("M")).mean()
+    if usual == months > 1 and stamps[0].month % months:  # perhaps fiscal periods
+        if stamps.is_month_end.all():
+            _, _, anchor = str(getattr(index, "freqstr", "")).partition("-")
+            code += f"-{anchor or stamps[0].month_name()[:3].upper()}"
+        elif stamps.is_month_start.all() and stamps[0].month % months > 1:
+            raise InputError(
+                f"{series.name} has dates such as {stamps[0]:%Y-%m-%d}, which may "
+                "start a fiscal period or lie within a calendar one. Give it a "
+                "PeriodIndex."
+            )
+    return values.set_axis(stamps.to_period(code))
+
+
+def _by_month(series: pd.Series, how: object) -> pd.Series:
+    """A daily or weekly series over its whole months."""
+    index, values = series.index, series.dropna()
+    stamps = as_stamps(values.index).tz_localize(None)
+    rule = str(how) if how in get_args(Aggregation) else "mean"
+    months = values.groupby(stamps.to_period("M")).agg(rule)
     later = index[index > values.index[-1]]
     following = as_stamps(later if len(later) else build_calendar(index).future(1))[0]
     is_cut_short = following.month == stamps[-1].month
-    return means.iloc[int(stamps[0].day > 7) : len(means) - is_cut_short]
+    return months.iloc[int(stamps[0].day > 7) : len(months) - is_cut_short]
 
 
 def _side_by_side(columns: Sequence[pd.Series]) -> pd.DataFrame:

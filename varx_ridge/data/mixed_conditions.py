@@ -8,7 +8,7 @@ import pandas as pd
 from varx_ridge._checks import is_number
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError, argument
+from varx_ridge.errors import InputError, argument, listing
 
 Paths = dict[Hashable, Any]
 
@@ -66,4 +66,8 @@ def _is_dated_like(path: object, sample: Sample) -> bool:
         periods = [x if isinstance(x, pd.Period) else pd.Period(str(x)) for x in keys]
     except ValueError:
         return False
-    return bool(keys) and all(each.freqstr[0] == code for each in periods)
+    if len(are_own := {each.freqstr[0] == code for each in periods}) > 1:
+        raise InputError(
+            f"Date a series' given values in one frequency; got {listing(keys)}."
+        )
+    return True in are_own

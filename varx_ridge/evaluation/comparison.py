@@ -168,7 +168,10 @@ def compare(
         raise InputError(
             f"The backtests score {' and '.join(sorted(targets))}. Use one."
         )
-    frames = {name: run.to_frame().set_index(_KEYS) for name, run in runs.items()}
+    mixed = next((run for run in runs.values() if run.has_nowcasts), None)
+    frames = {
+        name: _forecasts(run, mixed).set_index(_KEYS) for name, run in runs.items()
+    }
     first = next(iter(runs))
     asked = first if benchmark is None else by_label.get(benchmark, benchmark)
     benchmark = choice(asked, "benchmark", [*runs, *runs[first].baselines])
@@ -201,8 +204,13 @@ def compare(
     groups = sorted(
         table.groupby(_KEYS[:2]), key=lambda pair: (order[pair[0][0]], pair[0][1])
     )
-    run = runs[first]
-    thinning = math.lcm(*(each.every for each in runs.values())) / run.every
+    run = mixed or runs[first]
+    thinning = (
+        math.lcm(
+            *(x.every for x in runs.values() if x.has_nowcasts == run.has_nowcasts)
+        )
+        / run.every
+    )
     for (series, horizon), part in groups:
         overlap = math.ceil(round(run.overlap(cast(int, horizon)) / thinning, 6))
         base = part[benchmark].to_numpy()
@@ -223,6 +231,11 @@ def compare(
             f"{benchmark} is the baseline of {labels.get(first, first)}, with that "
             "model's transforms and lags."
         )
+    if mixed and not all(x.has_nowcasts for x in runs.values()):
+        notes.append(
+            "Horizon 0 is the nowcast. A model of one frequency forecasts the same "
+            "periods, from those that were over."
+        )
     if larger:
         notes.append(
             "CW is Clark and West's one-sided test that the larger model is better."
@@ -234,6 +247,23 @@ def compare(
     frame = pd.DataFrame(rows)
     frame["label"] = [labels.get(name, name) for name in frame["model"]]
     return Comparison(frame, benchmark, notes)
+
+
+def _forecasts(run: BacktestResults, mixed: BacktestResults | None) -> pd.DataFrame:
+    """Those of a model of one frequency are repeated at the origins of `mixed`."""
+    frame = run.to_frame()
+    if mixed is None or run.has_nowcasts:
+        return frame
+    places = mixed.to_frame()[[*_KEYS, "date"]]
+    if frame["date"].dtype.kind == "M":
+        frame["date"] = frame["date"].dt.to_period(places["date"].dt.freq)
+    if frame["date"].dtype != places["date"].dtype:
+        return frame[:0]
+    if set(run.origins) & set(mixed.origins):  # the same vintages
+        return places.merge(frame.drop(columns="horizon"))
+    return places.merge(
+        frame.drop(columns="origin").assign(horizon=frame["horizon"] - 1)
+    )
 
 
 def _measures(own: Array, base: Array, horizon: int, nests: bool) -> dict[str, float]:

@@ -61,6 +61,7 @@ class BacktestResults:
         self.baselines = list(plan.baselines)
         self.future_exog = plan.future_exog if sample.exog_names else None
         self._data, self._horizons = plan.data, plan.horizons
+        self.has_nowcasts = bool(plan.nowcasts)
         self._has_vintages = origins[0].vintage is not None
         self._months = np.array([each.month for each in origins])
         self._ends = ends = np.array([each.row for each in origins])
@@ -106,7 +107,7 @@ class BacktestResults:
 
         The rows are by horizon and month, or by horizon and quarter of the year.
         """
-        if self._data.faster is None:
+        if not self.has_nowcasts:
             raise InputError("rmse_by_month needs a model of two frequencies.")
         squares = self._errors() ** 2
         tables = {
@@ -122,7 +123,7 @@ class BacktestResults:
 
     def overlap(self, horizon: int) -> float:
         # How many origins in a row have errors that share a shock.
-        if self._data.faster is None and not self._has_vintages:
+        if not self.has_nowcasts and not self._has_vintages:
             return horizon / self.every
         per_period = len(self._ends) / (np.ptp(self._ends) + 1)
         return float((horizon + 1 - self._horizons[0]) * per_period)
@@ -287,7 +288,7 @@ class BacktestResults:
             columns["crps"] = self._of_distribution("crps forecast")
             columns["pit"] = self._of_distribution("pit")
         frame = frame.assign(**{key: values.ravel() for key, values in columns.items()})
-        if self._data.faster is not None:
+        if self.has_nowcasts:
             frame[self._faster_unit] = self._months.repeat(self._actual[0].size)
         return frame[frame["forecast"].notna()].reset_index(drop=True)
 
@@ -331,7 +332,7 @@ class BacktestResults:
         heading = "By series" if self.baselines else title
         tables += frame_tables(table.drop(columns=ratios.columns), heading)
         tables += frame_tables(ratios, "By series: RMSE over each baseline's", 3)
-        if self._data.faster is not None:
+        if self.has_nowcasts:
             unit, errors = self._faster_unit, self.rmse_by_month
             columns = {
                 f"{unit} {month}": part.set_axis(self._sample.names, axis=1)[names]
@@ -361,9 +362,9 @@ class BacktestResults:
             notes.append(
                 "Forecasts used their vintages. Outcomes are the model's data."
             )
-        elif self._data.faster is not None:
+        elif self.has_nowcasts:
             notes.append(describe_lags(self._data))
-        if self._data.faster is not None:
+        if self.has_nowcasts:
             notes.append(
                 "Horizon 0 is the last period that had any data. What was already "
                 "published is not scored, and the baselines use earlier periods alone."
@@ -422,7 +423,7 @@ class BacktestResults:
         step = horizon - self._horizons[0]
         dates = self._sample.calendar.index[self._rows[:, step]]
         shown = {"outcome": self._actual, "forecast": self._values["forecast"]}
-        if self._data.faster is not None:
+        if self.has_nowcasts:
             made = shown.pop("forecast")
             for month in np.unique(self._months):
                 is_own = (self._months == month)[:, None, None]

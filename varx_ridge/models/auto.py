@@ -74,7 +74,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         The series as published: levels, rates, or anything else. A list may hold two
         frequencies, as in ``[monthly, quarterly]``, each with its own dates and ragged
         end. So may one frame whose slower series are blank between their periods. Daily
-        and weekly series then enter by their monthly means.
+        and weekly series then enter by whole months.
     exog : DataFrame, Series or array, (T, k), optional
         Exogenous series, aligned with `endog` by date. Forecasts need their future
         values.
@@ -96,7 +96,8 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         "auto" gives each series the cycles that it shows: the day, week or year.
     aggregation : {"mean", "sum", "last"} or dict, optional
         With two frequencies, how the faster periods make up a slower one: for all the
-        faster series, or as in ``{"sales": "sum"}``. The default is the mean.
+        faster series, or as in ``{"sales": "sum"}``. Days make up a month in the same
+        way. The default is the mean.
     missing : {"drop", "trim", "raise"}, default "drop"
         "drop" leaves out each row that touches a gap, and nowcasts a ragged end. A
         series that starts late or stops early costs the others none of their history.
@@ -140,7 +141,7 @@ class AutoVARX(Generic[FrameT, SeriesT]):
         freq: Frequency | None = None,
     ) -> None:
         spec = Specification(0, exog_lags, "c", False, False, {})
-        frames = by_frequency(endog) if dates is None else None
+        frames = by_frequency(endog, aggregation) if dates is None else None
         how = read_aggregation(aggregation, frames)
         with advising_a_pool():
             self.data = PoolData.read(

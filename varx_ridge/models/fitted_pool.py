@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -121,14 +122,18 @@ class FittedPool:
             replace(request, steps=length, given=given, given_sd=sd)
             for length, (given, sd) in zip(lengths, parts, strict=True)
         )
-        return Bridge(
-            self.faster.forecast(months),
-            lambda bridged: self.forecast(replace(quarters, bridged=bridged)),
-            nesting,
-            len(slow.names),
-            [each.yes for each in self.faster.decided.difference],
-            steps if is_fast else None,
+        bridge = partial(
+            Bridge,
+            slow=lambda bridged: self.forecast(replace(quarters, bridged=bridged)),
+            nesting=nesting,
+            neqs=len(slow.names),
+            is_persistent=[each.yes for each in self.faster.decided.difference],
+            fast_steps=steps if is_fast else None,
         )
+        first = bridge(self.faster.forecast(months))
+        if (implied := first.implied_values()) is None:
+            return first
+        return bridge(self.faster.forecast(replace(months, bridged=implied)))
 
     def forecast(self, request: ForecastRequest) -> Pool:
         """That of this frequency's members alone."""

@@ -14,6 +14,7 @@ from varx_ridge.analysis.forecasting.bridge import Bridge
 from varx_ridge.analysis.forecasting.conditional import ForecastRequest
 from varx_ridge.analysis.forecasting.news_results import Heading, News, NewsPath
 from varx_ridge.analysis.forecasting.pool import Pool
+from varx_ridge.data.time.date_rows import last_row
 from varx_ridge.errors import InputError
 from varx_ridge.models.fitted_pool import FittedPool
 from varx_ridge.models.pool_data import warn_of_rebasing
@@ -39,7 +40,8 @@ class NewsMethods:
         Parameters
         ----------
         comparison : AutoVARXResults, or data as `apply` takes them
-            The other vintage. Of the two, that with fewer values is the earlier.
+            The other vintage. Of the two, that with fewer values is the earlier. If
+            they have as many, it is the one that was fitted, or else `comparison`.
         impact_date : date
             The period that is forecast, such as "2025Q4". For a monthly series it may
             be a month.
@@ -63,12 +65,12 @@ class NewsMethods:
         >>> news.to_frame()["series"].tolist()[:3]
         ['infl', 'unemp', 'tbilrate']
         """
-        if isinstance(comparison, NewsMethods):
-            old, new = comparison.pool, self.pool
-        else:
-            old, new = self.pool, self.apply(comparison).pool
-        if _count(old) > _count(new):
-            old, new = new, old
+        other = (
+            comparison
+            if isinstance(comparison, NewsMethods)
+            else self.apply(comparison)
+        )
+        old, new = sorted([other.pool, self.pool], key=_recency)
         return _news(old, new, impact_date, impacted_variable, growth, annualize)[0]
 
     def news_path(
@@ -116,8 +118,10 @@ class NewsMethods:
         return NewsPath(first, found, steps[0][1])
 
 
-def _count(pool: FittedPool) -> int:
-    return sum(int(x.count().sum()) for x in pool.data.frames)
+def _recency(pool: FittedPool) -> tuple[int, bool]:
+    frames, fitted = pool.data.frames, (pool.original or pool).data.frames
+    is_revised = not all(map(pd.DataFrame.equals, frames, fitted))
+    return sum(int(x.count().sum()) for x in frames), is_revised
 
 
 def _source(pool: FittedPool, periods: int) -> Pool | Bridge:
@@ -155,11 +159,13 @@ def _news(
     periods = max(periods, max(lengths) + 1)
     before, after = (_source(x, periods) for x in (old, applied))
     previous, updated = (news.value_of(x, subject) for x in (before, after))
-    if np.isnan(previous + updated):
-        raise InputError(f"There is no figure for {heading.subject}: the data lack it.")
-    frame = news.with_rest(
-        news.impacts(before, after, subject), "other", previous, updated
-    )
+    frame = news.impacts(before, after, subject)
+    if np.isnan(previous + updated) or frame["impact"].isna().any():
+        why = ", or the series is not above zero" * bool(subject.growth)
+        raise InputError(
+            f"There is no figure for {heading.subject}: the data lack it{why}."
+        )
+    frame = news.with_rest(frame, "other", previous, updated)
     if applied is not new:
         own, periods, _ = _subject(new, date, series, growth, annualize, subject)
         updated = news.value_of(_source(new, periods), own)
@@ -180,6 +186,8 @@ def _subject(
     table, sample = len(data.samples) - 1, data.definition.sample
     name = sample.names[sample.locate([series], "impacted_variable")[0]]
     row = sample.calendar.position(date, "impact_date")
+    if last_row(sample.calendar, date, "impact_date") > row:
+        raise InputError(f"impact_date={date!r} spans several periods. Name one.")
     periods, fast = row + 1, data.samples[0]
     if table and _is_period_of(date, fast.calendar.index):
         if name not in fast.names:

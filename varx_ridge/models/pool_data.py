@@ -87,7 +87,7 @@ class PoolData:
                 "A formula's terms belong to the data that it was made with. For other "
                 "vintages, give AutoVARX the series themselves."
             )
-        frames, missing = by_frequency(endog), own.sample.missing
+        frames, missing = by_frequency(endog, self.aggregation), own.sample.missing
         found = self.read(endog, exog, frames, self.aggregation, own.spec, missing)
         kinds = [
             [x.calendar.rows_a_year for x in each.samples] for each in (self, found)

@@ -41,7 +41,14 @@ class Bridge(PathSource):
         self._periods = (nesting.offset + len(fast.calendar.index)) // nesting.ratio
         known = self._blocks(fast.past, fast.given)
         self._is_free = self._blocks(0 * fast.past, np.isnan(fast.given) * 1.0) > 0
-        begun = (nesting.offset + len(fast.sample.endog)) // nesting.ratio
+        # The last period that has any data, or in which most series' next value falls.
+        rows, lags = (
+            len(fast.sample.endog),
+            np.isnan(fast.sample.endog)[::-1].argmin(axis=0),
+        )
+        self._begun = begun = (
+            int(nesting.offset + rows - (np.median(lags) >= 1)) // nesting.ratio
+        )
         # A later period is the faster pool's too where some of it is given.
         self._is_bridged = np.asarray(~np.isnan(known).all(axis=1))
         self._is_bridged[: begun + 1] = True
@@ -75,6 +82,25 @@ class Bridge(PathSource):
         ]
         slow = self.slow.draw_jointly([x.slow for x in scenarios], count, rng, known)
         return [x.joined(*pair) for x, *pair in zip(scenarios, fast, slow, strict=True)]
+
+    def implied_values(self) -> Array | None:
+        """The faster values (T + steps, k) that are implied by the aggregates given for
+        periods that the faster pool completes. It must take them as known."""
+        slow, columns = self.slow, self._nesting.columns
+        is_given = np.zeros((self._periods, 1, len(columns)), bool)
+        is_given[len(slow.past) :, 0] = slow.is_given[:, columns]
+        is_given[self._begun + 1 :] = False
+        if not (is_implied := is_given & self._is_free).any():
+            return None
+        sd = slow.members[0].future.given_sd[-len(slow.mean) :, columns]
+        if sd[is_given[len(slow.past) :, 0]].any():
+            raise InputError(
+                f"For the current period, give {adjective(self.fast.sample)} series in "
+                "their own frequency, or leave given_sd out."
+            )
+        paths = self._reconciled(self.fast.mean[None], slow.mean[None])[0][0]
+        values = np.where(is_implied, self._blocks(self.fast.past, paths), np.nan)
+        return values.reshape(-1, len(columns))[self._nesting.offset :]
 
     def aggregates_of(self, paths: Array) -> Array:
         """What the faster pool's paths (n, r, k) tell the slower one, on its rows."""
@@ -160,17 +186,18 @@ class Bridge(PathSource):
         fast, slow, notes = self.fast, self.slow, dict(shown.notes)
         if self._fast_steps is None and "ragged" in notes:
             notes["ragged"] = (
-                f"Nowcasts rest on the {adjective(fast.sample)} data up to "
-                f"{fast.sample.calendar.label(-1)}."
+                f"Nowcasts rest on the {adjective(fast.sample)} data, of which the "
+                f"latest are for {fast.sample.calendar.label(-1)}."
             )
         if names := [*fast.given_names, *slow.given_names]:
             notes["conditions"] = (
                 f"Conditional on given values of {listing(names)}. All shocks adjust "
                 "to meet them, so this is not the effect of a policy."
             )
-        if slow.is_given[: max(begun + 1 - len(slow.past), 0)].any():
+        current = slow.is_given[: max(begun + 1 - len(slow.past), 0)]
+        if np.delete(current, self._nesting.columns, axis=1).any():
             notes["begun"] = (
-                f"Values given for a period that has begun do not move the other "
-                f"{adjective(fast.sample)} series within it."
+                f"Values given for {adjective(slow.sample)} series in the current "
+                f"period do not move the {adjective(fast.sample)} ones within it."
             )
         return notes

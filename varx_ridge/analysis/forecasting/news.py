@@ -34,8 +34,10 @@ class Subject:
         values = tables[self.table][:, self.column]
         if not self.growth:
             return float(_in_points(self.transform, values[self.row]))
-        ratio = values[self.row] / values[self.row - self.growth]
-        return float(100 * (ratio**self.power - 1))
+        now, base = values[self.row], values[self.row - self.growth]
+        if not (now > 0 and base > 0):
+            return np.nan
+        return float(100 * ((now / base) ** self.power - 1))
 
 
 def pools_of(source: Pool | Bridge) -> list[Pool]:

@@ -64,7 +64,14 @@ def oldest_first(index: pd.Index) -> Indices:
 
 def dates_like(labels: pd.Index, like: pd.Index, name: str) -> pd.Index:
     """Users' row labels as dates that can be aligned with `like`."""
-    return matching(as_time_index(labels, name), like, name)
+    try:
+        dates = as_time_index(labels, name)
+    except InputError:
+        # "2010-03" may be a third quarter, unless the data are monthly.
+        if str(getattr(like, "freqstr", None)) not in ("M", "MS", "ME"):
+            raise
+        dates = as_time_index(labels, name, "M")
+    return matching(dates, like, name)
 
 
 def matching(index: pd.Index, like: pd.Index, name: str) -> pd.Index:
