@@ -122,14 +122,17 @@ def fit_factors(monthly, quarterly):
 
 def a_year_of_nowcasts(vintages):
     """Both are fitted in January, and applied to each month's vintage."""
+    kept = [
+        sorted(set.intersection(*map(set, frames)))
+        for frames in zip(*vintages.values(), strict=True)
+    ]
+    vintages = {key: [x[kept[0]], y[kept[1]]] for key, (x, y) in vintages.items()}
     first = next(iter(vintages.values()))
     our_time, ours = timed(lambda: vr.AutoVARX(first).fit())
     our_time += timed(lambda: ours.get_forecast(1).conf_int())[0]
     their_time, theirs = timed(lambda: fit_factors(*first))
     rows = []
-    for (quarter, month), vintage in vintages.items():
-        now = zip(vintage, first, strict=True)
-        data = [x.reindex(columns=y.columns) for x, y in now]
+    for (quarter, month), data in vintages.items():
         applied = theirs.apply(changes(data[0]), endog_quarterly=changes(data[1]))
         end = quarter.asfreq("M")
         factors = applied.predict(end, end)["ROUTPUT"].iloc[0]
