@@ -105,10 +105,25 @@ def test_revisions_alone_come_after_the_data_that_were_fitted(early):
         close(own.news(other, *asked).revision, change, 1e-6)
 
 
-def test_a_new_base_year_is_noticed(early):
+@pytest.mark.parametrize(("factor", "first"), [(1.01, "1980"), (1000.0, "2005")])
+def test_a_new_base_year_changes_the_units_alone(early, factor, first):
     monthly, quarterly = economy(2)
-    with pytest.warns(vr.DataWarning, match="history of gdp differs"):
-        early.apply([monthly, 1.2 * quarterly])
+    plain = early.apply([monthly, quarterly])
+    monthly["sales"] /= factor
+    later = early.apply([monthly[first:], factor * quarterly[first:]])
+    ratios = later.forecast(4) / plain.forecast(4)
+    close(ratios[["gdp", "sales", "rate"]], [[factor, 1 / factor, 1]] * 4, 1e-6)
+    found, wanted = (x.news(early, "2010Q1", "gdp") for x in (later, plain))
+    close(found.revision - wanted.revision, 100 * np.log(factor), 1e-5)
+    parts = found.to_frame().groupby("kind")["impact"].sum()
+    close(parts.sum(), found.revision)
+    close(parts["units"], 100 * np.log(factor), 1e-5)
+
+
+def test_other_units_of_a_series_that_is_not_logged_are_noticed(early):
+    monthly, quarterly = economy(2)
+    with pytest.warns(vr.DataWarning, match="history of rate differs"):
+        early.apply([monthly.assign(rate=100 * monthly["rate"]), quarterly])
 
 
 def test_bad_requests_are_refused(early, endog, exog):

@@ -417,7 +417,7 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         ----------
         endog : DataFrame, Series or array, or a list of dated ones
             The same series, as `AutoVARX` takes them. Periods before their first keep
-            the values that they had.
+            the values that they had. A logged series may have a new base year.
         exog : DataFrame, Series or array, optional
             Exog for the same periods, if the model has any.
         refit : bool, default False
@@ -426,7 +426,8 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         Returns
         -------
         AutoVARXResults
-            Results that forecast from the new data. Their `members` stay as fitted.
+            Results that forecast from the new data. Their `members` stay as fitted,
+            but for their units.
 
         Examples
         --------
@@ -435,12 +436,14 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         '2009Q4'
         """
         with advising_a_pool():
-            read = self.model.data.like if refit else self.model.data.updated
-            data = read(endog, exog)
+            data = self.model.data.like(endog, exog)
         if refit:
             return type(self)(fit_pool(data, self.pool.options, None, None))
-        warn_of_rebasing((self.pool.original or self.pool).data, data)
-        return type(self)(self.pool.on(data))
+        pool = self.pool.in_units_of(data)
+        with advising_a_pool():
+            data = pool.data.updated(data)
+        warn_of_rebasing((pool.original or pool).data, data)
+        return type(self)(pool.on(data))
 
     def append(
         self, endog: MixedData, exog: Data | None = None, refit: bool = False

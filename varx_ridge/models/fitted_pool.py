@@ -39,7 +39,7 @@ from varx_ridge.errors import (
 )
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.members import fit_member, member_tasks
-from varx_ridge.models.pool_data import PoolData
+from varx_ridge.models.pool_data import PoolData, changes_of_base
 from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.models.storage.old_volatility import OldShocks
 from varx_ridge.models.storage.saving import PoolRecord
@@ -88,6 +88,21 @@ class FittedPool:
         original = self.original or self
         with advising_a_pool():
             return replace(self, data=data, faster=faster, original=original)
+
+    def in_units_of(self, data: PoolData) -> FittedPool:
+        """The same model, where logged series have a new base year or other units.
+
+        The fit does not depend on units, so on rescaled data only constants change.
+        """
+        sample, fitted = self.systems[0].sample, self.original or self
+        pairs = zip(sample.names, sample.endog_transforms, strict=True)
+        logged = [name for name, x in pairs if x.in_logs and not x.shift]
+        if factors := changes_of_base(fitted.data, data, logged):
+            with holding_warnings():  # those of the fit were given then
+                fitted = fitted.refitted(fitted.data.scaled(factors))
+        if self.original is None:
+            return fitted
+        return fitted.on(self.data.scaled(changes_of_base(self.data, data, logged)))
 
     def moved_on(self, data: PoolData) -> FittedPool:
         """The same parameters with later rows, which the members take too."""

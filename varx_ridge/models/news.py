@@ -135,7 +135,7 @@ def _under_parameters_of(old: FittedPool, new: FittedPool) -> FittedPool:
     if len(a) == len(b) and all(map(np.array_equal, a, b)):
         return new
     frames = new.data.frames
-    data = old.data.updated(frames if new.faster else frames[0])
+    data = old.data.updated(old.data.like(frames if new.faster else frames[0]))
     warn_of_rebasing(old.data, data, "News in levels then mixes the two.")
     return old.on(data)
 
@@ -153,11 +153,12 @@ def _news(
             "A forecast with exog rests on its future values too, so it has no news. "
             "Put those series in endog."
         )
-    applied = _under_parameters_of(old, new)
+    rebased = old.in_units_of(new.data)
+    applied = _under_parameters_of(rebased, new)
     lengths = [len(x.data.definition.sample.endog) for x in (old, applied)]
     subject, periods, heading = _subject(old, date, series, growth, annualize)
     periods = max(periods, max(lengths) + 1)
-    before, after = (_source(x, periods) for x in (old, applied))
+    before, after = (_source(x, periods) for x in (rebased, applied))
     previous, updated = (news.value_of(x, subject) for x in (before, after))
     frame = news.impacts(before, after, subject)
     if np.isnan(previous + updated) or frame["impact"].isna().any():
@@ -166,6 +167,9 @@ def _news(
             f"There is no figure for {heading.subject}: the data lack it{why}."
         )
     frame = news.with_rest(frame, "other", previous, updated)
+    if rebased is not old:
+        previous = news.value_of(_source(old, periods), subject)
+        frame = news.with_rest(frame, "units", previous, updated)
     if applied is not new:
         own, periods, _ = _subject(new, date, series, growth, annualize, subject)
         updated = news.value_of(_source(new, periods), own)

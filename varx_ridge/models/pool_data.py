@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._types import Aggregation, Data, Dates, Frequency, Missing, MixedData
-from varx_ridge.data.frames import Block, select_columns
+from varx_ridge.data.frames import Block, select_columns, series_name
 from varx_ridge.data.mixed import Frames, Nesting, adjective, by_frequency
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification
@@ -101,9 +101,19 @@ class PoolData:
             raise InputError(f"The new data must be like the model's: {wanted} series.")
         return found
 
-    def updated(self, endog: MixedData, exog: Data | None = None) -> "PoolData":
+    def scaled(self, factors: Mapping[str, float]) -> "PoolData":
+        """With some series in other units."""
+
+        def of(old: Definition) -> Definition:
+            endog = old.sample.endog * [factors.get(x, 1.0) for x in old.sample.names]
+            sample = replace(old.sample, endog=endog)
+            return PoolDefinition.of(sample, old.spec, is_window=True)
+
+        faster = self.faster and of(self.faster)
+        return replace(self, definition=of(self.definition), faster=faster)
+
+    def updated(self, new: "PoolData") -> "PoolData":
         """Another vintage of the same series, from the same first period."""
-        new = self.like(endog, exog)
         slow = _aligned(self.definition, new.definition.sample)
         faster = self.faster and new.faster and _aligned(self.faster, new.faster.sample)
         return replace(new, definition=slow, faster=faster)
@@ -116,7 +126,26 @@ class PoolData:
             table = pd.DataFrame(cast(pd.DataFrame, part))
             for label, series in table.items():
                 _add(frames, label, series.dropna())
-        return self.updated(frames)
+        return self.updated(self.like(frames))
+
+
+def changes_of_base(old: PoolData, new: PoolData, names: list[str]) -> dict[str, float]:
+    """The factors by which whole histories have moved, as under a new base year.
+
+    That is where nine in ten values moved the same way: over most of the sample, or
+    else by more than a year's usual change.
+    """
+    factors = {}
+    for a, b, sample in zip(old.frames, new.frames, old.samples, strict=True):
+        a_year = max(round(sample.calendar.rows_a_year or 1), 1)
+        for label in a.columns.intersection(b.columns):
+            ratios = (b[label] / a[label]).dropna()
+            low, middle, high = ratios.quantile([0.1, 0.5, 0.9])
+            usual = (a[label] / a[label].shift(a_year) - 1).abs().median()
+            is_plain = 2 * len(ratios) > a[label].count() or abs(middle - 1) > usual
+            if series_name(label) in names and is_plain and (high < 1 or low > 1):
+                factors[series_name(label)] = float(middle)
+    return factors
 
 
 def warn_of_rebasing(

@@ -30,6 +30,7 @@ _NOTES = {
     "other": "(other) is what the change would have been had every release come as "
     "expected. The pool's members expect different values, and as each period ends "
     "the faster fits take over the next from the slower.",
+    "units": "(units) is the effect of a new base year on the series' level.",
     "parameters": "(parameters) is the effect of fitting the model again.",
 }
 
@@ -67,8 +68,9 @@ class News:
         -------
         DataFrame
             The columns are series, date, kind, expected, observed, news, weight and
-            impact. `kind` is "release", "revision", "parameters" for a new fit, or
-            "other" for what would have changed had all come as expected.
+            impact. `kind` is "release", "revision", "parameters" for a new fit, "units"
+            for a new base year, or "other" for what would have changed had all come as
+            expected.
 
         Examples
         --------
