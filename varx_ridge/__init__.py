@@ -1,6 +1,6 @@
 """Penalised vector autoregressions with exogenous regressors, for statsmodels."""
 
-from varx_ridge import _old_paths
+from varx_ridge import _keywords, _old_paths
 from varx_ridge.analysis.diagnostics.precheck import Precheck, adf_precheck
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.news_results import News, NewsPath
@@ -27,6 +27,7 @@ from varx_ridge.analysis.structural.variance import VarianceDecomposition
 from varx_ridge.data.reading.fred import read_fred
 from varx_ridge.data.reading.series import read_series
 from varx_ridge.errors import (
+    ArgumentWarning,
     ConvergenceWarning,
     CoverageWarning,
     DataWarning,
@@ -65,6 +66,7 @@ from varx_ridge.report.tables import Report, Table
 __version__ = "0.1.0"
 
 __all__ = [
+    "ArgumentWarning",
     "AutoVARX",
     "AutoVARXResults",
     "BacktestResults",
@@ -139,6 +141,7 @@ __all__ = [
     "rolling_connectedness",
 ]
 
+_keywords.install(globals(), __all__)
 _old_paths.install(globals())
 
 

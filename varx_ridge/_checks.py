@@ -9,7 +9,14 @@ from typing import TypeGuard, TypeVar, cast
 import numpy as np
 
 from varx_ridge._types import Seed
-from varx_ridge.errors import InputError, TooLargeError, argument, listing
+from varx_ridge.errors import (
+    ArgumentWarning,
+    InputError,
+    TooLargeError,
+    argument,
+    listing,
+    warn,
+)
 
 Option = TypeVar("Option", bound=str)
 LIMIT_VARIABLE = "VARX_RIDGE_MAX_GB"
@@ -119,8 +126,19 @@ def generator(rng: Seed) -> np.random.Generator:
         ) from None
 
 
-def significance_levels(alpha: object) -> list[float]:
-    alphas = [fraction(each, "alpha") for each in as_list(alpha)]
+def significance_levels(alpha: object, name: str = "alpha") -> list[float]:
+    alphas = [fraction(each, name) for each in as_list(alpha)]
     if not alphas:
         raise InputError("alpha is empty. Give a level such as 0.05.")
+    # Beside wider ones, narrow bands are an ordinary fan.
+    if (least := min(alphas)) > 0.5:
+        warn(
+            f"{name}={least:g} gives {100 * (1 - least):g}% intervals, as it is one "
+            f"minus their coverage. For {100 * least:g}%, give {name}={1 - least:g}.",
+            ArgumentWarning,
+        )
     return list(dict.fromkeys(alphas))
+
+
+def significance_level(alpha: object, name: str = "alpha") -> float:
+    return significance_levels([alpha], name)[0]

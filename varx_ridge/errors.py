@@ -26,6 +26,10 @@ class VARXWarning(UserWarning):
     """Base class of this package's warnings."""
 
 
+class ArgumentWarning(VARXWarning):
+    """An argument is valid, but probably not what was meant."""
+
+
 class ConvergenceWarning(VARXWarning):
     """An iterative solver stopped short of its tolerance."""
 

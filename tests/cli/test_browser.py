@@ -20,6 +20,8 @@ onload = () => {{
   const page = frames[0].document;
   document.querySelector("pre").textContent = JSON.stringify({{
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    cut: [...page.querySelectorAll(".table")].filter(
+      box => box.scrollWidth > box.clientWidth).map(box => box.innerText),
     images: [...page.images].map(image => image.naturalWidth),
   }});
 }};
@@ -40,18 +42,19 @@ def browse(folder, *words):
     ).stdout
 
 
-def test_it_fits_a_desktop_a_phone_and_paper(tmp_path):
-    assert main(["--demo", "--structural", "--out", str(tmp_path)]) == 0
+@pytest.mark.parametrize("job", ["--structural", "--auto"])
+def test_it_fits_a_desktop_a_phone_and_paper(tmp_path, job):
+    assert main(["--demo", job, "--out", str(tmp_path)]) == 0
     page, harness = tmp_path / "report.html", tmp_path / "harness.html"
-    for width in (1200, 375):
+    for width in (1200, 768, 375, 320):
         harness.write_text(
             HARNESS.format(width=width, page=html.escape(page.read_text()))
         )
         shown = browse(tmp_path, "--dump-dom", harness.as_uri())
         found = json.loads(re.search(r"</iframe><pre>(.*?)</pre>", shown)[1])
-        assert found["overflow"] == 0
-        assert len(found["images"]) == 3
+        assert (found["overflow"], found["cut"]) == (0, [])
+        assert len(found["images"]) >= 2
         assert min(found["images"]) > 500
     browse(tmp_path, f"--print-to-pdf={tmp_path}/report.pdf", page.as_uri())
     pages = len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes()))
-    assert 4 <= pages <= 15
+    assert 3 <= pages <= 15

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import Page, close, dated, simulate
-from varx_ridge import RidgeVARX, __version__, load
+from varx_ridge import AutoVARX, RidgeVARX, __version__, load
 from varx_ridge.cli.main import main
 
 
@@ -33,7 +33,7 @@ def test_command(tmp_path, capsys):
     assert main(list(map(str, words))) == 0
     results = RidgeVARX(data.iloc[:-3, :2], data["S&P 500"], lags=2).fit(lam=10)
     printed = capsys.readouterr()
-    assert str(results.summary()) in printed.out
+    assert all(table.as_text() in printed.out for table in results.summary().tables)
     assert not printed.err
     table = pd.read_csv(tmp_path / "out" / "forecast.csv")
     close(table["mean"], results.forecast(3, data[-3:]).to_numpy().T.ravel())
@@ -44,13 +44,18 @@ def test_command(tmp_path, capsys):
     )
     page = Page((tmp_path / "out" / "report.html").read_text())
     assert "b" not in page.tags
-    assert [link[:14] for link in page.links] == ["data:image/png"] * 3
+    assert [link[:14] for link in page.links] == ["data:image/png"] * 4
 
 
 def test_demo(tmp_path, capsys):
     assert main(["--demo", "--out", str(tmp_path)]) == 0
     assert not capsys.readouterr().err
-    assert {path.stem for path in tmp_path.glob("*.png")} == {"forecast", "irf", "fevd"}
+    assert {path.stem for path in tmp_path.glob("*.png")} == {
+        "outlook",
+        "forecast",
+        "irf",
+        "fevd",
+    }
 
 
 @pytest.mark.parametrize(
@@ -95,7 +100,7 @@ def file(levels, tmp_path):
     [
         (
             "--auto --exog unemp --growth 4 --given tbilrate@2007Q2=6",
-            ["Forecasts", "Scenario", "Backtest", "Decisions"],
+            ["Outlook", "Forecasts", "Scenario", "Backtest", "Decisions"],
         ),
         (
             "--structural --endog cpi tbilrate --transform cpi=logdiff "
@@ -122,11 +127,17 @@ def test_the_report_ends_with_python_that_reproduces_it(
         == 0
     )
     page = (out / "report.html").read_text()
-    assert re.findall("<h2>(.*?)</h2>", page) == [*headings, "The same in Python"]
+    assert re.findall("<h2>(.*?)</h2>", page) == [
+        *headings,
+        "How this was made",
+        "The same in Python",
+    ]
     assert "1985Q1 to 2006Q4" in page
     script, found = (out / "reproduce.py").read_text(), {}
     assert script in Page(page).text
     exec(script, found)
+    for figure in out.glob("*.png"):
+        assert (tmp_path / figure.name).read_bytes() == figure.read_bytes()
     for name in {"forecast", "scenario"} & set(found):
         close(
             pd.read_csv(out / f"{name}.csv")["upper"], found[name].to_frame()["upper"]
@@ -193,3 +204,29 @@ def test_as_a_module():
         check=True,
     )
     assert done.stdout.strip() == __version__
+
+
+def test_the_report_opens_with_the_outlook_under_display_names(file, levels, tmp_path):
+    words = [file, "--auto", "--backtest", "0", "--steps", "4", "--out", str(tmp_path)]
+    policy = ["--given", "tbilrate=0.5", "--shocks", "tbilrate"]
+    assert main([*words, *policy, "--labels", "realgdp=<i>GDP"]) == 0
+    page = Page((tmp_path / "report.html").read_text())
+    results = AutoVARX(levels[["realgdp", "cpi", "tbilrate", "unemp"]]).fit()
+    growth = results.forecast(4)["realgdp"].iloc[-1] / levels["realgdp"].iloc[-1]
+    text = page.text.partition("How this was made")[0].partition("Outlook")[2]
+    assert re.match(rf"\s*{100 * (growth - 1):.1f}\s*<i>GDP \(% y/y\), 2010Q3", text)
+    assert "i" not in page.tags
+    assert "tbilrate (points)" in text
+    assert not re.search(r"[a-z]=\W|\(\)", text)
+
+
+def test_a_structural_job_prints_its_result_and_where_the_rest_is(file, capsys):
+    words = [file, "--structural", "--impulse", "tbilrate", "--end", "2006"]
+    assert main(words) == 0
+    brief = capsys.readouterr().out
+    assert len(brief.splitlines()) < 80
+    assert all(
+        x in brief for x in ("Responses to the tbilrate", "Shares of", "--out DIR")
+    )
+    assert main([*words, "--print-all"]) == 0
+    assert "Ridge VARX Results" in capsys.readouterr().out

@@ -95,9 +95,9 @@ def test_plots_show_the_numbers_on_the_axes_given(endog):
     vr.LocalProjections(endog, lags=2).fit(6).plot(**chosen)
     legend = {text.get_text() for text in axes[0].get_legend().get_texts()}
     assert {
-        "95% bias-aware",
-        "68% bias-aware",
-        "Local projections: 95% Newey-West",
+        "95% confidence band",
+        "68% confidence band",
+        "Local projections: 95% Newey-West band",
     } <= legend
     figure = results.get_forecast(3).plot("realinv", label="base")
     scenario = results.get_forecast(3, given={"tbilrate": [5]})

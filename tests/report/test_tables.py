@@ -178,11 +178,8 @@ def test_latex_compiles(tmp_path):
     ]
     body = "\n\n".join(report.to_latex(label="a") for report in every)
     log = compiled(tmp_path, r"\usepackage{booktabs,longtable}", body)
-    assert "Overfull \\vbox" not in log
+    assert "Overfull" not in log
     assert "Float too large" not in log
-    assert (
-        max(map(float, re.findall(r"hbox \(([\d.]+)pt too wide", log)), default=0) < 20
-    )
 
 
 def test_a_tiny_coefficient_never_prints_as_zero(levels):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from varx_ridge._notes import Code, Note
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.inference.covariance.estimators import Covariance, Heteroskedastic
@@ -12,23 +13,30 @@ _MAX_RESTRICTIONS_PER_ROW_FOR_WHITE = 0.02
 _MAX_RESTRICTIONS_PER_ROW_FOR_HC3 = 0.08
 MAX_MEAN_SHIFT = 0.3  # beyond which a 5% test rejects about twice too often
 
-INVERSE_VARIANCES = (
-    'With cov_type="ols", weights are read as inverse variances. If they are '
-    'discounts, use cov_type="sandwich".'
+INVERSE_VARIANCES = Note(
+    Code(
+        'With cov_type="ols", weights are read as inverse variances. If they are '
+        'discounts, use cov_type="sandwich".',
+        "Weights are read as inverse variances.",
+    )
 )
-SINGULAR_LIKELIHOOD = (
+SINGULAR_LIKELIHOOD = Note(
     "The residual covariance is singular, so the log likelihood and the criteria use "
-    "its diagonal. shrink_sigma() gives a covariance of full rank."
+    "its diagonal.",
+    Code(" shrink_sigma() gives a covariance of full rank."),
 )
 _BY_COV_TYPE = {
     "bias-aware": "Standard errors include the bias that the penalty's prior "
     "leads one to expect. They hold on average over coefficients, not for each one.",
-    "ols": "Standard errors are those of least squares, and ignore the bias of "
-    'shrinkage. cov_type="bias-aware" allows for it.',
+    "ols": Note(
+        "Standard errors are those of least squares, and ignore the bias of shrinkage.",
+        Code(' cov_type="bias-aware" allows for it.'),
+    ),
 }
-_SHRINKAGE = (
+_SHRINKAGE = Note(
     "Under shrinkage z, p and F test the shrunken coefficients, not the true ones, and "
-    'overstate significance. cov_type="bias-aware" allows for the bias.'
+    "overstate significance.",
+    Code(' cov_type="bias-aware" allows for the bias.'),
 )
 
 
@@ -36,14 +44,23 @@ def coefficient_notes(fitted: Fitted) -> list[str]:
     estimate, cov_type = fitted.estimate, fitted.uncertainty.cov_type
     notes = [_BY_COV_TYPE.get(cov_type, _SHRINKAGE)] * estimate.is_penalised
     if estimate.is_oversmoothed:
-        notes[0] += ' To report coefficients, use the lighter fit(lam="inference").'
+        notes[0] = Note(
+            notes[0], lighter_fit(" To report coefficients, use the lighter")
+        )
     is_crowded = _share(estimate) > _MAX_FITTED_FOR_WHITE
     if _is_uncorrected(fitted.uncertainty.covariance()) and is_crowded:
         notes.append(
-            f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
-            f'{cov_type} errors are too small. cov_type="HC3" allows for that.'
+            Note(
+                f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
+                f"{cov_type} errors are too small.",
+                Code(' cov_type="HC3" allows for that.'),
+            )
         )
     return notes
+
+
+def lighter_fit(advice: str) -> Code:
+    return Code(f'{advice} fit(lam="inference").', flags=f"{advice} --lam inference.")
 
 
 def table_caution(fitted: Fitted) -> str:
@@ -74,10 +91,10 @@ def wald_caution(covariance: Covariance, restrictions: int) -> str:
     if suits_hc3 if covariance.form == "HC3" else suits_all:
         return ""
     remedy = 'cov_type="HC3", or with ' * suits_hc3
-    return (
+    return Note(
         f"With {restrictions} restrictions and {estimate.effective_rows:.0f} effective "
-        "rows, a test under these robust errors rejects too often. Fit with "
-        f"{remedy}the default cov_type."
+        "rows, a test under these robust errors rejects too often.",
+        Code(f" Fit with {remedy}the default cov_type."),
     )
 
 

@@ -103,3 +103,10 @@ class Fitted:
         """The residuals whose plain moments are the fit's, with NaN in the gaps."""
         estimate = self.estimate
         return estimate.with_gaps(weighted(estimate.resid, estimate.fixed_weights))
+
+    @property
+    def label_names(self) -> list[str]:
+        """All that may be given a display name."""
+        layout = self.estimate.layout
+        seasons = [label for cycle in layout.cycles for label in cycle.labels]
+        return [*self.sample.all_names, *layout.columns, *seasons]

@@ -7,6 +7,8 @@ from scipy import special
 from statsmodels.tsa.vector_ar import hypothesis_test_results as base
 
 from varx_ridge._checks import fraction
+from varx_ridge._notes import Note
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Table
 
@@ -14,7 +16,7 @@ Df = float | tuple[float, float]
 Verdict = tuple[float, float, float, Df, float]
 
 
-class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
+class HypothesisTest(Displayed, base.HypothesisTestResults):  # type: ignore[misc]
     """A test's `test_statistic`, `crit_value`, `pvalue`, `df` and `conclusion`."""
 
     test_statistic: float
@@ -42,9 +44,7 @@ class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
         df = ", ".join(f"{each:.6g}" for each in each_df)
         statistics = map(number, (self.test_statistic, self.crit_value))
         row = [*statistics, f"{self.pvalue:.3f}", df]
-        footer = (
-            f"{self.h0}. {self.conclusion_str}{self.signif_str}. {self.note}".strip()
-        )
+        footer = Note(f"{self.h0}. {self.conclusion_str}{self.signif_str}. ", self.note)
         header = ["Test statistic", "Critical value", "p-value", "df"]
         return Table([row], header, self.title, (), footer)
 
@@ -73,10 +73,10 @@ class HypothesisTest(base.HypothesisTestResults):  # type: ignore[misc]
         ]
         return pd.DataFrame([{name: getattr(self, name) for name in names}])
 
-    def __str__(self) -> str:
-        return self.summary().as_text()
+    __str__ = Displayed.__repr__
 
-    __repr__ = __str__
+    def _overview(self) -> Table:
+        return self.summary()
 
 
 class CausalityTest(HypothesisTest, base.CausalityTestResults):  # type: ignore[misc]

@@ -23,7 +23,7 @@ _EXAMPLES = """examples:
 Rows after the last value of endog give future exog. Without them, exog is held at its
 last value.
 """
-_NOT_FOR_AUTO = ("lam", "penalty", "robust", "lasso", "transform", "trend", "shocks")
+_NOT_FOR_AUTO = ("lam", "penalty", "robust", "lasso", "transform", "trend")
 _USUAL = {"lags": 4, "trend": "c", "missing": "raise"}
 
 
@@ -139,6 +139,12 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         help="the shocks whose responses to show",
     )
     add("--identification", choices=get_args(SchemeName), help="(default: cholesky)")
+    add("--labels", nargs="+", metavar="NAME=TEXT", help="display names for series")
+    add(
+        "--print-all",
+        action="store_true",
+        help="with --structural: print the estimates and forecasts too",
+    )
     add(
         "--backtest",
         type=int,
@@ -181,12 +187,11 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     if options.aggregation and not options.auto:
         parser.error("--aggregation needs --auto, and series of two frequencies")
     if options.auto and not options.structural:
-        for name in (*_NOT_FOR_AUTO, "impulse", "identification"):
+        unused = ["impulse", *["identification"] * (not options.shocks)]
+        for name in (*_NOT_FOR_AUTO, *unused):
             if getattr(options, name) not in (None, False) or options.lam == 0:
                 flag = "lam" if options.lam is not None else name
                 parser.error(f"--auto makes its own model, and takes no --{flag}")
-    if options.auto and options.shocks:
-        parser.error("--auto has no structural shocks: drop it, or --shocks")
     options.asked = {name for name in _USUAL if getattr(options, name) is not None}
     vars(options).update({k: v for k, v in _USUAL.items() if k not in options.asked})
     return options

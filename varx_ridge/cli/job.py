@@ -8,12 +8,13 @@ import numpy as np
 
 from varx_ridge._checks import integer
 from varx_ridge.cli.inputs import read_inputs
-from varx_ridge.cli.script import VR, Code, Script
+from varx_ridge.cli.script import VR, Code, Script, literal
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.pool_data import PoolData
+from varx_ridge.report.naming import renamer
 
 
 class Job:
@@ -31,6 +32,9 @@ class Job:
         self.inputs = read_inputs(options, self.script)
         self.impulse = self.inputs.names(options.impulse, "--impulse")
         self.fit_options: dict[str, Any] = {}
+        labels = self._labels()
+        self.rename, written = renamer(labels), Code(literal(labels), lambda: labels)
+        self.labels = self.script.let("labels", written) if labels else None
         self.pool = self._fit_pool() if options.auto else None
         self.single = self._fit() if options.structural or not options.auto else None
         forecaster = self.pool or self.single
@@ -82,6 +86,12 @@ class Job:
         if not (found := self.logged or list(self.sample.columns[is_positive])):
             raise InputError("--growth needs a series that stays above zero.")
         return found
+
+    def _labels(self) -> dict[str, str] | None:
+        pairs = [x.partition("=") for x in self.options.labels or ()]
+        if not all(name and text for name, _, text in pairs):
+            raise InputError("--labels takes pairs, as in gdp='Real GDP'.")
+        return {name: text for name, _, text in pairs} or None
 
     def _fit_pool(self) -> Code:
         options, inputs = self.options, self.inputs

@@ -12,12 +12,16 @@ from pathlib import Path
 import numpy as np
 
 from varx_ridge import __version__
+from varx_ridge._notes import in_flags
 from varx_ridge.cli import sections
 from varx_ridge.cli.arguments import parse_arguments
 from varx_ridge.cli.flags import as_flag
 from varx_ridge.cli.job import Job
+from varx_ridge.cli.outlook import outlook
 from varx_ridge.cli.output import write_outputs
+from varx_ridge.cli.section import MAX_SHOWN
 from varx_ridge.errors import InputError, VARXWarning, advising_the_command, listing
+from varx_ridge.report.tables import Report
 
 
 def main(words: list[str] | None = None) -> int:
@@ -28,9 +32,14 @@ def main(words: list[str] | None = None) -> int:
     notes: list[str] = []
 
     def show(message: object, *_: object, **__: object) -> None:
-        if str(message) not in notes:
-            notes.append(str(message))
-            _say("warning", message)
+        text = (
+            in_flags(message.args[0])
+            if isinstance(message, VARXWarning)
+            else str(message)
+        )
+        if text not in notes:
+            notes.append(text)
+            _say("warning", text)
 
     try:
         with warnings.catch_warnings(), advising_the_command(as_flag):
@@ -59,24 +68,33 @@ def _run(options: argparse.Namespace, words: list[str], notes: list[str]) -> Non
     job = Job(options)
     if options.save:
         job.forecaster.value.save(options.save)
-    forecasts, estimates = sections.forecasts(job), sections.estimates(job)
     is_written = options.out is not None
+    is_structural = options.structural and not (options.auto or job.scenario)
+    has_outlook = is_written or (options.auto and options.structural)
+    opening = [outlook(job)] if has_outlook and not is_structural else []
+    forecasts, estimates = sections.forecasts(job), sections.estimates(job)
     responses = sections.responses(job) if options.structural or is_written else []
     printed = (
         forecasts + estimates if job.mixed else estimates + forecasts
     ) + responses
-    print(*(report for each in printed for report in each.reports), sep="\n\n")
+    reports = [report for each in printed for report in each.reports]
+    is_brief = options.structural and not options.print_all
+    if is_brief:
+        reports = [x for each in opening * options.auto for x in each.reports]
+        reports += [x for each in printed for x in each.brief]
+    print(*(Report(x.tables, [*map(in_flags, x.notes)]) for x in reports), sep="\n\n")
+    if is_brief:
+        where = "are in the report" if is_written else "go to a report with --out DIR"
+        print(f"\nEstimates, tests and forecasts {where}.")
+        print("--print-all prints the estimates and forecasts here.")
     if options.save:
         print(f"\nSaved the fit to {options.save}")
     if not is_written:
         return
-    if len(job.sample.names) > sections.MAX_SHOWN:
-        notes.append(
-            f"Plots, responses and tests show the first {sections.MAX_SHOWN} series."
-        )
+    if len(job.sample.names) > MAX_SHOWN:
+        notes.append(f"Plots, responses and tests show the first {MAX_SHOWN} series.")
     forecasts += sections.backtests(job)
-    is_structural = options.structural and not (options.auto or job.scenario)
-    asked = responses + forecasts if is_structural else forecasts + responses
+    asked = responses + forecasts if is_structural else opening + forecasts + responses
     source = listing(Path(x).name for x in options.files) or "statsmodels' macrodata"
     kind = "Structural analysis" if is_structural else "Forecasts"
     calendar = job.sample.calendar

@@ -79,10 +79,9 @@ class Script:
         self._lines.append(f"print({code.text})")
         return value
 
-    def later(self, code: Code) -> Callable[[], Any]:
-        """For a figure, which is drawn only if it is written to a file."""
+    def keep(self, code: Code) -> None:
+        """Without running it: a figure is drawn only if it is written to a file."""
         self._lines.append(code.text)
-        return lambda: code.value
 
     def __str__(self) -> str:
         return "\n".join([*self.imports, "", *self._lines, ""])

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,9 @@ import pandas as pd
 from varx_ridge._types import Keywords
 from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.cli.job import Job
+from varx_ridge.cli.outlook import peaks
 from varx_ridge.cli.script import VR, Code
+from varx_ridge.cli.section import MAX_SHOWN, Section
 from varx_ridge.cli.trial import plan_backtest
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
@@ -25,44 +26,26 @@ from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table, frame_tables
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-MAX_SHOWN = 6
-
-
-@dataclass
-class Section:
-    """Figures and frames go by the names of their files."""
-
-    title: str
-    reports: list[Report] = field(default_factory=list)
-    figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
-    frames: dict[str, pd.DataFrame] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    extras: dict[str, Callable[[], Figure]] = field(default_factory=dict)  # not shown
-    texts: dict[str, str] = field(default_factory=dict)  # CSV files that are not frames
-
-    def replace_figure(self, name: str, draw: Callable[[], Figure]) -> None:
-        """The page shows this one, and earlier ones only go to files."""
-        self.extras, self.figures = self.extras | self.figures, {name: draw}
-
 
 def forecasts(job: Job) -> list[Section]:
-    found = [
-        *_nowcasts(job),
-        _forecast_section(job, "Forecasts", "forecast", job.forecast),
-    ]
-    if job.scenario is not None:
-        section = _forecast_section(job, "Scenario", "scenario", job.scenario)
-        effect = job.script.let("effect", job.scenario.relative_to(job.forecast))
-        section.figures["effect"] = job.script.later(
-            effect.plot(job.sample.names[:MAX_SHOWN])
-        )
-        section.frames["effect"] = effect.value.to_frame()
-        section.reports.append(job.script.printed(effect.summary()))
-        found.append(section)
-    return found
+    found = [_forecast_section(job, "Forecasts", "forecast", job.forecast)]
+    if job.scenario is None:
+        return [*_nowcasts(job), *found]
+    script, labels, shown = job.script, job.labels, job.sample.names[:MAX_SHOWN]
+    section = _forecast_section(job, "Scenario", "scenario", job.scenario)
+    effect = script.let(
+        "effect", job.scenario.relative_to(job.forecast, percent="auto")
+    )
+    plain = job.scenario.value.relative_to(job.forecast.value)
+    section.frames |= {
+        "effect": plain.to_frame(),
+        "effect_percent": effect.value.to_frame(),
+    }
+    section.draw(script, "effect", effect.plot(shown, labels=labels))
+    section.brief.append(script.printed(effect.table(labels=labels)))
+    section.reports.insert(0, section.brief[0])
+    section.reports.append(script.printed(effect.summary(labels=labels)))
+    return [*_nowcasts(job), *found, section]
 
 
 def _nowcasts(job: Job) -> list[Section]:
@@ -71,43 +54,37 @@ def _nowcasts(job: Job) -> list[Section]:
         return []
     slower = [str(name) for name in job.mixed.frames[1]]
     nowcast = job.script.let("nowcast", job.forecast.nowcast())
-    section = Section("Nowcast", frames={"nowcast": nowcast.value.to_frame()})
-    shown = [("nowcast", nowcast, job.forecast, slower)]
+    section = Section("Nowcast intervals", frames={"nowcast": nowcast.value.to_frame()})
+    shown = [(nowcast, slower)]
     if growing := [name for name in slower if name in job.logged]:
-        over = (
-            {"annualize": True}
-            if job.options.growth is None
-            else {"periods": job.options.growth}
-        )
-        growth = job.script.let("growth", job.forecast.growth(**over))
-        section.frames["nowcast_growth"] = growth.value.nowcast().to_frame(
-            series=growing
-        )
-        shown.insert(0, ("nowcast_growth", growth.nowcast(), growth, growing))
-    for _, own, _, series in shown:
-        section.reports.append(job.script.printed(own.summary(series=series)))
-    name, _, whole, series = shown[0]
-    section.figures[name] = job.script.later(whole.plot(series[:MAX_SHOWN]))
+        periods = job.options.growth
+        growth = nowcast.growth(periods=periods, annualize=not periods or None)
+        section.frames["nowcast_growth"] = growth.value.to_frame(series=growing)
+        shown.insert(0, (growth, growing))
+    for own, series in shown:
+        summary = own.summary(series=series, labels=job.labels)
+        section.reports.append(job.script.printed(summary))
     return [section]
 
 
 def _forecast_section(job: Job, title: str, name: str, forecast: Code) -> Section:
     section = Section(title, frames={name: forecast.value.to_frame()})
-    growing = job.growing
+    growing, script, labels = job.growing, job.script, job.labels
     rest = [x for x in job.sample.names if x not in growing]
 
     def show(key: str, shown: Code, series: list[str]) -> None:
-        report = job.script.printed(shown.summary(series=series if growing else None))
-        heading = ": ".join([title, *shown.value.distribution.measures])
+        chosen = series if growing else None
+        report = script.printed(shown.summary(series=chosen, labels=labels))
+        heading = ": ".join([title, *shown.value.distribution.units[0].measures])
         report.tables[0].title = heading
         own = heading if forecast is job.scenario else None
-        section.figures[key] = job.script.later(
-            shown.plot(series[:MAX_SHOWN], title=own)
+        section.draw(
+            script, key, shown.plot(series[:MAX_SHOWN], title=own, labels=labels)
         )
         section.reports.append(report)
 
     if growing:
-        growth = job.script.let(f"{name}_growth", forecast.growth(job.options.growth))
+        growth = script.let(f"{name}_growth", forecast.growth(job.options.growth))
         show(f"{name}_growth", growth, growing)
         section.frames[f"{name}_growth"] = growth.value.to_frame(series=growing)
     if rest:
@@ -128,12 +105,12 @@ def backtests(job: Job) -> list[Section]:
     keywords |= {} if job.pool else job.fit_options
     with _noting(section, "There is no backtest"):
         run = VR.backtest(job.forecaster.model, **keywords)
-        scores: BacktestResults = job.script.let("scores", run).value
-        table = scores.ratio("ar_diff" if job.pool else "ar")
-        table = (table[job.mixed.frames[1].columns] if job.mixed else table).iloc[
-            :, :MAX_SHOWN
-        ]
-        table = table.assign(**{"95% intervals hold": scores.overall()["coverage"]})
+        run = job.script.let("scores", run)
+        scores: BacktestResults = run.value
+        series = list(job.mixed.frames[1]) if job.mixed else job.sample.names
+        ratios = run.ratio("ar_diff" if job.pool else "ar")[series[:MAX_SHOWN]]
+        table = job.script.printed(ratios).rename(columns=job.rename)
+        table["95% intervals hold"] = job.script.printed(run.overall()["coverage"])
         kind = "an autoregression" + " of the changes" * bool(job.pool)
         scored = pd.Index(scores.to_frame()["origin"].unique())
         first, last = map(date_label, scored[[0, -1]])
@@ -156,7 +133,7 @@ def responses(job: Job) -> list[Section]:
         return []
     options, script, section = job.options, job.script, Section("Impulse responses")
     sample, scheme = results.value.model.definition.sample, options.identification
-    shown = sample.names[:MAX_SHOWN]
+    shown, labels = sample.names[:MAX_SHOWN], job.labels
     if is_singular(np.asarray(results.value.sigma_u)):
         results = script.let("shrunk", results.shrink_sigma())
         section.notes.append(
@@ -173,37 +150,56 @@ def responses(job: Job) -> list[Section]:
             "irf", results.irf(options.periods, identification=scheme, **units)
         )
         section.frames[name] = irf.value.to_frame(**chosen)
-        section.replace_figure(name, script.later(irf.plot(**chosen)))
+        section.draw(script, name, irf.plot(**chosen, labels=labels), replaces=True)
+    shocks, few = job.impulse or shown, _few_horizons(options.periods)
     if options.structural:
-        section.reports.append(script.printed(irf.summary(**chosen)))
+        section.headlines = peaks(job, section.frames[name])
+        section.reports.append(script.printed(irf.summary(**chosen, labels=labels)))
+        section.brief = section.reports[:]
+        if len(shocks) > 1:
+            section.brief = [irf.summary(**chosen, horizons=few, labels=labels).value]
     if scheme in (None, "cholesky"):
+        order = listing(map(job.rename, sample.names), 12)
         section.notes.append(
             "Shocks are one standard deviation, and recursive: a series reacts at once "
-            f"only to those before it in the order {listing(sample.names, 12)}."
+            f"only to those before it in the order {order}."
         )
     shares = Section("Variance decomposition")
     decompose = partial(results.fevd, options.periods, identification=scheme)
-    fevd = script.let("fevd", decompose())
-    shares.frames["fevd"] = fevd.value.to_frame(alpha=None, response=shown)
-    shares.replace_figure("fevd", script.later(fevd.plot(response=shown)))
-    if levels:
-        fevd = script.let("fevd", decompose(levels=True))
-        shares.replace_figure("fevd_levels", script.later(fevd.plot(response=shown)))
+    for name in ["fevd", "fevd_levels"][: 1 + bool(levels)]:
+        fevd = script.let("fevd", decompose(levels=name != "fevd" or None))
+        shares.frames[name] = fevd.value.to_frame(alpha=None, response=shown)
+        shares.draw(
+            script, name, fevd.plot(response=shown, labels=labels), replaces=True
+        )
+    horizons = sorted({max(x, 1) for x in few})
+    table = fevd.summary(
+        shown, horizons=horizons, impulse=shocks, digits=2, labels=labels
+    )
+    shares.reports.append(script.printed(table))
+    shares.brief = shares.reports * (len(shocks) == 1)
     return [section, shares]
+
+
+def _few_horizons(last: int) -> list[int]:
+    usual = (0, 4, 8) if last <= 24 else (0, 12, 24)
+    return sorted({min(x, last) for x in (*usual, last)})
 
 
 def checks(job: Job) -> list[Section]:
     if job.single is None:
         return []
-    section, rows, results = Section("Residual tests"), [], job.single.value
-    tests: dict[str, Callable[..., HypothesisTest]] = {
+    section, rows, results = Section("Residual tests"), [], job.single
+    tests = {
         "No autocorrelation": results.test_whiteness,
         "Normality": results.test_normality,
         "No ARCH": results.test_arch,
     }
     for null, run in tests.items():
         with _noting(section, f"{null} is not tested"):
-            test = run(equations=results.names[:MAX_SHOWN])
+            test: HypothesisTest = job.script.printed(
+                run(equations=results.value.names[:MAX_SHOWN])
+            )
             statistic = number(test.test_statistic, 2)
             rows.append([null, statistic, f"{test.pvalue:.3f}", test.conclusion])
             section.notes += [test.note] * bool(
@@ -221,10 +217,14 @@ def estimates(job: Job) -> list[Section]:
     if job.pool:
         found.append(Section("Decisions", [job.script.printed(job.pool.summary())]))
     if (results := job.single) is not None:
-        precheck = results.value.model.adf_precheck()
-        frame = precheck.to_frame().rename_axis("series").reset_index()
+        precheck = results.model.adf_precheck()
+        frame = precheck.value.to_frame().rename_axis("series").reset_index()
         found.append(
-            Section("Pre-check", [precheck.summary()], frames={"precheck": frame})
+            Section(
+                "Pre-check",
+                [job.script.printed(precheck.summary())],
+                frames={"precheck": frame},
+            )
         )
         frames = {"coefficients": _coefficients(results.value)}
         summary = job.script.printed(results.summary())

@@ -1,8 +1,9 @@
 """How to model data as they come: logs, differences, seasons and lags."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -136,15 +137,16 @@ def decide(
     a_year, is_open = calendar.rows_a_year, options.period is None
     cycles = cycles_of(options.period or False, calendar)
     cycles = _candidates(calendar) if is_open else cycles
+    terms_of = cache(partial(_terms, calendar=calendar))
 
     def cycles_in(values: Array) -> tuple[Cycle, ...]:
-        return _own_cycles(values, cycles, calendar) if is_open else cycles
+        return _own_cycles(values, cycles, terms_of) if is_open else cycles
 
     own = [cycles_in(x) for x in raw]
     advised = [
         (_asked_log(x) * options.log[name], ASKED)
         if name in options.log
-        else logs_of.get(name) or advise_log(x, a_year, _terms(found, calendar))
+        else logs_of.get(name) or advise_log(x, a_year, terms_of(found))
         for name, x, found in zip(names, raw, own, strict=True)
     ]
     logs = [Advice(bool(kind), why) for kind, why in advised]
@@ -160,7 +162,7 @@ def decide(
         elif k >= neqs and not any(each.yes for each in differences[:neqs]):
             differences.append(Advice(False, "no endog is differenced"))
         else:
-            differences.append(advise_difference(x, a_year, _terms(own[k], calendar)))
+            differences.append(advise_difference(x, a_year, terms_of(own[k])))
     persistent = [k for k in range(neqs) if differences[k].yes]
     still = [k for k in persistent if is_mostly_still(np.diff(raw[k]))]
     steps = [k for k in still if not moves_with_another(np.transpose(levels[:neqs]), k)]
@@ -182,7 +184,7 @@ def decide(
     bounds = []
     for k in range(neqs):
         if names[k] not in options.log and k not in shares:
-            terms = _terms(own[k], calendar)
+            terms = terms_of(own[k])
             if not logs[k].yes and has_floor(raw[k], terms):
                 bounds.append((k, 0.0))
             if whole := ceiling_of(raw[k], terms):
@@ -247,13 +249,15 @@ def _candidates(calendar: Calendar) -> tuple[Cycle, ...]:
 
 
 def _own_cycles(
-    values: Array, candidates: Sequence[Cycle], calendar: Calendar
+    values: Array,
+    candidates: Sequence[Cycle],
+    terms_of: Callable[[tuple[Cycle, ...]], Array],
 ) -> tuple[Cycle, ...]:
     found: tuple[Cycle, ...] = ()
     for cycle in candidates:
-        terms = _terms([cycle], calendar)
+        terms = terms_of((cycle,))
         by = 2 if cycle.harmonics else terms.shape[1]
-        if count := seasonal_terms(values, _terms(found, calendar), terms, by):
+        if count := seasonal_terms(values, terms_of(found), terms, by):
             found += (replace(cycle, harmonics=cycle.harmonics[: count // 2]),)
     return found
 

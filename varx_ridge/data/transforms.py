@@ -134,6 +134,19 @@ _TRANSFORMS = [
 ]
 BY_NAME = {transform.name: transform for transform in _TRANSFORMS}
 NONE = BY_NAME["none"]
+IN_WORDS = {
+    "diff": "differences",
+    "diff2": "second differences",
+    "log": "logs",
+    "logdiff": "log differences",
+    "logdiff2": "second log differences",
+    "pct_change_diff": "changes in growth",
+    "pct_change": "growth rates",
+    "log1p": "logs of one more",
+    "log1pdiff": "differences in logs of one more",
+    "logit": "logits",
+    "logitdiff": "logit differences",
+}
 DIFFERENCES = _TRANSFORMS[:3]
 
 

@@ -17,6 +17,7 @@ from varx_ridge._checks import (
     is_integer,
     is_number,
     require_memory,
+    significance_level,
 )
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import (
@@ -188,7 +189,7 @@ def backtest(
         window,
         choice(future_exog, "future_exog", get_args(FutureExog)),
         [choice(name, "A baseline", BASELINES) for name in as_list(baselines or ())],
-        None if alpha is None else fraction(alpha, "alpha"),
+        None if alpha is None else significance_level(alpha),
         Target(
             None if growth is None else integer(growth, "growth", 1),
             None if change is None else integer(change, "change", 1),

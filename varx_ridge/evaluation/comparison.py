@@ -17,6 +17,7 @@ from varx_ridge.errors import InputError
 from varx_ridge.evaluation.labels import distinct_labels
 from varx_ridge.evaluation.scores import BacktestResults, ratio_dots
 from varx_ridge.inference.testing.forecasts import clark_west, diebold_mariano, fixed_b
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Report, frame_tables
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ _HEADINGS = {
 }
 
 
-class Comparison:
+class Comparison(Displayed):
     """The results of `compare`.
 
     Attributes
@@ -129,6 +130,9 @@ class Comparison:
         return ratio_dots(
             tables, names, f"RMSE relative to {self._benchmark_label}", **options
         )
+
+    def _overview(self) -> Report:
+        return self.summary()
 
 
 def compare(

@@ -17,13 +17,16 @@ from varx_ridge.analysis.labels import in_long_order, long_frame
 from varx_ridge.analysis.structural.connectedness import directions, netted
 from varx_ridge.analysis.structural.schemes.choice import Scheme
 from varx_ridge.data.frames import locate_series
-from varx_ridge.errors import Caught, InputError
+from varx_ridge.data.time.labels import date_label
+from varx_ridge.errors import Caught, InputError, listing
 from varx_ridge.evaluation.gathering import collecting, report_warnings
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.options import FitKeywords
 from varx_ridge.models.windows import AnyModel, WindowFits, window_fits
+from varx_ridge.report.display import Displayed, facts
 from varx_ridge.report.figures import require_legible
 from varx_ridge.report.plots import lines
+from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +41,7 @@ _TITLES: dict[Spillover | None, str] = {
 }
 
 
-class RollingConnectedness:
+class RollingConnectedness(Displayed):
     """The results of `rolling_connectedness`, in percent, by each window's last date.
 
     Attributes
@@ -166,6 +169,21 @@ class RollingConnectedness:
         )
         flat = tables.reshape(len(tables), -1)
         return pd.DataFrame(flat, self.total.index, pairs, copy=True)
+
+    def _overview(self) -> Report:
+        total = self.total
+        first, last = map(date_label, total.index[[0, -1]])
+        rows = {
+            "Series": listing(self._names),
+            "Windows": f"{len(total)}, ending {first} to {last}",
+            "Total": f"{total.min():.1f}% to {total.max():.1f}%",
+        }
+        return facts(
+            "Rolling connectedness", rows, "plot() and to_frame() give the series."
+        )
+
+    def _label_names(self) -> list[str]:
+        return self._names
 
 
 def rolling_connectedness(

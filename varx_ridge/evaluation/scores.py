@@ -9,6 +9,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
 from varx_ridge.data.mixed import adjective
 from varx_ridge.data.time.labels import date_label
@@ -16,6 +17,7 @@ from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
 from varx_ridge.evaluation.origins import Cells, Plan
 from varx_ridge.evaluation.vintages import Origin, describe_lags
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.plots import dots, histograms, lines
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -31,7 +33,7 @@ _EXOG_NOTES = {
 }
 
 
-class BacktestResults:
+class BacktestResults(Displayed):
     """The results of `backtest`. Errors are in the original units.
 
     Tables have a row for each horizon and a column for each series.
@@ -373,8 +375,11 @@ class BacktestResults:
             notes.append(f"The scores are of {self.target.name}.")
         if self.target.growth:
             notes.append(
-                "Per cent growth means little for a rate, and from zero or below it is "
-                "not scored. Leave rates out with summary(series), or use change=."
+                Note(
+                    "Per cent growth means little for a rate, and from zero or below "
+                    "it is not scored.",
+                    Code(" Leave rates out with summary(series), or use change=."),
+                )
             )
         if len(self._skipped):
             dates = listing(map(date_label, self._skipped), 8)
@@ -524,6 +529,16 @@ class BacktestResults:
 
     def _table(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(values, self._horizons, self._sample.columns)
+
+    def _overview(self) -> Report:
+        title = f"Backtest of {self.description.label()}, {len(self.origins)} origins"
+        note = (
+            "Scores named vs_ are ratios to a baseline's. summary() goes on by series."
+        )
+        return Report(frame_tables(self.overall(), title, 3, most=4), [note])
+
+    def _label_names(self) -> list[str]:
+        return self._sample.all_names
 
 
 def geometric_means(table: pd.DataFrame) -> pd.Series:

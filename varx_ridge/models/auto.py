@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Generic, NoReturn, cast, overload
 
 import numpy as np
@@ -35,7 +36,9 @@ from varx_ridge._types import (
 from varx_ridge.analysis.forecasting.conditional import (
     ForecastRequest,
 )
+from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
 from varx_ridge.analysis.forecasting.forecast import Forecast
+from varx_ridge.analysis.structural.schemes.choice import Scheme
 from varx_ridge.analysis.summary.pool import (
     bridge_summary,
     decision_table,
@@ -46,12 +49,13 @@ from varx_ridge.data.decisions import (
     PoolOptions,
 )
 from varx_ridge.data.formula import parse_formula
-from varx_ridge.data.mixed import by_frequency, read_aggregation
+from varx_ridge.data.mixed import adjective, by_frequency, read_aggregation
 from varx_ridge.data.specification import Specification
 from varx_ridge.errors import (
     InputError,
     advising_a_pool,
     argument,
+    listing,
 )
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks
@@ -60,10 +64,11 @@ from varx_ridge.models.news import NewsMethods
 from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
 from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.models.storage.saving import save_pool
+from varx_ridge.report.display import Displayed, facts
 from varx_ridge.report.tables import Report
 
 
-class AutoVARX(Generic[FrameT, SeriesT]):
+class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
     """A forecast in one call: a pool of ridge fits to levels and to differences.
 
     It decides logs, differences, seasons and lags, and its summary gives the reasons.
@@ -246,8 +251,23 @@ class AutoVARX(Generic[FrameT, SeriesT]):
             fit_pool(self.data, self.options, n_jobs, progress), self
         )
 
+    def _overview(self) -> Report:
+        rows: dict[str, object] = {}
+        for frame, sample in zip(self.data.frames, self.data.samples, strict=True):
+            kind = (
+                f"{adjective(sample).capitalize()} series"
+                if self.data.faster
+                else "Series"
+            )
+            first, last = map(sample.calendar.label, (0, -1))
+            rows[kind] = f"{listing(frame.columns)} ({first} to {last})"
+        rows["Exog"] = listing(self.definition.sample.exog_names)
+        return facts(
+            "AutoVARX", rows, "fit() decides logs, differences, seasons and lags."
+        )
 
-class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
+
+class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
     """The results of `AutoVARX.fit`.
 
     Attributes
@@ -354,7 +374,7 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         repl: int | None = None,
         rng: Seed = None,
         shocks: Names = None,
-        identification: object = None,
+        identification: Scheme | None = None,
         freq: str | None = None,
     ) -> Forecast[FrameT]:
         """The members' mean forecast, with an equal share of each one's draws.
@@ -380,8 +400,12 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         repl, rng : optional
             The number of draws behind the intervals and their seed, as in
             `RidgeVARXResults.get_forecast`.
-        shocks, identification : None
-            Refused if given, since a pool has no structural shocks.
+        shocks : name or list of names, optional
+            Let only these structural shocks meet `given`: a policy scenario. It is the
+            pool's baseline plus their effect in a VAR of the levels under
+            ``lam="inference"``, and needs data of one frequency.
+        identification : str or scheme, optional
+            What identifies them, as in `RidgeVARXResults.irf`. The default is Cholesky.
         freq : {"M", "Q", "Y"}, optional
             With two frequencies, the faster one gives the faster series alone, and
             `steps` then counts their periods.
@@ -397,16 +421,17 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         >>> auto.get_forecast(8, repl=500).growth(4).conf_int().shape
         (8, 4)
         """
-        if shocks is not None or identification is not None:
-            raise InputError(
-                "A pool has no structural shocks, so it cannot run a policy scenario. "
-                "Use RidgeVARX(data, lags=...).fit(lam='inference')."
-            )
         request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility
         )
-        source = self.pool.source(request, _is_faster(freq, self.pool.data))
-        return Forecast(source, repl, rng)
+        is_fast = _is_faster(freq, self.pool.data)
+        source: PredictiveDistribution = (
+            self.pool.source(request, is_fast)
+            if shocks is None and identification is None
+            else self.pool.policy_scenario(request, shocks, identification)
+        )
+        baseline = partial(self.pool.source, request.baseline(), is_fast)
+        return Forecast(source, repl, rng, baseline=None if given is None else baseline)
 
     def apply(
         self, endog: MixedData, exog: Data | None = None, refit: bool = False
@@ -506,6 +531,11 @@ class AutoVARXResults(NewsMethods, Generic[FrameT, SeriesT]):
         )
 
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf
+
+    def _overview(self) -> Report:
+        first = self.summary().tables
+        note = "summary() explains each decision, and get_forecast() forecasts."
+        return Report(first[::3], [note])
 
 
 def _is_faster(freq: str | None, data: PoolData) -> bool:

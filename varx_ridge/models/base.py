@@ -49,6 +49,8 @@ from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks, warn_of_lost_shape
 from varx_ridge.models.options import EstimatorKeywords, FitOptions
 from varx_ridge.models.order_search import Options, compare_orders, with_order
+from varx_ridge.report.display import Displayed
+from varx_ridge.report.tables import Report
 
 
 class _OrderOptions(EstimatorKeywords, total=False):
@@ -75,7 +77,7 @@ def by_keyword(fit: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return guarded
 
 
-class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc]
+class VARXModel(Displayed, TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc]
     """The base class of the models, for annotations and `isinstance`."""
 
     # With `from_definition`, all that results, backtests and files use of a model.
@@ -299,3 +301,6 @@ class VARXModel(TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: ignore[misc
         )
         is_same = model is self.definition
         return self if is_same else self.from_definition(model), fitted, options
+
+    def _overview(self) -> Report:
+        return self.definition.overview(type(self).__name__)

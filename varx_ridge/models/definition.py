@@ -18,10 +18,13 @@ from varx_ridge.data.frames import as_block, is_positional
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification, require_distinct
 from varx_ridge.data.time.date_rows import first_row, last_row
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import DataWarning, InputError, advice, listing, option, warn
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.tuning.splitters import Splits, apply_splitter, is_splitter
 from varx_ridge.inference.uncertainty.base import Uncertainty
+from varx_ridge.report.display import facts
+from varx_ridge.report.tables import Report
 
 _MIN_VALUES = 5  # for a difference, a lag, a constant and a variance
 
@@ -148,6 +151,19 @@ class Definition:
                 f"{values[wrong.argmax()]:g} at {date}."
             )
         return values
+
+    def overview(self, title: str) -> Report:
+        sample, layout = self.sample, self.design.layout
+        dates = sample.calendar.index[self.design.rows[[0, -1]]]
+        rows = {
+            "Series": listing(sample.unit_names),
+            "Lags": listing(layout.lags, 13) or "none",
+            "Exog": listing(sample.exog_names),
+            "Deterministic": listing(layout.columns[: layout.n_deterministic], 4),
+            "Sample": " to ".join(map(date_label, dates)),
+            "Observations": f"{len(self.design.rows)}, for {layout.size} regressors",
+        }
+        return facts(title, rows, "fit() estimates it.")
 
 
 class PoolDefinition(Definition):

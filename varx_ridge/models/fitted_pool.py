@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import integer
 from varx_ridge._parallel import run_tasks
+from varx_ridge._types import Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.forecasting.bridge import Bridge
 from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
     ForecastRequest,
 )
+from varx_ridge.analysis.forecasting.policy import PolicyScenario
 from varx_ridge.analysis.forecasting.pool import Pool
+from varx_ridge.analysis.structural.policy import policy_of
+from varx_ridge.analysis.structural.schemes.choice import Scheme
 from varx_ridge.analysis.system import System
 from varx_ridge.data.decisions import (
     Decisions,
@@ -30,6 +34,7 @@ from varx_ridge.data.mixed import adjective
 from varx_ridge.data.mixed_conditions import split_conditions
 from varx_ridge.data.properties.steps import exactly_determined
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import (
     InputError,
     advising_a_pool,
@@ -38,7 +43,7 @@ from varx_ridge.errors import (
     warn,
 )
 from varx_ridge.models.definition import Definition
-from varx_ridge.models.members import fit_member, member_tasks
+from varx_ridge.models.members import fit_for_inference, fit_member, member_tasks
 from varx_ridge.models.pool_data import PoolData, changes_of_base
 from varx_ridge.models.ridge import RidgeVARXResults
 from varx_ridge.models.storage.old_volatility import OldShocks
@@ -149,6 +154,36 @@ class FittedPool:
         if (implied := first.implied_values()) is None:
             return first
         return bridge(self.faster.forecast(replace(months, bridged=implied)))
+
+    def policy_scenario(
+        self, request: ForecastRequest, shocks: Names, scheme: Scheme | None
+    ) -> PolicyScenario:
+        if self.faster is not None:
+            raise InputError(
+                "Structural shocks belong to one frequency, so a policy scenario needs "
+                "a model of the faster or of the slower series alone."
+            )
+        with holding_warnings():  # the baseline gives the same
+            conditioned = self.forecast(request)
+        with advising_a_pool():
+            fitted = self._for_inference
+            policy = policy_of(fitted, shocks, scheme)
+        assert policy is not None
+        estimate, (first, last) = (
+            fitted.estimate,
+            map(date_label, fitted.dates[[0, -1]]),
+        )
+        lags = len(estimate.layout.lags)
+        origin = (
+            f"a VAR of the levels with {lags} lag{'s' * (lags != 1)}, fitted for "
+            f"inference to {first} to {last}"
+        ) + " with outliers weighted down" * bool(estimate.weighting.robust)
+        baseline = self.forecast(request.baseline())
+        return PolicyScenario(baseline, conditioned, policy, origin)
+
+    @cached_property
+    def _for_inference(self) -> Fitted:
+        return fit_for_inference(self.data.definition, self.decided).record.fitted
 
     def forecast(self, request: ForecastRequest) -> Pool:
         """That of this frequency's members alone."""

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NoReturn, TypedDict, overload
 import pandas as pd
 from typing_extensions import Unpack
 
-from varx_ridge._checks import fraction
+from varx_ridge._checks import significance_level
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import (
     Array,
     Data,
@@ -41,6 +42,7 @@ from varx_ridge.models.paths import sparse_path
 from varx_ridge.models.results.base import VARXResults
 from varx_ridge.models.results.errors import CoefficientErrors
 from varx_ridge.models.results.tables import Tabulated
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
@@ -211,9 +213,10 @@ class LassoVARX(VARXModel[FrameT, SeriesT]):
         >>> vr.LassoVARX(endog, lags=2).path(10).params.shape
         (10, 7, 3)
         """
-        fit = LassoOptions(
-            criterion, penalty, False, maxlags=None, ic=None, trend=None, **options
+        plain = LassoOptions(
+            criterion, penalty, False, maxlags=None, ic=None, trend=None
         )
+        fit = plain.changed(options)
         return sparse_path(self.definition, lams, depth, fit)
 
 
@@ -290,12 +293,15 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT], Tabulated):
         'Lasso VARX Results'
         """
         notes = [
-            "The lasso has no standard errors, and a zero is not evidence of no "
-            "effect. debiased() gives errors and intervals."
+            Note(
+                "The lasso has no standard errors, and a zero is not evidence of no "
+                "effect.",
+                Code(" debiased() gives errors and intervals."),
+            )
         ]
         fitted, shaping = self._fitted, self._options.shaping
         if settings := [f"{k}={v!r}" for k, v in shaping.items() if k != "robust"]:
-            notes.append(f"Fitted with {', '.join(settings)}.")
+            notes.append(Note(Code(f"Fitted with {', '.join(settings)}.")))
         heading = ("Lasso VARX Results", "none")
         table = partial(selection_table, self._estimate)
         return build_summary(fitted, *heading, table, equations, notes, shaping)
@@ -325,7 +331,7 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT], Tabulated):
         return plot_selection(self._estimate, chosen, options)
 
 
-class DebiasedLasso(CoefficientErrors[FrameT], Tabulated):
+class DebiasedLasso(Displayed, CoefficientErrors[FrameT], Tabulated):
     """Debiased coefficients with their errors, from ``results.debiased()``.
 
     They are not sparse. Where rows are at least twice the regressors, they are those
@@ -364,7 +370,7 @@ class DebiasedLasso(CoefficientErrors[FrameT], Tabulated):
         'Debiased Lasso VARX Results'
         """
         table = partial(
-            z_table, self._fitted, *self._estimates(), fraction(alpha, "alpha")
+            z_table, self._fitted, *self._estimates(), significance_level(alpha)
         )
         notes = [
             "Coefficients are debiased; the measures of fit are the lasso's. Errors "
@@ -382,3 +388,9 @@ class DebiasedLasso(CoefficientErrors[FrameT], Tabulated):
 
     def _estimates(self) -> tuple[Array, Array]:
         return self._coefficients, self._errors
+
+    def _overview(self) -> Report:
+        return self.summary()
+
+    def _label_names(self) -> list[str]:
+        return self._fitted.label_names

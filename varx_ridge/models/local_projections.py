@@ -39,6 +39,8 @@ from varx_ridge.models.impulses import (
     read_variable,
     without_current,
 )
+from varx_ridge.report.display import Displayed
+from varx_ridge.report.tables import Report
 
 
 class _Options(DataOptions, total=False):
@@ -50,7 +52,7 @@ class _FormulaOptions(AllModelOptions, total=False):
     eval_env: int
 
 
-class LocalProjections:
+class LocalProjections(Displayed):
     """Impulse responses from a separate regression for each horizon (Jordà 2005).
 
     Parameters
@@ -233,6 +235,9 @@ class LocalProjections:
         return ProjectedResponses(
             units, design, settings, OneImpulse(found, size, in_per_cent, names)
         )
+
+    def _overview(self) -> Report:
+        return self._definition.overview("LocalProjections")
 
 
 def _refuse_restrictions(options: Keywords) -> None:

@@ -27,10 +27,12 @@ from varx_ridge.errors import (
     ExplosiveWarning,
     advising_a_pool,
     holding_warnings,
+    warn,
 )
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.ridge.fitting import RidgeSettings, tune_ridge
+from varx_ridge.estimation.weights.outliers import extreme_rows
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.ridge import RidgeVARX, RidgeVARXResults
 
@@ -174,14 +176,34 @@ def fit_member(_shared: None, task: Task) -> tuple[RidgeVARXResults, Caught]:
     return results.shrink_sigma(share), named
 
 
+def fit_for_inference(base: Definition, decisions: Decisions) -> RidgeVARXResults:
+    """A VAR of all series in levels, under the pool's logs, lags and seasons."""
+    logs = decisions.logs(base.sample.all_names).values()
+    requests = tuple(name or "none" for name, _ in logs)
+    sample = replace(base.sample, requests=requests, decided=None)
+    spec = _specification(base, sample, decisions, decisions.groups[0])
+    spec = replace(spec, moving_mean=False)
+    model = Definition.of(sample, spec, base.formula, is_window=True)
+    has_outliers = bool(len(model.design.rows[extreme_rows(model.design)]))
+    with holding_warnings() as caught:
+        results = RidgeVARX.from_definition(model).fit(
+            lam="inference", robust=has_outliers
+        )
+    for kind, text in caught:
+        if not _is_mildly_explosive(kind, results):
+            warn(f"The fit for the policy's effect: {text}", kind)
+    return results
+
+
 def _tuned(task: Task) -> tuple[float, Penalty]:
     design = task.model.design
     settings = RidgeSettings("evidence", Minnesota(cross=None), "volatility")
-    if design.layout.neqs > _WIDE:
-        # Restrictions would rule out the quick search. And each pass over the weights
-        # resumes it. Stopping short moves FRED's forecasts by 0.01 standard errors.
+    is_wide = design.layout.neqs > _WIDE
+    if is_wide:  # restrictions would rule out the quick search
         design = replace(design, excluded=np.zeros_like(design.excluded)).without_idle()
-        settings = replace(settings, max_slope=1.0)
+    # Each pass over the weights resumes the search. Stopping short moves forecasts of
+    # FRED's series by about 0.01 standard errors.
+    settings = replace(settings, max_slope=1.0 if is_wide else 0.1)
     lam, penalty = tune_ridge(design, settings)
     return lam * task.lam_multiplier, penalty
 

@@ -28,7 +28,7 @@ from varx_ridge.analysis.labels import Labels
 from varx_ridge.data.design import build_design
 from varx_ridge.data.formula import Formula
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.lasso.fitting import (
     LassoEstimate,
     choose,
@@ -49,7 +49,9 @@ from varx_ridge.models.definition import Definition, with_later_rows
 from varx_ridge.models.lasso import LassoVARX, LassoVARXResults
 from varx_ridge.models.options import LassoLam, LassoOptions
 from varx_ridge.models.storage.saving import save_online
+from varx_ridge.report.display import Displayed, facts
 from varx_ridge.report.plots import lines
+from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -165,7 +167,7 @@ class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
         )
 
 
-class OnlineLasso(Generic[FrameT, SeriesT]):
+class OnlineLasso(Displayed, Generic[FrameT, SeriesT]):
     """The running fit that `OnlineLassoVARX.fit` returns. `update` changes it."""
 
     def __init__(
@@ -359,6 +361,22 @@ class OnlineLasso(Generic[FrameT, SeriesT]):
     @property
     def _labels(self) -> Labels[FrameT, SeriesT]:
         return Labels(self._sample)
+
+    def _overview(self) -> Report:
+        calendar = self._sample.calendar
+        rows = {
+            "Series": listing(self._sample.names),
+            "Data": f"{calendar.label(0)} to {calendar.label(-1)}",
+            "lam": listing(f"{x:.4g}" for x in np.asarray(self.lam).ravel()),
+        }
+        return facts(
+            "OnlineLasso",
+            rows,
+            "update() moves it on, and results is the fit as it stands.",
+        )
+
+    def _label_names(self) -> list[str]:
+        return self._sample.all_names
 
 
 def _frozen_penalty(problem: Problem) -> Penalty:

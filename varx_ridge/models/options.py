@@ -13,6 +13,7 @@ import pandas as pd
 from typing_extensions import Self
 
 from varx_ridge._checks import choice, fraction, is_bool, non_negative
+from varx_ridge._keywords import refuse_others
 from varx_ridge._types import (
     Array,
     ByName,
@@ -32,7 +33,7 @@ from varx_ridge._types import (
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
 from varx_ridge.data.sample import Sample
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.lasso.fitting import LassoSettings, estimate_lasso
 from varx_ridge.estimation.lasso.sparse_problem import Sparsity
@@ -136,8 +137,7 @@ class FitOptions:
         return {name: own[name] for name in names if own.get(name) != usual.get(name)}
 
     def changed(self, changes: Keywords) -> Self:
-        if unknown := set(changes) - set(self.keywords):
-            raise TypeError(f"Unexpected keyword argument: {listing(sorted(unknown))}.")
+        refuse_others(changes, self.keywords)
         return replace(self, **changes)
 
     def split(self, keywords: Keywords) -> tuple[Self, Keywords]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from typing_extensions import Unpack
 
-from varx_ridge._checks import choice, fraction
+from varx_ridge._checks import choice, significance_level
 from varx_ridge._types import (
     Array,
     CovOptions,
@@ -347,7 +347,7 @@ class RidgeVARXResults(
         'Ridge VARX Results'
         """
         fitted, shaping = self._fitted, self._options.shaping
-        table = partial(z_table, fitted, *self._estimates(), fraction(alpha, "alpha"))
+        table = partial(z_table, fitted, *self._estimates(), significance_level(alpha))
         heading = ("Ridge VARX Results", self.cov_type)
         notes = coefficient_notes(fitted)
         return build_summary(fitted, *heading, table, equations, notes, shaping)

@@ -10,7 +10,16 @@ import pandas as pd
 
 from varx_ridge._types import Keywords
 from varx_ridge.report.escaping import for_plot
-from varx_ridge.report.figures import ZERO_LINE, Panels, name, tidy_x_axis, time_axis
+from varx_ridge.report.figures import (
+    DASHES,
+    ZERO_LINE,
+    Panels,
+    horizon_axis,
+    name,
+    palette,
+    tidy_x_axis,
+    time_axis,
+)
 from varx_ridge.report.options import Look
 
 if TYPE_CHECKING:
@@ -19,6 +28,13 @@ if TYPE_CHECKING:
 
 _OF_A_LINE = ("label", "plot_params", "subplot_params")
 _MAIN = "main"  # the url that marks a line with bands, so that overlays can be counted
+_BASELINE: Keywords = {"color": "0.1", "linestyle": (0, (4, 2)), "linewidth": 1.1}
+_METHODS = {
+    "bias-aware": "confidence",
+    "delta": "delta-method",
+    "posterior": "credible",
+}
+_MIN_HISTORY = 4
 
 
 class Titles(NamedTuple):
@@ -26,6 +42,7 @@ class Titles(NamedTuple):
     detail: str = ""  # how the shocks are identified
     y_label: str = "Response"
     has_units: bool = True
+    a_year: float | None = None  # periods
 
 
 def response_grid(
@@ -43,8 +60,10 @@ def response_grid(
     fontsize = subplot_params.pop("fontsize", "medium")
     rows, columns = frame[row_name].nunique(), frame[column_name].nunique()
     if titles.detail and not look.is_titled:
-        shock = f": {look.rename(frame[column_name].iloc[0])} shock\n"
-        look.title += f"{shock if columns == 1 else ' '}({titles.detail})"
+        notes = [f"Shocks: {titles.detail}.", *notes]
+        look.title += f": {look.rename(frame[column_name].iloc[0])} shock" * (
+            columns == 1
+        )
     if min(rows, columns) == 1 and max(rows, columns) > 3:
         panels = Panels.wrapped(rows * columns, look, subplot_params, (3.6, 2.2))
     else:
@@ -77,7 +96,9 @@ def response_grid(
         label = titles.y_label + ", in the series' units" * is_plain
         panels.figure.supylabel(label, fontsize="medium")
     if x_name == "horizon":
-        panels.label_bottom("Horizon")
+        last = int(frame[x_name].max())
+        labels = [horizon_axis(panel, last, titles.a_year) for panel in panels.axes]
+        panels.label_bottom(labels[0])
     return panels.finish(notes)
 
 
@@ -85,7 +106,8 @@ def fan_chart(
     frame: pd.DataFrame,
     history: pd.DataFrame,
     title: str,
-    y_label: str,
+    captions: Mapping[str, str],
+    y_labels: Sequence[str],
     zero_line: bool,
     /,
     **options: Any,
@@ -97,8 +119,8 @@ def fan_chart(
     panels = Panels.wrapped(history.shape[1], look, look.style.get("subplot_params"))
     panels.match([(series,) for series in history])
     parts = [part for _, part in frame.groupby("series", sort=False)]
-    for panel, (series, past), part in zip(
-        panels.axes, history.items(), parts, strict=True
+    for panel, (series, past), part, y_label in zip(
+        panels.axes, history.items(), parts, y_labels, strict=True
     ):
         part, past = _opened(part, past), past[past.index.isin(dates)]
         if not panel.lines:
@@ -106,11 +128,31 @@ def fan_chart(
             if zero_line:
                 panel.axhline(0, **ZERO_LINE)
         if len(part := part[part["date"].isin(dates)]):
-            _line_with_bands(panel, part, "date", look.style)
+            kind = "Effect" if zero_line else "Scenario" * ("baseline" in part)
+            _line_with_bands(panel, part, "date", look.style, kind)
+        if "baseline" in part:
+            line = part.drop_duplicates("date")
+            x, y = time_axis(line["date"]), line["baseline"].to_numpy()
+            name(panel.plot(x, y, **_BASELINE)[0], "Baseline")
         tidy_x_axis(panel, dates)
-        panels.head(panel, series)
-    panels.label_left(y_label)
+        panels.head(panel, captions[str(series)])
+        panel.set_ylabel(y_label)
     return panels.finish()
+
+
+def calm_history(past: pd.DataFrame, frame: pd.DataFrame) -> int:
+    """How many last rows follow any value that would flatten the rest of a fan chart.
+
+    Such a value is far out by Tukey's rule, and adds half to the height of all else.
+    """
+    low, high = (past.quantile(x) for x in (0.25, 0.75))
+    usual = past.where((past >= 4 * low - 3 * high) & (past <= 4 * high - 3 * low))
+    fans = frame.filter(["mean", "lower", "upper"]).groupby(frame["series"])
+    others = pd.concat([usual, past[-1:], fans.min().T, fans.max().T])
+    low, high = others.min(), others.max()
+    is_extreme = (past < 1.5 * low - 0.5 * high) | (past > 1.5 * high - 0.5 * low)
+    calm = int(np.append(is_extreme.any(axis=1).to_numpy()[::-1], True).argmax())
+    return calm if calm >= _MIN_HISTORY else len(past)
 
 
 def _history(panel: Axes, past: pd.Series) -> None:
@@ -135,35 +177,39 @@ def _opened(part: pd.DataFrame, past: pd.Series) -> pd.DataFrame:
     if before.empty:
         return part
     values = dict.fromkeys(
-        part.columns.intersection(["mean", "lower", "upper"]), before.iloc[-1]
+        part.columns.intersection(["mean", "lower", "upper", "baseline"]),
+        before.iloc[-1],
     )
     first = part[part["date"] == start].assign(date=before.index[-1], **values)
     return pd.DataFrame(pd.concat([first, part]))
 
 
 def _line_with_bands(
-    panel: Axes, part: pd.DataFrame, x_name: str, style: Keywords
+    panel: Axes, part: pd.DataFrame, x_name: str, style: Keywords, kind: str = ""
 ) -> None:
     """The main line, any median that is not the estimate, and the bands."""
     kinds = {"mean": "Forecast", "value": "Estimate", "median": "Median"}
     y_name = next(column for column in kinds if column in part)
     centre = part.drop_duplicates(x_name)
     x = time_axis(centre[x_name])
+    kind = kind or kinds[y_name]
     earlier = [a for a in panel.lines if a.get_url() == _MAIN]
     settings: dict[str, Any] = {"marker": "o"} if len(x) == 1 else {}
+    if "ls" not in (style.get("plot_params") or {}):
+        settings["linestyle"] = DASHES[len(earlier) % len(DASHES)]
     settings |= style.get("plot_params") or {}
     label = settings.pop("label", style.get("label"))
     if earlier and not label:
-        label = f"{kinds[y_name]} {len(earlier) + 1}"
+        label = f"{kind} {len(earlier) + 1}"
     (line,) = panel.plot(x, centre[y_name].to_numpy(), url=_MAIN, **settings)
-    name(line, label or kinds[y_name])
+    name(line, label or kind)
     tidy_x_axis(panel, centre[x_name])
     if _is_centred_elsewhere(centre):
         (median,) = panel.plot(
             x,
             centre["median"].to_numpy(),
             color=line.get_color(),
-            linestyle="--",
+            linestyle=(0, (2, 2)),
             linewidth=0.9,
             marker="x" if len(centre) == 1 else None,
         )
@@ -219,7 +265,7 @@ def interval_rows(
 ) -> Figure:
     """A panel for each frame with bands, and in it a row for each of its series."""
     look = Look(options, title, own=["color"]).not_over_time()
-    color = look.style.get("color", "C0")
+    color = look.style.get("color", palette(1)[0])
     height = 1.4 + 0.24 * max(frame["series"].nunique() for frame in frames.values())
     panels = Panels(1, len(frames), look, {"sharey": True}, size=(3.2, height))
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
@@ -242,4 +288,6 @@ def interval_rows(
 
 
 def _band_label(band: pd.DataFrame) -> str:
-    return f"{np.round(100 * band['level'].iloc[0], 6):g}% {band['method'].iloc[0]}"
+    method = band["method"].iloc[0]
+    words = method if "mean" in band else f"{_METHODS.get(method, method)} band"
+    return f"{np.round(100 * band['level'].iloc[0], 6):g}% {words}"

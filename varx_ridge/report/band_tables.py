@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from varx_ridge.report.folding import continued
 from varx_ridge.report.numbers import common_decimals, composite
 from varx_ridge.report.tables import WIDTH, Table
 
@@ -42,6 +43,8 @@ def horizon_tables(
         header, *body = zip(
             ["Horizon", *stubs], *(columns[j] for j in chosen), strict=True
         )
-        text = title + " (continued)" * bool(place)
-        tables.append(Table(body, header, text, is_centred=len(lines) > 1))
+        text, is_centred = continued(title) if place else title, len(lines) > 1
+        tables.append(
+            Table(body, header, text, is_centred=is_centred, is_continued=bool(place))
+        )
     return tables

@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +25,14 @@ if TYPE_CHECKING:
 
 _MAX_PANELS = 144
 _LETTERS_AN_INCH = 12.5
+# From Paul Tol's schemes for colour blindness. The first five differ in grey too.
+_COLOURS = (
+    "#004488 #BB5566 #DDAA33 #BBDDFF #111111 #6699CC #997700 #EE99AA #117733 #DDDDDD"
+)
+_PALE, _GREYS = ("#BBDDFF", "#DDDDDD"), 5
+_PERIODS = {1: "years", 4: "quarters", 12: "months", 52: "weeks", 365: "days"}
+_HATCHES = ["", "////", "....", "\\\\\\\\", "xxxx"]
+DASHES = ["-", "--", "-.", ":"]
 ZERO_LINE: Keywords = {"color": "0.35", "linewidth": 0.7, "zorder": 1}
 
 
@@ -55,6 +64,7 @@ class Panels:
             self.axes = list(axes[:count])
             for panel in self.axes:
                 panel.spines[["top", "right"]].set_visible(False)
+                panel.set_prop_cycle(color=palette(10, for_lines=True))
         else:
             held = getattr(ax, "axes", None)  # a list for a figure
             self.axes = list(np.ravel(np.array(held if isinstance(held, list) else ax)))
@@ -128,9 +138,11 @@ class Panels:
             if (artist.get_gid() or "").startswith("legend:")
         }
         if entries:
-            self._legend(entries, " ".join(notes))
+            self._legend(entries, for_plot(" ".join(notes)))
         elif notes and self.is_new:
-            self.figure.supxlabel(" ".join(notes), color="0.3", fontsize="x-small")
+            self.figure.supxlabel(
+                for_plot(" ".join(notes)), color="0.3", fontsize="x-small"
+            )
         _add_fallback_fonts(self.figure)
         return self.figure
 
@@ -173,15 +185,42 @@ def name(artist: Artist, label: str) -> None:
     artist.set_label(for_plot(label))
 
 
-def palette(count: int) -> list[ColorType]:
+def palette(count: int, for_lines: bool = False) -> list[ColorType]:
+    """Our colours, unless the user has set a style with its own."""
     import matplotlib as mpl
 
-    cycle = mpl.rcParams["axes.prop_cycle"].by_key().get("color", [])
-    if count <= len(cycle):
-        return list(cycle[:count])
-    if count <= 20:
-        return [mpl.colormaps["tab20"](2 * i % 20 + i // 10) for i in range(count)]
-    return list(mpl.colormaps["turbo"](np.linspace(0, 1, count)))
+    cycle = mpl.rcParams["axes.prop_cycle"]
+    colours = cycle.by_key().get("color")
+    if not colours or cycle == mpl.rcParamsDefault["axes.prop_cycle"]:
+        colours = [x for x in _COLOURS.split() if not (for_lines and x in _PALE)]
+    return [colours[j % len(colours)] for j in range(count)]
+
+
+def fills(count: int) -> list[Keywords]:
+    """For stacked areas. Beyond five, shades of grey no longer tell them apart."""
+    colours = palette(_GREYS)
+    return [
+        {
+            "facecolor": colours[j % _GREYS],
+            "hatch": _HATCHES[j // _GREYS % len(_HATCHES)] or None,
+            "edgecolor": "0.3" if colours[j % _GREYS] in _PALE else "white",
+            "linewidth": 0,
+        }
+        for j in range(count)
+    ]
+
+
+def horizon_axis(panel: Axes, last: int, a_year: float | None) -> str:
+    """Ticks at whole years, or even parts of one. Returns the axis' label."""
+    from matplotlib import ticker
+
+    unit = _PERIODS.get(year := round(a_year or 0))
+    if year in (4, 12, 52):
+        parts = [x for x in (1, 2, 3, 6, 13, 26) if year % x == 0 and last < 2 * year]
+        years = (year * x * 10**power for power in range(9) for x in (1, 2, 5))
+        step = next(x for x in chain(parts, years) if last <= 6 * x)
+        panel.xaxis.set_major_locator(ticker.MultipleLocator(step))
+    return f"Horizon ({unit})" if unit else "Horizon"
 
 
 def time_axis(index: pd.Index | pd.Series) -> np.ndarray:

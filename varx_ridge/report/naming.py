@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
+from varx_ridge._keywords import label_key
 from varx_ridge._types import ByName
 from varx_ridge.errors import InputError
 
@@ -13,10 +14,7 @@ def renamer(labels: ByName[str] | None) -> Callable[[object], str]:
         raise InputError("labels must map names to display names: {'gdp': 'Real GDP'}.")
     if not labels:
         return str
-    known = {
-        "_".join(map(str, key)) if isinstance(key, tuple) else str(key): str(text)
-        for key, text in labels.items()
-    }
+    known = {label_key(key): str(text) for key, text in labels.items()}
     names = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
     before = r"^(?:L\d+\.)??|(?<=→ )|(?<=lagged )|(?<=lam of )"
     after = r"$| \(| →|[,:] "

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge.report.escaping import for_plot
-from varx_ridge.report.figures import ZERO_LINE, Panels, name, palette
+from varx_ridge.report.figures import ZERO_LINE, Panels, fills, name, palette
 from varx_ridge.report.options import Look
 
 if TYPE_CHECKING:
@@ -48,14 +48,13 @@ def stacked_steps(
     (top, bottom), x = panels.axes, np.arange(len(line))
     top.plot(x, line.to_numpy(), color="black", marker="o")
     above, below = np.zeros((2, len(x)))
-    for (label, series), colour in zip(
-        stacks.items(), palette(stacks.shape[1]), strict=True
+    for (label, series), fill in zip(
+        stacks.items(), fills(stacks.shape[1]), strict=True
     ):
         values = series.to_numpy()
         base = np.where(values > 0, above, below)
-        bars = bottom.bar(
-            x, values, 0.6, base, color="0.8" if label == "smaller" else colour
-        )
+        own = {"color": "0.75"} if label == "smaller" else fill
+        bars = bottom.bar(x, values, 0.6, base, **own)
         name(bars[0], look.rename(label))
         above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
     bottom.use_sticky_edges = False

@@ -1,13 +1,14 @@
 """Numbers as text."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from varx_ridge._checks import is_number
 
-_MAX_DECIMALS, _MAX_FIXED = 6, 1e9
+_USUAL_DECIMALS, _MAX_DECIMALS, _MAX_FIXED = 3, 6, 1e9
+ERROR_FORM = "({})"
 
 
 class Number(str):
@@ -65,26 +66,29 @@ class Composite(str):
 
     form: str
     values: tuple[float, ...]
+    decimals: int | None
 
 
 def composite(form: str, decimals: int | None, *values: float) -> Composite:
     cell = Composite(form.format(*(fixed(value, decimals) for value in values)))
-    cell.form, cell.values = form, values
+    cell.form, cell.values, cell.decimals = form, values, decimals
     return cell
 
 
-def with_one_precision(
-    columns: list[list[str]], digits: int | None, errors: int | None
-) -> list[list[str]]:
-    """Each column's numbers alike; and all, if column `errors` has their errors."""
+def with_decimals(cell: str, decimals: int | None, is_forced: bool) -> str:
+    """Unless `is_forced`, a composite keeps its own."""
+    if isinstance(cell, Composite) and is_forced:
+        return composite(cell.form, decimals, *cell.values)
+    return fixed(cell.value, decimals) if isinstance(cell, Number) else cell
 
-    def values(column: list[str]) -> list[float]:
+
+def column_decimals(
+    columns: Sequence[Sequence[str]], errors: int | None
+) -> list[int | None]:
+    """Each column's; they are all alike if column `errors` has the others' errors."""
+
+    def values(column: Sequence[str]) -> list[float]:
         return [cell.value for cell in column if isinstance(cell, Number)]
-
-    def redone(cell: str, decimals: int | None) -> str:
-        if isinstance(cell, Composite) and digits is not None:
-            return composite(cell.form, digits, *cell.values)
-        return fixed(cell.value, decimals) if isinstance(cell, Number) else cell
 
     chosen = [common_decimals(values(column)) for column in columns]
     if errors is not None:
@@ -93,7 +97,15 @@ def with_one_precision(
         chosen = [
             common_decimals(sizes, least) if least < np.inf else x for x in chosen
         ]
-    return [
-        [redone(cell, decimals if digits is None else digits) for cell in column]
-        for column, decimals in zip(columns, chosen, strict=True)
-    ]
+    return chosen
+
+
+def fewest_decimals(column: Sequence[str]) -> int | None:
+    """Three for estimates over their errors, or enough that no error rounds to zero."""
+    cells = [x for x in column if isinstance(x, Composite)]
+    errors = [x for x in cells if x.form == ERROR_FORM] or cells
+    least = min((abs(x.values[0]) for x in errors if x.values[0]), default=1.0)
+    own = min((x.decimals or 0 for x in cells), default=0)
+    if any(x.decimals is None for x in cells):
+        return None
+    return min(max(_USUAL_DECIMALS, -math.floor(math.log10(2 * least))), own)

@@ -2,15 +2,15 @@
 
 import datetime
 from collections.abc import Collection
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import is_integer
+from varx_ridge._keywords import refuse_others
 from varx_ridge._types import BandOptions, Date, Keywords, Mask, Placing
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError
 from varx_ridge.report.naming import renamer
 
 PLACING = tuple(Placing.__annotations__)
@@ -90,14 +90,3 @@ def split_options(
 def require_band_options(options: Keywords, others: Collection[str] = ()) -> None:
     """`others` are what the caller has taken out already, to suggest for a slip."""
     refuse_others(options, BandOptions.__annotations__, ["alpha", *others])
-
-
-def refuse_others(
-    options: Keywords, known: Collection[str], usual: Collection[str]
-) -> None:
-    if unknown := [key for key in options if key not in known]:
-        close = get_close_matches(unknown[0], [*usual, *known], 1)
-        hint = (
-            f"Did you mean {close[0]}?" if close else f"Some are {listing(usual, 12)}."
-        )
-        raise InputError(f"There is no option {listing(unknown)} here. {hint}")

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._types import Array
+from varx_ridge._types import Array, Keywords
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import (
+    DASHES,
     ZERO_LINE,
     Panels,
+    fills,
+    horizon_axis,
     name,
     palette,
     tidy_x_axis,
@@ -44,8 +48,9 @@ def lines(
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         frame = frame[look.during(frame.index)]
         x = time_axis(frame.index)
-        for label, series in frame.items():
-            (line,) = panel.plot(x, series.to_numpy(), **{"linewidth": 1.2, **style})
+        for dashes, (label, series) in zip(cycle(DASHES), frame.items(), strict=False):
+            own = {"linewidth": 1.2, "linestyle": dashes, **style}
+            (line,) = panel.plot(x, series.to_numpy(), **own)
             if 1 < frame.shape[1] <= _MAX_IN_LEGEND:
                 name(line, look.rename(label))
         panels.head(panel, heading)
@@ -62,11 +67,13 @@ def stacked_bars(
     title: str,
     notes: Sequence[str],
     totals: Mapping[str, pd.Series] | None,
+    a_year: float | None = None,
     /,
     **options: Any,
 ) -> Figure:
     """A panel for each frame, its columns stacked above and below zero."""
     from matplotlib.patches import Rectangle
+    from matplotlib.patheffects import withStroke
 
     look = Look(options, title, Rectangle)
     if totals is None:
@@ -75,12 +82,12 @@ def stacked_bars(
     panels.label_left("Share of variance" if totals is None else "Contribution")
     labels = list(dict.fromkeys(label for frame in frames.values() for label in frame))
     given = style.pop("color", None)
-    colours = (
-        palette(len(labels))
-        if given is None
-        else np.resize(np.array(given, object), len(labels))
-    )
-    colour_of = dict(zip(labels, colours, strict=True)) | {"others": "0.92"}
+    looks = fills(len(labels))
+    if given is not None:
+        colours = np.resize(np.array(given, object), len(labels))
+        looks = [{"color": each, "linewidth": 0} for each in colours]
+    look_of = dict(zip(labels, looks, strict=True))
+    look_of["others"] = {"color": "0.75", "linewidth": 0}
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         frame = frame[look.during(frame.index)]
         x = time_axis(frame.index)
@@ -88,7 +95,7 @@ def stacked_bars(
         for label, series in frame.items():
             values = series.to_numpy()
             up, down = np.maximum(values, 0), np.minimum(values, 0)
-            fill = {"color": colour_of[label], "linewidth": 0, **style}
+            fill = {**look_of[label], **style}
             if totals is None:
                 fill = {"width": 0.85, **fill}
                 artist = panel.bar(x, values, bottom=above, **fill)[0]
@@ -102,12 +109,14 @@ def stacked_bars(
         else:
             total = totals[heading].loc[frame.index]
             (line,) = panel.plot(x, total.to_numpy(), color="black", linewidth=0.8)
+            line.set_path_effects([withStroke(linewidth=2, foreground="white")])
             name(line, str(total.name))
         panels.head(panel, heading)
         panel.margins(x=0.005)
         tidy_x_axis(panel, frame.index)
     if totals is None:
-        panels.label_bottom("Horizon")
+        texts = [horizon_axis(panel, len(x), a_year) for panel in panels.axes]
+        panels.label_bottom(texts[0])
     return panels.finish(notes)
 
 
@@ -131,7 +140,10 @@ def correlograms(
     lags = np.arange(len(values)) + first
     series = values.reshape(len(values), -1).T
     for panel, heading, heights in zip(panels.axes, headings, series, strict=True):
-        name(panel.axhspan(-bound, bound, color="0.88", zorder=0), "±2 / √n")
+        name(
+            panel.axhspan(-bound, bound, color="0.88", zorder=0),
+            "95% range of white noise",
+        )
         panel.vlines(lags, 0, heights, **{"linewidth": 3, **style})
         panel.axhline(0, **ZERO_LINE)
         panels.head(panel, heading)
@@ -158,23 +170,24 @@ def along_lam(
         [f.abs().mean() / (f.abs().mean().max() or 1) for f in frames.values()]
     )
     largest = sizes.groupby(level=0, sort=False).max().nlargest(10).index
-    colour_of = dict(zip(largest, palette(len(largest)), strict=True))
+    looks = zip(largest, palette(len(largest), True), cycle(DASHES[:3]), strict=False)
+    look_of = {label: {"color": x, "linestyle": y} for label, x, y in looks}
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         for label, series in frame.items():
-            grey = {"color": "0.8", "zorder": 1, "linewidth": 0.8}
-            own = {"color": colour_of[label]} if label in colour_of else grey
+            grey: Keywords = {"color": "0.8", "zorder": 1, "linewidth": 0.8}
+            own = look_of.get(label, grey)
             (line,) = panel.plot(
                 frame.index, series.to_numpy(), **{**own, **look.style}
             )
-            if label in colour_of and len(largest) > 1:
+            if label in look_of and len(largest) > 1:
                 name(line, look.rename(label))
         if chosen is not None:
             marker = panel.axvline(chosen, color="0.3", linestyle="--", linewidth=1)
-            name(marker, f"chosen: {chosen:.4g}")
+            name(marker, f"Chosen penalty: {chosen:.4g}")
         panel.set_xscale("log" if frame.index.min() > 0 else "symlog")
         panels.head(panel, heading)
         panel.set_ylabel(for_plot(y_label))
-    panels.label_bottom("lam")
+    panels.label_bottom("Penalty λ")
     return panels.finish()
 
 

@@ -6,7 +6,7 @@ import html
 import io
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, repeat
 from pathlib import Path
 
 import numpy as np
@@ -17,10 +17,19 @@ from statsmodels.iolib.table import Row, SimpleTable
 from varx_ridge._checks import as_list
 from varx_ridge._types import FilePath
 from varx_ridge.report.escaping import display_width, for_spreadsheet
-from varx_ridge.report.latex import for_paper, prose, without_packages
-from varx_ridge.report.numbers import composite, number, with_one_precision
+from varx_ridge.report.folding import continued
+from varx_ridge.report.latex import for_paper, without_packages
+from varx_ridge.report.latex_columns import prose
+from varx_ridge.report.numbers import (
+    column_decimals,
+    composite,
+    fewest_decimals,
+    number,
+    with_decimals,
+)
 
 WIDTH = 78
+_MAX_SHARED = 4  # decimals
 _CENTRED = 'style="text-align:center"'
 _HANGING = "display:inline-block;width:1.5em;text-align:left"
 
@@ -45,12 +54,13 @@ class Table(SimpleTable):  # type: ignore[misc]
         is_centred: bool = False,
         errors: int | None = None,  # the column whose precision all numbers take
         is_stacked: bool = False,  # whether the first column names parts in other units
+        is_continued: bool = False,  # whether it has more columns of the table before
     ) -> None:
         super().__init__([*([] if header is None else [header]), *rows], title=title)
         self._heading = None if header is None else self[0]
         self.left, self.footer = left, footer
         self.groups, self.rule = groups, rule
-        self.hangs, self.is_centred = hangs, is_centred
+        self.hangs, self.is_centred, self.is_continued = hangs, is_centred, is_continued
         self._errors, self._is_stacked = errors, is_stacked
 
     # Cells are read when the table prints, so that statsmodels' ways to edit them work.
@@ -109,13 +119,41 @@ class Table(SimpleTable):  # type: ignore[misc]
         )
 
     def evened(self, digits: int | None = None) -> "Table":
-        # For papers and pages: one precision in each column, or in each stacked part.
+        # For papers and pages: one precision in each column. Stacked parts keep their
+        # own only if one of them has very small numbers.
+        parts = [
+            list(x) for _, x in groupby(self.body, lambda x: x[0] * self._is_stacked)
+        ]
+        chosen = [
+            column_decimals(list(zip(*x, strict=True)), self._errors) for x in parts
+        ]
+        if digits is not None:
+            chosen = [[digits] * self.width] * len(parts)
+        elif all(x is not None and x <= _MAX_SHARED for each in chosen for x in each):
+            chosen = [[max(x) for x in zip(*chosen, strict=True)]] * len(parts)
+        return self.with_cells(
+            list(map(with_decimals, row, decimals, repeat(digits is not None)))
+            for rows, decimals in zip(parts, chosen, strict=True)
+            for row in rows
+        )
+
+    def terse(self) -> "Table":
+        # With no more decimals than papers need, where it is too wide otherwise.
+        decimals = list(map(fewest_decimals, zip(*self.body, strict=True)))
+        rows = (list(map(with_decimals, x, decimals, repeat(True))) for x in self.body)
+        return self.with_cells(rows)
+
+    def with_cells(
+        self,
+        rows: Iterable[Sequence[str]],
+        header: Sequence[Sequence[str]] | None = None,
+        flat_groups: Sequence[Sequence[str]] = (),
+    ) -> "Table":
         table = copy.copy(self)
-        del table[len(self.header) :]
-        for _, rows in groupby(self.body, lambda row: row[0] * self._is_stacked):
-            columns = [list(column) for column in zip(*rows, strict=True)]
-            columns = with_one_precision(columns, digits, self._errors)
-            list.extend(table, map(Row, zip(*columns, strict=True)))
+        table[:] = map(Row, [*(self.header if header is None else header), *rows])
+        table._heading = table[0] if self.header else None  # noqa: SLF001
+        for texts in flat_groups:
+            table.groups = [(text, len(list(run))) for text, run in groupby(texts)]
         return table
 
     def _hung(self, cell: str) -> tuple[str, str]:
@@ -270,7 +308,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         return without_packages(self, center)
 
     @property
-    def _flat_groups(self) -> list[list[str]]:
+    def flat_groups(self) -> list[list[str]]:
         row = [text for text, span in self.groups for _ in range(span)]
         return [row] if row else []
 
@@ -300,7 +338,7 @@ class Table(SimpleTable):  # type: ignore[misc]
         title, footer = (
             [[line] for line in text.splitlines()] for text in (self.title, self.footer)
         )
-        return _csv([*title, *self._flat_groups, *self.header, *self.body, *footer])
+        return _csv([*title, *self.flat_groups, *self.header, *self.body, *footer])
 
 
 class Report(Summary):  # type: ignore[misc]
@@ -309,11 +347,13 @@ class Report(Summary):  # type: ignore[misc]
     def __init__(self, tables: Iterable[Table], notes: Sequence[str] = ()) -> None:
         super().__init__()
         self.tables = list(tables)
-        self.extra_txt = "\n".join(notes) or None
+        self._notes = {str(note): note for note in notes}
+        self.extra_txt = "\n".join(filter(None, notes)) or None
 
     @property
     def notes(self) -> list[str]:
-        return self.extra_txt.splitlines() if self.extra_txt else []
+        lines = self.extra_txt.splitlines() if self.extra_txt else []
+        return [self._notes.get(line, line) for line in lines]
 
     @property
     def summary(self) -> str:
@@ -401,7 +441,8 @@ class Report(Summary):  # type: ignore[misc]
             The caption is plain text, and by default the table's title. The label is a
             key for references, such as "tab:var".
         notes : str or list of str, optional
-            In place of the table's own, which are in `notes`.
+            In place of the table's own, which are in `notes`. Those lose any advice in
+            Python here.
         digits : int, optional
             The decimals of estimates. By default each column gets what suits it.
         long : bool, optional
@@ -419,6 +460,7 @@ class Report(Summary):  # type: ignore[misc]
         % Needs \usepackage{booktabs,longtable}
         """
         shown = self.notes if notes is None else [str(x) for x in as_list(notes) if x]
+        shown = [self._notes.get(note, note) for note in shown]
         text = for_paper(self.tables, shown, caption, label, digits, long)
         if path is not None:
             Path(path).write_text(text, "utf-8")
@@ -466,11 +508,12 @@ def frame_tables(
         part = frame.iloc[:, start : start + most]
         cells = part.itertuples(index=False, name=None)
         rows = [[*x, *map(cell, row)] for x, row in zip(labels, cells, strict=True)]
-        heading = title + " (continued)" * bool(start)
+        heading = continued(title) if start else title
         header = [*corner, *map(str, part.columns)]
         place = None if errors is None else len(corner) + errors
         left, is_stacked = range(len(corner)), len(corner) > 1
         table = Table(rows, header, heading, left, errors=place, is_stacked=is_stacked)
+        table.is_continued = bool(start)
         tables.append(table)
     return tables
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from statsmodels.tsa.api import VAR
 
 import varx_ridge as vr
-from tests.helpers import A1, IMPACT, close, dated, simulate
+from tests.helpers import A1, IMPACT, close, dated, economy, simulate
 
 PATH = [1.0, 1.5, 1.0]
 
@@ -95,8 +96,6 @@ def test_a_wild_path_warns_and_an_impossible_one_is_refused(data):
     ]:
         with pytest.raises(vr.InputError, match=message):
             results.get_forecast(3, **options)
-    with pytest.raises(vr.InputError, match="no structural shocks"):
-        vr.AutoVARX(data, lags=1).fit().get_forecast(3, given={"b": PATH}, shocks="b")
 
 
 def test_a_shock_that_may_miss_the_series_warns_and_keeps_an_error(data):
@@ -156,3 +155,50 @@ def test_explosive_draws_of_a_logged_series_leave_the_inner_bands(levels):
         outer = effect.summary_frame(0.001, "realgdp").iloc[-1]
     assert inner[["mean_ci_lower", "mean_ci_upper"]].abs().max() < 20
     assert outer["mean_ci_upper"] == -outer["mean_ci_lower"] == np.inf
+
+
+def test_a_pools_policy_is_its_baseline_plus_the_effect_in_a_fit_for_inference(data):
+    auto = vr.AutoVARX(data, lags=1, seasonal=False).fit()
+    fit = vr.RidgeVARX(data, lags=1).fit(lam="inference")
+    moves, effects = np.array([0.3, 0.5, np.nan, 0.2]), []
+    for results in (auto, fit):
+        base = results.get_forecast(4)
+        path = {"b": base.predicted_mean["b"].to_numpy() + moves}
+        scenario = results.get_forecast(4, given=path, shocks="b")
+        effects.append([scenario.relative_to(base).predicted_mean, scenario.shocks])
+    close(effects[0][0], effects[1][0])
+    close(effects[0][1], effects[1][1])
+    scenario = auto.get_forecast(3, given={"b": PATH}, shocks="b")
+    assert any("baseline plus the policy's effect" in x for x in scenario.notes)
+    close(scenario.draws(5)[..., 1], [PATH] * 5)
+    soft = auto.get_forecast(3, given={"b": PATH}, given_sd=0.2, shocks="b")
+    assert soft.draws(4000, rng=0)[..., 1].std(axis=0) == pytest.approx(0.2, rel=0.05)
+
+
+def test_a_pools_policy_has_the_law_of_paths_that_are_steered_slowly():
+    data = dated(simulate(1, 3000), "M", "1750-01")
+    scenario = (
+        vr.AutoVARX(data, lags=1, seasonal=False)
+        .fit()
+        .get_forecast(3, given={"b": PATH}, shocks="b", volatility=False)
+    )
+    shocks = np.random.default_rng(0).standard_normal((3, 20_000, 3))
+    fit = VAR(data.to_numpy()).fit(1)
+    impact = np.linalg.cholesky(fit.sigma_u)
+    truth = steered(fit.coefs[0], fit.intercept, impact, data.to_numpy()[-1], shocks)
+    drawn = scenario.draws(20_000, rng=0)
+    assert drawn.mean(axis=0) == pytest.approx(truth.mean(axis=0), abs=0.1)
+    assert drawn.std(axis=0) == pytest.approx(truth.std(axis=0), rel=0.06, abs=1e-9)
+
+
+def test_what_a_pools_policy_cannot_do_is_refused(data):
+    ragged = vr.AutoVARX(data.assign(b=data["b"][:-1]), lags=1).fit()
+    for options, message in [
+        ({"given": {"a": PATH}}, "cannot meet"),
+        ({}, "needs a path"),
+        ({"given": {"b": {data.index[-1]: 1.0}}}, "starts after the data"),
+    ]:
+        with pytest.raises(vr.InputError, match=message):
+            ragged.get_forecast(3, shocks="b", **options)
+    with pytest.raises(vr.InputError, match="one frequency"):
+        vr.AutoVARX(economy()).fit().get_forecast(2, given={"rate": [5]}, shocks="rate")

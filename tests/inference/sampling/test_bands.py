@@ -75,6 +75,7 @@ def test_cumulative_errband_sums_the_draws():
 
 
 @pytest.mark.filterwarnings("ignore:.*near a unit root:varx_ridge.CoverageWarning")
+@pytest.mark.filterwarnings("ignore::varx_ridge.ArgumentWarning")
 def test_kilians_correction_moves_a_persistent_root_up():
     irf = RidgeVARX(simulate(0, 60, np.array([[0.8]]), np.eye(1))).fit(lam=0).irf(1)
     plain, corrected = (

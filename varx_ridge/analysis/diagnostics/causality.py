@@ -5,6 +5,7 @@ from typing import get_args
 import numpy as np
 
 from varx_ridge._checks import choice
+from varx_ridge._notes import Code, Note, joined
 from varx_ridge._types import CausalityMethod, Names
 from varx_ridge.analysis.cautions import (
     INVERSE_VARIANCES,
@@ -52,8 +53,11 @@ def granger_test(
         covariance = fitted.uncertainty.covariance()
         if estimate.is_shrunk:
             notes.append(
-                "This tests the shrunken coefficients, and does not hold its level. "
-                "method='refit' does."
+                Note(
+                    "This tests the shrunken coefficients, and does not hold its "
+                    "level.",
+                    Code(" method='refit' does."),
+                )
             )
     statistic, count = wald_zero(covariance, columns, equations)
     is_f = choice(str(kind).lower(), "kind", ("f", "wald")) == "f"
@@ -74,8 +78,11 @@ def granger_test(
         inflation = rows / max(rows - len(equations) - 1, 1e-3)
         if 2 * mean_shift(inflation, count) > MAX_MEAN_SHIFT:
             notes.append(
-                f"This form takes Sigma as known, though it rests on {rows:.0f} "
-                "residual rows, and rejects too often. Pass kind='f', adjusted=True."
+                Note(
+                    f"This form takes Sigma as known, though it rests on {rows:.0f} "
+                    "residual rows, and rejects too often.",
+                    Code(" Pass kind='f', adjusted=True."),
+                )
             )
             warn(notes[-1], CoverageWarning)
     if estimate.weighting.inverse_variances:
@@ -85,13 +92,15 @@ def granger_test(
         notes.append(caution)
     if current := layout.series[columns[layout.lag[columns] == 0]].tolist():
         notes.append(
-            "The test counts the same-period effect of "
-            f"{listing(_named(fitted, current))}, which is not Granger causality. For "
-            "that, fit with exog_lags such as [1, 2]."
+            Note(
+                "The test counts the same-period effect of "
+                f"{listing(_named(fitted, current))}, which is not Granger causality.",
+                Code(" For that, fit with exog_lags such as [1, 2]."),
+            )
         )
     groups = _named(fitted, sources), _named(fitted, equations)
     test = CausalityTest(*groups, *verdict(statistic, df, signif), method=kind)
-    test.note = " ".join(notes)
+    test.note = joined(notes)
     return test
 
 
@@ -109,9 +118,10 @@ def instantaneous_test(
     else:
         found = instantaneous_causality(fit.sample_sigma, fit.nobs, first, second)
         if mean_shift(fit.nobs / rows, found[1]) > MAX_MEAN_SHIFT:
-            note = (
+            note = Note(
                 f"This form counts {fit.nobs} rows where the fit leaves {rows:.0f}, "
-                "and rejects too often. Pass adjusted=True."
+                "and rejects too often.",
+                Code(" Pass adjusted=True."),
             )
             warn(note, CoverageWarning)
     groups = _named(fitted, first), _named(fitted, second)

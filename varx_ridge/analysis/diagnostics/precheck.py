@@ -16,6 +16,7 @@ from varx_ridge.data.properties.unit_roots import adf_sequence, kpss_pvalue, lon
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.transforms import DIFFERENCES
 from varx_ridge.errors import InputError, listing
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.numbers import number
 from varx_ridge.report.plots import lines
 from varx_ridge.report.tables import Report, Table
@@ -32,7 +33,7 @@ _TERMS = {
 }
 
 
-class Precheck:
+class Precheck(Displayed):
     """Each series' order of integration, from `adf_precheck`.
 
     Attributes
@@ -198,6 +199,12 @@ class Precheck:
             for name, values, order in series
         }
         return lines(frames, "Series as the pre-check would difference them", **options)
+
+    def _overview(self) -> Report:
+        return self.summary()
+
+    def _label_names(self) -> list[str]:
+        return self._sample.all_names
 
 
 def adf_precheck(

@@ -11,6 +11,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import Code, Note
 from varx_ridge._parallel import one_blas_thread
 from varx_ridge._types import Array, Seed
 from varx_ridge.analysis.cautions import MAX_MEAN_SHIFT, mean_shift
@@ -115,9 +116,10 @@ class ResidualTests:
         # Fitting inflates the statistic by about the share of rows that it absorbs.
         moved = mean_shift(1 / (1 - float(fit.share_fitted.mean())), df)
         if moved > MAX_MEAN_SHIFT:
-            test.note = (
+            test.note = Note(
                 f"With {fit.edf.mean():.0f} regressors on {fit.nobs} rows the "
-                "chi-squared p-value may be far off. Pass repl=200 to simulate it."
+                "chi-squared p-value may be far off.",
+                Code(" Pass repl=200 to simulate it."),
             )
             if moved > 5 * MAX_MEAN_SHIFT:
                 warn(test.note, CoverageWarning)

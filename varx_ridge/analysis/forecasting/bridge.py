@@ -12,11 +12,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from typing_extensions import Self
 
+from varx_ridge._notes import Note, named
 from varx_ridge._types import Array
 from varx_ridge.analysis.forecasting.distribution import PathSource
 from varx_ridge.analysis.forecasting.pool import Pool
 from varx_ridge.data.mixed import Nesting, adjective
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import InputError
 from varx_ridge.inference.forecasting.benchmarking import benchmarked
 
 
@@ -190,9 +191,11 @@ class Bridge(PathSource):
                 f"latest are for {fast.sample.calendar.label(-1)}."
             )
         if names := [*fast.given_names, *slow.given_names]:
-            notes["conditions"] = (
-                f"Conditional on given values of {listing(names)}. All shocks adjust "
-                "to meet them, so this is not the effect of a policy."
+            notes["conditions"] = Note(
+                "Conditional on given values of ",
+                named(names),
+                ". All shocks adjust "
+                "to meet them, so this is not the effect of a policy.",
             )
         current = slow.is_given[: max(begun + 1 - len(slow.past), 0)]
         if np.delete(current, self._nesting.columns, axis=1).any():

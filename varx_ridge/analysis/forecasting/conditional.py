@@ -1,5 +1,6 @@
 """One VAR carried forward: its expected path, its errors, and draws of its future."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from varx_ridge._types import Array, Data, Given, Mask
 from varx_ridge.analysis.system import System
 from varx_ridge.data.future import build_future
 from varx_ridge.data.layout import TREND_TERMS
+from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import (
     InputError,
@@ -49,6 +51,11 @@ class ForecastRequest:
     policy: Policy | None = None
     volatile_shocks: type[VolatileShocks] = VolatileShocks
     bridged: Array | None = None  # (T + steps, K): what another forecast says, or NaN
+
+    def baseline(self) -> "ForecastRequest":
+        """The same without a scenario, and safe from later edits to exog."""
+        exog = copy.deepcopy(self.exog)
+        return replace(self, exog=exog, given=None, given_sd=None, policy=None)
 
 
 class ConditionalForecast:
@@ -91,26 +98,13 @@ class ConditionalForecast:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Why a policy scenario should not be believed."""
-        if self.policy is None:
+        if self.policy is None or self.shocks is None:
             return []
-        warnings = [self._implausibility]
-        if (share := self._explosive_share()) > _MAX_EXPLOSIVE:
-            warnings.append(
-                f"Under {share:.0%} of the plausible impacts, each shock calls for a "
-                "larger one to offset it, so they hold the path only by growing "
-                "without bound. The outer intervals are then very wide. Fix fewer "
-                "periods, or use a shock that surely moves the series on impact."
-            )
-        return list(filter(None, warnings))
-
-    def _explosive_share(self) -> float:
-        """Of the drawn impacts, those under which the shocks keep growing."""
-        if not (self.policy and self.draws_impacts):
-            return 0.0
+        impacts = list(self.policy.drawn) if self.draws_impacts else []
         with np.errstate(over="ignore", invalid="ignore"):
-            growth = [self.error_path.shock_growth(x) for x in self.policy.drawn]
-        return 1 - float(np.less_equal(growth, _MAX_GROWTH).mean())
+            growth = np.array([self.error_path.shock_growth(x) for x in impacts] or [1])
+        count = (~np.isnan(self.future.given[-self.future.steps :])).sum()
+        return policy_warnings(self.shocks, count, growth)
 
     @cached_property
     def shocks(self) -> pd.DataFrame | None:
@@ -122,24 +116,6 @@ class ConditionalForecast:
         shocks = innovations @ np.linalg.pinv(self.policy.impact.T / scale)
         return pd.DataFrame(
             shocks, self.future.calendar.index[-steps:], self.policy.names
-        )
-
-    @property
-    def _implausibility(self) -> str:
-        assert self.shocks is not None
-        shocks, steps = self.shocks.to_numpy(), self.future.steps
-        count = (~np.isnan(self.future.given[-steps:])).sum()
-        probability = special.chdtrc(count, (shocks**2).sum())
-        row, column = np.unravel_index(np.abs(shocks).argmax(), shocks.shape)
-        if abs(shocks[row, column]) <= _MAX_SHOCK and probability >= _MIN_PROBABILITY:
-            return ""
-        date = self.future.calendar.label(int(self.future.rows[row - steps]))
-        odds = "below 0.1%" if probability < 0.001 else f"of {probability:.1%}"
-        return (
-            f"The scenario takes a {self.shocks.columns[column]} shock of "
-            f"{shocks[row, column]:.3g} standard deviations at {date}, and shocks this "
-            f"large together have a probability {odds}. People would notice such a "
-            "change of policy, and the coefficients might not hold. Try a milder path."
         )
 
     def level_sd(self) -> Array:
@@ -375,3 +351,30 @@ class ConditionalForecast:
             self.policy.impact if self.policy else None,
             rows - future.steps,
         )
+
+
+def policy_warnings(shocks: pd.DataFrame, count: int, growth: Array) -> list[str]:
+    """Why the shocks that meet `count` values should not be believed.
+
+    `growth` is `shock_growth` under each plausible impact.
+    """
+    values, found = shocks.to_numpy(), []
+    probability = special.chdtrc(count, (values**2).sum())
+    row, column = np.unravel_index(np.abs(values).argmax(), values.shape)
+    if abs(values[row, column]) > _MAX_SHOCK or probability < _MIN_PROBABILITY:
+        odds = "below 0.1%" if probability < 0.001 else f"of {probability:.1%}"
+        found.append(
+            f"The scenario takes a {shocks.columns[column]} shock of "
+            f"{values[row, column]:.3g} standard deviations at "
+            f"{date_label(shocks.index[row])}, and shocks this large together have a "
+            f"probability {odds}. People would notice such a change of policy, and the "
+            "coefficients might not hold. Try a milder path."
+        )
+    if (share := 1 - (growth <= _MAX_GROWTH).mean()) > _MAX_EXPLOSIVE:
+        found.append(
+            f"Under {share:.0%} of the plausible impacts, each shock calls for a "
+            "larger one to offset it, so they hold the path only by growing without "
+            "bound. The outer intervals are then very wide. Fix fewer periods, or use "
+            "a shock that surely moves the series on impact."
+        )
+    return found

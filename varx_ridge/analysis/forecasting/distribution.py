@@ -1,6 +1,7 @@
 """Series whose past is known and whose last rows are forecast, and can be drawn."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,16 @@ from varx_ridge.errors import InputError
 from varx_ridge.inference.forecasting.marginals import NormalMarginals
 
 
+@dataclass(frozen=True)
+class Unit:
+    """What one series' numbers are."""
+
+    measures: tuple[str, ...] = ()  # what was done to the series, first things first
+    short: str = ""  # for a row or a panel, such as "% y/y"
+    axis: str = "Level"
+    is_in_per_cent: bool = False
+
+
 class PredictiveDistribution:
     """The calendar has the rows of `past` and then those of `mean`."""
 
@@ -24,9 +35,9 @@ class PredictiveDistribution:
     mean: Array  # (r, K), the point forecasts
     observed: Mask  # (r, K): where `mean` is data, at a ragged end
     steps: int  # how many of the r rows reach beyond the sample
-    measures: tuple[str, ...] = ()  # what was done to the series, first things first
-    unit = "Original units"
-    is_in_per_cent = False
+    units: list[Unit]
+    has_variance = True  # false if a ratio is among the causes of its draws
+    shocks: pd.DataFrame | None = None  # those that a policy scenario takes
     notes: dict[str, str]  # by topic
     sources: tuple["PathSource", ...]  # one, or for a difference several
 
@@ -71,9 +82,7 @@ class PathSource(PredictiveDistribution):
     """
 
     has_estimation_error = True
-    has_variance = True  # false if a ratio is among the causes of its draws
     is_symmetric = True  # on the scale of its logs, where it has them
-    shocks: pd.DataFrame | None = None  # those that a policy scenario takes
 
     def __init__(self, sample: Sample, calendar: Calendar, mean: Array) -> None:
         self.sample, self.calendar, self.mean = sample, calendar, mean
@@ -83,7 +92,7 @@ class PathSource(PredictiveDistribution):
         self.observed[: -self.steps] = ~np.isnan(sample.endog[start:])
         self.transforms = sample.endog_transforms
         self.is_logged = np.array([bool(each.base) for each in self.transforms])
-        self.sources, self.notes = (self,), {}
+        self.sources, self.notes, self.units = (self,), {}, [Unit()] * mean.shape[1]
 
     @property
     def numbers(self) -> int:

@@ -1,9 +1,10 @@
-"""Forecasts and scenarios: their intervals, draws, tables and fan charts."""
+"""Forecasts and scenarios: their growth rates and effects, tables and fan charts."""
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import TYPE_CHECKING, Generic
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,39 +13,46 @@ from typing_extensions import Unpack
 from varx_ridge._checks import (
     flag,
     fraction,
-    generator,
     integer,
-    is_integer,
-    is_number,
     significance_levels,
 )
-from varx_ridge._types import Aggregation, Array, FrameT, Levels, LineLook, Names, Seed
+from varx_ridge._types import (
+    Aggregation,
+    ByName,
+    FrameT,
+    Levels,
+    LineLook,
+    Mask,
+    Names,
+)
 from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
 from varx_ridge.analysis.forecasting.measures import (
     Aggregate,
     Change,
     Difference,
     Growth,
+    are_amounts,
 )
-from varx_ridge.analysis.labels import Labels
+from varx_ridge.analysis.forecasting.values import ForecastValues
 from varx_ridge.data.time.labels import date_label
-from varx_ridge.errors import DataWarning, ExplosiveWarning, InputError, listing, warn
-from varx_ridge.inference.forecasting.marginals import Marginals, SimulatedMarginals
-from varx_ridge.report.band_plots import fan_chart
+from varx_ridge.errors import (
+    InputError,
+    holding_warnings,
+    listing,
+)
+from varx_ridge.report.band_plots import calm_history, fan_chart
+from varx_ridge.report.briefing import briefing_tables
+from varx_ridge.report.naming import renamer
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
 
 if TYPE_CHECKING:
-    from collections.abc import Hashable
-
     from matplotlib.figure import Figure
 
-# The ends of a 95% interval then have errors of 0.06 to 0.03 standard deviations.
-_MIN_DRAWS, _MAX_DRAWS, _NUMBERS_TO_DRAW = 2000, 10_000, 4_000_000
-_MAX_MULTIPLE = 50  # of the data's largest size; beyond it, intervals get a warning
+_Measuring = Callable[[PredictiveDistribution], PredictiveDistribution]
 
 
-class Forecast(Generic[FrameT]):
+class Forecast(ForecastValues[FrameT]):
     """Forecasts with their distribution, from ``results.get_forecast(steps)``.
 
     Numbers are in the original units, (steps, K), and labelled if the data were.
@@ -61,185 +69,9 @@ class Forecast(Generic[FrameT]):
     names : list of str
     """
 
-    def __init__(
-        self,
-        distribution: PredictiveDistribution,
-        repl: int | None = None,
-        rng: Seed = None,
-        is_nowcast: bool = False,
-    ) -> None:
-        self.distribution, self._is_nowcast = distribution, is_nowcast
-        self._source = distribution.sources[0]
-        if repl is None:
-            fit = _NUMBERS_TO_DRAW // self._source.numbers
-            repl = min(max(fit, _MIN_DRAWS), _MAX_DRAWS)
-        self._repl = integer(repl, "repl", 2)
-        # One seed for all measures, so that their tables and plots agree.
-        seed = 0 if rng is None else rng
-        is_plain = is_integer(seed) and seed >= 0
-        self._seed = int(seed if is_plain else generator(seed).integers(2**63))  # type: ignore[arg-type]
-        self._sample = distribution.sample
-        self._labels = Labels[FrameT, object](distribution.sample)
-        self._index = distribution.calendar.index[len(distribution.past) :]
-        ragged = len(self._index) - distribution.steps
-        if is_nowcast and not ragged:
-            raise InputError(
-                "There is no nowcast: the last of these periods is complete."
-            )
-        self._rows = slice(ragged) if is_nowcast else slice(ragged, None)
-        self.dates = self._index[self._rows]
-        self.names = list(distribution.sample.names)
-
-    @property
-    def predicted_mean(self) -> FrameT:
-        """The point forecasts."""
-        self._warn_of_gaps()
-        return self._labels.frame(self._mean[self._rows], self.dates)
-
-    @property
-    def se_mean(self) -> FrameT:
-        """Standard errors of the forecasts; after logs, to first order.
-
-        Where they come from draws, a logged series gets a quarter of its 95% interval.
-        A policy scenario may have no variance, and gets half its 68% interval.
-        """
-        self._warn_of_gaps()
-        return self._labels.frame(self.marginals.sd[self._rows], self.dates)
-
-    @property
-    def filled(self) -> pd.DataFrame:
-        """The incomplete last rows of the data, completed by conditioning."""
-        rows = slice(-self.distribution.steps)
-        values = self._mean[rows]
-        return pd.DataFrame(values, self._index[rows], self._sample.columns, copy=True)
-
-    @property
-    def shocks(self) -> pd.DataFrame:
-        """The shocks that a policy scenario takes, by date, in standard deviations."""
-        if self._source.shocks is None:
-            raise InputError(
-                "Only a policy scenario has shocks. See shocks= in get_forecast."
-            )
-        return self._source.shocks.copy()
-
-    @property
-    def notes(self) -> list[str]:
-        """What a reader of these numbers should know."""
-        return self._notes(list(range(len(self.names))))
-
-    @cached_property
-    def marginals(self) -> Marginals:
-        distribution, source = self.distribution, self._source
-        return distribution.normal_marginals() or SimulatedMarginals(
-            distribution.draws(self._repl, generator(self._seed)),
-            source.is_logged,
-            not source.has_variance,
-        )
-
-    @cached_property
-    def _mean(self) -> Array:
-        mean, is_skewed = self.distribution.mean, self.distribution.skewed()
-        if not is_skewed.any():
-            return mean
-        return np.where(is_skewed, self.marginals.quantiles(np.array([0.5]))[0], mean)
-
-    def conf_int(self, alpha: float = 0.05) -> FrameT:
-        """Forecast intervals.
-
-        Parameters
-        ----------
-        alpha : float, default 0.05
-            One minus the coverage: 0.05 gives 95% intervals.
-
-        Returns
-        -------
-        DataFrame or ndarray, (steps, 2 K)
-            A row for each date. Every "lower" column comes first, then every "upper"
-            one, named as in "lower infl".
-
-        Examples
-        --------
-        >>> ends = res.get_forecast(4).conf_int(alpha=0.1)
-        >>> ends[["lower unemp", "upper unemp"]].iloc[0].round(1).tolist()
-        [9.2, 10.0]
-        """
-        self._warn_of_gaps()
-        every = list(range(len(self.names)))
-        lower, upper = self._ends([fraction(alpha, "alpha")], every)[0]
-        ends = np.hstack([lower, upper])[self._rows]
-        columns = [
-            f"{side} {name}" for side in ("lower", "upper") for name in self.names
-        ]
-        return self._labels.frame(ends, self.dates, columns)
-
-    def draws(self, n: int = 2000, *, rng: Seed = None) -> Array:
-        """Joint paths from the distribution behind the intervals.
-
-        Parameters
-        ----------
-        n : int, default 2000
-            The number of paths.
-        rng : int or Generator, optional
-            The seed. Without it, every call draws anew.
-
-        Returns
-        -------
-        ndarray, (n, steps, K)
-            The paths, in the units of this forecast.
-
-        Examples
-        --------
-        >>> res.get_forecast(4).draws(100, rng=0).shape
-        (100, 4, 3)
-        """
-        self._warn_of_gaps()
-        paths = self.distribution.draws(integer(n, "n", 1), generator(rng))
-        return paths[:, self._rows]
-
-    def probability(
-        self,
-        series: Hashable,
-        *,
-        below: float | None = None,
-        above: float | None = None,
-    ) -> pd.Series:
-        """The probability, by date, of a series lying below, above or between values.
-
-        Parameters
-        ----------
-        series : name
-            One series.
-        below, above : float, optional
-            The limits, in the units of this forecast. Give one, or both for the
-            probability of lying between them.
-
-        Returns
-        -------
-        Series
-            Probabilities from 0 to 1, indexed by date.
-
-        Examples
-        --------
-        >>> res.get_forecast(3).probability("unemp", above=9).round(1).tolist()
-        [1.0, 0.8, 0.5]
-        """
-        (k,) = self._located([series])
-        limits = [limit for limit in (above, below) if limit is not None]
-        if not limits or not all(is_number(x) and not np.isnan(x) for x in limits):
-            raise InputError("probability needs a number in below=, above= or both.")
-        if limits != sorted(limits):
-            raise InputError(
-                f"Nothing is both above {above} and below {below}. For the "
-                "probability outside a range, add those of its two sides."
-            )
-        under = 1.0 if below is None else self.marginals.below(below)
-        probability = under - (
-            0.0 if above is None else self.marginals.below(above, True)
-        )
-        values = np.maximum(np.asarray(probability)[self._rows, k], 0)
-        return pd.Series(values, self.dates, name=self._sample.columns[k])
-
-    def growth(self, periods: int = 1, *, annualize: bool = False) -> Forecast[FrameT]:
+    def growth(
+        self, periods: int = 1, *, annualize: bool = False, series: Names = None
+    ) -> Forecast[FrameT]:
         """Per cent growth over `periods`, reaching back into the data as needed.
 
         Growth from zero or below is left missing: use `change` for rates and balances.
@@ -250,6 +82,8 @@ class Forecast(Generic[FrameT]):
             How many periods back to compare with: 4 is year on year in quarterly data.
         annualize : bool, default False
             Compound the growth to a yearly rate. This needs dates.
+        series : name or list of names, optional
+            Only these. The others stay as they are. The default is all.
 
         Returns
         -------
@@ -263,15 +97,20 @@ class Forecast(Generic[FrameT]):
         >>> growth.predicted_mean["realgdp"].round(1).tolist()
         [2.5, 2.9]
         """
-        return self._of(Growth(self.distribution, periods, bool(annualize)))
+        chosen = self._marked(series)
+        return self._of(
+            partial(Growth, periods=periods, chosen=chosen, annualize=bool(annualize))
+        )
 
-    def change(self, periods: int = 1) -> Forecast[FrameT]:
+    def change(self, periods: int = 1, *, series: Names = None) -> Forecast[FrameT]:
         """Plain differences over `periods`, reaching back into the data as needed.
 
         Parameters
         ----------
         periods : int, default 1
             How many periods back to compare with: 4 is year on year in quarterly data.
+        series : name or list of names, optional
+            Only these. The others stay as they are. The default is all.
 
         Returns
         -------
@@ -283,7 +122,7 @@ class Forecast(Generic[FrameT]):
         >>> res.get_forecast(2).change(4).predicted_mean["unemp"].round(1).tolist()
         [2.7, 1.3]
         """
-        return self._of(Change(self.distribution, periods))
+        return self._of(partial(Change, periods=periods, chosen=self._marked(series)))
 
     def aggregate(self, freq: str, how: Aggregation = "mean") -> Forecast[FrameT]:
         """Figures for whole years or other periods, observed values included.
@@ -305,10 +144,14 @@ class Forecast(Generic[FrameT]):
         >>> res.get_forecast(5).aggregate("Y").dates.astype(str).tolist()
         ['2009', '2010']
         """
-        return self._of(Aggregate(self.distribution, freq, how))
+        return self._of(partial(Aggregate, freq=freq, how=how))
 
     def relative_to(
-        self, baseline: Forecast[object], *, percent: bool = False
+        self,
+        baseline: Forecast[object],
+        *,
+        percent: bool | Literal["auto"] = False,
+        series: Names = None,
     ) -> Forecast[FrameT]:
         """This scenario less a baseline from the same results, or in per cent of it.
 
@@ -320,8 +163,11 @@ class Forecast(Generic[FrameT]):
         baseline : Forecast
             From the same results, with the same steps, and after the same `growth`,
             `change` or `aggregate`.
-        percent : bool, default False
-            Give the difference in per cent of the baseline.
+        percent : bool or "auto", default False
+            Give the difference in per cent of the baseline. "auto" does so for amounts,
+            which are logged or have been above 100, and leaves rates in points.
+        series : name or list of names, optional
+            With ``percent=True``, only these are in per cent.
 
         Returns
         -------
@@ -336,8 +182,17 @@ class Forecast(Generic[FrameT]):
         """
         if not isinstance(baseline, Forecast):
             raise InputError("relative_to takes what get_forecast returns.")
-        pair = self.distribution, baseline.distribution
-        return self._of(Difference(*pair, flag(percent, "percent")))
+        if series is not None and percent is not True:
+            raise InputError(
+                "series= says which differences are in per cent, so it needs "
+                "percent=True. To show some series only, give it to table or plot."
+            )
+        if isinstance(percent, str) and percent == "auto":
+            chosen = are_amounts(self.distribution)
+        else:
+            chosen = self._marked(series) & flag(percent, "percent")
+        difference = Difference(self.distribution, baseline.distribution, chosen)
+        return Forecast(difference, self._repl, self._seed, self._is_nowcast)
 
     def nowcast(self) -> Forecast[FrameT]:
         """The forecast of the sample's own last periods, where they are incomplete.
@@ -356,64 +211,16 @@ class Forecast(Generic[FrameT]):
         >>> fit.get_forecast(1).nowcast().dates.astype(str).tolist()
         ['2009Q3']
         """
-        return Forecast(self.distribution, self._repl, self._seed, is_nowcast=True)
+        return Forecast(self.distribution, self._repl, self._seed, True, self._baseline)
 
-    def summary_frame(self, alpha: float = 0.05, series: Names = None) -> pd.DataFrame:
-        """The forecasts and intervals in statsmodels' four columns.
-
-        Parameters
-        ----------
-        alpha : float, default 0.05
-            One minus the coverage: 0.05 gives 95% intervals.
-        series : name or list of names, optional
-            The series to show. The default is all.
-
-        Returns
-        -------
-        DataFrame
-            The columns mean, mean_se, mean_ci_lower and mean_ci_upper, indexed by date
-            for one series, and otherwise by date and series.
-
-        Examples
-        --------
-        >>> res.get_forecast(4).summary_frame(series="infl").shape
-        (4, 4)
-        """
-        frame = self.to_frame(fraction(alpha, "alpha"), series).set_index(
-            ["date", "series"]
-        )
-        names = {"se": "mean_se", "lower": "mean_ci_lower", "upper": "mean_ci_upper"}
-        frame = frame.drop(columns=["level", "method"]).rename(columns=names)
-        frame = frame.droplevel("series") if len(frame) == len(self.dates) else frame
-        frame.attrs["notes"] = self.notes
-        return frame
-
-    def to_frame(
-        self, alpha: Levels | None = 0.05, series: Names = None
-    ) -> pd.DataFrame:
-        """The forecasts and intervals as a long table.
-
-        Parameters
-        ----------
-        alpha : float, list of float or None, default 0.05
-            One minus the coverage of each interval. None omits the intervals.
-        series : name or list of names, optional
-            The series to show. The default is all.
-
-        Returns
-        -------
-        DataFrame
-            A row for each series, date and level. The columns are date, series and mean
-            and, with intervals, se, lower, upper, level and method.
-
-        Examples
-        --------
-        >>> res.get_forecast(4).to_frame(alpha=[0.05, 0.32]).shape
-        (24, 8)
-        """
-        return self._frame(alpha, self._located(series), self._rows)
-
-    def summary(self, alpha: float = 0.05, series: Names = None) -> Report:
+    def summary(
+        self,
+        alpha: float = 0.05,
+        series: Names = None,
+        *,
+        labels: ByName[str] | None = None,
+        digits: int | None = None,
+    ) -> Report:
         """A table of nowcasts, forecasts and intervals, with notes.
 
         Parameters
@@ -422,6 +229,10 @@ class Forecast(Generic[FrameT]):
             One minus the coverage: 0.05 gives 95% intervals.
         series : name or list of names, optional
             The series to show. The default is all.
+        labels : dict, optional
+            Display names for the series.
+        digits : int, optional
+            The decimals of every number.
 
         Returns
         -------
@@ -445,24 +256,104 @@ class Forecast(Generic[FrameT]):
             raise InputError(
                 "These series have no nowcast: they are observed throughout."
             )
+        rename, (title, captions) = renamer(labels), self._headings(chosen)
+        frame = frame.assign(series=frame["series"].map(captions).map(rename))
+        digits = None if digits is None else integer(digits, "digits")
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
-        tables = frame_tables(table, self._title, errors=1)
-        if self._source.shocks is not None:
-            shocks = self.shocks.rename(index=date_label).rename_axis("date")
+        tables = frame_tables(table, title, digits, errors=1)
+        if self.distribution.shocks is not None:
+            shocks = self.shocks.rename(index=date_label, columns=rename)
             title = "Shocks that the scenario takes (standard deviations)"
-            tables += frame_tables(shocks, title, decimals=2)
-        return Report(tables, self._notes(chosen))
+            tables += frame_tables(shocks.rename_axis("date"), title, decimals=2)
+        return Report(tables, self._notes(chosen, rename))
+
+    def table(
+        self,
+        series: Names = None,
+        *,
+        history: int | None = None,
+        alpha: Levels | None = None,
+        labels: ByName[str] | None = None,
+        digits: int | ByName[int] | None = None,
+    ) -> Report:
+        """A briefing's table: recent outcomes and then forecasts, each in its own unit.
+
+        Parameters
+        ----------
+        series : name or list of names, optional
+            The rows, in this order. The default is all.
+        history : int, optional
+            How many outcomes come first: two by default, and none for an effect.
+        alpha : float or list of float, optional
+            Add the ends of intervals, each with a coverage of one minus this.
+        labels : dict, optional
+            Display names for the series.
+        digits : int or dict, optional
+            The decimals, for all or by series: one by default, more for small numbers.
+
+        Returns
+        -------
+        Report
+            Series down and dates across. It prints, shows in Jupyter, and has
+            `to_latex` and `as_csv`.
+
+        Examples
+        --------
+        >>> report = res.get_forecast(2).change(series="unemp").table(history=1)
+        >>> report.tables[0].header
+        [['', '2009Q3', '2009Q4', '2010Q1']]
+        """
+        whole, chosen = self.distribution, self._sample.locate(series, "series")
+        is_effect, rows = len(whole.sources) > 1, slice(self._rows.stop)
+        count = 2 * (not is_effect) if history is None else integer(history, "history")
+        values = np.vstack([whole.past, self._mean[rows]])[:, chosen]
+        # A ragged period is an outcome for as long as all these series are published.
+        is_known = np.append(whole.observed[rows][:, chosen].all(axis=1), False)
+        known = len(whole.past) + int(is_known.argmin())
+        shown = np.arange(max(known - count, 0), len(values))
+        kinds = np.where(shown < known, "Outcomes", "Nowcast").astype(object)
+        kinds[shown >= len(whole.calendar.index) - whole.steps] = (
+            "Effects" if is_effect else "Forecasts"
+        )
+        if not len(shown):
+            raise InputError(
+                "These series have no nowcast: they are observed throughout."
+            )
+        rename, (title, captions) = renamer(labels), self._headings(chosen)
+        frame = pd.DataFrame(
+            values[shown],
+            [whole.calendar.label(t) for t in shown.tolist()],
+            [rename(x) for x in captions.values()],
+        )
+        intervals = {}
+        if alpha is not None:
+            alphas = sorted(significance_levels(alpha), reverse=True)
+            ends = np.where(whole.observed, np.nan, self._ends(alphas, chosen))
+            blank = np.full((*ends.shape[:2], *whole.past.shape), np.nan)
+            ends = np.concatenate([blank, ends], axis=2)[:, :, shown][..., chosen]
+            intervals = {
+                f"{100 * (1 - x):g}%": y for x, y in zip(alphas, ends, strict=True)
+            }
+        decimals = [self._digits(digits).get(k) for k in chosen]
+        tables = briefing_tables(frame, list(kinds), intervals, title, decimals)
+        skipped = ("ragged", "medians", *["intervals"] * (alpha is None))
+        notes = self._published(chosen, known, rename)
+        return Report(tables, notes + self._notes(chosen, rename, skipped))
 
     def __repr__(self) -> str:
-        rows = slice(self._rows.stop)
-        table = pd.DataFrame(self._mean[rows], self._index[rows], self.names)
-        heading = [self._title] if self.distribution.measures else []
+        rows, every = slice(self._rows.stop), list(range(len(self.names)))
+        title, captions = self._headings(every)
+        table = pd.DataFrame(self._mean[rows], self._index[rows], [*captions.values()])
+        heading = [title] * any(x.measures for x in self.distribution.units)
         shown = table[~np.asarray(self.distribution.observed[rows].all(axis=1))]
-        gaps = self._gaps(list(range(len(self.names))))  # `notes` may need draws
+        gaps = self._gaps(every)  # `notes` may need draws
         return "\n".join(
             [*heading, repr(shown), *gaps, *self.distribution.notes.values()]
         )
+
+    def _repr_html_(self) -> str:
+        return self.table().as_html()
 
     def plot(
         self,
@@ -470,6 +361,7 @@ class Forecast(Generic[FrameT]):
         *,
         alpha: Levels | None = (0.05, 0.32),
         history: int | None = None,
+        baseline: bool = True,
         **options: Unpack[LineLook],
     ) -> Figure:
         """A fan chart for each series, from its last observed value.
@@ -482,7 +374,10 @@ class Forecast(Generic[FrameT]):
             One minus the coverage of each interval, so 95% and 68% by default. None
             draws no intervals.
         history : int, optional
-            How many past periods to show. The default suits the forecast's length.
+            How many past periods to show. The default suits the forecast's length, and
+            starts after any values, such as 2020's, that would flatten the rest.
+        baseline : bool, default True
+            Whether the chart of a scenario has the forecast without it as a thin line.
         **options
             `ax` (axes, or the figure of another scenario), `label`, `figsize`, `title`,
             `start`, `end`, `labels` (a dict of display names), and `color` or
@@ -502,10 +397,15 @@ class Forecast(Generic[FrameT]):
         is_difference = len(distribution.sources) > 1
         if history is None and look.get("start") is not None:
             history = len(distribution.calendar.index)
-        if history is None:
-            usual = max(5 * distribution.steps, 12 if distribution.measures else 24)
-            history = 1 if is_difference else usual
         frame = self._frame(alpha, chosen, slice(self._rows.stop))
+        if flag(baseline, "baseline") and self._baseline and look.get("ax") is None:
+            with holding_warnings():  # those of the scenario itself have been given
+                other = Forecast[FrameT](self._baseline(), self._repl, self._seed)
+                points = np.vstack([other.filled, np.asarray(other.predicted_mean)])
+            if points.shape == distribution.mean.shape:
+                frame["baseline"] = np.resize(
+                    points[: self._rows.stop, chosen].T, len(frame)
+                )
         index = distribution.calendar.index
         if not distribution.calendar.is_ordered:
             frame["date"] = index.get_indexer(pd.Index(frame["date"]))
@@ -513,105 +413,72 @@ class Forecast(Generic[FrameT]):
         ragged = np.where(distribution.observed, distribution.mean, np.nan)
         data = np.vstack([distribution.past, ragged])
         past = pd.DataFrame(data, index, self.names).iloc[: -distribution.steps, chosen]
+        if history is None:
+            is_plain = not any(distribution.units[k].measures for k in chosen)
+            usual = max(5 * distribution.steps, 24 if is_plain else 12)
+            history = 1 if is_difference else calm_history(past.iloc[-usual:], frame)
         shown = max(integer(history, "history", 1), len(self.filled) + 1)
-        title = self._title + " (ragged end filled by conditioning)" * bool(
-            not distribution.observed[: -distribution.steps, chosen].all()
-        )
+        title, captions = self._headings(chosen)
+        axes = [distribution.units[k].axis for k in chosen]
         return fan_chart(
-            frame, past.iloc[-shown:], title, distribution.unit, is_difference, **look
+            frame, past.iloc[-shown:], title, captions, axes, is_difference, **look
         )
 
-    @property
-    def _title(self) -> str:
-        subject = "Nowcasts" if self._is_nowcast else "Forecasts"
-        measures = ", ".join(self.distribution.measures)
-        return f"{subject}: {measures}" if measures else subject
+    def _headings(self, series: list[int]) -> tuple[str, dict[str, str]]:
+        """A title with what all series share, and their names with any other units."""
+        units = [self.distribution.units[k] for k in series]
+        shared = [x for x in units[0].measures if all(x in u.measures for u in units)]
+        title = "Nowcasts" if self._is_nowcast else "Forecasts"
+        if len(self.distribution.sources) > 1 and len(set(units)) > 1:
+            title = "Differences from the baseline"
+            shared = [x for x in shared if x != units[0].measures[-1]]
+        is_mixed = len(set(units)) > 1
+        captions = {
+            self.names[k]: self.names[k] + f" ({x.short})" * bool(x.short and is_mixed)
+            for k, x in zip(series, units, strict=True)
+        }
+        return ": ".join(filter(None, [title, ", ".join(shared)])), captions
 
-    def _of(self, distribution: PredictiveDistribution) -> Forecast[FrameT]:
-        return Forecast(distribution, self._repl, self._seed, self._is_nowcast)
-
-    def _located(self, series: Names) -> list[int]:
-        chosen = self._sample.locate(series, "series")
-        self._warn_of_gaps(chosen)
-        for message in [] if series is None else self._warnings(chosen):
-            warn(message, DataWarning)
-        return chosen
-
-    def _gaps(self, series: list[int]) -> list[str]:
-        missing = np.isnan(self.distribution.mean[self._rows, series])
-        if not missing.any():
-            return []
-        names = listing(np.array(self.names)[series][missing.any(axis=0)])
-        dates = listing(map(date_label, self.dates[np.asarray(missing.any(axis=1))]), 3)
+    def _published(
+        self, series: list[int], first: int, rename: Callable[[object], str]
+    ) -> list[str]:
+        """Which of the nowcasts' cells, from that row on, are data."""
+        whole = self.distribution
         return [
-            f"There is no figure for {names} at {dates}. It would need a value that "
-            "the data lack, or a per cent of zero or less; for a rate, use change()."
+            f"Already published for {whole.calendar.label(t)}: "
+            f"{listing(rename(self.names[k]) for k in series if seen[k])}."
+            for t, seen in enumerate(whole.observed[: self._rows.stop], len(whole.past))
+            if t >= first and seen[series].any()
         ]
 
-    def _warnings(self, series: list[int]) -> list[str]:
-        is_defined = ~np.isnan(self.distribution.mean[self._rows]).any(axis=0)
-        unstable = (self.distribution.unstable() & is_defined)[series]
-        if not unstable.any():
-            return []
+    def _digits(self, digits: int | ByName[int] | None) -> dict[int, int]:
+        if not isinstance(digits, Mapping):
+            every = [] if digits is None else range(len(self.names))
+            return {k: integer(digits, "digits") for k in every}
+        places = self._sample.locate(list(digits), "digits") if digits else []
+        return {
+            k: integer(x, "digits")
+            for k, x in zip(places, digits.values(), strict=True)
+        }
+
+    def _marked(self, series: Names) -> Mask:
+        return np.isin(range(len(self.names)), self._sample.locate(series, "series"))
+
+    def _of(self, measure: _Measuring) -> Forecast[FrameT]:
+        baseline = self._baseline and partial(_measured, measure, self._baseline)
+        distribution = measure(self.distribution)
+        return Forecast(
+            distribution, self._repl, self._seed, self._is_nowcast, baseline
+        )
+
+    def _label_names(self) -> list[str]:
         return [
-            f"{listing(np.array(self.names)[series][unstable])} may reach zero, so per "
-            "cent figures mean little. For a rate, use change() or a plain difference."
+            *self._sample.all_names,
+            *map(str, getattr(self.distribution.shocks, "columns", [])),
         ]
 
-    def _warn_of_gaps(self, series: list[int] | None = None) -> None:
-        for message in self._gaps(series or list(range(len(self.names)))):
-            warn(message, DataWarning)
 
-    def _notes(self, series: list[int]) -> list[str]:
-        skewed = np.array(self.names)[series][self.distribution.skewed()[series]]
-        drawn = [f"The figures for {listing(skewed)} are the medians of their draws."]
-        own = [*self._gaps(series), *self._warnings(series)]
-        return [*own, *self.distribution.notes.values(), *drawn * bool(len(skewed))]
-
-    def _ends(self, alphas: list[float], series: list[int]) -> Array:
-        """(levels, 2, r, K), with a warning where those of `series` are of no use."""
-        shares = np.array([[alpha / 2, 1 - alpha / 2] for alpha in alphas])
-        ends = self.marginals.quantiles(shares.ravel())
-        limit = _MAX_MULTIPLE * self.distribution.magnitudes()
-        is_explosive = ~(np.abs(ends) < limit).all(axis=0) & ~np.isnan(
-            self.distribution.mean
-        )
-        if (explosive := is_explosive[: self._rows.stop, series]).any():
-            names = np.array(self.names)[series][explosive.any(axis=0)]
-            first = self._index[int(explosive.any(axis=1).argmax())]
-            warn(
-                f"From {date_label(first)}, intervals "
-                f"of {listing(names)} are "
-                f"unbounded, or over {_MAX_MULTIPLE} times the size of anything in the "
-                "data, so they say little. Ask for fewer steps, and check the series' "
-                "transforms and any scenario.",
-                ExplosiveWarning,
-            )
-        return ends.reshape(len(alphas), 2, *ends.shape[1:])
-
-    def _frame(
-        self, alpha: Levels | None, series: list[int], rows: slice
-    ) -> pd.DataFrame:
-        def flat(values: Array) -> Array:
-            return values[rows, series].T.ravel()
-
-        dates = self._index[rows]
-        frame = pd.DataFrame(
-            {
-                "date": dates[np.tile(np.arange(len(dates)), len(series))],
-                "series": np.repeat(np.array(self.names)[series], len(dates)),
-                "mean": flat(self._mean),
-            }
-        )
-        if alpha is None:
-            return frame
-        known = not self._source.has_estimation_error
-        method = "interval" + ", known coefficients" * known
-        sd = self.marginals.sd
-        levels = []
-        alphas = significance_levels(alpha)
-        for each, ends in zip(alphas, self._ends(alphas, series), strict=True):
-            lower, upper = map(flat, ends)
-            interval = frame.assign(se=flat(sd), lower=lower, upper=upper)
-            levels.append(interval.assign(level=1 - each, method=method))
-        return pd.concat(levels, ignore_index=True)
+def _measured(
+    measure: _Measuring, source: Callable[[], PredictiveDistribution]
+) -> PredictiveDistribution:
+    return measure(source())

@@ -1,26 +1,31 @@
 """Distributions made from others: growth, changes, aggregates and differences."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import get_args
 
 import numpy as np
 
 from varx_ridge._checks import choice, integer
+from varx_ridge._notes import Note
 from varx_ridge._types import Aggregation, Array, Mask
-from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
+from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution, Unit
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.periods import whole_periods
 from varx_ridge.errors import InputError, listing
 
+# A series that is not logged and has stayed under this is taken for a rate or an index.
+_MAX_IN_POINTS = 100
 
-class _Measure(PredictiveDistribution):
-    def __init__(self, source: PredictiveDistribution, measure: str) -> None:
-        self.source, self.measures = source, (*source.measures, measure)
+
+class Measure(PredictiveDistribution):
+    def __init__(self, source: PredictiveDistribution) -> None:
+        self.source, self.units = source, source.units
         self.sample, self.calendar = source.sample, source.calendar
         self.steps, self.observed = source.steps, source.observed
         self.notes, self.sources = source.notes, source.sources
-        self.unit, self.is_in_per_cent = source.unit, source.is_in_per_cent
+        self.has_variance, self.shocks = source.has_variance, source.shocks
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return self.apply(self.source.from_paths(paths))
@@ -36,62 +41,76 @@ class _Measure(PredictiveDistribution):
         raise NotImplementedError
 
 
-class Change(_Measure):
-    """Each value less the one some periods before."""
+class Change(Measure):
+    """Each value of the `chosen` series (K,) less the one some periods before."""
 
     def __init__(
-        self, source: PredictiveDistribution, periods: int, measure: str = "change"
+        self, source: PredictiveDistribution, periods: int, chosen: Mask
     ) -> None:
-        self._periods = integer(periods, "periods", 1)
+        self._periods, self._chosen = integer(periods, "periods", 1), chosen
         if periods > len(source.past):
             raise InputError(
                 f"periods={periods} reaches back before the data, which have "
                 f"{len(source.past)} rows. Use fewer."
             )
-        super().__init__(source, f"{measure} {_over(periods, source.calendar)}")
+        super().__init__(source)
+        self.units = [
+            self._unit(x) if yes else x
+            for x, yes in zip(source.units, chosen, strict=True)
+        ]
         self._recent = source.past[-periods:]
-        self.past = self._between(
-            source.past, _earlier(np.full_like(self._recent, np.nan), source.past)
-        )
+        self.past = self._after(np.full_like(self._recent, np.nan), source.past)
         self.mean = self.apply(source.mean)
         was_observed = _earlier(np.ones(self._recent.shape), 1.0 * source.observed)
-        self.observed = source.observed & (was_observed > 0)
+        self.observed = source.observed & ((was_observed > 0) | ~chosen)
 
     def apply(self, values: Array) -> Array:
-        return self._between(values, _earlier(self._recent, values))
+        return self._after(self._recent, values)
+
+    def _after(self, recent: Array, values: Array) -> Array:
+        changes = self._between(values, _earlier(recent, values))
+        return np.where(self._chosen, changes, values)
 
     def _between(self, now: Array, before: Array) -> Array:
         return now - before
+
+    def _unit(self, old: Unit) -> Unit:
+        over, short = _over(self._periods, self.calendar)
+        axis = "Percentage points" if old.is_in_per_cent else "Change"
+        return _then(old, f"change {over}", f"change {short}", axis, old.is_in_per_cent)
 
 
 class Growth(Change):
     """Per cent growth, which is left missing where it starts from zero or below."""
 
     def __init__(
-        self, source: PredictiveDistribution, periods: int, annualize: bool
+        self,
+        source: PredictiveDistribution,
+        periods: int,
+        chosen: Mask,
+        annualize: bool,
     ) -> None:
         if len(source.sources) > 1:
             raise InputError(
                 "A difference from a baseline has no growth rate. Take growth first: "
                 "scenario.growth().relative_to(baseline.growth())."
             )
-        self._power = 1.0
+        self._power, self._annualize = 1.0, annualize
         if annualize:
             if (a_year := source.calendar.rows_a_year) is None:
                 raise InputError(
                     "annualize=True needs dates. Give the data a date index."
                 )
             self._power = a_year / integer(periods, "periods", 1)
-        super().__init__(source, periods, "annualised " * annualize + "per cent growth")
-        self.unit, self.is_in_per_cent = "Per cent", True
-        self.past[_earlier(self._recent, source.past) <= 0] = np.nan
-        self.mean[_earlier(self._recent, source.mean) <= 0] = np.nan
+        super().__init__(source, periods, chosen)
+        self.past[(_earlier(self._recent, source.past) <= 0) & chosen] = np.nan
+        self.mean[(_earlier(self._recent, source.mean) <= 0) & chosen] = np.nan
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return np.where(np.isnan(self.mean), np.nan, super().from_paths(paths))
 
     def unstable(self) -> Mask:
-        return self.source.unstable() | self._may_reach_zero
+        return self.source.unstable() | self._may_reach_zero & self._chosen
 
     @cached_property
     def _may_reach_zero(self) -> Mask:
@@ -102,8 +121,14 @@ class Growth(Change):
             ratio = 1 + _share(now, before)
             return np.asarray(100 * (np.sign(ratio) * np.abs(ratio) ** self._power - 1))
 
+    def _unit(self, old: Unit) -> Unit:
+        over, short = _over(self._periods, self.calendar)
+        measure = "annualised " * self._annualize + f"per cent growth {over}"
+        short = f"% {short}" + ", annualised" * (self._power != 1)
+        return _then(old, measure, short, "Per cent", True)
 
-class Aggregate(_Measure):
+
+class Aggregate(Measure):
     """Means, sums or last values over the whole years, quarters or other periods."""
 
     def __init__(
@@ -113,7 +138,9 @@ class Aggregate(_Measure):
         index, edges = whole_periods(source.calendar, freq)
         name = {"mean": "mean", "sum": "sum", "last": "last value"}[how]
         calendar = Calendar(index, 1)
-        super().__init__(source, f"{name} of each {_period_name(calendar)}")
+        super().__init__(source)
+        measure = f"{name} of each {_period_name(calendar)}"
+        self.units = [replace(x, measures=(*x.measures, measure)) for x in source.units]
         known, rows = len(source.past), len(source.mean)
         self.calendar = calendar
         self.steps = int((edges[1:] > known + rows - source.steps).sum())
@@ -147,53 +174,61 @@ class Aggregate(_Measure):
         )
 
 
-class Difference(_Measure):
-    """A scenario less its baseline, with the same shocks and errors in both."""
+class Difference(Measure):
+    """A scenario less its baseline, with the same shocks and errors in both.
+
+    `percent` (K,) marks the series whose difference is in per cent of the baseline.
+    """
 
     def __init__(
         self,
         scenario: PredictiveDistribution,
         baseline: PredictiveDistribution,
-        percent: bool,
+        percent: Mask,
     ) -> None:
         _require_pair(scenario, baseline)
-        super().__init__(
-            scenario, "per cent " * percent + "difference from the baseline"
-        )
+        super().__init__(scenario)
         self._baseline, self._percent = baseline, percent
         self.sources = scenario.sources + baseline.sources
         self.past = np.zeros(scenario.past.shape)
         self.mean = self._between(scenario.mean, baseline.mean)
-        if percent:
-            self.mean[baseline.mean <= 0] = np.nan
+        self.mean[(baseline.mean <= 0) & percent] = np.nan
         self.notes = {k: x for k, x in scenario.notes.items() if k != "medians"}
         conditions = baseline.notes.get("conditions")
         if conditions and conditions != scenario.notes.get("conditions"):
-            self.notes["baseline"] = f"Baseline: {conditions}"
-        if percent or self.is_in_per_cent:
-            self.unit = "Per cent" if percent else "Percentage points"
-            self.is_in_per_cent = True
+            self.notes["baseline"] = Note("Baseline: ", conditions)
+        is_in_points = (scenario.magnitudes() <= _MAX_IN_POINTS) & ~are_amounts(
+            scenario
+        )
+        self.units = list(map(_from_baseline, scenario.units, percent, is_in_points))
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         both = self.source.from_paths(paths), self._baseline.from_paths(paths)
         return np.where(np.isnan(self.mean), np.nan, self._between(*both))
 
     def magnitudes(self) -> Array:
-        if self._percent:
-            return np.full(len(self.mean.T), 100.0)
-        return self.source.magnitudes()
+        return np.where(self._percent, 100.0, self.source.magnitudes())
 
     def _between(self, scenario: Array, baseline: Array) -> Array:
-        return (
-            100 * _share(scenario, baseline) if self._percent else scenario - baseline
-        )
+        shares = 100 * _share(scenario, baseline)
+        return np.where(self._percent, shares, scenario - baseline)
 
     def unstable(self) -> Mask:
-        return self.source.unstable() | self._may_reach_zero
+        return self.source.unstable() | self._may_reach_zero & self._percent
 
     @cached_property
     def _may_reach_zero(self) -> Mask:
-        return _reaches_zero(self._baseline, len(self.mean) * self._percent)
+        return _reaches_zero(self._baseline, len(self.mean) * any(self._percent))
+
+
+def _from_baseline(old: Unit, percent: bool, is_in_points: bool) -> Unit:
+    measure = "difference from the baseline"
+    if percent:
+        return _then(old, f"per cent {measure}", "%", "Per cent", True)
+    if old.is_in_per_cent:
+        return _then(old, measure, "points", "Percentage points", True)
+    axis = "Points" if is_in_points else "Difference"
+    return _then(old, measure, axis.lower(), axis, False)
 
 
 def _share(values: Array, base: Array) -> Array:
@@ -223,9 +258,11 @@ def _require_pair(
 ) -> None:
     scenario.sources[0].require_paired(baseline.sources[0])
     known = [each.calendar.index[: len(each.past)] for each in (scenario, baseline)]
-    is_alike = scenario.measures == baseline.measures and known[0].equals(known[1])
+    pairs = list(zip(scenario.units, baseline.units, strict=True))
+    unlike = [(a, b) for a, b in pairs if a != b]
+    is_alike = not unlike and known[0].equals(known[1])
     if not is_alike or scenario.mean.shape != baseline.mean.shape:
-        both = [listing(each.measures) or "levels" for each in (scenario, baseline)]
+        both = [listing(each.measures) or "levels" for each in (unlike or pairs)[0]]
         raise InputError(
             f"The scenario is in {both[0]} and the baseline in {both[1]}. Apply the "
             "same growth, change or aggregate to both."
@@ -248,6 +285,25 @@ def _period_name(calendar: Calendar) -> str:
     return names.get(round(calendar.rows_a_year or 0), "period")
 
 
-def _over(periods: int, calendar: Calendar) -> str:
+def _over(periods: int, calendar: Calendar) -> tuple[str, str]:
+    """In words, and in short."""
     name = _period_name(calendar)
-    return f"on the {name} before" if periods == 1 else f"over {periods} {name}s"
+    words = f"on the {name} before" if periods == 1 else f"over {periods} {name}s"
+    if periods == calendar.rows_a_year:
+        return words, "y/y"
+    is_usual = periods == 1 and name in ("quarter", "month", "week")
+    return words, f"{name[0]}/{name[0]}" if is_usual else words
+
+
+def _then(old: Unit, measure: str, short: str, axis: str, is_in_per_cent: bool) -> Unit:
+    short = "; ".join(filter(None, [old.short, short]))
+    return Unit((*old.measures, measure), short, axis, is_in_per_cent)
+
+
+def are_amounts(distribution: PredictiveDistribution) -> Mask:
+    """The series (K,) whose changes are told in per cent, and not in points."""
+    is_large = distribution.magnitudes() > _MAX_IN_POINTS
+    is_positive = np.fmin.reduce(distribution.past, initial=np.inf) > 0
+    is_logged = [x.in_logs for x in distribution.sample.endog_transforms]
+    is_level = [not x.short for x in distribution.units]
+    return np.asarray((is_logged | is_large) & is_positive & is_level)

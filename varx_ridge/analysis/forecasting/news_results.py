@@ -14,6 +14,7 @@ from varx_ridge._checks import integer
 from varx_ridge._types import ByName, Placing
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.time.labels import date_label
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.news_plots import impact_bars, stacked_steps
 from varx_ridge.report.numbers import number
 from varx_ridge.report.tables import Report, Table
@@ -42,7 +43,7 @@ class Heading:
     impact_unit: str
 
 
-class News:
+class News(Displayed):
     """What moved a forecast between two vintages of data, from ``results.news``.
 
     Attributes
@@ -149,8 +150,8 @@ class News:
         parts = list(zip(shown["series"], details, shown["impact"], strict=True))
         return impact_bars(parts, title, f"Impact, {heading.impact_unit}", **options)
 
-    def __repr__(self) -> str:
-        return self.summary().as_text()
+    def _overview(self) -> Report:
+        return self.summary()
 
     def _largest(self, top: int) -> pd.DataFrame:
         frame = self._frame.sort_values("impact", key=np.abs, ascending=False)
@@ -161,7 +162,7 @@ class News:
         return pd.concat([frame.iloc[:top], pd.DataFrame([row])])
 
 
-class NewsPath:
+class NewsPath(Displayed):
     """A forecast through several vintages of data, from ``results.news_path``.
 
     Attributes
@@ -241,11 +242,11 @@ class NewsPath:
             line, shown, f"Forecast of {heading.subject}", units, **options
         )
 
-    def __repr__(self) -> str:
+    def _overview(self) -> Table:
         heading = self._heading
         rows = [[date_label(key), number(x, 3)] for key, x in self.forecasts.items()]
         title = f"Forecast of {heading.subject}"
-        return Table(rows, ["vintage", heading.unit], title).as_text()
+        return Table(rows, ["vintage", heading.unit], title)
 
 
 def _cell(value: float, form: str) -> str:

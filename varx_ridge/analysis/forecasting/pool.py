@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from typing_extensions import Self
 
+from varx_ridge._notes import Note, named
 from varx_ridge._types import Array
 from varx_ridge.analysis.forecasting.conditional import (
     ConditionalForecast,
@@ -16,6 +17,7 @@ from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.transforms import Transform, by_series
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.forecasting.marginals import Bound, NormalMarginals, as_counts
+from varx_ridge.inference.forecasting.policy import Policy
 
 
 class Pool(PathSource):
@@ -145,6 +147,21 @@ class Pool(PathSource):
         move = (np.mean(levels, axis=0) - levels[0]) * ~first.is_certain[-rows:]
         return by_series(Transform.moved, self.transforms, means[0][-rows:], move)
 
+    def conditions_note(self, policy: Policy | None) -> str:
+        is_soft = bool(self.members[0].future.given_sd.any())
+        fixed = Note(
+            named(self.given_names), ", with the standard deviations given" * is_soft
+        )
+        how = "All shocks adjust to meet them, so this is not the effect of a policy."
+        if policy:
+            shocks = "shocks adjust" if len(policy.names) > 1 else "shock adjusts"
+            how = Note(
+                "Only the ",
+                named(policy.names),
+                f" {shocks} to meet them ({policy.description}).",
+            )
+        return Note("Conditional on given values of ", fixed, ". ", how)
+
     def _notes(self) -> dict[str, str]:
         first, names, notes = self.members[0], np.array(self.sample.names), {}
         ragged = (np.isnan(self.given) & ~self._is_before_start)[: -self.steps]
@@ -158,28 +175,15 @@ class Pool(PathSource):
             )
             notes["ragged"] = f"{what} filled by conditioning on the observed ones."
         if self.is_given.any():
-            soft = ", with the standard deviations given" * bool(
-                first.future.given_sd.any()
-            )
-            fixed = listing(self.given_names)
-            how = (
-                "All shocks adjust to meet them, so this is not the effect of a policy."
-            )
-            if policy := first.policy:
-                many = len(policy.names) > 1
-                how = (
-                    f"Only the {listing(policy.names)} shock{'s' * many} "
-                    f"adjust{'s' * (not many)} to meet them ({policy.description})."
-                )
-            notes["conditions"] = f"Conditional on given values of {fixed}{soft}. {how}"
+            notes["conditions"] = self.conditions_note(first.policy)
             notes |= {f"warning {j}": x for j, x in enumerate(first.warnings)}
         if self.is_logged.any():
-            logged = listing(names[self.is_logged])
-            notes["medians"] = f"The forecasts of {logged} are medians."
+            logged = named(names[self.is_logged])
+            notes["medians"] = Note("The forecasts of ", logged, " are medians.")
         for value in sorted({each.value for _, each in self._bounds}):
-            held = listing(names[k] for k, x in self._bounds if x.value == value)
-            notes[f"bound {value}"] = (
-                f"The model lets no path of {held} cross {value:g}."
+            held = named(names[k] for k, x in self._bounds if x.value == value)
+            notes[f"bound {value}"] = Note(
+                "The model lets no path of ", held, f" cross {value:g}."
             )
         verb = "include" if first.estimation_error else "leave out"
         follow = ", and follow current volatility" * first.volatility

@@ -3,10 +3,11 @@
 import pandas as pd
 from statsmodels.tsa.vector_ar.var_model import LagOrderResults
 
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Table
 
 
-class LagOrder(LagOrderResults):  # type: ignore[misc]
+class LagOrder(Displayed, LagOrderResults):  # type: ignore[misc]
     """The orders `aic`, `bic`, `hqic` and `fpe` choose, and their values `ics`."""
 
     aic: int
@@ -62,3 +63,6 @@ class LagOrder(LagOrderResults):  # type: ignore[misc]
             for order, row in self._frame.iterrows()
         ]
         return Table(rows, ["Lags", *(name.upper() for name in names)], self.title)
+
+    def _overview(self) -> Table:
+        return self.summary()

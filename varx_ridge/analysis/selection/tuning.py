@@ -13,10 +13,13 @@ from typing_extensions import Unpack
 from varx_ridge._types import Array, Look, Names
 from varx_ridge.data.design import Design
 from varx_ridge.data.frames import locate_series
+from varx_ridge.errors import listing
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.scales import standardised_params
 from varx_ridge.estimation.tuning.record import Tuning
+from varx_ridge.report.display import Displayed, facts
 from varx_ridge.report.plots import along_lam
+from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +33,7 @@ _SCORE_NAMES = {
 }
 
 
-class TuningCurve:
+class TuningCurve(Displayed):
     """The search for lam, from ``results.tuning``. Lower scores are better.
 
     Attributes
@@ -92,8 +95,15 @@ class TuningCurve:
         chosen = self.lam if isinstance(self.lam, float) else None
         return along_lam({title: frame}, "", label, chosen, **options)
 
+    def _overview(self) -> Report:
+        lam = "by equation" if np.ndim(self.lam) else f"{self.lam:.6g}"
+        rows = {"Criterion": self.criterion, "lam": lam, "At an edge": self.edge}
+        return facts(
+            "Search for the penalty", rows, "plot() and to_frame() give the curve."
+        )
 
-class CoefficientPath:
+
+class CoefficientPath(Displayed):
     """Coefficients along lam, from ``model.path()``.
 
     Attributes
@@ -192,3 +202,21 @@ class CoefficientPath:
         }
         label = "Standardised coefficient" if standardize else "Coefficient"
         return along_lam(frames, "Coefficient paths", label, lam, **options)
+
+    def _overview(self) -> Report:
+        lams = f"{len(self.lams)} values, {min(self.lams):.4g} to {max(self.lams):.4g}"
+        rows = {
+            "Series": listing(self._design.layout.names),
+            "lam": lams,
+            "Penalty": self.penalty,
+        }
+        return facts(
+            "Coefficient path", rows, "plot() and to_frame() give the coefficients."
+        )
+
+    def _label_names(self) -> list[str]:
+        return [
+            *self._design.layout.names,
+            *self._design.layout.exog_names,
+            *self._design.layout.columns,
+        ]

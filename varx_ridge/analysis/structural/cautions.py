@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from varx_ridge._notes import Note
 from varx_ridge._types import Array, Ends
+from varx_ridge.analysis.cautions import lighter_fit
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.errors import (
     CoverageWarning,
@@ -34,7 +36,7 @@ def estimate_notes(fitted: Fitted) -> list[str]:
     """For a table or plot that shows the estimate alone."""
     if not fitted.estimate.is_oversmoothed:
         return []
-    return ['This estimate is shrunk. For structural work, use fit(lam="inference").']
+    return [Note("This estimate is shrunk.", lighter_fit(" For structural work, use"))]
 
 
 def warn_of_delta(fitted: Fitted, method: str, squared: bool) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
@@ -22,6 +23,7 @@ from varx_ridge.analysis.structural.variance import variance_shares
 from varx_ridge.errors import InputError
 from varx_ridge.inference.draws import Draws, Statistic, Stream
 from varx_ridge.report.band_plots import interval_rows
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.options import PLACING, require_band_options
 from varx_ridge.report.plots import heat_maps
 from varx_ridge.report.tables import Report, frame_tables
@@ -29,13 +31,13 @@ from varx_ridge.report.tables import Report, frame_tables
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NOISE = (
-    "Noise inflates these shares and shrinkage lowers them. conf_int() gives "
-    "bands that allow for both."
+_NOISE = Note(
+    "Noise inflates these shares and shrinkage lowers them.",
+    Code(" conf_int() gives bands that allow for both."),
 )
 
 
-class Connectedness:
+class Connectedness(Displayed):
     """Who moves whom, in percent of forecast error variance.
 
     Attributes
@@ -260,6 +262,12 @@ class Connectedness:
             axes=self._all.axes,
             is_set_identified=self._shocks.is_set_identified,
         )
+
+    def _overview(self) -> Report:
+        return self.summary()
+
+    def _label_names(self) -> list[str]:
+        return self._fitted.sample.all_names
 
 
 def _table(

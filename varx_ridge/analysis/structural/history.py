@@ -27,17 +27,21 @@ from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.analysis.structural.units import Units
 from varx_ridge.data.design import Design
+from varx_ridge.data.time.labels import date_label
+from varx_ridge.errors import listing
 from varx_ridge.inference.draws import Draws, Stream, cholesky
 from varx_ridge.inference.identification.factors import structural_shocks
 from varx_ridge.report.band_plots import Titles
+from varx_ridge.report.display import Displayed, facts
 from varx_ridge.report.options import require_band_options
 from varx_ridge.report.plots import largest_columns, stacked_bars
+from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class HistoricalDecomposition:
+class HistoricalDecomposition(Displayed):
     """The transformed data as a sum of contributions.
 
     After a gap in the data the sums start again, from new initial conditions.
@@ -193,9 +197,9 @@ class HistoricalDecomposition:
         >>> figure = history.plot(response="unemp", start="2000Q1")
         """
         fitted, detail = self._fitted, self._shocks.description
-        title = f"Historical decomposition ({detail})"
+        title = "Historical decomposition"
         if alpha is not None or impulse is not None:
-            titles = Titles("Historical decomposition", detail, "Contribution")
+            titles = Titles(title, detail, "Contribution")
             return self._quantity(impulse, response, alpha).plot(titles, alpha, options)
         shown = slice(None if baseline else -2)
         first, last = fitted.design.rows[[0, -1]]
@@ -206,12 +210,15 @@ class HistoricalDecomposition:
             ).reindex(dates)
             for row in fitted.sample.locate(response, "response")
         }
-        label = "data" if baseline else "data less deterministic and initial terms"
+        label = "Data" if baseline else "Data less trend and initial values"
         totals = {
             name: frame.sum(axis=1, min_count=1).rename(label)
             for name, frame in frames.items()
         }
-        notes, look = estimate_notes(fitted), cast(Keywords, options)
+        notes, look = (
+            [f"Shocks: {detail}.", *estimate_notes(fitted)],
+            cast(Keywords, options),
+        )
         return stacked_bars(largest_columns(frames), title, notes, totals, **look)
 
     @cached_property
@@ -257,6 +264,22 @@ class HistoricalDecomposition:
             captions=chosen.captions,
             is_set_identified=shocks.is_set_identified and alpha is not None,
         )
+
+    def _overview(self) -> Report:
+        rows = {
+            "Series": listing(self.names),
+            "Components": listing(self.components, 8),
+            "Shocks": self._shocks.description,
+            "Dates": " to ".join(map(date_label, self.dates[[0, -1]])),
+        }
+        return facts(
+            "Historical decomposition",
+            rows,
+            "plot() and to_frame() give the contributions.",
+        )
+
+    def _label_names(self) -> list[str]:
+        return [*self._fitted.sample.all_names, *self.components]
 
 
 def _shock_series(

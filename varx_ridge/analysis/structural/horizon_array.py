@@ -12,11 +12,12 @@ import pandas as pd
 
 from varx_ridge._checks import (
     as_list,
-    fraction,
     integer,
     require_memory,
+    significance_level,
     significance_levels,
 )
+from varx_ridge._notes import renamed
 from varx_ridge._types import (
     Array,
     BandOptions,
@@ -31,17 +32,20 @@ from varx_ridge._types import (
 from varx_ridge.analysis.labels import in_long_order, long_frame
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.frames import locate_series, series_name
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, listing
 from varx_ridge.process import accumulate
 from varx_ridge.report.band_plots import Titles, response_grid
 from varx_ridge.report.band_tables import horizon_tables
+from varx_ridge.report.display import facts
 from varx_ridge.report.figures import require_legible
 from varx_ridge.report.naming import renamer
 from varx_ridge.report.options import require_band_options, split_options
-from varx_ridge.report.tables import Report
+from varx_ridge.report.tables import Report, frame_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_FEW = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +135,7 @@ class HorizonArray:
         raise NotImplementedError
 
     def conf_int(self, alpha: float, options: Keywords) -> Ends:
-        return self.bands([fraction(alpha, "alpha")], False, options).ends[alpha]
+        return self.bands([significance_level(alpha)], False, options).ends[alpha]
 
     def given(self, values: Array, ends: Ends | None = None) -> HorizonArray:
         """The same labels on numbers, and a band, that were found elsewhere."""
@@ -199,7 +203,28 @@ class HorizonArray:
             tables += horizon_tables(
                 part, across, heading, digits, partial(shown, across)
             )
-        return Report(tables, notes)
+        return Report(tables, [renamed(x, rename) for x in notes])
+
+    def overview(self, title: str, detail: str, notes: Sequence[str] = ()) -> Report:
+        """The first series' and shocks' estimates at a few horizons."""
+        horizons, responses, impulses = self.axes
+        rows = {
+            "Shocks": f"{listing(impulses)} ({detail})",
+            "Series": listing(responses),
+            "Horizons": f"{horizons[0]} to {horizons[-1]}",
+        }
+        more = "summary(), plot() and to_frame() give all the numbers, with bands."
+        report = facts(title, rows, *notes, more)
+        if self.is_set_identified:  # its medians would need draws
+            return report
+        usual = np.flatnonzero(horizons.isin(_shown_horizons(horizons, None)))
+        steps = np.union1d(usual[:-1][:: len(usual) // 5 + 1], usual[-1:])
+        values = self.point[steps, :_FEW, :_FEW].transpose(2, 1, 0)
+        captions = responses[:_FEW].map(lambda x: self.captions.get(x, x))
+        index = pd.MultiIndex.from_product([impulses[:_FEW], captions])
+        frame = pd.DataFrame(values.reshape(len(index), -1), index, horizons[steps])
+        report.tables += frame_tables(frame, "Estimates by horizon")
+        return report
 
     def plot(self, titles: Titles, alpha: Levels | None, options: Keywords) -> Figure:
         require_legible(len(self.axes[1]) * len(self.axes[2]))

@@ -32,13 +32,14 @@ from varx_ridge.data.transforms import Transform
 from varx_ridge.errors import InputError, listing
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.report.band_plots import Titles
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Multipliers:
+class Multipliers(Displayed):
     """Responses to a unit rise in an exogenous series, from ``results.multipliers``.
 
     The rise is in the series as the model sees it, after any transform: if that is a
@@ -265,7 +266,9 @@ class Multipliers:
         """
         title = self._title(cum, impulse)
         return self._quantity(cum, impulse, response).plot(
-            Titles(title), alpha, options
+            Titles(title, a_year=self._fitted.sample.calendar.rows_a_year),
+            alpha,
+            options,
         )
 
     def _title(self, cum: Which, impulse: Names) -> str:
@@ -298,6 +301,12 @@ class Multipliers:
         every, statistic = self._quantity(), partial(_long_run, self._units.scale)
         axes = [every.axes[0][:1], *every.axes[1:]]
         return replace(every, statistic=statistic, axes=axes, captions={})
+
+    def _overview(self) -> Report:
+        return self._quantity().overview("Dynamic multipliers", "one unit of exog")
+
+    def _label_names(self) -> list[str]:
+        return self._fitted.sample.all_names
 
 
 def _title(transforms: dict[str, Transform], cum: bool) -> str:

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import special
 from typing_extensions import Unpack
 
-from varx_ridge._checks import choice, fraction, require_memory
+from varx_ridge._checks import choice, require_memory, significance_level
 from varx_ridge._types import (
     Array,
     ByName,
@@ -44,6 +44,7 @@ from varx_ridge.inference.projections.innovations import project
 from varx_ridge.inference.projections.instrumented import Impulse, project_by_instrument
 from varx_ridge.inference.uncertainty.base import CENTRED_ELSEWHERE
 from varx_ridge.report.band_plots import Titles
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report
 
@@ -72,7 +73,7 @@ class OneImpulse:
         return f"{text}; instrumented by {listing(each.name for each in instruments)}"
 
 
-class ProjectedResponses:
+class ProjectedResponses(Displayed):
     """The results of `LocalProjections.fit`, with the members of `ImpulseResponses`.
 
     Arrays are (periods + 1, response, shock). Orthogonal shocks are Cholesky's, and
@@ -235,7 +236,7 @@ class ProjectedResponses:
         found = self._projected(False, cum, self._band_settings is not self._settings)
         gap, errors = found.values[..., 0] - found.values[..., 1], found.gap_errors
         assert errors is not None
-        lower, upper = errors.ends(gap, fraction(alpha, "alpha"))
+        lower, upper = errors.ends(gap, significance_level(alpha))
         ratios = np.abs(z_ratios(gap, errors.stderr))
         columns = {
             "stderr": errors.stderr,
@@ -407,10 +408,13 @@ class ProjectedResponses:
 
     def _titles(self, orth: bool, cum: Which) -> Titles:
         kind = "Cumulative responses" if is_flag(cum) and cum else "Impulse responses"
+        a_year = self._units.sample.calendar.rows_a_year
         if self._single is None:
-            return Titles(kind, "Cholesky" if orth else "unit innovations")
+            return Titles(
+                kind, "Cholesky" if orth else "unit innovations", a_year=a_year
+            )
         kind = "Cumulative multipliers" if self._single.impulse.sums else kind
-        return Titles(kind, self._single.description)
+        return Titles(kind, self._single.description, a_year=a_year)
 
     def _warn_of_weakness(self, single: OneImpulse) -> None:
         stage, found = self.first_stage, self._projected(False, False).first_stage
@@ -471,6 +475,13 @@ class ProjectedResponses:
             scale = scale * single.size / (100 if single.in_per_cent else 1)
         return self._found[key].times(scale)
 
+    def _overview(self) -> Report:
+        detail = self._titles(False, False).detail
+        return self._array(False, False).overview("Local projections", detail)
+
+    def _label_names(self) -> list[str]:
+        return [*self._units.sample.all_names, *self.shock_names]
+
 
 @dataclass(frozen=True, eq=False)
 class _Projections(HorizonArray):
@@ -495,7 +506,7 @@ class _Projections(HorizonArray):
         else:
             ends = {alpha: found.ratio.ends(errors.critical(alpha)) for alpha in alphas}
             label = "Anderson-Rubin"
-        notes = [] if self.is_centred else [CENTRED_ELSEWHERE]
+        notes: list[str] = [] if self.is_centred else [CENTRED_ELSEWHERE]
         if np.isfinite(self._cut(errors.dof)).any():
             notes.append("Bands allow for a shock that lies mostly in a few dates.")
         bands = Bands(label, ends, None if self.is_centred else middle, notes)

@@ -49,6 +49,7 @@ from varx_ridge.inference.sampling.quantiles import (
     tail_length,
 )
 from varx_ridge.inference.sampling.simulation import Sampler, seeded, simulate
+from varx_ridge.report.options import require_band_options
 
 _MAX_KEPT_FOR_MEDIANS = 50_000_000  # floats; with more, medians take fewer draws
 DeltaVariances = Callable[[Covariance, SigmaCov], Array]
@@ -162,6 +163,7 @@ class Quantity(HorizonArray):
         return linear.covariances(self.point.shape)
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
+        require_band_options(options)
         options = dict(options)
         method = options.pop("method", None)
         method = choice("bias-aware" if method is None else method, "method", METHODS)

@@ -6,7 +6,7 @@ from typing import TypedDict
 
 from typing_extensions import Unpack
 
-from varx_ridge._checks import fraction, integer
+from varx_ridge._checks import integer, significance_level
 from varx_ridge._tuples import ErrorBand
 from varx_ridge._types import Array, Seed, SigmaCov
 from varx_ridge.analysis.structural.cautions import warn_of_bootstrap
@@ -203,7 +203,7 @@ class ResponseErrors(ResponseArrays):
         """
         if svar:
             raise InputError("In place of svar=True, give identification= to irf.")
-        fraction(signif, "signif")
+        significance_level(signif, "signif")
         draws = self.refits(orth, cum, repl, seed if rng is None else rng, burn, n_jobs)
         draws.sort(axis=-1)
         shares = signif / 2, 1 - signif / 2

@@ -28,6 +28,7 @@ from varx_ridge.analysis.structural.response_errors import ResponseErrors
 from varx_ridge.analysis.structural.units import is_flag
 from varx_ridge.errors import InputError
 from varx_ridge.report.band_plots import Titles
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Report
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class _CumulativeLook(BandLook, total=False):
     err_bands: Ends | None
 
 
-class ImpulseResponses(ResponseErrors):
+class ImpulseResponses(Displayed, ResponseErrors):
     """Responses to shocks, from ``results.irf(periods)``.
 
     Arrays are (periods + 1, response, shock). Where `identification`, `unit` or `size`
@@ -299,7 +300,8 @@ class ImpulseResponses(ResponseErrors):
         levels = (signif if alpha is None else alpha) if plot_stderr else None
         kind = "Cumulative responses" if is_flag(cum) and cum else "Impulse responses"
         shocks = self._orth if orth else self._plain
-        titles = Titles(kind, shocks.describe(options.get("labels")))
+        a_year = self._fitted.sample.calendar.rows_a_year
+        titles = Titles(kind, shocks.describe(options.get("labels")), a_year=a_year)
         array: HorizonArray = self._quantity(orth, cum, impulse, response)
         if (edited := self._edited(orth, cum, impulse, response)) is not None:
             array, levels = edited, None if err_bands is None else levels
@@ -333,3 +335,12 @@ class ImpulseResponses(ResponseErrors):
         >>> figure = irf.plot_cum_effects(True, impulse="tbilrate", response="infl")
         """
         return self.plot(orth, cum=True, **options)
+
+    def _overview(self) -> Report:
+        array = self._edited(False, False, None, None) or self._quantity(
+            False, False, None, None
+        )
+        return array.overview("Impulse responses", self._plain.describe(None))
+
+    def _label_names(self) -> list[str]:
+        return [*self._fitted.sample.all_names, *self.shock_names]

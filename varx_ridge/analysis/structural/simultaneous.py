@@ -5,7 +5,8 @@ from typing import Generic
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import fraction
+from varx_ridge._checks import significance_level
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, FrameT
 from varx_ridge.analysis.cautions import MAX_MEAN_SHIFT, mean_shift
 from varx_ridge.analysis.fitted import Fitted
@@ -17,10 +18,11 @@ from varx_ridge.analysis.structural.schemes.short_run import ShortRun, entry_lab
 from varx_ridge.errors import CoverageWarning, InputError, warn
 from varx_ridge.inference.draws import cholesky
 from varx_ridge.inference.identification.short_run import ShortRunImpact
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
 
 
-class ShortRunResults(Generic[FrameT]):
+class ShortRunResults(Displayed, Generic[FrameT]):
     """A and B in A u = B e, from ``results.short_run``.
 
     Standard errors come from the expected information of a Gaussian likelihood.
@@ -136,7 +138,7 @@ class ShortRunResults(Generic[FrameT]):
         ['A[tbilrate, infl]', 'A[tbilrate, unemp]']
         """
         values, stderr = (x[self._pattern.free] for x in (self._values, self._stderr))
-        margin = critical_value(fraction(alpha, "alpha")) * stderr
+        margin = critical_value(significance_level(alpha)) * stderr
         columns = {
             "value": values,
             "stderr": stderr,
@@ -186,22 +188,24 @@ class ShortRunResults(Generic[FrameT]):
             )
         return Report(tables, notes + [self._caution] * bool(self._caution))
 
-    def __repr__(self) -> str:
-        return self.summary().as_text()
+    def _overview(self) -> Report:
+        return self.summary()
 
     @property
     def _caution(self) -> str:
         if self._fitted.estimate.sigma_shrinkage:
-            return (
+            return Note(
                 "A and B rest on shrunken correlations, and their intervals ignore "
-                "that bias. For errors and tests, leave shrink_sigma out."
+                "that bias.",
+                Code(" For errors and tests, leave shrink_sigma out."),
             )
         left = float(self._fitted.estimate.residual_rows.mean())
         if mean_shift(self._rows / left, max(self._spare, 2)) <= MAX_MEAN_SHIFT:
             return ""
-        return (
+        return Note(
             f"Errors and tests count {self._rows:.0f} rows where the fit leaves "
-            f"{left:.0f}, and overstate significance. adjusted=True allows for that."
+            f"{left:.0f}, and overstate significance.",
+            Code(" adjusted=True allows for that."),
         )
 
     def _test(self, signif: float) -> HypothesisTest:

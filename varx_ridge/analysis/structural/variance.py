@@ -33,6 +33,7 @@ from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.report.band_plots import Titles
+from varx_ridge.report.display import Displayed
 from varx_ridge.report.plots import largest_columns, stacked_bars
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -51,7 +52,7 @@ class _Look(BandOptions, total=False):
     subplot_params: Keywords
 
 
-class VarianceDecomposition:
+class VarianceDecomposition(Displayed):
     """Each shock's share of the forecast error variances, from ``results.fevd``.
 
     Horizons run from 1 to `periods`. Shares add up to one where the shocks are
@@ -199,7 +200,7 @@ class VarianceDecomposition:
         impulse: Names = None,
         **options: Unpack[TableOptions],
     ) -> Report:
-        """A table of shares for each series, or for the chosen ones.
+        """A table of shares for each series; for one shock, one with series across.
 
         Parameters
         ----------
@@ -227,14 +228,25 @@ class VarianceDecomposition:
         >>> res.fevd(8).summary("infl", horizons=[1, 4, 8]).tables[0].title
         'Shares of the forecast error variance of infl'
         """
-        if options or any(each is not None for each in (horizons, alpha, impulse)):
+        is_one = len(self._selection(impulse, response).columns) == 1 < len(self.names)
+        if (
+            is_one
+            or options
+            or any(each is not None for each in (horizons, alpha, impulse))
+        ):
             notes = [f"Shocks: {self._shocks.description}."]
             notes += estimate_notes(self._fitted) * (
                 alpha is None and not self._shocks.is_set_identified
             )
-            title = "Shares of the forecast error variance of {}"
+            title, by = "Shares of the forecast error variance of {}", "response"
             quantity = self._quantity(impulse, response)
-            return quantity.summary(title, "response", horizons, alpha, options, notes)
+            if is_one and len(quantity.axes[1]) > 1:
+                title, by = (
+                    "Shares of the forecast error variance due to the {} shock",
+                    "impulse",
+                )
+                options.setdefault("digits", 3)
+            return quantity.summary(title, by, horizons, alpha, options, notes)
         tables = [
             table
             for caption, frame in self._frames(None, response).items()
@@ -288,15 +300,14 @@ class VarianceDecomposition:
             }
             return other.plot(None, figsize, **chosen, **options)
         look: Keywords = {"figsize": figsize, **options}
-        subject = "Forecast error variance decomposition"
-        detail = self._shocks.description
+        subject, detail = "Variance decomposition", self._shocks.description
+        a_year = self._fitted.sample.calendar.rows_a_year
         if alpha is None and "method" not in options:
             frames = largest_columns(self._frames(impulse, response))
-            return stacked_bars(
-                frames, f"{subject} ({detail})", self._notes, None, **look
-            )
+            notes = [f"Shocks: {detail}.", *self._notes]
+            return stacked_bars(frames, subject, notes, None, a_year, **look)
         quantity = self._quantity(impulse, response)
-        titles = Titles(subject, detail, "Share of variance", False)
+        titles = Titles(subject, detail, "Share of variance", False, a_year)
         return quantity.plot(titles, 0.05 if alpha is None else alpha, look)
 
     @property
@@ -353,6 +364,14 @@ class VarianceDecomposition:
             notes=self._set_notes,
             is_set_identified=shocks.is_set_identified,
         )
+
+    def _overview(self) -> Report:
+        return self._quantity().overview(
+            "Variance decomposition", self._shocks.description
+        )
+
+    def _label_names(self) -> list[str]:
+        return [*self._fitted.sample.all_names, *self.shock_names]
 
 
 def variance_shares(

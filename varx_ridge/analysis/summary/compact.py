@@ -9,14 +9,17 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import as_list, integer, is_bool, significance_levels
+from varx_ridge._notes import Code, Note, joined
 from varx_ridge._types import Array, ByName, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import equation_statistics, normal_pvalues, z_ratios
 from varx_ridge.data.frames import locate_series, series_name
 from varx_ridge.data.time.labels import date_label
+from varx_ridge.data.transforms import IN_WORDS
 from varx_ridge.errors import InputError, listing
+from varx_ridge.report.folding import continued
 from varx_ridge.report.naming import renamer
-from varx_ridge.report.numbers import common_decimals, composite
+from varx_ridge.report.numbers import ERROR_FORM, common_decimals, composite
 from varx_ridge.report.tables import Report, Table
 
 _MAX_COLUMNS, _MAX_EQUATIONS = 6, 24
@@ -69,8 +72,9 @@ def compact_table(
         columns = [
             _column(fits[name], x, regressors, levels, digits) for x, name in pairs
         ]
-        title = "Coefficients" + " (continued)" * bool(start)
+        title = continued("Coefficients") if start else "Coefficients"
         tables.append(_table(fits, pairs, regressors, columns, title, rename))
+        tables[-1].is_continued = bool(start)
     return Report(tables, _notes(fits, sorted(levels, reverse=True), rename))
 
 
@@ -119,7 +123,7 @@ def _column(
     for b, se, p in zip(values, errors, pvalues, strict=True):
         form = "{}" + "*" * sum(p < level for level in levels)
         cells.append("" if np.isnan(b) else composite(form, digits, b))
-        cells.append("" if np.isnan(se) else composite("({})", digits, se))
+        cells.append("" if np.isnan(se) else composite(ERROR_FORM, digits, se))
     own = fit.statistics.iloc[k]
     lam = np.broadcast_to(estimate.lam, len(fit.fitted.names))[k]
     measures = f"{own['rsquared']:.3f}", f"{own['edf']:.1f}", f"{lam:.4g}"
@@ -165,7 +169,8 @@ def _notes(
         if len(set(texts.values())) == 1:
             return distinct
         return [
-            f"{listing(k for k, v in texts.items() if v == x)}: {x}" for x in distinct
+            Note(listing(k for k, v in texts.items() if v == x), ": ", x)
+            for x in distinct
         ]
 
     def method(fit: Coefficients) -> str:
@@ -185,8 +190,9 @@ def _notes(
         for name, each in zip(sample.all_names, sample.transforms, strict=True):
             by_kind.setdefault(each.name, []).append(rename(name))
         by_kind.pop("none", None)
-        return " ".join(
-            f"In {kind}: {listing(names, 12)}." for kind, names in by_kind.items()
+        return joined(
+            Note("In ", Code(kind, IN_WORDS[kind], kind), f": {listing(names, 12)}.")
+            for kind, names in by_kind.items()
         )
 
     stars = "; ".join(f"{'*' * count} p < {x:g}" for count, x in enumerate(levels, 1))

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from varx_ridge._notes import Code, Note
 from varx_ridge.analysis.cautions import INVERSE_VARIANCES
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.data.time.labels import date_label
+from varx_ridge.data.transforms import IN_WORDS
 from varx_ridge.errors import listing
 from varx_ridge.estimation.penalties.base import changed_settings, is_abbreviated
 
@@ -15,26 +17,33 @@ _WEIGHTED_DOWN = 0.35  # of the median weight
 
 def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
     estimate, sample = fitted.estimate, fitted.sample
-    tuning, weighting, notes = estimate.tuning, estimate.weighting, []
+    tuning, weighting, notes = estimate.tuning, estimate.weighting, list[str]()
     call = _call(fitted, shaping) if tuning and not fitted.appended else ""
     is_in_call = call and not is_abbreviated(estimate.penalty)
     if changed_settings(estimate.penalty) and not is_in_call:
-        notes.append(f"Penalty: {estimate.penalty!r}.")
+        notes.append(Note(Code(f"Penalty: {estimate.penalty!r}.")))
     if call:
-        notes.append(f"To fit this again without tuning: {call}.")
+        notes.append(Note(Code(f"To fit this again without tuning: {call}.")))
     if tuning and tuning.edge:
         notes.append(
-            f"The best lam by {tuning.criterion} is at the {tuning.edge} edge of its "
-            "range."
+            Note(
+                "The best ",
+                Code("lam", "penalty"),
+                f" by {tuning.criterion} is at the {tuning.edge} edge of its range.",
+            )
         )
     if tuning and tuning.note:
         notes.append(tuning.note)
     pairs = zip(sample.all_names, sample.transforms, strict=True)
-    if changed := [
-        f"{name} ({each.name})" for name, each in pairs if each.name != "none"
-    ]:
+    if changed := [(name, each.name) for name, each in pairs if each.name != "none"]:
+        codes = listing((f"{x} ({kind})" for x, kind in changed), 10)
+        words = listing((f"{x} ({IN_WORDS[kind]})" for x, kind in changed), 10)
         notes.append(
-            f"Coefficients refer to the transformed series: {listing(changed, 10)}."
+            Note(
+                "Coefficients refer to the transformed series: ",
+                Code(codes, words, codes),
+                ".",
+            )
         )
     cycles = estimate.layout.cycles
     if cycles and cycles[0].is_numbered and cycles[0].labels:
@@ -53,7 +62,10 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
         notes += _weight_notes(fitted)
     if estimate.sigma_shrinkage:
         notes.append(
-            f"Correlations in sigma_u are shrunk by {estimate.sigma_shrinkage:.0%}."
+            Note(
+                Code("Correlations in sigma_u", "Residual correlations"),
+                f" are shrunk by {estimate.sigma_shrinkage:.0%}.",
+            )
         )
     return notes + appended_notes(fitted)
 

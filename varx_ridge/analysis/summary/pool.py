@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from varx_ridge._notes import Code, Note
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.summary.notes import appended_notes, weighted_down
 from varx_ridge.analysis.system import System
@@ -75,7 +76,14 @@ def pool_summary(
         Table(series, ["series", "log", "why", "diff", "why"], "Decisions", range(5)),
         Table(fits, ["member", "lam", "effective df", "weight"], "Members"),
     ]
-    notes = ["To overrule a decision, pass log=, difference=, seasonal= or lags=."]
+    notes: list[str] = [
+        Note(
+            Code(
+                "To overrule a decision, pass log=, difference=, seasonal= or lags=.",
+                flags="To overrule a decision, give --log, --seasons or --lags.",
+            )
+        )
+    ]
     names = np.array(sample.names)
     bounds = [
         (k, x)
@@ -85,8 +93,14 @@ def pool_summary(
     for bound in sorted({bound for _, bound in bounds}):
         held = [sample.names[k] for k, x in bounds if x == bound]
         notes.append(
-            f"Forecasts of {listing(held)} stay {'below' if bound else 'above'} "
-            f"{bound:g}. For a series that may not, pass log={{{held[-1]!r}: False}}."
+            Note(
+                f"Forecasts of {listing(held)} stay {'below' if bound else 'above'} "
+                f"{bound:g}.",
+                Code(
+                    f" For a series that may not, pass log={{{held[-1]!r}: False}}.",
+                    flags=" Giving --log lifts such bounds.",
+                ),
+            )
         )
     kept = [sample.names[k] for k, bound in bounds if not bound]
     columns = zip(sample.names, sample.endog.T, decisions.log, strict=False)
@@ -95,8 +109,15 @@ def pool_summary(
         name for name, x in free.items() if 0 < np.nanmin(x) < np.nanmax(x) / 3
     ]:
         notes.append(
-            f"Without logs, forecasts of {listing(near)} may fall below zero. For a "
-            f"series that cannot, pass a log such as log={{{near[-1]!r}: True}}."
+            Note(
+                f"Without logs, forecasts of {listing(near)} may fall below zero.",
+                Code(
+                    " For a "
+                    "series that cannot, pass a log such as "
+                    f"log={{{near[-1]!r}: True}}.",
+                    flags=" Name a series that cannot in --log.",
+                ),
+            )
         )
     if steps := list(decisions.steps):
         notes.append(
@@ -120,7 +141,7 @@ def pool_summary(
         + _call(name, fit, len(fit.names) == neqs, name in restricted)
         for name, fit in members.items()
     ]
-    notes += appended_notes(first) or calls
+    notes += appended_notes(first) or [Note(Code(x)) for x in calls]
     return Report(tables, notes)
 
 
@@ -145,7 +166,7 @@ def bridge_summary(
         for table in report.tables:
             table.title = f"{table.title}: {kind}"
         tables += report.tables
-        found += [f"{kind.capitalize()}: {note}" for note in report.notes[1:]]
+        found += [Note(f"{kind.capitalize()}: ", note) for note in report.notes[1:]]
     return Report(tables, [*found, report.notes[0]])
 
 

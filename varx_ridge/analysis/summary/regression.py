@@ -8,6 +8,7 @@ import pandas as pd
 
 from varx_ridge import process
 from varx_ridge._checks import fraction
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, Names
 from varx_ridge.analysis.cautions import SINGULAR_LIKELIHOOD
 from varx_ridge.analysis.fitted import Fitted
@@ -57,8 +58,13 @@ def build_summary(
         overview = fits.filter(list(_STATISTIC_NAMES)).rename(columns=_STATISTIC_NAMES)
         tables += frame_tables(overview, "Equations")
         notes.append(
-            "For coefficients, choose equations: "
-            f"summary(equations={fitted.names[:2]})."
+            Note(
+                Code(
+                    "For coefficients, choose equations: "
+                    f"summary(equations={fitted.names[:2]}).",
+                    flags="With --out, the coefficients are in coefficients.csv.",
+                )
+            )
         )
         chosen = []
     for i in chosen:

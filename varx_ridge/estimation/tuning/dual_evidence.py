@@ -86,10 +86,12 @@ class DualEvidence:
         by_own = np.einsum("kpr,kpr->kp", damped, own)
         by_own -= precision[:, None] * own_scores**2
         damped *= extra[:, :, None]
-        middle = neqs * np.eye(rows) - np.tensordot(own, damped, ([0, 1], [0, 1]))
+        middle = neqs * np.eye(rows) - own.reshape(-1, rows).T @ damped.reshape(
+            -1, rows
+        )
         middle -= (resid.T * precision) @ resid
         by_column = np.einsum("mr,mr->m", white @ middle, white)
         by_column[self.own] -= by_own
         slope = (variance * by_column) @ self.features
-        slope += np.tensordot(own_variance * by_own, self.own_features)
+        slope += np.einsum("kp,kpf->f", own_variance * by_own, self.own_features)
         return score, -slope / (nobs * neqs)

@@ -23,12 +23,10 @@ from varx_ridge.inference.forecasting.errors import (
     quadratic,
     require_interval_memory,
 )
-
-_NO_EFFECT = 1e-7  # of a condition's standard deviation
-_OUT_OF_REACH = (
-    "Those shocks cannot meet the given values: they do not move a series by the date "
-    "at which it is fixed, or there are more paths than shocks. Leave the first "
-    "periods free with NaN, fix fewer series, or add shocks."
+from varx_ridge.inference.forecasting.policy import (
+    NO_EFFECT,
+    OUT_OF_REACH,
+    shock_growth,
 )
 
 
@@ -135,17 +133,12 @@ class FuturePath:
         return process.propagate(self.coefs, shocks).transpose(2, 0, 1)
 
     def shock_growth(self, policy_impact: Array) -> float:
-        """How many times larger than the shocks that meet a condition later ones get.
-
-        Those offset its after-effects, and explode if the response is not invertible.
-        """
         loadings = self._conditions_on_path[0]
         gain = self._gain(loadings, policy_impact).reshape(-1, *self.drive.shape)
         sizes = np.abs(gain / np.sqrt(self.sigma.diagonal())).max(axis=2)
         dates = np.nonzero(~np.isnan(self.given.T))[1]
-        so_far = np.maximum.accumulate(sizes[dates >= self.ragged], axis=1)
-        first = so_far[np.arange(len(so_far)), dates[dates >= self.ragged]]
-        return float((so_far[:, -1] / first).max())
+        is_ahead = dates >= self.ragged
+        return float(shock_growth(sizes[is_ahead], dates[is_ahead]))
 
     @property
     def is_certain(self) -> Mask:
@@ -240,9 +233,9 @@ class FuturePath:
         # QR does not square the condition number, so explosive shocks are found too.
         basis, upper = np.linalg.qr(effects.reshape(len(effects), -1).T)
         is_estimate = policy_impact is self.policy_impact
-        is_weak = is_estimate and np.abs(upper.diagonal()).min() < _NO_EFFECT
+        is_weak = is_estimate and np.abs(upper.diagonal()).min() < NO_EFFECT
         if is_weak or len(upper) < len(effects):
-            raise InputError(_OUT_OF_REACH)
+            raise InputError(OUT_OF_REACH)
         shocks = linalg.solve_triangular(upper, basis.T).reshape(effects.shape)
         gain = np.zeros_like(stacked)
         gain[~is_past, self.ragged :] = shocks @ policy_impact.T / usual
@@ -262,7 +255,7 @@ def _least_gain(loadings: Array, cross: Array) -> Array:
         factor = linalg.cho_factor(covariance / scale / scale.T)
     except linalg.LinAlgError:
         raise _singular() from None
-    if np.diagonal(factor[0]).min() < _NO_EFFECT:
+    if np.diagonal(factor[0]).min() < NO_EFFECT:
         raise _singular()
     return np.asarray(linalg.cho_solve(factor, cross / scale) / scale)
 

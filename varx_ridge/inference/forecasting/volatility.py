@@ -9,7 +9,7 @@ its power the likeliest one, under a Laplace likelihood.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import ndimage
 
 from varx_ridge._types import Array, Mask
 
@@ -85,7 +85,8 @@ def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     means = np.maximum(usual + np.column_stack(moves), 0)
     expected = means[:-1] @ _GRID.T
     log_odds = -(np.log(expected) + ordinary[:, None] / expected).sum(axis=0)
-    weights = special.softmax(log_odds) @ _GRID
+    odds = np.exp(log_odds - log_odds.max())  # SciPy's logsumexp takes far longer
+    weights = odds @ _GRID / odds.sum()
     size = np.maximum(means[:-1] @ weights, usual / _OUTLIER_MULTIPLE)
     # Steps come more or less often, so it is their variance that follows these means.
     standard = errors / (np.sqrt(size) if in_steps else size)
@@ -93,7 +94,7 @@ def _given_scale(errors: Array, scale: Array, in_steps: bool) -> Volatility:
     # The move that ended a peg is not scaled up further.
     limit = _OUTLIER_MULTIPLE * large / usual
     return Volatility(
-        float(special.logsumexp(log_odds) - np.log(scale).sum()),
+        float(log_odds.max() + np.log(odds.sum()) - np.log(scale).sum()),
         weights,
         means[-1],
         np.clip(standard, -limit, limit),

@@ -7,6 +7,7 @@ from typing import ClassVar, Generic
 
 import numpy as np
 
+from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, BootstrapScheme, CovOptions, CovType, Indices
 from varx_ridge.errors import InputError
 from varx_ridge.estimation.estimate import Estimate, EstimateT
@@ -19,8 +20,10 @@ from varx_ridge.inference.sampling.bootstrap import Bootstrap
 from varx_ridge.inference.sampling.simulation import Sampler, simulate
 
 _DRAWS_FOR_FORECASTS = 1000  # of the coefficients, which gets a variance within 5%
-CENTRED_ELSEWHERE = (
-    'The bands are those of fit(lam="inference"), and are not centred on this estimate.'
+CENTRED_ELSEWHERE = Note(
+    "The bands are those of ",
+    Code('fit(lam="inference")', "a fit with a lighter penalty", "--lam inference"),
+    ", and are not centred on this estimate.",
 )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 import numpy as np
@@ -207,7 +208,11 @@ class VARXResults(
         request = ForecastRequest(
             steps, exog, given, given_sd, estimation_error, volatility, policy
         )
-        return Forecast(Pool.of(System([self._fitted]), request), repl, rng)
+        system = System([self._fitted])
+        baseline = (
+            None if given is None else partial(Pool.of, system, request.baseline())
+        )
+        return Forecast(Pool.of(system, request), repl, rng, baseline=baseline)
 
     def forecast_interval(
         self, y: Data, steps: int, alpha: float = 0.05, exog_future: Data | None = None

@@ -5,7 +5,7 @@ from typing import Generic
 import numpy as np
 import pandas as pd
 
-from varx_ridge._checks import fraction
+from varx_ridge._checks import significance_level
 from varx_ridge._types import Array, FrameT
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.labels import Labels
@@ -54,7 +54,7 @@ class CoefficientErrors(Generic[FrameT]):
         [0.2, 0.5]
         """
         params, stderr = self._estimates()
-        margin = critical_value(fraction(alpha, "alpha")) * stderr
+        margin = critical_value(significance_level(alpha)) * stderr
         ends = np.column_stack([(params - margin).ravel(), (params + margin).ravel()])
         return self._frame(ends, self._coefficient_index(), ["lower", "upper"])
 

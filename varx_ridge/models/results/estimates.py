@@ -302,3 +302,6 @@ class Estimates(Generic[FrameT, SeriesT]):
 
     def _statistic(self, name: str) -> SeriesT:
         return self._labels.series(equation_statistics(self._estimate)[name].to_numpy())
+
+    def _label_names(self) -> list[str]:
+        return self._fitted.label_names

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from varx_ridge._checks import as_list
+from varx_ridge._keywords import check_labels
 from varx_ridge._types import ByName, Names
 from varx_ridge.analysis.summary.compact import Coefficients, compact_table
 from varx_ridge.errors import InputError
@@ -105,4 +106,5 @@ def coefficient_table(
             "coefficient_table takes ridge or lasso results, or a list or dict of "
             "them. For a pool, pass its members."
         )
+    check_labels(labels, [x for fit in found.values() for x in fit.fitted.label_names])
     return compact_table(found, equations, rows, stars, digits, labels)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import is_bool, is_number
+from varx_ridge._notes import Code, Note, named
 from varx_ridge._types import Array, ByName, Indices, Mask
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.horizon_array import Selection
@@ -85,12 +86,19 @@ class Shocks:
         notes = ["Medians are over admissible rotations and parameters."]
         if (series := later & (rules.sums > 0)).any():
             notes.append(
-                f"The restrictions bind the levels of {listing(names[series])}."
+                Note("The restrictions bind the levels of ", named(names[series]), ".")
             )
         if (series := later & (rules.sums < units.sums)).any():
             notes.append(
-                f"The restrictions bind the differences of {listing(names[series])}. "
-                "For the levels, give SignRestrictions the same levels= or cum=."
+                Note(
+                    "The restrictions bind the differences of ",
+                    named(names[series]),
+                    ".",
+                    Code(
+                        " For the levels, give SignRestrictions the same levels= "
+                        "or cum=."
+                    ),
+                )
             )
         return notes
 
