@@ -182,6 +182,11 @@ for request in [
     lambda: small.irf(10).errband_mc(repl=10**9),
     lambda: small.irf(10**9).irfs,
     lambda: small.irf(10**5).stderr(),
+    lambda: small.irf(10**6).cov(),
+    lambda: small.irf(identification=vr.SignRestrictions({0: {0: 1}}, horizons=10**8)),
+    lambda: vr.AutoVARX(np.zeros((50, 20_000))),
+    lambda: vr.RidgeVARX(np.random.default_rng(0).normal(size=(50, 20_000))),
+    lambda: small.predict(10, 10**9, dynamic=True),
     lambda: small.fevd(10**9),
     lambda: small.forecast(10**9),
     lambda: small.get_forecast(10**5).se_mean,
@@ -197,7 +202,7 @@ for request in [
         print("GB, and the limit is 2 GB" in str(error))
 """
     done = python(code, cwd=tmp_path)
-    assert done.stdout.split() == ["True"] * 14, done.stderr
+    assert done.stdout.split() == ["True"] * 19, done.stderr
 
 
 @pytest.mark.parametrize(("shape", "running"), [((700, 200), 0), ((700, 600), 1)])

@@ -1,6 +1,6 @@
 """Penalised vector autoregressions with exogenous regressors, for statsmodels."""
 
-from varx_ridge import _keywords, _old_paths
+from varx_ridge import _calls, _old_paths
 from varx_ridge.analysis.diagnostics.precheck import Precheck, adf_precheck
 from varx_ridge.analysis.forecasting.forecast import Forecast
 from varx_ridge.analysis.forecasting.news_results import News, NewsPath
@@ -24,6 +24,7 @@ from varx_ridge.analysis.structural.schemes.short_run import ShortRun
 from varx_ridge.analysis.structural.schemes.signs import SignRestrictions
 from varx_ridge.analysis.structural.simultaneous import ShortRunResults
 from varx_ridge.analysis.structural.variance import VarianceDecomposition
+from varx_ridge.data.foreign import in_pandas
 from varx_ridge.data.reading.fred import read_fred
 from varx_ridge.data.reading.series import read_series
 from varx_ridge.errors import (
@@ -141,7 +142,7 @@ __all__ = [
     "rolling_connectedness",
 ]
 
-_keywords.install(globals(), __all__)
+_calls.install(globals(), __all__, in_pandas)
 _old_paths.install(globals())
 
 

@@ -100,7 +100,13 @@ def file(levels, tmp_path):
     [
         (
             "--auto --exog unemp --growth 4 --given tbilrate@2007Q2=6",
-            ["Outlook", "Forecasts", "Scenario", "Backtest", "Decisions"],
+            [
+                "Outlook under the scenario",
+                "Forecasts",
+                "Scenario",
+                "Backtest",
+                "Decisions",
+            ],
         ),
         (
             "--structural --endog cpi tbilrate --transform cpi=logdiff "
@@ -212,8 +218,9 @@ def test_the_report_opens_with_the_outlook_under_display_names(file, levels, tmp
     assert main([*words, *policy, "--labels", "realgdp=<i>GDP"]) == 0
     page = Page((tmp_path / "report.html").read_text())
     results = AutoVARX(levels[["realgdp", "cpi", "tbilrate", "unemp"]]).fit()
-    growth = results.forecast(4)["realgdp"].iloc[-1] / levels["realgdp"].iloc[-1]
-    text = page.text.partition("How this was made")[0].partition("Outlook")[2]
+    scenario = results.get_forecast(4, given={"tbilrate": [0.5]}, shocks="tbilrate")
+    growth = scenario.predicted_mean["realgdp"].iloc[-1] / levels["realgdp"].iloc[-1]
+    text = page.text.partition("How this was made")[0].partition("the scenario")[2]
     assert re.match(rf"\s*{100 * (growth - 1):.1f}\s*<i>GDP \(% y/y\), 2010Q3", text)
     assert "i" not in page.tags
     assert "tbilrate (points)" in text

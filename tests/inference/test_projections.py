@@ -163,3 +163,11 @@ def test_an_elasticity_wherever_the_impulse_is():
                 np.abs(model.fit(4, impulse=impulse, **options).irfs[:, -1] - 0.5).max()
                 < 0.02
             )
+
+
+def test_statsmodels_projections_differ_only_by_their_sample(endog):
+    module = pytest.importorskip("statsmodels.tsa.vector_ar.local_proj")
+    theirs = module.LocalProjections(endog, lags=2, horizons=4).fit().irfs
+    for horizon in range(5):
+        model = vr.LocalProjections(endog[: len(endog) - 4 + horizon], lags=2)
+        close(model.fit(4, impulse="realgdp").irfs[horizon], theirs[horizon])

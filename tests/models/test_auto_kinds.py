@@ -64,10 +64,12 @@ def test_the_total_of_skewed_counts_is_right(kind):
     assert lower < 3640 < upper
     assert abs(point / 3640 - 1) < 0.15
     assert 250 < se < 650
-    assert total.probability("calls", below=point).iloc[0] == pytest.approx(0.5)
+    assert total.probability("calls", below=point).iloc[0] == pytest.approx(
+        0.5, abs=0.02
+    )
     assert total.growth().probability(
         "calls", below=total.growth().predicted_mean.iloc[0, 0]
-    ).iloc[0] == pytest.approx(0.5)
+    ).iloc[0] == pytest.approx(0.5, abs=0.02)
 
 
 @pytest.mark.parametrize(

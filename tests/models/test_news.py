@@ -105,7 +105,7 @@ def test_revisions_alone_come_after_the_data_that_were_fitted(early):
         close(own.news(other, *asked).revision, change, 1e-6)
 
 
-@pytest.mark.parametrize(("factor", "first"), [(1.01, "1980"), (1000.0, "2005")])
+@pytest.mark.parametrize(("factor", "first"), [(1.01, "1980"), (1000.0, "1985")])
 def test_a_new_base_year_changes_the_units_alone(early, factor, first):
     monthly, quarterly = economy(2)
     plain = early.apply([monthly, quarterly])
@@ -118,6 +118,15 @@ def test_a_new_base_year_changes_the_units_alone(early, factor, first):
     parts = found.to_frame().groupby("kind")["impact"].sum()
     close(parts.sum(), found.revision)
     close(parts["units"], 100 * np.log(factor), 1e-5)
+
+
+def test_a_few_values_cannot_show_a_new_base_year(early):
+    monthly, quarterly = economy(2)
+    with pytest.raises(vr.InputError, match="Give its whole history"):
+        early.apply([monthly["2008":], 0.9 * quarterly["2008":]])
+    quarterly["2008":] *= 0.999
+    later = early.apply([monthly["2008":], quarterly["2008":]])
+    close(later.forecast(2), early.apply([monthly, quarterly]).forecast(2))
 
 
 def test_other_units_of_a_series_that_is_not_logged_are_noticed(early):

@@ -51,7 +51,9 @@ def test_a_table_of_ordinary_size_is_one_table_in_one_size(ordinary):
         assert (
             len(re.findall(r"\\(small|footnotesize|scriptsize|fontsize)\b", text)) == 1
         )
-        assert report.tables[0].title not in text.replace("{Forecasts}", "")
+        heading, _, notes = text.partition("Notes:")
+        assert report.tables[0].title not in heading.replace("{Forecasts}", "")
+        assert ("tbilrate shock" in notes) == ("tbilrate" in report.tables[0].title)
 
 
 def test_parts_with_other_rows_are_joined_by_their_names(ordinary):
@@ -91,6 +93,18 @@ def test_tables_stay_inside_the_margins(tmp_path, ordinary, model, res, levels):
     log = compiled(tmp_path, r"\usepackage{booktabs,longtable}", "\n".join(body))
     assert "Overfull" not in log
     assert "Float too large" not in log
+
+
+@has_latex
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="no pdftotext")
+def test_wrapped_names_keep_their_letters(tmp_path):
+    table = vr.Table([["Labour market " * 9, "1.5"], ["L1.x", "2.5"]], ["", "x"])
+    compiled(tmp_path, r"\usepackage{booktabs,longtable}", table.to_latex())
+    command = ["pdftotext", "a.pdf", "-"]
+    page = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert (page.stdout.count("Labour"), page.stdout.count("L1.x")) == (9, 1)
 
 
 @has_latex
@@ -135,7 +149,7 @@ def test_notes_in_latex_have_no_python(model, res, levels):
 def test_the_shares_of_one_shock_go_series_across(res):
     fevd = res.fevd(8)
     (table,) = fevd.summary(impulse="tbilrate", horizons=[8]).tables
-    assert table.body == [["8", *(f"{x:.3f}" for x in fevd.decomp[:, -1, 3])]]
+    assert table.body == [["8", *(f"{x:.4f}" for x in fevd.decomp[:, -1, 3])]]
 
 
 @pytest.mark.parametrize(

@@ -170,6 +170,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         default=[],
         help="more marks of missing values",
     )
+    add("--zero-values", nargs="+", metavar="MARK", help="marks that mean zero, as -")
     add("--header", type=int, metavar="LINE", help="the line of the names")
     add("--sep", help="the separator")
     add("--encoding")

@@ -4,7 +4,7 @@ from varx_ridge._checks import as_list
 
 _ARGUMENTS = """lags exog_lags lam penalty robust trend seasonal transform missing steps
     periods given shocks identification impulse log date series value freq dayfirst
-    decimal na_values header sep encoding sheet aggregation""".split()
+    decimal na_values zero_values header sep encoding sheet aggregation""".split()
 
 
 def as_flag(name: str, value: tuple[object, ...]) -> str:

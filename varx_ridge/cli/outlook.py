@@ -1,14 +1,17 @@
 """What the report opens with: a few numbers, and the table of forecasts."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
 from varx_ridge.analysis.forecasting.measures import are_amounts
 from varx_ridge.cli.job import Job
 from varx_ridge.cli.script import Code
-from varx_ridge.cli.section import MAX_SHOWN, Headline, Section
+from varx_ridge.cli.section import MAX_ACROSS, MAX_SHOWN, Headline, Section
 from varx_ridge.data.time.labels import date_label
-from varx_ridge.errors import InputError
+from varx_ridge.errors import InputError, listing
+from varx_ridge.report.folding import continued
 from varx_ridge.report.numbers import common_decimals, fixed
 
 _MAX_ROWS, _HEADLINES = 12, 3
@@ -33,17 +36,31 @@ def outlook(job: Job) -> Section:
     def grown(forecast: Code, **over: object) -> Code:
         return forecast.growth(**over, series=growing) if growing else forecast
 
-    briefing = script.let("outlook", grown(job.forecast, **over))
+    def add(title: str, name: str, forecast: Code) -> None:
+        report = script.printed(forecast.table(names, labels=job.labels))
+        for table in report.tables:
+            table.title = continued(title) if table.is_continued else title
+        section.reports.append(report)
+        section.texts[name] = report.as_csv()
+
+    main, title = (
+        (job.scenario, "Scenario") if job.scenario else (job.forecast, "Forecasts")
+    )
+    briefing = script.let("outlook", grown(main, **over))
     section.headlines = _forecasts(job, briefing, names[:_HEADLINES])
-    section.reports.append(script.printed(briefing.table(names, labels=job.labels)))
-    section.texts["outlook"] = section.reports[0].as_csv()
+    if is_short := job.options.steps <= MAX_ACROSS:
+        add(title, "outlook", briefing)
     if a_year in (4, 12):
-        try:
-            yearly = grown(job.forecast.aggregate("Y")).table(names, labels=job.labels)
-            section.reports.append(script.printed(yearly))
-            section.texts["outlook_yearly"] = section.reports[1].as_csv()
-        except InputError:  # the forecast completes no year
-            pass
+        with suppress(InputError):  # the forecast may complete no year
+            add(f"{title}: yearly means", "outlook_yearly", grown(main.aggregate("Y")))
+    section.title += " under the scenario" * bool(job.scenario)
+    if job.scenario and is_short:
+        add("Baseline", "outlook_baseline", grown(job.forecast, **over))
+    if growing:
+        section.notes.append(
+            "In growth rates, as they are logged or grow in proportion: "
+            f"{listing(map(job.rename, growing), 12)}."
+        )
     section.notes += [job.exog_note] * bool(job.exog_note)
     section.draw(script, "outlook", briefing.plot(names[:MAX_SHOWN], labels=job.labels))
     return section

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_SHOWN, DPI = 6, 110
+MAX_ACROSS = 60  # dates in a table
 
 
 class Headline(NamedTuple):

@@ -15,7 +15,7 @@ from varx_ridge.analysis.hypothesis import HypothesisTest
 from varx_ridge.cli.job import Job
 from varx_ridge.cli.outlook import peaks
 from varx_ridge.cli.script import VR, Code
-from varx_ridge.cli.section import MAX_SHOWN, Section
+from varx_ridge.cli.section import MAX_ACROSS, MAX_SHOWN, Section
 from varx_ridge.cli.trial import plan_backtest
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, holding_warnings, listing
@@ -42,9 +42,11 @@ def forecasts(job: Job) -> list[Section]:
         "effect_percent": effect.value.to_frame(),
     }
     section.draw(script, "effect", effect.plot(shown, labels=labels))
-    section.brief.append(script.printed(effect.table(labels=labels)))
-    section.reports.insert(0, section.brief[0])
     section.reports.append(script.printed(effect.summary(labels=labels)))
+    section.brief = section.reports[-1:]
+    if job.options.steps <= MAX_ACROSS:
+        section.brief = [script.printed(effect.table(labels=labels))]
+        section.reports[:0] = section.brief
     return [*_nowcasts(job), *found, section]
 
 

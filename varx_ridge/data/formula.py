@@ -13,6 +13,7 @@ import pandas as pd
 import patsy
 
 from varx_ridge._types import Data, Dates, Labelled, Subset
+from varx_ridge.data.foreign import in_pandas
 from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.labels import (
@@ -207,6 +208,9 @@ def parse_formula(
     text: str, data: Labelled, subset: Subset | None, dates: Dates | None, depth: int
 ) -> Formula:
     """Other names are looked up `depth` frames above the caller."""
+    data, subset, dates = cast(
+        "tuple[Labelled, Subset, Dates]", in_pandas((data, subset, dates))
+    )
     frame = pd.DataFrame(data)
     if dates is not None:
         frame = frame.set_axis(pd.Index(dates))

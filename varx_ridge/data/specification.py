@@ -60,11 +60,17 @@ class Specification:
         if self.moving_mean:
             layout = _with_shifts(layout, sample.calendar)
         require_memory(rows * layout.size, "The regressors", "Use fewer lags or rows.")
+        require_coefficients(4.0 * layout.size * layout.neqs, layout.neqs)
         if not layout.size:
             raise InputError("The model has no regressors. Add lags, exog or a trend.")
         # A clash with the trend is left to the fit, which may turn that off.
         require_distinct(layout.columns[len(TREND_TERMS[layout.trend]) :])
         return layout
+
+
+def require_coefficients(numbers: float, neqs: int) -> None:
+    """`numbers` counts the copies of them that a fit keeps."""
+    require_memory(numbers, f"A fit to {neqs:,} series", "Use fewer series or lags.")
 
 
 def require_distinct(columns: list[str]) -> None:

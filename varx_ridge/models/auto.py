@@ -59,7 +59,7 @@ from varx_ridge.errors import (
 )
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.fit_warnings import warn_of_clocks
-from varx_ridge.models.fitted_pool import FittedPool, fit_pool
+from varx_ridge.models.fitted_pool import FittedPool, fit_pool, require_room
 from varx_ridge.models.news import NewsMethods
 from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
 from varx_ridge.models.ridge import RidgeVARXResults
@@ -145,6 +145,8 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
         dates: Dates | None = None,
         freq: Frequency | None = None,
     ) -> None:
+        tables = endog if isinstance(endog, list | tuple) else [endog]
+        require_room(sum(sum(getattr(x, "shape", ())[1:2]) for x in tables))
         spec = Specification(0, exog_lags, "c", False, False, {})
         frames = by_frequency(endog, aggregation) if dates is None else None
         how = read_aggregation(aggregation, frames)

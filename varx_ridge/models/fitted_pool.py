@@ -34,6 +34,7 @@ from varx_ridge.data.mixed import adjective
 from varx_ridge.data.mixed_conditions import split_conditions
 from varx_ridge.data.properties.steps import exactly_determined
 from varx_ridge.data.sample import Sample
+from varx_ridge.data.specification import require_coefficients
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import (
     InputError,
@@ -197,6 +198,11 @@ class FittedPool:
         return Pool(members, self.decided.bounds)
 
 
+def require_room(neqs: int, lags: int = 1) -> None:
+    """Two members, each with its penalties, its prior means and a search."""
+    require_coefficients(16.0 * lags * neqs**2, neqs)
+
+
 def fit_pool(
     data: PoolData, options: PoolOptions, n_jobs: int | None, progress: bool | None
 ) -> FittedPool:
@@ -220,6 +226,7 @@ def _fit(
     like: Mapping[str, Member] = {},
 ) -> FittedPool:
     """Members that are in `like` keep its penalties."""
+    require_room(len(data.definition.sample.names), len(decided.lags))
     with advising_a_pool():
         tasks = member_tasks(data.definition, options, decided)
     tuned = {name: (fit.lam, fit.penalty) for name, fit in like.items()}

@@ -24,6 +24,7 @@ from varx_ridge.data.specification import Specification
 from varx_ridge.data.time.seasons import as_argument, cycles_of
 from varx_ridge.errors import (
     Caught,
+    DataWarning,
     ExplosiveWarning,
     advising_a_pool,
     holding_warnings,
@@ -184,6 +185,13 @@ def fit_for_inference(base: Definition, decisions: Decisions) -> RidgeVARXResult
     spec = _specification(base, sample, decisions, decisions.groups[0])
     spec = replace(spec, moving_mean=False)
     model = Definition.of(sample, spec, base.formula, is_window=True)
+    if len(decisions.groups) > 1:
+        warn(
+            "The policy's effect rests on the periods that all series share, "
+            f"{len(model.design.rows)} of {len(sample.endog)}.{sample.emptiest} Leave "
+            "short series out to use the rest.",
+            DataWarning,
+        )
     has_outliers = bool(len(model.design.rows[extreme_rows(model.design)]))
     with holding_warnings() as caught:
         results = RidgeVARX.from_definition(model).fit(

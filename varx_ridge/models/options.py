@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from typing_extensions import Self
 
+from varx_ridge._calls import refuse_others
 from varx_ridge._checks import choice, fraction, is_bool, non_negative
-from varx_ridge._keywords import refuse_others
 from varx_ridge._types import (
     Array,
     ByName,

@@ -132,19 +132,25 @@ class PoolData:
 def changes_of_base(old: PoolData, new: PoolData, names: list[str]) -> dict[str, float]:
     """The factors by which whole histories have moved, as under a new base year.
 
-    That is where nine in ten values moved the same way: over most of the sample, or
-    else by more than a year's usual change.
+    That is where nine in ten values moved the same way, over most of the sample.
     """
     factors = {}
     for a, b, sample in zip(old.frames, new.frames, old.samples, strict=True):
         a_year = max(round(sample.calendar.rows_a_year or 1), 1)
         for label in a.columns.intersection(b.columns):
-            ratios = (b[label] / a[label]).dropna()
+            ratios, name = (b[label] / a[label]).dropna(), series_name(label)
             low, middle, high = ratios.quantile([0.1, 0.5, 0.9])
+            if name not in names or not (high < 1 or low > 1):
+                continue
             usual = (a[label] / a[label].shift(a_year) - 1).abs().median()
-            is_plain = 2 * len(ratios) > a[label].count() or abs(middle - 1) > usual
-            if series_name(label) in names and is_plain and (high < 1 or low > 1):
-                factors[series_name(label)] = float(middle)
+            if 2 * len(ratios) > a[label].count():
+                factors[name] = float(middle)
+            elif abs(middle - 1) > usual:
+                raise InputError(
+                    f"The new values of {name} are {middle:.4g} times the old ones, "
+                    "and too few to tell a revision from a new base year. Give its "
+                    "whole history."
+                )
     return factors
 
 

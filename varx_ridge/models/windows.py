@@ -26,17 +26,17 @@ class _Refits:
     """The penalty and lag order that a window chose are kept until the next tunes."""
 
     def __init__(self, kind: type[AnyModel], keywords: Keywords) -> None:
-        self._kind, self._asked, self._keywords = kind, keywords, dict(keywords)
+        self._kind, self._asked, self._calls = kind, keywords, dict(keywords)
 
     def __call__(self, window: Window, tune: bool = True) -> AnyResults:
         assert isinstance(window, Definition)
         model = self._kind.from_definition(window)
-        results: AnyResults = model.fit(**(self._asked if tune else self._keywords))
+        results: AnyResults = model.fit(**(self._asked if tune else self._calls))
         if tune:
             tuned = {"lam": results.lam, "penalty": results.penalty}
-            self._keywords = {**self._asked, **tuned}
-            if self._keywords.pop("ic", None) is not None:
-                self._keywords["maxlags"] = results.k_ar
+            self._calls = {**self._asked, **tuned}
+            if self._calls.pop("ic", None) is not None:
+                self._calls["maxlags"] = results.k_ar
         return results
 
 
@@ -60,13 +60,13 @@ class _Updates:
     """The online lasso starts on the first window, and takes each later one's rows."""
 
     def __init__(self, kind: type[OnlineLassoVARX], keywords: Keywords) -> None:
-        self._kind, self._keywords = kind, keywords
+        self._kind, self._calls = kind, keywords
         self._last: tuple[OnlineLasso, Definition] | None = None
 
     def __call__(self, window: Window, tune: bool = True) -> AnyResults:
         assert isinstance(window, Definition)
         if self._last is None:
-            online = self._kind.from_definition(window).fit(**self._keywords)
+            online = self._kind.from_definition(window).fit(**self._calls)
         else:
             online = self._last[0].update(*_new_rows(self._last[1], window))
         self._last = online, window

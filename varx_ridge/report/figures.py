@@ -25,11 +25,11 @@ if TYPE_CHECKING:
 
 _MAX_PANELS = 144
 _LETTERS_AN_INCH = 12.5
-# From Paul Tol's schemes for colour blindness. The first five differ in grey too.
+# From Paul Tol's schemes for colour blindness. The first four differ in grey too.
 _COLOURS = (
     "#004488 #BB5566 #DDAA33 #BBDDFF #111111 #6699CC #997700 #EE99AA #117733 #DDDDDD"
 )
-_PALE, _GREYS = ("#BBDDFF", "#DDDDDD"), 5
+_PALE, _GREYS = ("#BBDDFF", "#DDDDDD"), 4
 _PERIODS = {1: "years", 4: "quarters", 12: "months", 52: "weeks", 365: "days"}
 _HATCHES = ["", "////", "....", "\\\\\\\\", "xxxx"]
 DASHES = ["-", "--", "-.", ":"]
@@ -197,7 +197,7 @@ def palette(count: int, for_lines: bool = False) -> list[ColorType]:
 
 
 def fills(count: int) -> list[Keywords]:
-    """For stacked areas. Beyond five, shades of grey no longer tell them apart."""
+    """For stacked areas. Beyond four, shades of grey no longer tell them apart."""
     colours = palette(_GREYS)
     return [
         {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import count, pairwise
 from typing import TYPE_CHECKING
 
@@ -33,12 +35,24 @@ def folded(table: Table, fits: Callable[[Table], bool]) -> list[Table]:
         return [table]
     spans, columns = {x for _, x in table.groups[1:]}, np.arange(stubs, table.width)
     for size in (spans.pop() if len(spans) == 1 else 1, 1):  # by groups, if they fit
-        blocks = columns.reshape(-1, size)
-        for pieces in range(2, len(blocks) + 1):
-            chosen = [x.ravel().tolist() for x in np.array_split(blocks, pieces)]
-            if all(fits(_part(table, x)) for x in chosen):
-                return [_part(table, x) for x in chosen]
-    return [_part(table, [j]) for j in columns.tolist()]
+        split = partial(_split, table, columns.reshape(-1, size))
+        counts = range(2, len(columns) // size + 1)
+        fewest = bisect_left(counts, True, key=lambda x: all(map(fits, split(x))))
+        if fewest < len(counts):
+            return list(split(counts[fewest]))
+    return list(split(len(columns)))
+
+
+def _split(table: Table, blocks: np.ndarray, pieces: int) -> Iterator[Table]:
+    whole = table.body, table.header, table.flat_groups
+    for place, chosen in enumerate(np.array_split(blocks, pieces)):
+        kept = [*range(_stubs(table)), *chosen.ravel().tolist()]
+        part = table.with_cells(*([[row[j] for j in kept] for row in x] for x in whole))
+        part.left = [j for j, old in enumerate(kept) if old in table.left]
+        part.footer = table.footer if place == pieces - 1 else ""
+        if place:
+            part.title, part.is_continued = continued(table.title), True
+        yield part
 
 
 def rejoined(tables: Sequence[Table]) -> Iterator[Table]:
@@ -52,17 +66,6 @@ def rejoined(tables: Sequence[Table]) -> Iterator[Table]:
 
 def _stubs(table: Table) -> int:
     return next(j for j in count() if j not in table.left)
-
-
-def _part(table: Table, columns: list[int]) -> Table:
-    kept = [*range(_stubs(table)), *columns]
-    whole = table.body, table.header, table.flat_groups
-    part = table.with_cells(*([[row[j] for j in kept] for row in x] for x in whole))
-    part.left = [j for j, old in enumerate(kept) if old in table.left]
-    part.footer = table.footer if kept[-1] == table.width - 1 else ""
-    if columns[0] > _stubs(table):
-        part.title, part.is_continued = continued(table.title), True
-    return part
 
 
 def _beside(first: Table, later: Table) -> Table:

@@ -58,9 +58,11 @@ def for_paper(
     digits = None if digits is None else integer(digits, "digits")
     caption = tables[0].title if caption is None else caption
     notes = list(filter(None, map(in_words, notes)))
-    layouts = list(
-        _layouts([x.evened(digits) for x in rejoined(tables)], digits, caption)
-    )
+    first, *others = whole = [x.evened(digits) for x in rejoined(tables)]
+    # A title that the caption replaces may be all that names the shock or the units.
+    is_plain = first.hangs or first.title in ("", caption, *dict(first.groups))
+    notes = [f"{first.title}."] * (not is_plain and not others) + notes
+    layouts = list(_layouts(whole, digits, caption))
 
     def is_short(size: _Type, pieces: list[_Piece]) -> bool:
         lines = sum(piece.lines for piece in pieces) + len(" ".join(notes)) / 80 + 3
@@ -98,7 +100,9 @@ def _layouts(
     if all(x.hangs for x in tables):
         terse = tables if digits is not None else [x.terse() for x in tables]
         tries[2:] = product([terse], [*_SIZES[1:], _SQUEEZED[0]])
-        tries += product([list(map(_with_split_names, terse))], _SQUEEZED)
+        split = list(map(_with_split_names, terse))
+        tries += product([split], _SQUEEZED)
+        tries.append((list(map(_without_leading_zeros, split)), _SQUEEZED[-1]))
     for some, size in tries:
         pieces = [_fitted([x], y, size) for x, y in zip(some, titles, strict=True)]
         if all(x.fits for x in pieces) and not (has_fitted and size.is_tight):
@@ -119,6 +123,13 @@ def _with_split_names(table: Table) -> Table:
     return table.with_cells(rows)
 
 
+def _without_leading_zeros(table: Table) -> Table:
+    return table.with_cells(
+        [name, *(re.sub(r"(?<!\d)0\.(?!\d*e)", ".", x) for x in row)]
+        for name, *row in table.body
+    )
+
+
 def _fitted(panels: list[Table], title: str, size: _Type) -> _Piece:
     """With its headings on two lines, if it takes that."""
     plain = _Piece(panels, title, size)
@@ -127,7 +138,7 @@ def _fitted(panels: list[Table], title: str, size: _Type) -> _Piece:
 
 def _in_panels(table: Table, title: str, size: _Type) -> _Piece:
     # Panels share their columns, so the whole may be wider than any of them.
-    for most in range(table.width, 1, -1):
+    for most in range(min(table.width, 24), 1, -1):
         parts = folded(table, lambda x, most=most: x.width <= most)  # type: ignore[misc]
         if (piece := _fitted(parts, title, size)).fits:
             break
@@ -291,7 +302,7 @@ class _Piece:
 
     def _rows(self, no_break: str = "") -> list[str]:
         # Wrapped text is ragged, by a setting that leaves the row's end as it is.
-        starts = [r"\rightskip0pt plus1fil " * (x[0] == "p") for x in self._kinds]
+        starts = [r"\rightskip0pt plus1fil\relax " * (x[0] == "p") for x in self._kinds]
         rows, lines = zip(*(x.cells for x in self._columns), strict=True), []
         for number, table in enumerate(self._panels):
             lines += [self._rule("mid"), *self._head(table)] * bool(number)

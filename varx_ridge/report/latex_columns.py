@@ -11,7 +11,7 @@ from varx_ridge.report.escaping import for_latex
 if TYPE_CHECKING:
     from varx_ridge.report.tables import Table
 
-_NUMBER = r"-?(?:\d+\.?\d*(?:e[-+]\d+)?|inf)"
+_NUMBER = r"-?(?:\.\d+|\d+\.?\d*(?:e[-+]\d+)?|inf)"
 _CELL = re.compile(rf"([(\[<>]?{_NUMBER})(?:, ({_NUMBER}))?([)\]]?\**)")
 _DATE = r"\b\d{4}(?:Q\d|-\d\d(?:-\d\d)?)"
 # pdflatex knows none of these as text.

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
-from varx_ridge._keywords import label_key
+from varx_ridge._calls import label_key
 from varx_ridge._types import ByName
 from varx_ridge.errors import InputError
 

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from varx_ridge._checks import is_number
+from varx_ridge.errors import InputError
 
 _USUAL_DECIMALS, _MAX_DECIMALS, _MAX_FIXED = 3, 6, 1e9
+_MAX_DIGITS = 400  # beyond those of the smallest float
 ERROR_FORM = "({})"
 
 
@@ -58,6 +60,8 @@ def fixed(value: float, decimals: int | None) -> str:
         return "-"
     if decimals is None:
         return f"{value + 0.0:.2e}"
+    if decimals > _MAX_DIGITS:
+        raise InputError(f"digits must be {_MAX_DIGITS} or fewer; got {decimals}.")
     return f"{round(float(value), decimals) + 0.0:.{decimals}f}"
 
 
@@ -101,11 +105,11 @@ def column_decimals(
 
 
 def fewest_decimals(column: Sequence[str]) -> int | None:
-    """Three for estimates over their errors, or enough that no error rounds to zero."""
+    """Three for estimates over their errors, or enough for a figure of each error."""
     cells = [x for x in column if isinstance(x, Composite)]
     errors = [x for x in cells if x.form == ERROR_FORM] or cells
     least = min((abs(x.values[0]) for x in errors if x.values[0]), default=1.0)
     own = min((x.decimals or 0 for x in cells), default=0)
     if any(x.decimals is None for x in cells):
         return None
-    return min(max(_USUAL_DECIMALS, -math.floor(math.log10(2 * least))), own)
+    return min(max(_USUAL_DECIMALS, -math.floor(math.log10(least))), own)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from varx_ridge._calls import refuse_others
 from varx_ridge._checks import is_integer
-from varx_ridge._keywords import refuse_others
 from varx_ridge._types import BandOptions, Date, Keywords, Mask, Placing
 from varx_ridge.errors import InputError
 from varx_ridge.report.naming import renamer

@@ -63,6 +63,9 @@ class Table(SimpleTable):  # type: ignore[misc]
         self.hangs, self.is_centred, self.is_continued = hangs, is_centred, is_continued
         self._errors, self._is_stacked = errors, is_stacked
 
+    def __repr__(self) -> str:
+        return self.as_text()
+
     # Cells are read when the table prints, so that statsmodels' ways to edit them work.
     @property
     def header(self) -> list[list[str]]:
@@ -149,9 +152,9 @@ class Table(SimpleTable):  # type: ignore[misc]
         header: Sequence[Sequence[str]] | None = None,
         flat_groups: Sequence[Sequence[str]] = (),
     ) -> "Table":
-        table = copy.copy(self)
-        table[:] = map(Row, [*(self.header if header is None else header), *rows])
-        table._heading = table[0] if self.header else None  # noqa: SLF001
+        table, header = copy.copy(self), self.header if header is None else header
+        table[:] = map(Row, [*header, *rows])
+        table._heading = table[0] if header else None  # noqa: SLF001
         for texts in flat_groups:
             table.groups = [(text, len(list(run))) for text, run in groupby(texts)]
         return table

@@ -88,12 +88,46 @@ def test_the_table_tells_nowcasts_from_what_is_published():
         ("Nowcast", 1),
         ("Forecasts", 2),
     ]
-    assert "Already published for 2010Q1: Policy rate." in report.notes
+    assert report.notes[0].endswith("estimated: sales from 2010Q1, gdp from 2010Q1.")
     assert forecast.table("rate").tables[0].groups[1:] == [
         ("Outcomes", 2),
         ("Forecasts", 2),
     ]
     assert forecast.nowcast().table(history=0).tables[0].header == [["", "2010Q1"]]
+
+
+def test_a_series_that_stopped_does_not_make_the_others_nowcasts(data):
+    stopped = data.assign(cpi=data["cpi"][:"2004"])
+    report = vr.AutoVARX(stopped, lags=1).fit().get_forecast(2, repl=50).table()
+    assert report.tables[0].groups[1:] == [("Outcomes", 2), ("Forecasts", 2)]
+    assert report.notes[0] == "Not published, and so estimated: cpi from 2005Q1."
+
+
+def test_yearly_figures_agree_with_the_quarters_under_skewed_shocks(data):
+    auto = vr.AutoVARX(data[:"2006Q4"]).fit()
+    base = auto.get_forecast(8)
+    path = {"tbilrate": base.predicted_mean["tbilrate"][:4] + 0.5}
+    hike = auto.get_forecast(8, given=path, shocks="tbilrate")
+    effect = hike.relative_to(base, percent="auto")
+    yearly = effect.predicted_mean.resample("Y").mean()
+    close(effect.aggregate("Y").predicted_mean, yearly)
+    found = hike.aggregate("Y").relative_to(base.aggregate("Y"), percent="auto")
+    assert found.predicted_mean.to_numpy() == pytest.approx(yearly.to_numpy(), abs=0.01)
+    close(
+        base.aggregate("Y").predicted_mean,
+        base.predicted_mean.resample("Y").mean(),
+        1e-4,
+    )
+
+
+def test_logs_and_basis_points_are_not_taken_for_amounts(data):
+    odd = data.assign(
+        realgdp=100 * np.log(data["realgdp"]), tbilrate=100 * data["tbilrate"]
+    )
+    res = vr.RidgeVARX(odd, transform="diff").fit()
+    high = res.get_forecast(1, given={"tbilrate": [50]}, repl=20)
+    effect = high.relative_to(res.get_forecast(1), percent="auto")
+    assert ["%" in name for name in rows(effect.table())] == [False, True, False]
 
 
 def test_summaries_take_labels_and_digits_and_note_only_their_series(res):

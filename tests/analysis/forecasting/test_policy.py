@@ -200,5 +200,8 @@ def test_what_a_pools_policy_cannot_do_is_refused(data):
     ]:
         with pytest.raises(vr.InputError, match=message):
             ragged.get_forecast(3, shocks="b", **options)
+    late = vr.AutoVARX(data.assign(c=data["c"][120:]), lags=1).fit()
+    with pytest.warns(vr.DataWarning, match="79 of 200. Most values are missing in c"):
+        late.get_forecast(1, given={"b": [0.0]}, shocks="b")
     with pytest.raises(vr.InputError, match="one frequency"):
         vr.AutoVARX(economy()).fit().get_forecast(2, given={"rate": [5]}, shocks="rate")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.ar_model import AutoReg
 
 import varx_ridge as vr
 from tests.helpers import close, simulate
@@ -57,3 +58,28 @@ def test_predict_and_append(endog, exog):
 def test_years_are_dates_to_predict():
     results = RidgeVARX(pd.DataFrame(simulate(0, 50), range(1960, 2010))).fit(lam=1)
     assert results.predict(2008, 2011).index.tolist() == [2008, 2009, 2010, 2011]
+
+
+@pytest.mark.parametrize("dynamic", [True, 3, "2008Q1"])
+def test_dynamic_predictions_are_those_of_statsmodels_autoreg(levels, dynamic):
+    y, x = np.log(levels["realgdp"][:-2]), levels[["unemp"]]
+    options = {"lags": 3, "trend": "ct", "seasonal": True}
+    theirs = AutoReg(y, exog=x[:-2], **options).fit()
+    ours = RidgeVARX(np.exp(y), x[:-2], transform="log", **options).fit(lam=0)
+    wanted = theirs.predict("2006Q1", "2009Q3", dynamic, exog_oos=x[-2:])
+    close(
+        ours.predict("2006Q1", "2009Q3", x[-2:], dynamic=dynamic).iloc[:, 0],
+        np.exp(wanted),
+        1e-7,
+    )
+
+
+def test_dynamic_predictions_are_forecasts_from_that_date(levels):
+    data = levels[["realgdp", "unemp"]]
+    res = RidgeVARX(data, lags=2, transform={"realgdp": "logdiff"}).fit()
+    found = res.predict("2005Q1", "2006Q4", dynamic=True)
+    close(found, res.forecast(data[:"2004Q4"].to_numpy(), 8))
+    close(res.predict(dynamic=True)[:1], res.predict()[:1])
+    gappy = RidgeVARX(data["unemp"].drop(data.index[183]), missing="drop").fit()
+    with pytest.raises(ValueError, match="the data have a gap"):
+        gappy.predict("2005Q1", dynamic=True)

@@ -63,7 +63,6 @@ class Bridge(PathSource):
         mean = self._shown(*self._reconciled(fast.mean[None], self.slow.mean[None]))[0]
         super().__init__(shown.sample, calendar, mean)
         self.has_estimation_error = shown.has_estimation_error
-        self.is_symmetric = shown.is_symmetric
         self.notes = self._notes(shown, begun)
 
     @property

@@ -45,10 +45,6 @@ class PredictiveDistribution:
         """Draws (n, r, K), taking those of each of `sources` in turn."""
         raise NotImplementedError
 
-    def skewed(self) -> Mask:
-        """The series (K,) for which `mean` is not the middle of the draws."""
-        return np.zeros(self.mean.shape[1], bool)
-
     def magnitudes(self) -> Array:
         """The largest size (K,) of each series so far; infinite if that is unknown."""
         sizes = np.fmax.reduce(np.abs(self.past), initial=0.0)
@@ -82,7 +78,6 @@ class PathSource(PredictiveDistribution):
     """
 
     has_estimation_error = True
-    is_symmetric = True  # on the scale of its logs, where it has them
 
     def __init__(self, sample: Sample, calendar: Calendar, mean: Array) -> None:
         self.sample, self.calendar, self.mean = sample, calendar, mean

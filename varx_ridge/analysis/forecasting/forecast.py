@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -49,6 +50,7 @@ from varx_ridge.report.tables import Report, frame_tables, interval_headings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MAX_NOWCASTS = 3  # periods
 _Measuring = Callable[[PredictiveDistribution], PredictiveDistribution]
 
 
@@ -60,8 +62,7 @@ class Forecast(ForecastValues[FrameT]):
 
     `growth`, `change`, `aggregate` and `relative_to` each give a forecast again. Its
     intervals come from draws, and its point forecast is that measure of the point path.
-    Totals and means of skewed forecasts, such as logged series', and all that follows
-    from them, take the median of the draws instead.
+    Medians do not add up, so draws also correct the totals and means of logged series.
 
     Attributes
     ----------
@@ -165,7 +166,7 @@ class Forecast(ForecastValues[FrameT]):
             `change` or `aggregate`.
         percent : bool or "auto", default False
             Give the difference in per cent of the baseline. "auto" does so for amounts,
-            which are logged or have been above 100, and leaves rates in points.
+            which are logged or would be by `AutoVARX`, and leaves rates in points.
         series : name or list of names, optional
             With ``percent=True``, only these are in per cent.
 
@@ -307,20 +308,19 @@ class Forecast(ForecastValues[FrameT]):
         whole, chosen = self.distribution, self._sample.locate(series, "series")
         is_effect, rows = len(whole.sources) > 1, slice(self._rows.stop)
         count = 2 * (not is_effect) if history is None else integer(history, "history")
-        values = np.vstack([whole.past, self._mean[rows]])[:, chosen]
-        # A ragged period is an outcome for as long as all these series are published.
-        is_known = np.append(whole.observed[rows][:, chosen].all(axis=1), False)
-        known = len(whole.past) + int(is_known.argmin())
+        values = np.vstack([whole.past, self.distribution.mean[rows]])[:, chosen]
+        # Outcomes end where a series is late, unless it stopped long ago.
+        end, seen = len(whole.calendar.index) - whole.steps, whole.observed[:, chosen]
+        firsts = len(whole.past) + seen.argmin(axis=0)
+        known = int(firsts[firsts >= end - _MAX_NOWCASTS].min(initial=end))
         shown = np.arange(max(known - count, 0), len(values))
         kinds = np.where(shown < known, "Outcomes", "Nowcast").astype(object)
-        kinds[shown >= len(whole.calendar.index) - whole.steps] = (
-            "Effects" if is_effect else "Forecasts"
-        )
+        kinds[shown >= end] = "Effects" if is_effect else "Forecasts"
         if not len(shown):
             raise InputError(
                 "These series have no nowcast: they are observed throughout."
             )
-        rename, (title, captions) = renamer(labels), self._headings(chosen)
+        rename, (title, captions) = renamer(labels), self._headings(chosen, True)
         frame = pd.DataFrame(
             values[shown],
             [whole.calendar.label(t) for t in shown.tolist()],
@@ -338,13 +338,20 @@ class Forecast(ForecastValues[FrameT]):
         decimals = [self._digits(digits).get(k) for k in chosen]
         tables = briefing_tables(frame, list(kinds), intervals, title, decimals)
         skipped = ("ragged", "medians", *["intervals"] * (alpha is None))
-        notes = self._published(chosen, known, rename)
+        late = [
+            f"{rename(self.names[k])} from {whole.calendar.label(t)}"
+            for k, t in zip(chosen, firsts.tolist(), strict=True)
+            if shown[0] < end > t
+        ]
+        notes = [f"Not published, and so estimated: {listing(late, 12)}."] * bool(late)
         return Report(tables, notes + self._notes(chosen, rename, skipped))
 
     def __repr__(self) -> str:
         rows, every = slice(self._rows.stop), list(range(len(self.names)))
         title, captions = self._headings(every)
-        table = pd.DataFrame(self._mean[rows], self._index[rows], [*captions.values()])
+        table = pd.DataFrame(
+            self.distribution.mean[rows], self._index[rows], [*captions.values()]
+        )
         heading = [title] * any(x.measures for x in self.distribution.units)
         shown = table[~np.asarray(self.distribution.observed[rows].all(axis=1))]
         gaps = self._gaps(every)  # `notes` may need draws
@@ -353,6 +360,8 @@ class Forecast(ForecastValues[FrameT]):
         )
 
     def _repr_html_(self) -> str:
+        if len(self._index) > 60 or self._is_nowcast:
+            return f"<pre>{html.escape(repr(self))}</pre>"
         return self.table().as_html()
 
     def plot(
@@ -424,7 +433,9 @@ class Forecast(ForecastValues[FrameT]):
             frame, past.iloc[-shown:], title, captions, axes, is_difference, **look
         )
 
-    def _headings(self, series: list[int]) -> tuple[str, dict[str, str]]:
+    def _headings(
+        self, series: list[int], with_units: bool = False
+    ) -> tuple[str, dict[str, str]]:
         """A title with what all series share, and their names with any other units."""
         units = [self.distribution.units[k] for k in series]
         shared = [x for x in units[0].measures if all(x in u.measures for u in units)]
@@ -432,24 +443,12 @@ class Forecast(ForecastValues[FrameT]):
         if len(self.distribution.sources) > 1 and len(set(units)) > 1:
             title = "Differences from the baseline"
             shared = [x for x in shared if x != units[0].measures[-1]]
-        is_mixed = len(set(units)) > 1
+        is_mixed = with_units or len(set(units)) > 1
         captions = {
             self.names[k]: self.names[k] + f" ({x.short})" * bool(x.short and is_mixed)
             for k, x in zip(series, units, strict=True)
         }
         return ": ".join(filter(None, [title, ", ".join(shared)])), captions
-
-    def _published(
-        self, series: list[int], first: int, rename: Callable[[object], str]
-    ) -> list[str]:
-        """Which of the nowcasts' cells, from that row on, are data."""
-        whole = self.distribution
-        return [
-            f"Already published for {whole.calendar.label(t)}: "
-            f"{listing(rename(self.names[k]) for k in series if seen[k])}."
-            for t, seen in enumerate(whole.observed[: self._rows.stop], len(whole.past))
-            if t >= first and seen[series].any()
-        ]
 
     def _digits(self, digits: int | ByName[int] | None) -> dict[int, int]:
         if not isinstance(digits, Mapping):

@@ -8,15 +8,17 @@ from typing import get_args
 import numpy as np
 
 from varx_ridge._checks import choice, integer
-from varx_ridge._notes import Note
+from varx_ridge._notes import Note, named
 from varx_ridge._types import Aggregation, Array, Mask
 from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution, Unit
+from varx_ridge.data.properties.advice import advise_log
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.periods import whole_periods
 from varx_ridge.errors import InputError, listing
 
 # A series that is not logged and has stayed under this is taken for a rate or an index.
 _MAX_IN_POINTS = 100
+_DRAWS_FOR_TOTALS = 2000  # an error of 0.02 standard deviations at most
 
 
 class Measure(PredictiveDistribution):
@@ -29,9 +31,6 @@ class Measure(PredictiveDistribution):
 
     def from_paths(self, paths: Iterator[Array]) -> Array:
         return self.apply(self.source.from_paths(paths))
-
-    def skewed(self) -> Mask:
-        return self.source.skewed()
 
     def unstable(self) -> Mask:
         return self.source.unstable()
@@ -156,11 +155,36 @@ class Aggregate(Measure):
         self.mean = self.apply(source.mean)
         unknown = _joined(np.zeros(self._begun.shape), 1.0 * ~source.observed)
         self.observed = self._over(unknown, self._edges) == 0
+        in_logs = self.sources[0].is_logged & [not x.short for x in self.units]
+        if how != "last" and in_logs.any():
+            self._for_skew(in_logs)
 
-    def skewed(self) -> Mask:
-        """The median of a sum is not the sum of medians, unless all are symmetric."""
-        is_uneven = self.sources[0].is_logged | (not self.sources[0].is_symmetric)
-        return np.asarray(self.source.skewed() | is_uneven & (self._how != "last"))
+    def _for_skew(self, series: Mask) -> None:
+        """A sum of medians lies under the sum's median, which is near G(sum), for the
+        geometric mean G over draws. So the sum is scaled by G(sum) / sum of G, which is
+        all but one for a smooth series. Counts, whose medians may be zero, take G(sum).
+        """
+        shift = np.array([each.shift for each in self.sources[0].transforms])
+        paths = self.source.draws(_DRAWS_FOR_TOTALS, np.random.default_rng(0))
+
+        def geometric(values: Array) -> Array:
+            logs = np.log(values + shift).clip(-700, 700)
+            return np.asarray(np.exp(logs.mean(axis=0)) - shift)
+
+        with np.errstate(all="ignore"):
+            totals, summed = geometric(self.apply(paths)), self.apply(geometric(paths))
+            found = np.where(shift > 0, totals, self.mean * totals / summed)
+        is_moved = series & np.isfinite(found) & ~np.isclose(found, self.mean, 1e-9, 0)
+        if (is_much := is_moved & ~np.isclose(found, self.mean, 1e-3, 0)).any():
+            names = named(np.array(self.sample.names)[is_much.any(axis=0)])
+            note = Note(
+                "The figures for ",
+                names,
+                " allow for skew, and so are not what the forecasts of single "
+                "periods add up to.",
+            )
+            self.notes = self.notes | {"totals": note}
+        self.mean = np.where(is_moved, found, self.mean)
 
     def apply(self, values: Array) -> Array:
         return self._over(_joined(self._begun, values), self._edges)
@@ -193,7 +217,9 @@ class Difference(Measure):
         self.past = np.zeros(scenario.past.shape)
         self.mean = self._between(scenario.mean, baseline.mean)
         self.mean[(baseline.mean <= 0) & percent] = np.nan
-        self.notes = {k: x for k, x in scenario.notes.items() if k != "medians"}
+        self.notes = {
+            k: x for k, x in scenario.notes.items() if k not in ("medians", "totals")
+        }
         conditions = baseline.notes.get("conditions")
         if conditions and conditions != scenario.notes.get("conditions"):
             self.notes["baseline"] = Note("Baseline: ", conditions)
@@ -301,9 +327,20 @@ def _then(old: Unit, measure: str, short: str, axis: str, is_in_per_cent: bool) 
 
 
 def are_amounts(distribution: PredictiveDistribution) -> Mask:
-    """The series (K,) whose changes are told in per cent, and not in points."""
-    is_large = distribution.magnitudes() > _MAX_IN_POINTS
-    is_positive = np.fmin.reduce(distribution.past, initial=np.inf) > 0
-    is_logged = [x.in_logs for x in distribution.sample.endog_transforms]
-    is_level = [not x.short for x in distribution.units]
-    return np.asarray((is_logged | is_large) & is_positive & is_level)
+    """The series (K,) whose changes are told in per cent, and not in points.
+
+    They are in levels, and are logged or would be by `AutoVARX`.
+    """
+    sample = distribution.sample
+    a_year, seasons = sample.calendar.rows_a_year, np.empty((len(sample.endog), 0))
+    columns = zip(
+        distribution.units, sample.endog_transforms, sample.endog.T, strict=True
+    )
+    return np.array(
+        [
+            not unit.short
+            and np.nanmin(values) > 0
+            and (transform.in_logs or advise_log(values, a_year, seasons)[0] == "log")
+            for unit, transform, values in columns
+        ]
+    )

@@ -37,7 +37,6 @@ class Pool(PathSource):
         super().__init__(first.sample, first.future.calendar, first.mean[-rows:])
         self.has_estimation_error, self.shocks = first.estimation_error, first.shocks
         self.has_variance = not first.draws_impacts
-        self.is_symmetric = not first.volatility
         self.given = first.future.given[-rows:]
         self.is_bridged = first.is_bridged[-rows:]
         self.is_given = ~np.isnan(self.given) & ~self.observed & ~self.is_bridged

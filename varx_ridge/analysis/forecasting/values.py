@@ -74,7 +74,7 @@ class ForecastValues(Generic[FrameT]):
     def predicted_mean(self) -> FrameT:
         """The point forecasts."""
         self._warn_of_gaps()
-        return self._labels.frame(self._mean[self._rows], self.dates)
+        return self._labels.frame(self.distribution.mean[self._rows], self.dates)
 
     @property
     def se_mean(self) -> FrameT:
@@ -90,7 +90,7 @@ class ForecastValues(Generic[FrameT]):
     def filled(self) -> pd.DataFrame:
         """The incomplete last rows of the data, completed by conditioning."""
         rows = slice(-self.distribution.steps)
-        values = self._mean[rows]
+        values = self.distribution.mean[rows]
         return pd.DataFrame(values, self._index[rows], self._sample.columns, copy=True)
 
     @property
@@ -115,13 +115,6 @@ class ForecastValues(Generic[FrameT]):
             source.is_logged,
             not distribution.has_variance,
         )
-
-    @cached_property
-    def _mean(self) -> Array:
-        mean, is_skewed = self.distribution.mean, self.distribution.skewed()
-        if not is_skewed.any():
-            return mean
-        return np.where(is_skewed, self.marginals.quantiles(np.array([0.5]))[0], mean)
 
     def conf_int(self, alpha: float = 0.05) -> FrameT:
         """Forecast intervals.
@@ -192,7 +185,8 @@ class ForecastValues(Generic[FrameT]):
         paths = paths[:, self._rows]
         if not flag(as_frame, "as_frame"):
             return paths
-        series = self._sample.columns.to_flat_index()
+        labels = self._sample.columns
+        series = pd.Index(self.names) if labels.nlevels > 1 else labels
         columns = pd.MultiIndex.from_product(
             [series, range(n)], names=["series", "draw"]
         )
@@ -343,18 +337,16 @@ class ForecastValues(Generic[FrameT]):
         rename: Callable[[object], str] = str,
         skipped: Collection[str] = (),
     ) -> list[str]:
-        skewed = np.array(self.names)[series][self.distribution.skewed()[series]]
-        drawn = [
-            Note("The figures for ", named(skewed), " are the medians of their draws.")
-        ]
         own = [*self._gaps(series), *self._warnings(series)]
         shown, notes = [self.names[k] for k in series], self.distribution.notes
         shared = [
-            about(note, shown) if topic.startswith(("medians", "bound")) else note
+            about(note, shown)
+            if topic.startswith(("medians", "bound", "totals"))
+            else note
             for topic, note in notes.items()
             if topic not in skipped
         ]
-        every = [*own, *shared, *drawn * bool(len(skewed))]
+        every = [*own, *shared]
         return [renamed(note, rename) for note in every if note]
 
     def _ends(self, alphas: list[float], series: list[int]) -> Array:
@@ -389,7 +381,7 @@ class ForecastValues(Generic[FrameT]):
             {
                 "date": dates[np.tile(np.arange(len(dates)), len(series))],
                 "series": np.repeat(np.array(self.names)[series], len(dates)),
-                "mean": flat(self._mean),
+                "mean": flat(self.distribution.mean),
             }
         )
         if alpha is None:

@@ -215,7 +215,7 @@ class HorizonArray:
         }
         more = "summary(), plot() and to_frame() give all the numbers, with bands."
         report = facts(title, rows, *notes, more)
-        if self.is_set_identified:  # its medians would need draws
+        if self.is_set_identified or len(horizons) > 1000:  # these would take time
             return report
         usual = np.flatnonzero(horizons.isin(_shown_horizons(horizons, None)))
         steps = np.union1d(usual[:-1][:: len(usual) // 5 + 1], usual[-1:])
@@ -223,7 +223,9 @@ class HorizonArray:
         captions = responses[:_FEW].map(lambda x: self.captions.get(x, x))
         index = pd.MultiIndex.from_product([impulses[:_FEW], captions])
         frame = pd.DataFrame(values.reshape(len(index), -1), index, horizons[steps])
-        report.tables += frame_tables(frame, "Estimates by horizon")
+        report.tables += [
+            x.evened() for x in frame_tables(frame, "Estimates by horizon")
+        ]
         return report
 
     def plot(self, titles: Titles, alpha: Levels | None, options: Keywords) -> Figure:

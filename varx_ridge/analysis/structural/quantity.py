@@ -1,6 +1,7 @@
 """A statistic of the model with its bands, by any method."""
 
 import inspect
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
@@ -8,7 +9,7 @@ from typing import get_args
 
 import numpy as np
 
-from varx_ridge._checks import choice, integer
+from varx_ridge._checks import choice, integer, require_memory
 from varx_ridge._types import (
     Array,
     BandMethod,
@@ -160,10 +161,13 @@ class Quantity(HorizonArray):
     def cov(self) -> Array:
         self.require_delta("gaussian")
         linear = Linearisation(self.fitted.uncertainty.covariance(), self.statistic)
-        return linear.covariances(self.point.shape)
+        # Known from the labels, so that too large a request fails before any work.
+        return linear.covariances(tuple(map(len, self.axes)) or self.point.shape)
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
         require_band_options(options)
+        cells = math.prod(map(len, self.axes))
+        require_memory(4.0 * cells, "These bands", "Ask for fewer periods or series.")
         options = dict(options)
         method = options.pop("method", None)
         method = choice("bias-aware" if method is None else method, "method", METHODS)

@@ -245,7 +245,7 @@ class VarianceDecomposition(Displayed):
                     "Shares of the forecast error variance due to the {} shock",
                     "impulse",
                 )
-                options.setdefault("digits", 3)
+                options.setdefault("digits", 4 if alpha is None else 3)
             return quantity.summary(title, by, horizons, alpha, options, notes)
         tables = [
             table

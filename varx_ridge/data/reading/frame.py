@@ -1,5 +1,6 @@
 """Dated columns of numbers as a frame with one named column for each series."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -12,6 +13,12 @@ from varx_ridge.data.reading.numbers import is_number
 from varx_ridge.data.reading.values import ANNOTATION
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import DataWarning, FileFormatError, listing, option, warn
+
+_VALUE = re.compile(r"(obs_?|data_?)?value(:.*)?|wert|valeur|valor", re.IGNORECASE)
+_SERIES = re.compile(
+    r"(series|indicator|variable)([ _]?(name|id|code|key))?|ticker|symbol|key|vector",
+    re.IGNORECASE,
+)
 
 
 def series_frame(
@@ -37,6 +44,9 @@ def series_frame(
             f"{option('header')}."
         )
     frame = pd.DataFrame(np.column_stack(list(values.values()))[kept], index, names)
+    if labels and any(map(_VALUE.fullmatch, names)):  # constants are then attributes
+        names = [x for x in names if _VALUE.fullmatch(x) or frame[x].nunique() > 1]
+        frame = frame[names]
     text = {j: np.array(table.column(j), object)[kept] for j in naming or labels}
     if not naming:
         text = {
@@ -48,10 +58,8 @@ def series_frame(
         text = dict(sorted(text.items(), key=lambda item: _is_code(item[1])))
         varying = {j: cells for j, cells in text.items() if len(set(cells)) > 1}
         if index.is_unique and not (table.melted and varying):
-            if names == ["value"] and text:
-                return frame.set_axis(
-                    [next(iter(text.values()))[0].strip() or "value"], axis=1
-                ).sort_index()
+            if len(names) == 1 and (name := _own_name(table, names[0], text)):
+                return frame.set_axis([name], axis=1).sort_index()
             if varying:
                 warn(
                     "Text columns were left out: "
@@ -80,6 +88,15 @@ def series_frame(
         for key in keys.unique()
     }
     return pd.DataFrame(columns)
+
+
+def _own_name(table: Table, heading: str, text: dict[int, np.ndarray]) -> str:
+    """The name of a long table's only series, if a column plainly holds it."""
+    constant = {j: x[0].strip() for j, x in text.items() if len(set(x)) == 1}
+    named = [x for j, x in constant.items() if _SERIES.fullmatch(table.names[j])]
+    if len(text) == 1 or heading == "value":
+        named += constant.values()
+    return next(iter(named), "") if _VALUE.fullmatch(heading) else ""
 
 
 def _naming_column(

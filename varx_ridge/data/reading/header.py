@@ -99,7 +99,7 @@ def _valued_columns(
     rows: list[list[str]], body: list[int], column: int | None
 ) -> list[int]:
     others = (j for j in range(len(rows[0])) if j != column)
-    return [j for j in others if any(is_number(rows[i][j]) for i in body[:500])]
+    return [j for j in others if any(map(is_number, {rows[i][j] for i in body}))]
 
 
 def _told_apart(

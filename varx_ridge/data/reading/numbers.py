@@ -9,9 +9,12 @@ from varx_ridge._types import Array
 from varx_ridge.errors import FileFormatError, option
 
 MISSING_MARKS = frozenset(
-    r""". .. ... … - -- --- – — : ? x na n/a n.a. n.a nan nd n.d. null none missing <na>
+    r"""- -- --- – — ? x na n/a n.a. n.a nan nd n.d. null none missing <na>
     #n/a #na #nv #value! #div/0! #num! #ref! #null! (na) (d) (x) \n""".split()
-) | {"", "#n/a n/a"}
+) | {"#n/a n/a"}
+# Eurostat's, which it lists in alphabetical order.
+_FLAGS = r"(?: (?=[a-z|@])(?:[bcdefpruz]{2}|b?c?d?e?f?i?n?p?r?s?u?z?)(?:[|@][a-z])?)"
+_UNKNOWN = re.compile(r"[.…]*|:(?: [a-z]{0,4}(?:[|@][a-zA-Z])?)?")
 _SPACING = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
@@ -22,7 +25,7 @@ _DECORATED = re.compile(
     r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)"
     r"(?:(?P<power>e[-+]?\d+)| ?(?P<scale>(?-i:[kKMB])))?"
     r" ?[%$€£¥]?(?(open)\))(?P<last_sign>-)?"
-    r"(?: ?(?:\*+|\([a-z]\)|\[[a-z]\])| [bcdefpruz]{1,2})?",
+    rf"(?: ?(?:\*+|\([a-z]\)|\[[a-z]\])|{_FLAGS})?",
     re.IGNORECASE,
 )
 _POWERS = {"k": "e3", "K": "e3", "M": "e6", "B": "e9"}
@@ -41,7 +44,7 @@ class StoredNumber(str):
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING_MARKS or (cell[:2] == ": " and len(cell) < 5)
+    return cell.lower() in MISSING_MARKS or bool(_UNKNOWN.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -52,7 +55,8 @@ def is_number(cell: str) -> bool:
 
 def is_numeric(cells: list[str]) -> bool:
     """Whether most of a column's filled cells are numbers."""
-    filled = [cell for cell in cells[:: len(cells) // 500 + 1] if not is_missing(cell)]
+    filled = [cell for cell in cells if cell]
+    filled = [x for x in filled[:: len(filled) // 500 + 1] if not is_missing(x)]
     return 2 * sum(map(is_number, filled)) >= len(filled)
 
 

@@ -45,12 +45,13 @@ def read_series(
     dayfirst: bool | None = None,
     decimal: Literal[".", ","] | None = None,
     na_values: str | float | Iterable[str | float] = (),
+    zero_values: str | Iterable[str] = (),
     header: int | None = None,
     sep: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read time series from a CSV, TSV, text, Excel or Stata file.
+    """Read time series from a CSV, TSV, text, Excel or Stata file, zipped or not.
 
     The layout is detected. Where it is ambiguous, the error names the argument that
     settles it.
@@ -75,13 +76,15 @@ def read_series(
         The decimal mark.
     na_values : list, optional
         More texts or numbers that mean a missing value.
+    zero_values : list, optional
+        Texts that mean zero, such as "-".
     header : int, optional
         The line that holds the names, counted from 1.
     sep, encoding : str, optional
         A text file's separator and its encoding.
     sheet : str or int, optional
         An Excel sheet, by name or by position from 0. The default is the only one that
-        holds numbers.
+        holds numbers. In a .zip of several files, the name of one.
 
     Returns
     -------
@@ -110,11 +113,21 @@ def read_series(
         naming = [] if series is None else table.find(series, "series")
         rest = [j for j in range(len(table.names)) if j not in taken + naming]
         wanted = [1] if table.melted else rest
+        # In SDMX, all other columns are dimensions or attributes.
+        wanted = [
+            j for j in wanted if table.names[j].upper().startswith("OBS_VALUE")
+        ] or wanted
         if value is not None:
             wanted = table.find(value, "value")
         marks, is_long = as_list(na_values), value is not None
         values = numeric_columns(
-            table, wanted, decimal, cells.separator, marks, is_long
+            table,
+            wanted,
+            decimal,
+            cells.separator,
+            marks,
+            as_list(zero_values),
+            is_long,
         )
         labels = [
             j

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from varx_ridge._checks import as_list
 from varx_ridge._types import Names
@@ -19,8 +22,8 @@ from varx_ridge.data.reading.header import column_names, header_row
 from varx_ridge.data.reading.layouts.across import melted
 from varx_ridge.data.reading.layouts.stacked import require_one_table
 from varx_ridge.data.reading.numbers import is_missing, is_number
-from varx_ridge.data.time.dates import match_date
-from varx_ridge.errors import DataWarning, FileFormatError, option, warn
+from varx_ridge.data.time.dates import match_date, parse_dates
+from varx_ridge.errors import DataWarning, FileFormatError, InputError, option, warn
 
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average)\b.*|(source|note)s?\b.*")
 
@@ -30,6 +33,7 @@ def find_table(
 ) -> Table:
     """A table whose periods run down; one whose periods run across is melted."""
     _require_data(cells)
+    _carry_years(cells.rows)
     column = None
     if date is not None:
         column = named_column(cells, str(as_list(date)[0]), freq)
@@ -86,6 +90,17 @@ def _has_values(row: Sequence[str], column: int | None) -> bool:
     return any(is_number(cell) for place, cell in enumerate(row) if place != column)
 
 
+def _carry_years(rows: list[list[str]]) -> None:
+    """Give the year above to a first cell such as Q2, if that is the next period."""
+    for above, row in pairwise(rows):
+        if re.search(r"\d{4}", row[0]) or not (year := re.search(r"\d{4}", above[0])):
+            continue
+        with suppress(InputError):
+            dates = parse_dates([above[0], text := f"{year[0]}/{row[0]}"])
+            if isinstance(dates, pd.PeriodIndex) and dates[0] + 1 == dates[1]:
+                row[0] = text
+
+
 def _with_continuations(
     rows: list[list[str]], body: list[int], column: int
 ) -> list[int]:
@@ -124,8 +139,16 @@ def _check_other_rows(
         is_comment = label.startswith("#") and not is_missing(label)
         if is_header or is_comment or not _has_values(row, column):
             continue
+        # Under the table, a blank line or a word sets averages and the like apart.
+        is_apart = i > body[-1] and (
+            cells.lines[i] - cells.lines[body[-1]] > i - body[-1]
+            or re.search(r"[^\W\d]{4}", label)
+        )
         is_like_a_date = any(map(str.isdigit, label)) and len(label) < 20
-        if body[0] < i < body[-1] or is_like_a_date or (not label and i > body[0]):
+        is_in_table = (
+            body[0] < i < body[-1] or is_like_a_date or (not label and i > body[0])
+        )
+        if is_in_table and not is_apart:
             if not _SUMMARY.fullmatch(label.lower()):
                 raise FileFormatError(
                     f"Line {cells.lines[i]} has numbers, but {label!r} is not a date. "

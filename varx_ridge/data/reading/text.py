@@ -105,15 +105,15 @@ def _rows(text: str, sep: str) -> Iterable[tuple[int, list[str]]]:
 
 
 def _separator(text: str) -> str:
-    """The separator that leaves the most dates and numbers, and the least else."""
+    """The separator that leaves most of the text in dates and numbers."""
     lines = [line for line in text.split("\n") if line.strip()]
     sample = "\n".join(lines[:: len(lines) // 40 + 1])
 
     def merit(sep: str) -> float:
         rows = [[cell.strip() for cell in row] for _, row in _rows(sample, sep)]
         shares = [
-            sum(bool(is_number(cell) or match_date(cell)) for cell in row) ** 1.01
-            / max(sum(not is_missing(cell) for cell in row), 1)
+            sum(len(x) + 1 for x in row if is_number(x) or match_date(x)) ** 1.01
+            / max(sum(len(x) + 1 for x in row if not is_missing(x)), 1)
             for row in rows
             if len(row) > 1
         ]

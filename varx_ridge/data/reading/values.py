@@ -28,12 +28,14 @@ def numeric_columns(
     decimal: str | None,
     separator: str | None,
     na_values: list[object],
+    zero_values: list[object],
     chosen: bool,
 ) -> dict[int, Array]:
     marks = {str(mark).strip() for mark in na_values}
+    meant = dict.fromkeys(marks, "") | {str(x).strip(): "0" for x in zero_values}
     numeric = {}
     for j in columns:
-        cells = ["" if cell in marks else cell for cell in table.column(j)]
+        cells = [meant.get(cell, cell) for cell in table.column(j)]
         is_blank = all(map(is_missing, cells))
         is_aside = not table.names[j] or ANNOTATION.fullmatch(table.names[j])
         if chosen or (is_numeric(cells) and not (is_blank and is_aside)):
@@ -54,9 +56,26 @@ def numeric_columns(
         values[j] = np.array(parsed, float)
         codes = [float(mark) for mark in marks if re.fullmatch(r"-?\d+\.?\d*", mark)]
         values[j][np.isin(values[j], codes)] = np.nan
+        _warn_of_dashes(table.names[j] or f"column {j + 1}", cells, values[j])
     if not values:
         raise FileFormatError("It has no column of numbers.")
     return values
+
+
+def _warn_of_dashes(name: str, cells: list[str], values: Array) -> None:
+    """Many offices write zero so. That is likely if the series comes near zero, or if
+    it has another mark for what is unknown."""
+    begun = set(cells[np.isnan(values).argmin() :])
+    dashes, known = begun & {"-", "–", "—"}, values[~np.isnan(values)]
+    if not dashes or not len(known):
+        return
+    has_other_mark = any(map(is_missing, set(cells) - dashes - {""}))
+    if has_other_mark or known.min() <= np.median(known) / 2:
+        warn(
+            f"{min(dashes)!r} in {name} was read as missing, but may mean zero. Pass "
+            f"{option('zero_values', [*dashes])} or {option('na_values', [*dashes])}.",
+            DataWarning,
+        )
 
 
 def _require_clear_billions(table: Table, place: int, cells: list[str]) -> None:

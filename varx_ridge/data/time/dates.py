@@ -68,6 +68,14 @@ _FORMS = [
         ("day", rf"{_WEEKDAY}{_NAME}[- ]+{_DAY}[-, ]+{_SHORT_YEAR}{_TIME}"),
     ]
 ]
+# Quarters as spans of months: Jan-Mar, or 1-3 where that is no part of a day's date.
+_SPANS = re.compile(
+    "|".join(
+        rf"({_MONTHS[j]}\.? ?(?:[-–/]|to) ?{_MONTHS[j + 2]}\.?"
+        rf"|(?:^|(?<=/)) ?0?{j + 1}[-–] ?0?{j + 3}(?:\.?$|(?=/\d{{4}}$)))"
+        for j in (0, 3, 6, 9)
+    )
+)
 Fields = dict[str, str | None]
 
 
@@ -86,6 +94,7 @@ def match_date(text: str) -> tuple[str, Fields] | None:
     """The kind of date that `text` spells and its fields, or None."""
     text = " ".join(text.lower().split()).replace(" de ", " ")
     text = _WORD.sub(_in_english, text)
+    text = _SPANS.sub(lambda span: f"q{span.lastindex}", text)
     for kind, form in _FORMS:
         if found := form.fullmatch(text):
             return kind, found.groupdict()

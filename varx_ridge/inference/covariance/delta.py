@@ -141,7 +141,8 @@ class Linearisation:
     def covariances(self, shape: tuple[int, ...]) -> Array:
         """For a statistic (horizon, a, b), those (horizon, a b, a b) of its vecs."""
         size = shape[1] * shape[2]
-        require_memory(float(shape[0]) * size**2, "These covariances", "Use stderr().")
+        numbers = float(shape[0]) * size * (size + 32)  # with a batch of changes
+        require_memory(numbers, "These covariances", "Use stderr(), or fewer periods.")
         total = np.zeros((shape[0], size, size))
         for params, sigma in self._directions(shape[0] * size):
             changes = self._change(params, sigma).transpose(1, 3, 2, 0)

@@ -287,6 +287,8 @@ class VARXResults(
         start: Date | None = None,
         end: Date | None = None,
         exog: Data | None = None,
+        *,
+        dynamic: bool | Date = False,
     ) -> FrameT:
         """One-step predictions and, past the end, forecasts, in original units.
 
@@ -299,6 +301,9 @@ class VARXResults(
             The last period, which is included. The default is the end of the sample.
         exog : DataFrame or array, optional
             Future exog, a row for each period past the sample.
+        dynamic : bool, int or date, default False
+            From this date on, use predictions for the lags in place of the data. True
+            means `start`, and an integer that many periods after it.
 
         Returns
         -------
@@ -311,7 +316,7 @@ class VARXResults(
         >>> res.predict("2009Q1", "2010Q4").shape
         (8, 3)
         """
-        frame = predict(self._fitted, start, end, exog)
+        frame = predict(self._fitted, start, end, exog, dynamic)
         return self._labels.frame(frame.to_numpy(), frame.index)
 
     def append(

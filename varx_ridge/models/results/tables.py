@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from varx_ridge._calls import check_labels
 from varx_ridge._checks import as_list
-from varx_ridge._keywords import check_labels
 from varx_ridge._types import ByName, Names
 from varx_ridge.analysis.summary.compact import Coefficients, compact_table
 from varx_ridge.errors import InputError

@@ -37,6 +37,7 @@ from varx_ridge.inference.identification.rotations import (
 )
 from varx_ridge.inference.sampling.simulation import seeded
 
+_NUMBERS_A_HORIZON = 50_000.0  # a sign is checked for a batch of rotations at once
 Sign = int | str
 When = int | range | Literal["long-run"]
 # Rounds of `rotations` go on until this share of one round is found, or to this many.
@@ -179,12 +180,27 @@ class SignRestrictions(Identification):
         if isinstance(rule, Mapping):
             for when, given in rule.items():
                 sign = _sign(series, given)
+                _require_few(when)
                 yield from ((horizon, sign) for horizon in _horizons(series, when))
             return
+        _require_few(self.horizons)
         listed = [integer(each, "horizons") for each in as_list(self.horizons)]
         usual = range(listed[0] + 1) if is_integer(self.horizons) else listed
         sign = _sign(series, rule)
         yield from ((horizon, sign) for horizon in (usual if sign else [0]))
+
+
+def _require_few(horizons: object) -> None:
+    """Each rotation is tried on the responses up to the last of them."""
+    ends = (
+        [*horizons[:1], *horizons[-1:]]
+        if isinstance(horizons, range)
+        else as_list(horizons)
+    )
+    last = max(filter(is_integer, ends), default=0)
+    require_memory(
+        _NUMBERS_A_HORIZON * last, f"Signs up to horizon {last:,}", "Use fewer."
+    )
 
 
 def _sign(series: object, sign: Sign) -> int:

@@ -1,4 +1,4 @@
-"""A clear word on keywords that a public call does not take, or cannot use."""
+"""What every public call does first: check its keywords, and convert other frames."""
 
 import functools
 import inspect
@@ -21,12 +21,15 @@ _HABITS = {
     "trend": "type fit_intercept",
     "exog": "exogen dumvar X",
     "seasonal": "season",
+    "series response impacted_variable": "series variable variables",
+    "impact_date": "date",
 }
 _ELSEWHERE = {
     "lam": "The penalty's strength is lam=, in fit.",
     "lags": "The order is lags=, where the model is made.",
 }
 _READ_THEIR_CALLER = ("load",)  # for a formula's names, which a wrapper would hide
+_Convert = Callable[[object], object]
 
 
 class UnknownKeywordError(InputError, TypeError):
@@ -77,7 +80,8 @@ def check_labels(labels: object, known: Iterable[object]) -> None:
     names = list(map(str, known))
     for key in labels if isinstance(labels, Mapping) else ():
         if (text := label_key(key)) not in names:
-            close = get_close_matches(text, names, 1)
+            close = [x for x in names if x.lower() == text.lower()]
+            close += get_close_matches(text, names, 1)
             hint = (
                 f"Did you mean {close[0]!r}?"
                 if close
@@ -92,12 +96,12 @@ def label_key(key: object) -> str:
     return "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
-def install(public: dict[str, object], names: Iterable[str]) -> None:
-    """Check the keywords of these functions, and of these classes' public methods."""
+def install(public: dict[str, object], names: Iterable[str], convert: _Convert) -> None:
+    """Wrap these functions, and these classes' public methods."""
     owners = set()
     for name in names:
         if inspect.isfunction(found := public[name]) and name not in _READ_THEIR_CALLER:
-            public[name] = _checked(found, is_method=False)
+            public[name] = _checked(found, convert, is_method=False)
             setattr(sys.modules[found.__module__], name, public[name])  # for pickle
         elif inspect.isclass(found) and not issubclass(found, Exception):
             owners |= {
@@ -106,18 +110,20 @@ def install(public: dict[str, object], names: Iterable[str]) -> None:
     for owner in owners:
         for name, member in list(vars(owner).items()):
             if inspect.isfunction(member) and (name[0] != "_" or name == "__init__"):
-                setattr(owner, name, _checked(member, is_method=True))
+                setattr(owner, name, _checked(member, convert, is_method=True))
 
 
-def _checked(function: Callable[..., object], is_method: bool) -> Callable[..., object]:
+def _checked(
+    function: Callable[..., object], convert: _Convert, is_method: bool
+) -> Callable[..., object]:
     code = inspect.unwrap(function).__code__
     own = code.co_varnames[is_method : code.co_argcount + code.co_kwonlyargcount]
     takes_more = code.co_flags & inspect.CO_VARKEYWORDS
 
     @functools.wraps(function)
     def call(*arguments: object, **keywords: object) -> object:
-        if not keywords:
-            return function(*arguments)
+        arguments = (*arguments[:is_method], *map(convert, arguments[is_method:]))
+        keywords = {name: convert(x) for name, x in keywords.items()}
         try:
             if not takes_more:
                 refuse_others(keywords, own)
