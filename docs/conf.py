@@ -7,8 +7,18 @@ import varx_ridge
 project = "varx_ridge"
 release = varx_ridge.__version__
 copyright = "2026, the varx_ridge developers"
-extensions = ["sphinx.ext.autodoc", "sphinx.ext.doctest", "numpydoc"]
-exclude_patterns = ["_build"]
+extensions = [
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.doctest",
+    "autodocsumm",
+    "myst_nb",
+    "numpydoc",
+    "sphinx-mathjax-offline",
+]
+exclude_patterns = ["_build", "**/.ipynb_checkpoints"]
+nb_execution_mode = "off"  # CI runs the notebooks, and they keep their outputs
+autodoc_default_options = {"autosummary-nosignatures": True}
 default_role = "py:obj"
 html_theme = "furo"
 html_title = project

@@ -40,7 +40,7 @@ from varx_ridge.inference.sampling.bootstrap import SCHEMES
 
 LISTING = Path(__file__).parent / "released.json"
 RELEASED = json.loads(LISTING.read_text())
-MANUAL = Path(__file__).parents[1] / "docs" / "api.rst"
+MANUAL = Path(__file__).parents[1] / "docs" / "api"
 
 
 def find(path):
@@ -112,6 +112,11 @@ def test_the_manual_shows_every_public_name():
     assert {path for path, _ in documented()} == {f"varx_ridge.{x}" for x in vr.__all__}
 
 
+def test_the_summary_tables_list_every_public_name():
+    listed = re.findall(r"^   (\w+)$", MANUAL.with_suffix(".rst").read_text(), re.M)
+    assert sorted(listed) == sorted(vr.__all__)
+
+
 def test_every_class_that_a_call_returns_can_be_imported():
     public = [getattr(vr, name) for name in vr.__all__]
     members = [x for each in public for _, x in inspect.getmembers(each)]
@@ -164,7 +169,7 @@ def documented():
     """The members that the manual shows, by the path that it gives them."""
     entries = r"auto(\w+):: ([\w.]+)(\(\))?(\n +:members:(.*))?"
     for kind, path, is_received, shown, listed in re.findall(
-        entries, MANUAL.read_text()
+        entries, "\n".join(page.read_text() for page in sorted(MANUAL.glob("*.rst")))
     ):
         found = find(path)
         names = [name.strip() for name in listed.split(",") if name] or [

@@ -51,8 +51,8 @@ def coefficient_notes(fitted: Fitted) -> list[str]:
     if _is_uncorrected(fitted.uncertainty.covariance()) and is_crowded:
         notes.append(
             Note(
-                f"The fit absorbs {_share(estimate):.0%} of the effective rows, so "
-                f"{cov_type} errors are too small.",
+                f"The fit absorbs {_share(estimate):.0%} of the effective "
+                f"observations, so {cov_type} errors are too small.",
                 Code(' cov_type="HC3" allows for that.'),
             )
         )
@@ -93,7 +93,7 @@ def wald_caution(covariance: Covariance, restrictions: int) -> str:
     remedy = 'cov_type="HC3", or with ' * suits_hc3
     return Note(
         f"With {restrictions} restrictions and {estimate.effective_rows:.0f} effective "
-        "rows, a test under these robust errors rejects too often.",
+        "observations, a test under these robust errors rejects too often.",
         Code(f" Fit with {remedy}the default cov_type."),
     )
 

@@ -82,7 +82,7 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
         help="a number, or aic, bic, hqic, gcv, loo, evidence (default) or inference",
     )
     add("--penalty", choices=PENALTIES)
-    add("--robust", action="store_true", help="weight extreme rows down")
+    add("--robust", action="store_true", help="weight extreme observations down")
     add("--lasso", action="store_true", help="a lasso in place of ridge")
     add("--trend", choices=TREND_TERMS, help="(default: c)")
     add("--seasonal", action="store_true", help="add seasonal dummies")

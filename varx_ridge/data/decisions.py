@@ -309,7 +309,7 @@ def affordable_lags(sample: Sample) -> tuple[int, str]:
     moved = len(sample.endog) - int(first + still.max()) - 2
     limits = [
         (moved, f"{sample.names[still.argmax()]} last moved early on"),
-        (rows // ROWS_FOR_EACH_LAG, f"what {rows} rows can carry"),
+        (rows // ROWS_FOR_EACH_LAG, f"what {rows} observations can carry"),
         (int((2 * left >= rows).sum()), "what the gaps allow"),
         (max(_MAX_LAGGED_COLUMNS // neqs, 4), f"kept down for {neqs} series"),
     ]

@@ -87,8 +87,8 @@ def build_design(
     rows = np.flatnonzero(usable) + reach
     if not first and len(rows) < layout.n_trend + 2:
         raise InputError(
-            f"Too few rows: {len(rows)} of {total} are left after lags, transforms "
-            f"and gaps, and {layout.n_trend + 2} are needed. Use fewer lags "
+            f"Too few observations: {len(rows)} of {total} are left after lags, "
+            f"transforms and gaps, and {layout.n_trend + 2} are needed. Use fewer lags "
             f"or a longer sample.{sample.emptiest}"
         )
     terms = deterministic_terms(layout, sample, sample.calendar, rows)

@@ -199,7 +199,7 @@ def lag_list(lags: Lags, name: str, first: int, rows: int) -> tuple[int, ...]:
     if max(wanted, default=0) >= rows:
         raise InputError(
             f"{name} reaches back {max(wanted)} periods, but the data have only "
-            f"{rows} rows. Use fewer lags."
+            f"{rows} observations. Use fewer lags."
         )
     return tuple(sorted(wanted))
 

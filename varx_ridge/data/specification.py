@@ -59,7 +59,9 @@ class Specification:
         )
         if self.moving_mean:
             layout = _with_shifts(layout, sample.calendar)
-        require_memory(rows * layout.size, "The regressors", "Use fewer lags or rows.")
+        require_memory(
+            rows * layout.size, "The regressors", "Use fewer lags or observations."
+        )
         require_coefficients(4.0 * layout.size * layout.neqs, layout.neqs)
         if not layout.size:
             raise InputError("The model has no regressors. Add lags, exog or a trend.")

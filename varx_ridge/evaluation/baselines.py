@@ -99,7 +99,7 @@ def _varx(
     if layout.size >= len(design.y):
         raise InputError(
             f"The least-squares baseline has {layout.size} regressors and only "
-            f"{len(design.y)} rows. Use 'varx_bic', or other baselines."
+            f"{len(design.y)} observations. Use 'varx_bic', or other baselines."
         )
     return _forecast(sample, design, _least_squares(design.x, design.y), steps, exog)
 

@@ -14,8 +14,8 @@ from varx_ridge.estimation.estimate import Estimate, is_singular
 
 def singular_sigma() -> str:
     return (
-        "The residual covariance is singular: there are too many series for the rows, "
-        "or one is an exact mix of others. "
+        "The residual covariance is singular: there are too many series for the "
+        "observations, or one is an exact mix of others. "
     ) + advice(
         "Use results.shrink_sigma() for a shrunken one.",
         for_the_command="Use fewer series.",

@@ -528,8 +528,9 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
 
     def irf(self, *_: object, **__: object) -> NoReturn:
         raise InputError(
-            "A pool has no impulse responses or decompositions, and its members shrink "
-            "too hard for them. Use RidgeVARX(data, lags=...).fit(lam='inference')."
+            "AutoVARX has no impulse responses or decompositions, and its members "
+            "shrink too hard for them. Use RidgeVARX(data, "
+            "lags=...).fit(lam='inference')."
         )
 
     fevd = multipliers = historical_decomposition = connectedness = short_run = irf

@@ -141,7 +141,7 @@ def _edge(estimate: Estimate) -> None:
     if tuning is None or tuning.edge is None:
         return
     meaning = {
-        "lower": f"Choose it another way, or {option('lam', 0)} if rows are ample.",
+        "lower": f"Choose it another way, or {option('lam', 0)} in a long sample.",
         "upper": "The penalised regressors show no predictive power.",
     }
     warn(
@@ -162,7 +162,7 @@ def _overfit(estimate: Estimate) -> None:
     if estimate.edf.max() > most:
         warn(
             f"The fit uses {estimate.edf.max():.1f} effective degrees of freedom on "
-            f"{nobs} rows and nearly interpolates them, so sigma_u, errors and "
+            f"{nobs} observations and nearly interpolates them, so sigma_u, errors and "
             "intervals may be far too small. "
             + advice(
                 "Raise lam, or call fit() to have it chosen.",

@@ -63,8 +63,8 @@ def read_regimes(state: Variable, lag: int, model: Definition) -> list[Mask]:
     for value, regime in zip((1, 0), regimes, strict=True):
         if regime.sum() < 10:
             raise InputError(
-                f"{state.name} is {value} on only {regime.sum()} rows, which is too "
-                "few for a regime."
+                f"{state.name} is {value} on only {regime.sum()} observations, which "
+                "is too few for a regime."
             )
     return regimes
 

@@ -25,10 +25,10 @@ def compare_orders(model: Definition, options: FitOptions) -> LagOrder:
     usable = max(order for order, row in found.items() if row["aic"] < np.inf)
     if usable < asked:
         warn(
-            f"{len(model.design.y) + longest} rows can carry only {usable} lags of "
-            f"{model.design.layout.neqs} series, so the search stops there, short of "
-            f"{asked}. {'A penalty (lam > 0)' if is_plain else 'A larger lam'} allows "
-            "more.",
+            f"{len(model.design.y) + longest} observations can carry only {usable} "
+            f"lags of {model.design.layout.neqs} series, so the search stops there, "
+            f"short of {asked}. "
+            f"{'A penalty (lam > 0)' if is_plain else 'A larger lam'} allows more.",
             DataWarning,
         )
     return LagOrder(found)

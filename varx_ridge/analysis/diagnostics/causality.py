@@ -80,7 +80,7 @@ def granger_test(
             notes.append(
                 Note(
                     f"This form takes Sigma as known, though it rests on {rows:.0f} "
-                    "residual rows, and rejects too often.",
+                    "residual degrees of freedom, and rejects too often.",
                     Code(" Pass kind='f', adjusted=True."),
                 )
             )
@@ -119,8 +119,8 @@ def instantaneous_test(
         found = instantaneous_causality(fit.sample_sigma, fit.nobs, first, second)
         if mean_shift(fit.nobs / rows, found[1]) > MAX_MEAN_SHIFT:
             note = Note(
-                f"This form counts {fit.nobs} rows where the fit leaves {rows:.0f}, "
-                "and rejects too often.",
+                f"This form counts {fit.nobs} observations where the fit leaves "
+                f"{rows:.0f}, and rejects too often.",
                 Code(" Pass adjusted=True."),
             )
             warn(note, CoverageWarning)

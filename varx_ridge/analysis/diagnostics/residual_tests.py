@@ -117,7 +117,7 @@ class ResidualTests:
         moved = mean_shift(1 / (1 - float(fit.share_fitted.mean())), df)
         if moved > MAX_MEAN_SHIFT:
             test.note = Note(
-                f"With {fit.edf.mean():.0f} regressors on {fit.nobs} rows the "
+                f"With {fit.edf.mean():.0f} regressors on {fit.nobs} observations the "
                 "chi-squared p-value may be far off.",
                 Code(" Pass repl=200 to simulate it."),
             )
@@ -163,7 +163,7 @@ class ResidualTests:
         if self.fitted.estimate.is_penalised:
             test.note += " The residuals are those of a refit with hardly any penalty."
         if left_out := self.fitted.estimate.nobs - fit.nobs:
-            test.note += f" Extreme rows left out: {left_out}."
+            test.note = Note(test.note, f" Extreme observations left out: {left_out}.")
         return test
 
 

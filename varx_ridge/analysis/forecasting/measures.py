@@ -50,7 +50,7 @@ class Change(Measure):
         if periods > len(source.past):
             raise InputError(
                 f"periods={periods} reaches back before the data, which have "
-                f"{len(source.past)} rows. Use fewer."
+                f"{len(source.past)} observations. Use fewer."
             )
         super().__init__(source)
         self.units = [

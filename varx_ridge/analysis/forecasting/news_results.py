@@ -29,8 +29,8 @@ _NOTES = {
     "revision": "A revision's row has the impact of all its series' revised values, "
     "and the latest of them before and after.",
     "other": "(other) is what the change would have been had every release come as "
-    "expected. The pool's members expect different values, and as each period ends "
-    "the faster fits take over the next from the slower.",
+    "expected. The models that are averaged expect different values, and as each "
+    "period ends the faster fits take over the next from the slower.",
     "units": "(units) is the effect of a new base year on the series' level.",
     "parameters": "(parameters) is the effect of fitting the model again.",
 }

@@ -59,7 +59,7 @@ def warn_of_bootstrap(
     if not reason and squared:
         reason = "each refit's noise inflates a share of variance again"
     if not reason and bootstrap.block > max(_MAX_BLOCK_PER_ROW * rows, 1):
-        reason = f"{rows:.0f} rows hold too few blocks of {bootstrap.block}"
+        reason = f"{rows:.0f} observations hold too few blocks of {bootstrap.block}"
     _warn_of_bands("bootstrap", reason)
 
 
@@ -71,7 +71,7 @@ def warn_of_posterior(fitted: Fitted, squared: bool, effective_share: float) -> 
     elif fitted.uncertainty.centring_note and is_shrunk:
         reason = "their prior shrinks too hard"
     elif (share := estimate.share_fitted.mean()) > _MAX_FITTED_FOR_PERCENTILES:
-        reason = f"they count the {share:.0%} of the rows that the fit absorbs"
+        reason = f"they count the {share:.0%} of the observations that the fit absorbs"
     elif squared:
         reason = "noise inflates a share of variance, above all a small one"
     _warn_of_bands("posterior", reason)
@@ -89,9 +89,9 @@ def warn_of_shares_under_signs(fitted: Fitted) -> None:
     if share > _MAX_FITTED_FOR_PERCENTILES:
         shrink = 'fit(lam="inference") or ' * (not fitted.estimate.is_penalised)
         warn(
-            f"The fit absorbs {share:.0%} of the rows, and its noise evens out the "
-            "shares of shocks found by signs, whose bands then cover too rarely. Use "
-            f"{shrink}fewer lags, or report the responses.",
+            f"The fit absorbs {share:.0%} of the observations, and its noise evens out "
+            "the shares of shocks found by signs, whose bands then cover too rarely. "
+            f"Use {shrink}fewer lags, or report the responses.",
             CoverageWarning,
         )
 

@@ -203,8 +203,8 @@ class ShortRunResults(Displayed, Generic[FrameT]):
         if mean_shift(self._rows / left, max(self._spare, 2)) <= MAX_MEAN_SHIFT:
             return ""
         return Note(
-            f"Errors and tests count {self._rows:.0f} rows where the fit leaves "
-            f"{left:.0f}, and overstate significance.",
+            f"Errors and tests count {self._rows:.0f} observations where the fit "
+            f"leaves {left:.0f}, and overstate significance.",
             Code(" adjusted=True allows for that."),
         )
 

@@ -56,7 +56,7 @@ def fit_notes(fitted: Fitted, shaping: Mapping[str, object]) -> list[str]:
         notes.append(f"Coefficients fixed at zero and not shown: {fixed}.")
     if skipped := estimate.design.rows_in_gaps:
         notes.append(
-            f"Rows inside the sample left out because they touch a gap: {skipped}."
+            f"Periods inside the sample left out because they touch a gap: {skipped}."
         )
     if weighting.rows is not None:
         notes += _weight_notes(fitted)
@@ -89,15 +89,15 @@ def weighted_down(fitted: Fitted, most: int) -> str:
 def _weight_notes(fitted: Fitted) -> list[str]:
     estimate = fitted.estimate
     weighting, dates = estimate.weighting, weighted_down(fitted, 8)
-    kind = "Robust row weights" if weighting.robust else "Row weights"
+    kind = "Robust weights" if weighting.robust else "Weights"
     lowest = f"Weighted down most: {dates}." if dates else "None is far below."
     notes = [f"{kind} average 1. {lowest}"]
     if weighting.inverse_variances:
         notes.append(INVERSE_VARIANCES)
     if weighting.is_uneven:
         notes.append(
-            f"Errors and tests rest on {estimate.effective_rows:.1f} effective rows, "
-            "(sum of weights)^2 / sum of squared weights."
+            f"Errors and tests rest on {estimate.effective_rows:.1f} effective "
+            "observations, (sum of weights)^2 / sum of squared weights."
         )
     if weighting.robust:
         notes.append(

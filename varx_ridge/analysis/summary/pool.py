@@ -132,7 +132,9 @@ def pool_summary(
             "enter a longer one's equation only if they clearly help to predict it."
         )
     if dates := weighted_down(first, 4):
-        notes.append(f"Extreme and volatile rows count for less. The least: {dates}.")
+        notes.append(
+            f"Extreme and volatile observations count for less. The least: {dates}."
+        )
     if restricted is None:
         return Report(tables, notes)
     # After an append, the calls would fit other rows.
@@ -191,7 +193,7 @@ def _spans(system: System) -> list[list[str]]:
     found, seen = [], set[str]()
     for fit in system.fits:
         design = fit.estimate.design
-        parts = [f"{len(design.rows)} rows"]
+        parts = [f"{len(design.rows)} observations"]
         if seen:
             parts.append(f"for {listing((x for x in fit.names if x not in seen), 2)}")
         else:

@@ -82,6 +82,6 @@ def warn_of_lost_rows(
     worst = [k for k in np.argsort(-lost, kind="stable") if 3 * lost[k] >= lost.max()]
     warn(
         f"Missing values in {listing(names[k] for k in worst)} leave {kept} of "
-        f"{len(rows)} rows for every equation. {advice}",
+        f"{len(rows)} observations for every equation. {advice}",
         DataWarning,
     )

@@ -51,8 +51,8 @@ def adf_sequence(
             )
         except (ValueError, np.linalg.LinAlgError) as error:
             raise InputError(
-                f"The ADF test cannot be run on {name} ({len(series)} rows after "
-                f"{order} differences): {error}"
+                f"The ADF test cannot be run on {name} ({len(series)} observations "
+                f"after {order} differences): {error}"
             ) from None
         tests.append(UnitRootTest(statistic, pvalue, lags, nobs))
         if pvalue < alpha:

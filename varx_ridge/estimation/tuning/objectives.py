@@ -47,8 +47,8 @@ class Criterion(Objective):
             )
             if self.diagonal:
                 self.note = (
-                    f"With {neqs} series and {nobs} rows, the search for lam used the "
-                    "sum of log variances in place of ln det Sigma."
+                    f"With {neqs} series and {nobs} observations, the search for lam "
+                    "used the sum of log variances in place of ln det Sigma."
                 )
 
     def score(self, fit: Fit) -> float:

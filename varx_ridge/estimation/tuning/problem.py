@@ -134,8 +134,8 @@ def require_rows(problem: Problem, lam: float) -> None:
 
 def too_few_rows(rows: int, free: int) -> InputError:
     return InputError(
-        f"Too few rows: {rows} cannot determine {free} unpenalised coefficients in an "
-        "equation. "
+        f"Too few observations: {rows} cannot determine {free} unpenalised "
+        "coefficients in an equation. "
         + advice(
             f"Use {argument('lam')} > 0, fewer lags or a longer sample.",
             f"Use {option('seasonal', False)}, fewer lags or a longer sample.",

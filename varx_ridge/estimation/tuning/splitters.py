@@ -43,7 +43,9 @@ class Folds:
     def pairs(self, positions: Indices, locate: Locator) -> Iterator[Split]:
         rows = np.arange(len(positions))
         if self.n_splits > len(rows):
-            raise InputError(f"{self} needs more than the {len(rows)} rows there are.")
+            raise InputError(
+                f"{self} needs more than the {len(rows)} observations there are."
+            )
         for test in np.array_split(rows, self.n_splits):
             before = positions < positions[test[0]] - self.gap
             yield rows[before | (positions > positions[test[-1]] + self.gap)], test
@@ -161,10 +163,16 @@ def apply_splitter(splitter: Splitter, positions: Indices, locate: Locator) -> S
         try:
             made = list(splitter.split(positions[:, None]))
         except (TypeError, ValueError) as error:
-            raise InputError(f"{label} cannot split the rows: {error}") from None
+            raise InputError(
+                f"{label} cannot split the observations: {error}"
+            ) from None
         pairs = [(np.sort(train), np.sort(test)) for train, test in made]
     if not pairs:
-        raise InputError(f"{label} leaves no rows to validate on. Start it earlier.")
+        raise InputError(
+            f"{label} leaves no observations to validate on. Start it earlier."
+        )
     if min(len(train) for train, _ in pairs) < _MIN_TRAINING_ROWS:
-        raise InputError(f"{label} leaves too few rows to train on. Hold out fewer.")
+        raise InputError(
+            f"{label} leaves too few observations to train on. Hold out fewer."
+        )
     return Splits(pairs, getattr(splitter, "horizon", 1), label)

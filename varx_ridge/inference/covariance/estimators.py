@@ -127,7 +127,7 @@ class LeastSquares(Covariance):
         excluded = estimate.design.excluded
         if (~excluded).sum(axis=0).max() >= estimate.nobs:
             raise InputError(
-                f"cov_type='ols' needs more rows than regressors, but there are "
+                "cov_type='ols' needs more observations than regressors, but there are "
                 f"{estimate.nobs} and {self.size}. Use cov_type='bias-aware'."
             )
         free = Shrinkage(
@@ -231,7 +231,7 @@ def _newey_west(
 ) -> Covariance:
     lags = newey_west_lags(estimate.nobs) if maxlags is None else maxlags
     if integer(lags, "maxlags") >= len(estimate.resid):
-        raise InputError(f"maxlags={lags} must be below the number of rows.")
+        raise InputError(f"maxlags={lags} must be below the number of observations.")
     return Heteroskedastic(estimate, "HC1" if use_correction else "HC0", lags)
 
 

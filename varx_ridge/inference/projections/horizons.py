@@ -112,8 +112,8 @@ def fits_on_controls(
     """The present values and the outcome (n, K) on the controls, over some rows."""
     if len(rows) <= first.edf.max() + spare + 2:
         raise InputError(
-            f"Only {len(rows)} rows are left at horizon {horizon}. Ask for fewer "
-            "periods or lags."
+            f"Only {len(rows)} observations are left at horizon {horizon}. Ask for "
+            "fewer periods or lags."
         )
     part = first.design.take(rows)
     present = estimate_ridge(part, RidgeSettings(float(first.lam), first.penalty))

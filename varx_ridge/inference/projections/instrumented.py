@@ -173,7 +173,7 @@ def _partialled(
         if not size or np.linalg.norm(left[:, j], axis=1).min() < 1e-7 * size:
             raise InputError(
                 f"{each.name} does not vary apart from the controls, on the {rows} "
-                "rows of one horizon or regime. Use fewer periods or controls."
+                "observations of one horizon or regime. Use fewer periods or controls."
             )
     z = left[:, 1:].swapaxes(1, 2)
     basis, upper = np.linalg.qr(z / np.linalg.norm(z, axis=1, keepdims=True))

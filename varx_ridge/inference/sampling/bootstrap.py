@@ -37,7 +37,7 @@ class Bootstrap:
             if self.scheme != "block" or length >= self.estimate.nobs:
                 raise InputError(
                     "block_length needs scheme='block', and must be below the "
-                    f"{self.estimate.nobs} rows."
+                    f"{self.estimate.nobs} observations."
                 )
 
     @property

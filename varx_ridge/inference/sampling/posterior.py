@@ -40,8 +40,8 @@ class Posterior:
         self.dof = fit.effective_rows - np.arange(fit.layout.neqs)[::-1]
         if self.dof[0] < 2:
             raise InputError(
-                "method='posterior' needs more rows than series. Use the default, "
-                "method='bias-aware'."
+                "method='posterior' needs more observations than series. Use the "
+                "default, method='bias-aware'."
             )
 
     @property

@@ -91,8 +91,8 @@ def with_free(
     if free > estimate.nobs / 2:
         raise InputError(
             f"{free} unpenalised coefficients in an equation, {len(columns)} of them "
-            f"tested, are too many to test on {estimate.nobs} rows. Use fewer lags, or "
-            "name fewer causing series."
+            f"tested, are too many to test on {estimate.nobs} observations. Use fewer "
+            "lags, or name fewer causing series."
         )
     is_open = np.asarray(np.isfinite(strength).any(axis=1))
     is_free = np.asarray((strength == 0).all(axis=1))

@@ -15,7 +15,7 @@ def sample_autocovariances(series: Array, nlags: int) -> Array:
     present = ~np.isnan(series.sum(axis=1))
     centred = np.where(present[:, None], series - series[present].mean(axis=0), 0.0)
     if nlags >= len(series):
-        raise InputError(f"nlags={nlags} must be below the {len(series)} rows.")
+        raise InputError(f"nlags={nlags} must be below the {len(series)} observations.")
     lagged = [
         centred[lag:].T @ centred[: len(series) - lag] for lag in range(nlags + 1)
     ]
@@ -102,6 +102,6 @@ def require_test_rows(
 ) -> None:
     if rows <= needed:
         raise InputError(
-            f"The {name} test needs more than {needed} rows here, and there are "
-            f"{rows}. {remedy}"
+            f"The {name} test needs more than {needed} observations here, and there "
+            f"are {rows}. {remedy}"
         )

@@ -38,7 +38,7 @@ class Estimates(Generic[FrameT, SeriesT]):
         layout = self._layout
         return (
             f"<{type(self).__name__}: {layout.neqs} series, {len(layout.lags)} lags, "
-            f"{self.nobs} rows, {self.penalty!r}>"
+            f"{self.nobs} observations, {self.penalty!r}>"
         )
 
     @property

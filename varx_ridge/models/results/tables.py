@@ -104,7 +104,7 @@ def coefficient_table(
     if not found or len(found) < len(named):
         raise InputError(
             "coefficient_table takes ridge or lasso results, or a list or dict of "
-            "them. For a pool, pass its members."
+            "them. For AutoVARX, pass its members."
         )
     check_labels(labels, [x for fit in found.values() for x in fit.fitted.label_names])
     return compact_table(found, equations, rows, stars, digits, labels)

@@ -60,8 +60,8 @@ class Instrument(Identification):
         rows = ~np.isnan(values) & (weights > 0)
         if rows.sum() < 10 or not np.ptp(values[rows]):
             raise InputError(
-                "instrument must vary over at least 10 rows of the sample; it has "
-                f"{rows.sum()}."
+                "instrument must vary over at least 10 observations of the sample; it "
+                f"has {rows.sum()}."
             )
         (target,) = fitted.sample.locate([self.target], "target")
         data = design.x[rows], design.y[rows], values[rows], weights[rows]
