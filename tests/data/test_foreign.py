@@ -52,6 +52,31 @@ def test_other_calls_take_them(endog, exog):
     assert dated.forecast(1).index[0].date() == datetime.date(2009, 10, 1)
 
 
+def test_without_dates_rows_go_by_position(endog, exog):
+    bare = in_polars(exog).drop("when")
+    res = vr.RidgeVARX(endog, bare["unemp"]).fit(lam=0)
+    pd.testing.assert_frame_equal(
+        res.params, vr.RidgeVARX(endog, exog["unemp"]).fit(lam=0).params
+    )
+    with pytest.raises(vr.InputError, match="the same rows"):
+        vr.RidgeVARX(bare["infl"][20:], bare["unemp"])
+    late = pl.Series(range(len(bare))) > 50
+    assert (
+        vr.RidgeVARX.from_formula("infl ~ unemp", bare, late).fit().nobs
+        == len(bare) - 52
+    )
+
+
+def test_dates_hold_in_a_scenario_and_in_a_later_vintage(endog):
+    auto = vr.AutoVARX(endog[:-3], lags=1).fit()
+    path = endog[["tbilrate"]][-2:]
+    found = auto.get_forecast(3, given={"tbilrate": in_polars(path)}).predicted_mean
+    close(found["tbilrate"][-2:], path["tbilrate"])
+    pd.testing.assert_frame_equal(
+        auto.apply(in_polars(endog)).forecast(1), auto.apply(endog).forecast(1)
+    )
+
+
 def test_two_frequencies_and_their_vintages():
     theirs, ours = (
         vr.AutoVARX(list(map(in_polars, economy(1)))).fit(),

@@ -1,7 +1,7 @@
 """Frames of other libraries, such as polars, as pandas'."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -10,11 +10,15 @@ from varx_ridge.data.time.dates import match_date
 
 
 def in_pandas(value: object) -> object:
-    """An argument, with any such frames in it converted; itself, if it has none."""
-    if isinstance(value, Mapping) or (
-        isinstance(value, list | tuple) and value and not is_number(value[0])
-    ):
-        parts = list(value.values() if isinstance(value, Mapping) else value)
+    """An argument with any dated frames in it converted; itself, if it has none.
+
+    Those without dates stay as they are, so that their rows are matched by position.
+    """
+    is_list = isinstance(value, list | tuple) and value and not is_number(value[0])
+    if isinstance(value, Mapping) or is_list:
+        parts = list(
+            value.values() if isinstance(value, Mapping) else cast(list[object], value)
+        )
         found = list(map(in_pandas, parts))
         if all(new is old for new, old in zip(found, parts, strict=True)):
             return value
@@ -25,30 +29,40 @@ def in_pandas(value: object) -> object:
         )
     if hasattr(type(value), "collect") and hasattr(type(value), "collect_schema"):
         value = value.collect()  # type: ignore[attr-defined]  # polars' LazyFrame
-    if not hasattr(type(value), "to_pandas"):
+    if not is_foreign(value):
         return value
-    converted = _converted(value)
-    if isinstance(converted, pd.Series):
-        return converted.rename(None) if converted.name == "" else converted
-    return _on_its_dates(converted)
+    table = converted(value)
+    if isinstance(table, pd.Series):
+        return table if _holds_dates(table) or not _is_undated(table) else value
+    table = _on_its_dates(table)
+    return value if _is_undated(table) else table
 
 
-def _converted(value: Any) -> pd.DataFrame | pd.Series:
+def is_foreign(value: object) -> bool:
+    return hasattr(type(value), "to_pandas")
+
+
+def _is_undated(table: pd.DataFrame | pd.Series) -> bool:
+    return isinstance(table.index, pd.RangeIndex)
+
+
+def converted(value: Any) -> pd.DataFrame | pd.Series:
     found: pd.DataFrame | pd.Series
     try:
         found = value.to_pandas()
     except ImportError:  # polars needs pyarrow for that, and does not install it
         if hasattr(value, "columns"):
-            return pd.DataFrame({x: _converted(value[x]) for x in value.columns})
+            return pd.DataFrame({x: converted(value[x]) for x in value.columns})
         dtype = float if value.dtype.is_numeric() and value.null_count() else None
         found = pd.Series(value.to_list(), name=value.name, dtype=dtype)
-    return found
+    is_nameless = isinstance(found, pd.Series) and found.name == ""
+    return pd.Series(found.to_numpy(), found.index) if is_nameless else found
 
 
 def _on_its_dates(frame: pd.DataFrame) -> pd.DataFrame:
     """Such frames have no index, so their one column of dates is taken for it."""
     dated = [name for name, column in frame.items() if _holds_dates(column)]
-    if len(dated) != 1 or not isinstance(frame.index, pd.RangeIndex):
+    if len(dated) != 1 or not _is_undated(frame):
         return frame
     frame = frame.set_index(dated[0])
     if frame.index.inferred_type in ("date", "datetime"):

@@ -13,7 +13,7 @@ import pandas as pd
 import patsy
 
 from varx_ridge._types import Data, Dates, Labelled, Subset
-from varx_ridge.data.foreign import in_pandas
+from varx_ridge.data.foreign import converted, in_pandas, is_foreign
 from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.labels import (
@@ -208,10 +208,11 @@ def parse_formula(
     text: str, data: Labelled, subset: Subset | None, dates: Dates | None, depth: int
 ) -> Formula:
     """Other names are looked up `depth` frames above the caller."""
-    data, subset, dates = cast(
-        "tuple[Labelled, Subset, Dates]", in_pandas((data, subset, dates))
+    table, dates = in_pandas(data), cast("Dates | None", in_pandas(dates))
+    frame = pd.DataFrame(
+        converted(table) if is_foreign(table) else cast(Labelled, table)
     )
-    frame = pd.DataFrame(data)
+    subset = np.asarray(subset) if is_foreign(subset) else subset
     if dates is not None:
         frame = frame.set_axis(pd.Index(dates))
     frame = frame if subset is None else frame.loc[cast(pd.Index, subset)]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from varx_ridge._checks import locate
 from varx_ridge._types import Array, Data, Names, Unlabelled
+from varx_ridge.data.foreign import converted, is_foreign
 from varx_ridge.data.time.calendar import Calendar
 from varx_ridge.data.time.labels import date_label, dates_like
 from varx_ridge.errors import InputError, listing
@@ -41,6 +42,8 @@ def numbered_columns(prefix: str, count: int) -> pd.Index:
 def as_block(data: Data, name: str, prefix: str = "y") -> Block:
     """Read a frame, series, dict, list or array."""
     dated = isinstance(data, pd.DataFrame | pd.Series)
+    if is_foreign(data):
+        data = converted(data)
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = pd.DataFrame(data.ravel())
     if isinstance(data, Mapping):

@@ -13,7 +13,7 @@ from varx_ridge.data.mixed import Frames, Nesting, adjective, by_frequency
 from varx_ridge.data.sample import Sample, build_sample
 from varx_ridge.data.specification import Specification
 from varx_ridge.data.time.calendar import Calendar
-from varx_ridge.data.time.labels import tells_time
+from varx_ridge.data.time.labels import matching, tells_time
 from varx_ridge.errors import DataWarning, InputError, listing, option, warn
 from varx_ridge.models.definition import Definition, PoolDefinition
 
@@ -217,7 +217,17 @@ def _aligned(old: Definition, new: Sample) -> Definition:
         new.calendar.index,
         own.calendar.index,
     )
+    step = new.calendar.step
     if tells_time(known):
+        if (
+            dates.dtype != known.dtype
+            and tells_time(dates)
+            and "i" not in (dates.dtype.kind, known.dtype.kind)
+        ):
+            dates, step = (
+                matching(dates, known, "endog").astype(known.dtype),
+                own.calendar.step,
+            )
         if dates.dtype != known.dtype or not dates.isin(known).any():
             raise InputError(
                 f"The new data run from {_span(new)}, and must share dates with the "
@@ -227,6 +237,6 @@ def _aligned(old: Definition, new: Sample) -> Definition:
         values = np.vstack([own.values[is_earlier], values[is_kept]])
         dates = known[is_earlier].append(dates[is_kept])
     endog_values, exog_values = np.split(values, [len(own.names)], axis=1)
-    calendar = Calendar(dates, new.calendar.step)
+    calendar = Calendar(dates, step)
     sample = replace(own, endog=endog_values, exog=exog_values, calendar=calendar)
     return PoolDefinition.of(sample, old.spec, is_window=True)

@@ -38,7 +38,12 @@ def test_a_dash_that_may_be_zero_is_asked_about(read):
         read(text)
     assert read(text, zero_values="–")["strikes"].tolist() == [12, 0, 3, 9]
     assert read(text, na_values="–")["strikes"].isna().sum() == 1
-    assert read("year;x\n2011;-\n2012;0.5\n2013;3.5\n")["x"].isna().sum() == 1
+    for cells in (["-", "-", "1", "6"], ["+0,5", "+0,8", "-", "+0,6"]):
+        with pytest.warns(vr.DataWarning, match="may mean zero"):
+            read(
+                "\n".join(["year;x", *(f"{2011 + j};{x}" for j, x in enumerate(cells))])
+            )
+    assert read("year;x\n2011;-\n2012;101\n2013;103\n2014;104")["x"].count() == 3
 
 
 @pytest.mark.parametrize(
@@ -49,7 +54,11 @@ def test_a_dash_that_may_be_zero_is_asked_about(read):
             "N;%;{0};{1};{0},25;0",
             "OBS_VALUE",
         ),
-        ("REF_DATE,GEO,UOM_ID,VECTOR,VALUE,SYMBOL", "{1},North,17,v42,{0}.25,", "v42"),
+        (
+            "REF_DATE,GEO,UOM_ID,VECTOR,VALUE,SYMBOL",
+            "{1},North,17,v42,{0}.25,",
+            "North",
+        ),
         ("Date,Country,Value", "{1},Peru,{0}.25", "Peru"),
         ("Date,Source,Series ID,Value", "{1},Census,POP,{0}.25", "POP"),
     ],
@@ -59,6 +68,27 @@ def test_a_long_table_of_one_series_has_one_column_under_its_name(
 ):
     frame = read("\n".join([header, *(row.format(j, 2010 + j) for j in (1, 2, 3))]))
     assert frame.to_dict("list") == {name: [1.25, 2.25, 3.25]}
+
+
+def test_attributes_are_known_by_the_layout_and_other_columns_stay(read):
+    header = "REF_DATE,Product,COORDINATE,VALUE,DECIMALS"
+    rows = [
+        f"{t},{x},1.{j},{t % 10}.5,{j}"
+        for t in (2011, 2012)
+        for j, x in enumerate("ab")
+    ]
+    assert list(read("\n".join([header, *rows]))) == ["a", "b"]
+    text = "date,unit,obs_value,peg\n2011,%,1.5,7\n2012,%,2.5,7\n"
+    assert list(read(text)) == ["obs_value", "peg"]
+    assert list(read(text, value="obs_value")) == ["obs_value"]
+
+
+@pytest.mark.parametrize("flag", ["m", "bn", "e|C", "bdm"])
+def test_in_eurostats_layout_all_letters_are_flags(read, flag):
+    text = (
+        f"unit,geo\\TIME_PERIOD\t2011 \t2012 \t2013 \nPC,AA\t1.5 \t2.5 {flag}\t3 {flag}"
+    )
+    assert read(text).iloc[:, 0].tolist() == [1.5, 2.5, 3]
 
 
 def test_one_decimal_comma_among_many_words_is_no_separator(read):
@@ -80,7 +110,7 @@ def test_a_series_that_begins_after_thousands_of_rows_keeps_its_name(read):
 @pytest.mark.parametrize(
     ("cell", "value"),
     [
-        *((f"2.5 {flag}", 2.5) for flag in ("i", "s", "n", "bdeu", "pe", "e|C")),
+        *((f"2.5 {flag}", 2.5) for flag in ("i", "s", "n", "bdeu", "pe")),
         *((mark, np.nan) for mark in (".....", "....", "……", ": bcm", ": @C")),
     ],
 )
@@ -88,20 +118,22 @@ def test_flags_and_dots(read, cell, value):
     np.testing.assert_equal(read(PLAIN.replace("2.5", cell))["x"].iloc[1], value)
 
 
-@pytest.mark.parametrize("cell", ["2.5 kg", "12 dec", "2.5 mn"])
+@pytest.mark.parametrize("cell", ["2.5 kg", "12 dec", "2.5 mn", "2.5 bn", "9 S"])
 def test_words_are_not_flags(read, cell):
     with pytest.raises(vr.FileFormatError, match="not a number"):
         read(PLAIN.replace("2.5", cell))
 
 
 @pytest.mark.parametrize(
-    "below", ["\n2011-2013,2.8", "Mean since 2012,3.5", "Past 2 years,3.5"]
+    "below",
+    ["\n2011-2013,2.8", "Mean since 2012,3.5", "Past 2 years,3.5", "2011-2013,2.8"],
 )
 @pytest.mark.filterwarnings("ignore:Line .* was left out:varx_ridge.DataWarning")
 def test_averages_under_a_table_are_left_out(read, below):
     assert read(PLAIN + below)["x"].tolist() == [1.5, 2.5, 4.5]
-    with pytest.raises(vr.FileFormatError, match="'2O14' is not a date"):
-        read(PLAIN + "2O14,1.5")
+    for label in ("2O14", "2014 (Estimate)"):
+        with pytest.raises(vr.FileFormatError, match="is not a date"):
+            read(f"{PLAIN}{label},1.5")
 
 
 @pytest.mark.parametrize(
@@ -122,6 +154,7 @@ def test_quarters_as_spans_of_months_and_without_their_year(read, dates):
 @pytest.mark.parametrize(
     "dates",
     [
+        ["2010 Oct-Dec", "2010 Jan-Mar", "2011 Apr-Jun", "2011 Jul-Sep"],
         ["2011 Q1", "Q4", "Q3", "2010 Q2"],
         ["Jan-Mar 2011", "Feb-Apr 2011", "Mar-May 2011", "Apr-Jun 2011"],
     ],
@@ -141,6 +174,8 @@ def test_archives(read, monkeypatch):
     assert list(read(both, "a.zip", sheet="b.csv")) == ["y"]
     with pytest.raises(vr.FileFormatError, match=r"a\.csv, b\.csv. Name one in sheet="):
         read(both, "a.zip")
+    with pytest.raises(vr.FileFormatError, match="It holds a"):
+        read(zipped({"a.csv": PLAIN}), "a.zip", sheet="b.csv")
     with pytest.raises(vr.FileFormatError, match="not a readable gzip"):
         read(gzip.compress(PLAIN.encode())[:-9], "a.gz")
     monkeypatch.setenv("VARX_RIDGE_MAX_GB", "0.01")

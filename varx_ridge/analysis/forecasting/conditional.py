@@ -52,6 +52,15 @@ class ForecastRequest:
     volatile_shocks: type[VolatileShocks] = VolatileShocks
     bridged: Array | None = None  # (T + steps, K): what another forecast says, or NaN
 
+    def __post_init__(self) -> None:
+        for name in ("given", "given_sd"):  # a frame of one column is a dated path
+            if isinstance(paths := getattr(self, name), dict):
+                found = {
+                    k: x.squeeze(axis=1) if isinstance(x, pd.DataFrame) else x
+                    for k, x in paths.items()
+                }
+                object.__setattr__(self, name, found)
+
     def baseline(self) -> "ForecastRequest":
         """The same without a scenario, and safe from later edits to exog."""
         exog = copy.deepcopy(self.exog)

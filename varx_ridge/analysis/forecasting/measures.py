@@ -18,7 +18,8 @@ from varx_ridge.errors import InputError, listing
 
 # A series that is not logged and has stayed under this is taken for a rate or an index.
 _MAX_IN_POINTS = 100
-_DRAWS_FOR_TOTALS = 2000  # an error of 0.02 standard deviations at most
+# A total then has an error of at most 0.07 to 0.02 standard deviations.
+_DRAWS_FOR_TOTALS, _NUMBERS_TO_DRAW = (200, 2000), 2_000_000
 
 
 class Measure(PredictiveDistribution):
@@ -165,7 +166,8 @@ class Aggregate(Measure):
         all but one for a smooth series. Counts, whose medians may be zero, take G(sum).
         """
         shift = np.array([each.shift for each in self.sources[0].transforms])
-        paths = self.source.draws(_DRAWS_FOR_TOTALS, np.random.default_rng(0))
+        count = np.clip(_NUMBERS_TO_DRAW // self.sources[0].numbers, *_DRAWS_FOR_TOTALS)
+        paths = self.source.draws(int(count), np.random.default_rng(0))
 
         def geometric(values: Array) -> Array:
             logs = np.log(values + shift).clip(-700, 700)
@@ -217,9 +219,7 @@ class Difference(Measure):
         self.past = np.zeros(scenario.past.shape)
         self.mean = self._between(scenario.mean, baseline.mean)
         self.mean[(baseline.mean <= 0) & percent] = np.nan
-        self.notes = {
-            k: x for k, x in scenario.notes.items() if k not in ("medians", "totals")
-        }
+        self.notes = {k: x for k, x in scenario.notes.items() if k != "medians"}
         conditions = baseline.notes.get("conditions")
         if conditions and conditions != scenario.notes.get("conditions"):
             self.notes["baseline"] = Note("Baseline: ", conditions)

@@ -19,6 +19,7 @@ from varx_ridge.data.frames import in_date_order
 from varx_ridge.data.future import calendar_ahead
 from varx_ridge.data.sample import Sample
 from varx_ridge.data.time.calendar import Calendar
+from varx_ridge.data.time.labels import tells_time
 from varx_ridge.errors import InputError
 
 
@@ -61,7 +62,8 @@ def _dynamic_start(
     """As in statsmodels, an integer counts from the first prediction."""
     if dynamic is None or is_bool(dynamic):
         return first if dynamic else None
-    if is_number(dynamic):
+    is_year = calendar.index.dtype.kind == "i" and tells_time(calendar.index)
+    if is_number(dynamic) and not (is_year and dynamic in calendar.index):
         return first + integer(dynamic, "dynamic")
     return calendar.position(dynamic, "dynamic")
 

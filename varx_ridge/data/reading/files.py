@@ -24,7 +24,7 @@ from varx_ridge.data.reading.text import text_cells
 from varx_ridge.errors import FileFormatError, InputError, listing, option
 
 _BYTE_COST = 2.5  # floats of memory that a byte of the file may come to
-_BESIDE_DATA = re.compile(r"meta_?data|read_?me|licen[cs]e|__macosx|\.pdf$", re.I)
+_BESIDE_DATA = re.compile(r"meta_?data|__macosx|\b(read_?me|licen[cs]e)\.|\.pdf$", re.I)
 _ZIP = b"PK\x03\x04"
 _Sheet = str | int | None
 _Rows = Iterable[Iterable[object]]
@@ -60,12 +60,13 @@ def _member(content: bytes, name: str, wanted: _Sheet) -> tuple[bytes, str]:
     """The data in a .zip, and their file's name. A workbook stays as it is."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     names = [x for x in archive.namelist() if not x.endswith("/")]
-    if any(x.startswith("xl/") for x in names):
+    if any(x.startswith(("xl/", "mimetype")) for x in names):
         return content, name
     data = [x for x in names if not _BESIDE_DATA.search(x)] or names
-    if len(chosen := [x for x in names if x == wanted] or data) != 1:
+    chosen = [x for x in names if x == wanted] or data
+    if len(chosen) != 1 or (wanted not in (None, *names) and ".xls" not in chosen[0]):
         raise FileFormatError(
-            f"It holds {listing(chosen)}. Name one in {option('sheet')}."
+            f"It holds {listing(chosen)}. Name one in {option('sheet')}, or unzip it."
         )
     return _unpacked(archive.open(chosen[0])), chosen[0]
 

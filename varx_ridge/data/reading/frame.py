@@ -16,7 +16,8 @@ from varx_ridge.errors import DataWarning, FileFormatError, listing, option, war
 
 _VALUE = re.compile(r"(obs_?|data_?)?value(:.*)?|wert|valeur|valor", re.IGNORECASE)
 _SERIES = re.compile(
-    r"(series|indicator|variable)([ _]?(name|id|code|key))?|ticker|symbol|key|vector",
+    r"(series|indicator|variable|country)([ _]?(name|id|code|key))?"
+    r"|ticker|symbol|key|vector|title|geo|ref_area",
     re.IGNORECASE,
 )
 
@@ -44,9 +45,6 @@ def series_frame(
             f"{option('header')}."
         )
     frame = pd.DataFrame(np.column_stack(list(values.values()))[kept], index, names)
-    if labels and any(map(_VALUE.fullmatch, names)):  # constants are then attributes
-        names = [x for x in names if _VALUE.fullmatch(x) or frame[x].nunique() > 1]
-        frame = frame[names]
     text = {j: np.array(table.column(j), object)[kept] for j in naming or labels}
     if not naming:
         text = {
@@ -58,7 +56,9 @@ def series_frame(
         text = dict(sorted(text.items(), key=lambda item: _is_code(item[1])))
         varying = {j: cells for j, cells in text.items() if len(set(cells)) > 1}
         if index.is_unique and not (table.melted and varying):
-            if len(names) == 1 and (name := _own_name(table, names[0], text)):
+            if (names == ["value"] or not (names[1:] or varying)) and (
+                name := _own_name(table, names[0], text)
+            ):
                 return frame.set_axis([name], axis=1).sort_index()
             if varying:
                 warn(
@@ -92,11 +92,12 @@ def series_frame(
 
 def _own_name(table: Table, heading: str, text: dict[int, np.ndarray]) -> str:
     """The name of a long table's only series, if a column plainly holds it."""
-    constant = {j: x[0].strip() for j, x in text.items() if len(set(x)) == 1}
-    named = [x for j, x in constant.items() if _SERIES.fullmatch(table.names[j])]
-    if len(text) == 1 or heading == "value":
-        named += constant.values()
-    return next(iter(named), "") if _VALUE.fullmatch(heading) else ""
+    named = [
+        x[0]
+        for j, x in text.items()
+        if heading == "value" or _SERIES.fullmatch(table.names[j].partition(":")[0])
+    ]
+    return str(named[0]).strip() if named and _VALUE.fullmatch(heading) else ""
 
 
 def _naming_column(

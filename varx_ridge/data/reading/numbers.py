@@ -12,9 +12,9 @@ MISSING_MARKS = frozenset(
     r"""- -- --- – — ? x na n/a n.a. n.a nan nd n.d. null none missing <na>
     #n/a #na #nv #value! #div/0! #num! #ref! #null! (na) (d) (x) \n""".split()
 ) | {"#n/a n/a"}
-# Eurostat's, which it lists in alphabetical order.
-_FLAGS = r"(?: (?=[a-z|@])(?:[bcdefpruz]{2}|b?c?d?e?f?i?n?p?r?s?u?z?)(?:[|@][a-z])?)"
-_UNKNOWN = re.compile(r"[.…]*|:(?: [a-z]{0,4}(?:[|@][a-zA-Z])?)?")
+# Eurostat's, which it lists in alphabetical order; but bn may be billions.
+_FLAGS = r" (?:[bcdefpruz]{1,2}|(?-i:(?!bn$)(?=[a-z])b?c?d?e?f?i?n?p?r?s?u?z?))"
+_UNKNOWN = re.compile(r"[.…]*|:(?: [a-zA-Z|@]{1,4})?")
 _SPACING = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )

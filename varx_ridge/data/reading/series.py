@@ -113,10 +113,11 @@ def read_series(
         naming = [] if series is None else table.find(series, "series")
         rest = [j for j in range(len(table.names)) if j not in taken + naming]
         wanted = [1] if table.melted else rest
-        # In SDMX, all other columns are dimensions or attributes.
-        wanted = [
-            j for j in wanted if table.names[j].upper().startswith("OBS_VALUE")
-        ] or wanted
+        # In SDMX and at Statistics Canada, other numbers are codes and attributes.
+        headings = [name.partition(":")[0] for name in table.names]
+        for time, measure in (("TIME_PERIOD", "OBS_VALUE"), ("REF_DATE", "VALUE")):
+            if time in headings and measure in headings:
+                wanted = [headings.index(measure)]
         if value is not None:
             wanted = table.find(value, "value")
         marks, is_long = as_list(na_values), value is not None

@@ -139,10 +139,10 @@ def _check_other_rows(
         is_comment = label.startswith("#") and not is_missing(label)
         if is_header or is_comment or not _has_values(row, column):
             continue
-        # Under the table, a blank line or a word sets averages and the like apart.
+        # Under the table, a blank line, a word or a span of years marks an average.
         is_apart = i > body[-1] and (
             cells.lines[i] - cells.lines[body[-1]] > i - body[-1]
-            or re.search(r"[^\W\d]{4}", label)
+            or re.match(r"\W*[^\W\d]{4}|\d{4} ?[-–] ?\d{4}", label)
         )
         is_like_a_date = any(map(str.isdigit, label)) and len(label) < 20
         is_in_table = (

@@ -72,6 +72,8 @@ def _split(text: str, sep: str | None) -> Cells:
     if text.lstrip().startswith("/*") and "*/" in text:
         comment, text = text.split("*/", 1)
         text = "\n" * comment.count("\n") + text
+    if re.match(r"[^\t\n]*\\time\w*\t", text, re.I):  # Eurostat's: letters are flags
+        text = re.sub(r"(?<=[\d:]) [a-zA-Z|@]+ *(?=\t|$)", "", text, flags=re.M)
     start = re.search(r"^<(\d{4}[^<>\n]{0,8})> *$", text[:10_000], re.MULTILINE)
     declared = re.match(r'"?sep=(.)"?\n', text)
     for marker in (start, declared):

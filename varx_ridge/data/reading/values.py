@@ -63,14 +63,11 @@ def numeric_columns(
 
 
 def _warn_of_dashes(name: str, cells: list[str], values: Array) -> None:
-    """Many offices write zero so. That is likely if the series comes near zero, or if
-    it has another mark for what is unknown."""
-    begun = set(cells[np.isnan(values).argmin() :])
-    dashes, known = begun & {"-", "–", "—"}, values[~np.isnan(values)]
-    if not dashes or not len(known):
-        return
-    has_other_mark = any(map(is_missing, set(cells) - dashes - {""}))
-    if has_other_mark or known.min() <= np.median(known) / 2:
+    """Many offices write zero so. Only a level that stays far from zero is clear."""
+    dashes, known = {"-", "–", "—"} & set(cells), values[~np.isnan(values)]
+    if dashes and not (
+        len(known) > 2 and known.min() > 10 * np.median(abs(np.diff(known)))
+    ):
         warn(
             f"{min(dashes)!r} in {name} was read as missing, but may mean zero. Pass "
             f"{option('zero_values', [*dashes])} or {option('na_values', [*dashes])}.",

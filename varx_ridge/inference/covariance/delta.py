@@ -142,7 +142,7 @@ class Linearisation:
         """For a statistic (horizon, a, b), those (horizon, a b, a b) of its vecs."""
         size = shape[1] * shape[2]
         numbers = float(shape[0]) * size * (size + 32)  # with a batch of changes
-        require_memory(numbers, "These covariances", "Use stderr(), or fewer periods.")
+        require_memory(numbers, "These covariances", "Ask for fewer periods or series.")
         total = np.zeros((shape[0], size, size))
         for params, sigma in self._directions(shape[0] * size):
             changes = self._change(params, sigma).transpose(1, 3, 2, 0)

@@ -132,7 +132,15 @@ def parsed_dates(texts: list[str], dayfirst: bool | None, freq: str | None) -> p
     # 2000-01, 2001-01 and so on are years, whether 01 is a quarter or a month.
     is_annual = len(distinct) > 1 and len(set(map(_part_number, distinct))) == 1
     hint = freq or ("M" if is_annual else None)
-    return parse_dates(list(distinct), dayfirst, hint)[codes]
+    dates = parse_dates(list(distinct), dayfirst, hint)
+    if isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] in "QM":
+        parts, steps = 4 if dates.freqstr[0] == "Q" else 12, set(np.diff(dates.asi8))
+        if {1 - parts, 1 + parts} <= steps <= {1, 1 - parts, 1 + parts}:
+            raise FileFormatError(
+                "Its quarters or months run through the turn of a year, as in fiscal "
+                "years. Give each its calendar year."
+            )
+    return dates[codes]
 
 
 def _coarsest(index: pd.PeriodIndex, freq: str | None) -> pd.Index:
