@@ -26,9 +26,9 @@ def test_least_squares_fits_are_tied_by_the_regression_of_their_innovations():
     data = dated(simulate(0, 300))
     data.iloc[:200, 2] = np.nan
     long = RidgeVARX(data[["a", "b"]]).fit(lam=0)
-    with pytest.warns(vr.DataWarning, match="in c leave 100 of 300 rows"):
+    with pytest.warns(vr.DataWarning, match="in c leave 100 of 300 observations"):
         RidgeVARX(data, missing="trim")
-    with pytest.warns(vr.DataWarning, match="in c leave 99 of 299 rows"):
+    with pytest.warns(vr.DataWarning, match="in c leave 99 of 299 observations"):
         short = RidgeVARX(data, missing="drop").fit(lam=0)
     fitted = [long.record.fitted, short.record.fitted]
     path = ConditionalForecast(

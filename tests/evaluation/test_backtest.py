@@ -44,7 +44,9 @@ def test_backtest_weights_follow_maxlags(endog):
 def test_ar_baseline_has_seasons_and_all_its_own_rows(endog):
     endog["realgdp"] += np.resize([9, 0, -9, 0], len(endog))
     endog.iloc[50:120, 1] = np.nan
-    with pytest.warns(vr.DataWarning, match="in realcons leave 128 of 200 rows"):
+    with pytest.warns(
+        vr.DataWarning, match="in realcons leave 128 of 200 observations"
+    ):
         model = RidgeVARX(endog, lags=2, seasonal=True, missing="drop")
     found = vr.backtest(model, start=201, lam=1).to_frame()["ar"][0]
     theirs = AutoReg(endog["realgdp"][:-1], 2, seasonal=True).fit()
@@ -152,7 +154,9 @@ def test_warnings_are_gathered_and_errors_dated():
     with pytest.warns(vr.OutlierWarning, match="At 9 of 12 origins") as caught:
         backtest(RidgeVARX(data), start=88, lam=1)
     assert [entry.category for entry in caught].count(vr.OutlierWarning) == 1
-    with pytest.raises(InputError, match="With the data up to 1981Q2: Too few rows"):
+    with pytest.raises(
+        InputError, match="With the data up to 1981Q2: Too few observations"
+    ):
         backtest(RidgeVARX(data, lags=2), start=6, lam=0)
 
 

@@ -24,8 +24,8 @@ GOOD = dated(np.abs(VALUES) + 1)
         ({"cov_type": "HC9"}, "cov_type must be"),
         ({"cov_kwds": {"maxlags": 3}}, "does not take maxlags"),
         ({"weights": -np.ones(60)}, "non-negative.*1980Q2"),
-        ({"lam": 0, "maxlags": 20}, "Too few rows: 40 cannot determine 61"),
-        ({"lam": vr.Rolling("2030Q1")}, "no rows to validate"),
+        ({"lam": 0, "maxlags": 20}, "Too few observations: 40 cannot determine 61"),
+        ({"lam": vr.Rolling("2030Q1")}, "no observations to validate"),
     ],
 )
 def test_bad_fit_arguments(options, message):

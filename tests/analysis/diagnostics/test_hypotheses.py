@@ -142,7 +142,7 @@ def test_outliers_are_not_autocorrelation_to_a_robust_fit():
         results = RidgeVARX(simulate(seed, shocks=shocks)).fit(lam=0, robust=True)
         test = results.test_whiteness(2, method="breusch-godfrey", repl=20, rng=seed)
         pvalues.append(test.pvalue)
-    assert "Extreme rows left out" in test.note
+    assert "Extreme observations left out" in test.note
     assert stats.kstest(pvalues, "uniform").pvalue > 0.002
     assert results.test_normality().pvalue < 1e-6
 

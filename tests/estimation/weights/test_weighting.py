@@ -1,4 +1,4 @@
-"""What weights mean for residuals, effective rows, covariances and resampling."""
+"""What weights mean for residuals, effective observations, covariances and resampling."""
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def test_discounted_covariance_is_unbiased_and_its_band_covers():
     inside = (ends[:, 0, 0] <= IMPACT) & (ends[:, 1, 0] >= IMPACT)
     assert inside[:, IMPACT != 0].mean() == pytest.approx(0.9, abs=0.04)
     rows = DISCOUNT[2:].sum() ** 2 / (DISCOUNT[2:] ** 2).sum()
-    assert f"{rows:.1f} effective rows" in " ".join(fits[0].summary().notes)
+    assert f"{rows:.1f} effective observations" in " ".join(fits[0].summary().notes)
 
 
 def test_ols_reads_weights_as_inverse_variances():

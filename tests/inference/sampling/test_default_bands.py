@@ -233,7 +233,7 @@ def test_discounting_frees_no_noise():
     weights, found = 0.95 ** np.arange(200)[::-1], 0
     for seed in range(5):
         model = vr.RidgeVARX(with_lone_effect(seed, 8, 200, 0.0), lags=4)
-        with vr.errors.holding_warnings():  # of few effective rows
+        with vr.errors.holding_warnings():  # of few effective observations
             found += len(model.fit(lam="inference", weights=weights).penalty.exempt)
     assert found < 3
 
