@@ -66,6 +66,7 @@ def fit(endog, exog, lam, robust, weighted, moving_mean, gap, restricted, shrink
     return results.shrink_sigma() if shrink_sigma else results
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(OPTIONS, st.sampled_from(list(IMPACTS)))
 def test_estimates_converge_and_lie_in_their_bands(options, scheme):
@@ -97,6 +98,7 @@ def test_estimates_converge_and_lie_in_their_bands(options, scheme):
             assert ((lower - 1e-9 <= point) & (point <= upper + 1e-9)).all()
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(OPTIONS, st.permutations(range(3)), st.sampled_from(["cholesky", "generalized"]))
 def test_units_and_order_change_nothing(options, order, scheme):
@@ -169,6 +171,7 @@ def test_a_band_ignores_a_badly_shrunken_estimate():
     assert irf.irfs[1, 0, 0] < 0.01 < lower[1, 0, 0] < A1[0, 0] < upper[1, 0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [0, 1e5, "inference"])
 def test_projection_bands_cover_under_any_lam(lam):
     truth = np.array([np.linalg.matrix_power(A1, h) @ IMPACT for h in range(3)])

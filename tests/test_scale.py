@@ -111,6 +111,7 @@ def test_progress_is_quiet_when_piped(capsys):
     assert "20/20" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", ["terminal", "notebook", "pipe"])
 def test_slow_work_shows_a_bar_unless_piped(place, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: place == "terminal")
@@ -152,6 +153,7 @@ except KeyboardInterrupt:
     assert b"Traceback" not in errors
 
 
+@pytest.mark.slow
 def test_a_ridge_fit_loads_no_compiler_and_no_plotting():
     code = """
 import sys, numpy as np, varx_ridge as vr

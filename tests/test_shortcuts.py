@@ -40,6 +40,7 @@ def test_one_equation_alone_equals_the_textbook_formula(excluded, rows, scale):
     close(quick.df, np.trace(inverse @ (x.T * weights) @ x))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::varx_ridge.ExplosiveWarning")
 def test_a_backtest_tunes_as_separate_fits_do(levels):
     """This evidence has several peaks, and a resumed search would keep to one."""
@@ -49,6 +50,7 @@ def test_a_backtest_tunes_as_separate_fits_do(levels):
     close(run.lam, fresh)
 
 
+@pytest.mark.slow
 def test_origins_do_not_depend_on_workers_or_the_future():
     y = panel(0, 140, 6)
 

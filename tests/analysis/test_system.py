@@ -41,6 +41,7 @@ def test_least_squares_fits_are_tied_by_the_regression_of_their_innovations():
     close(path.sigma[2, :2], given_long[1:3] @ long.sigma_u)
 
 
+@pytest.mark.slow
 def test_short_series_leave_the_long_ones_alone_and_are_forecast(
     panel, levels, tmp_path
 ):
@@ -83,6 +84,7 @@ def test_a_late_series_that_leads_or_moves_with_a_long_one_is_used():
     assert given["c"].item() == pytest.approx(2 * 0.9 / 0.97, abs=0.35)
 
 
+@pytest.mark.slow
 def test_backtests_take_series_of_different_spans(panel, levels):
     data = panel.drop(columns="stopped")
     data["late"] = levels["unemp"]["2002":]  # it has 30 values by 2009Q2

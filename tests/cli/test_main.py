@@ -47,6 +47,7 @@ def test_command(tmp_path, capsys):
     assert [link[:14] for link in page.links] == ["data:image/png"] * 4
 
 
+@pytest.mark.slow
 def test_demo(tmp_path, capsys):
     assert main(["--demo", "--out", str(tmp_path)]) == 0
     assert not capsys.readouterr().err
@@ -95,6 +96,7 @@ def file(levels, tmp_path):
     return str(tmp_path / "us.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "headings"),
     [
@@ -185,6 +187,7 @@ def test_advice_is_in_python_again_after_the_command(capsys, tmp_path):
         RidgeVARX(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("freq", ["W", "Q-JUN", "B", "h"])
 def test_the_script_of_a_trimmed_sample_with_exog_runs_as_the_command_did(
     tmp_path, freq
@@ -202,6 +205,7 @@ def test_the_script_of_a_trimmed_sample_with_exog_runs_as_the_command_did(
     )
 
 
+@pytest.mark.slow
 def test_as_a_module():
     done = subprocess.run(
         [sys.executable, "-m", "varx_ridge", "--version"],
@@ -212,6 +216,7 @@ def test_as_a_module():
     assert done.stdout.strip() == __version__
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_the_outlook_under_display_names(file, levels, tmp_path):
     words = [file, "--auto", "--backtest", "0", "--steps", "4", "--out", str(tmp_path)]
     policy = ["--given", "tbilrate=0.5", "--shocks", "tbilrate"]

@@ -16,6 +16,7 @@ def files(tmp_path, monkeypatch):
     return ["m.csv", "q.csv"]
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_the_nowcast(files, tmp_path, capsys):
     words = "--out out --steps 2 --backtest 4 --start 1985 --aggregation sales=sum"
     assert main([*files, *words.split()]) == 0

@@ -127,6 +127,7 @@ def test_the_dates_given_are_the_next_trading_days(as_periods):
     assert lone["a"].iloc[1] == 9
 
 
+@pytest.mark.slow
 def test_weekdays_keep_their_effect_across_holidays():
     days = pd.bdate_range("2022-01-03", "2024-01-31")
     days = days.difference(USFederalHolidayCalendar().holidays(days[0], days[-1]))

@@ -31,6 +31,7 @@ def test_a_log_is_not_logged_again(levels):
     assert chosen(100 * np.log(levels[["realgdp", "realcons", "pop"]]), "log") == []
 
 
+@pytest.mark.slow
 def test_no_published_interest_rate_is_logged():
     data = vr.read_fred(shared("data/fred_md.csv"), transform=False)
     rates = data[["FEDFUNDS", "TB3MS", "GS1", "GS10", "AAA", "BAA", "UNRATE"]]
@@ -50,6 +51,7 @@ def test_only_persistent_series_are_differenced(rows):
     assert walk > 0.9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("freq", "period"), [("Q", 4), ("M", 12), ("D", 7)])
 def test_seasons_are_found_where_they_are(freq, period):
     for seed in range(10):

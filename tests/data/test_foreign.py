@@ -77,6 +77,7 @@ def test_dates_hold_in_a_scenario_and_in_a_later_vintage(endog):
     )
 
 
+@pytest.mark.slow
 def test_two_frequencies_and_their_vintages():
     theirs, ours = (
         vr.AutoVARX(list(map(in_polars, economy(1)))).fit(),

@@ -96,6 +96,7 @@ def test_counts_are_shifted_logs_that_stop_at_zero():
     assert pool.get_forecast(2).conf_int(0.01).min().min() == 0
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::varx_ridge.OutlierWarning")
 def test_bike_rentals_a_day_ahead():
     data = vr.read_series(

@@ -94,6 +94,7 @@ def test_forecasts_are_those_of_a_fit_to_the_past(endog, window):
     close(scores["vs_ar"], rmse / np.sqrt(((rows["actual"] - rows["ar"]) ** 2).mean()))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::varx_ridge.VARXWarning")
 @pytest.mark.parametrize(
     "options",
@@ -160,6 +161,7 @@ def test_warnings_are_gathered_and_errors_dated():
         backtest(RidgeVARX(data, lags=2), start=6, lam=0)
 
 
+@pytest.mark.slow
 def test_threads_leave_warnings_alone(endog):
     before = warnings.showwarning, list(warnings.filters)
     with joblib.parallel_config("threading"):

@@ -18,6 +18,7 @@ def pseudo():
     return run(economy(8), end="2010Q2", alpha=0.1)
 
 
+@pytest.mark.slow
 def test_each_origin_sees_the_samples_own_ragged_end(pseudo):
     frame = pseudo.to_frame()
     assert list(map(str, pseudo.origins)) == [f"2010-0{m}" for m in range(1, 7)]
@@ -30,6 +31,7 @@ def test_each_origin_sees_the_samples_own_ragged_end(pseudo):
     assert pseudo.count.loc[0].tolist() == [6, 4, 6]  # March's rate completes its mean
 
 
+@pytest.mark.slow
 def test_data_that_were_not_yet_published_change_nothing(pseudo):
     monthly, quarterly = economy(8)
     monthly.loc["2010-02":, "sales"] *= 1.01
@@ -41,6 +43,7 @@ def test_data_that_were_not_yet_published_change_nothing(pseudo):
     assert moved.groupby(changed["origin"]).any().tolist() == [False] * 2 + [True] * 4
 
 
+@pytest.mark.slow
 def test_vintages_without_revisions_give_the_same_forecasts(pseudo):
     vintages = {f"day {m}": economy(m) for m in (3, 1, 2)}
     real = run(economy(8), end="2010Q2", vintages=vintages).to_frame()
@@ -49,6 +52,7 @@ def test_vintages_without_revisions_give_the_same_forecasts(pseudo):
     assert real["origin"].unique().tolist() == ["day 1", "day 2", "day 3"]
 
 
+@pytest.mark.slow
 def test_growth_is_taken_within_each_vintage():
     monthly, quarterly = economy(2)
     vintages = {"same": [monthly, quarterly], "rebased": [monthly, 2 * quarterly]}

@@ -105,6 +105,7 @@ def test_an_observed_shock_from_anywhere():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [0, "inference"])
 def test_regimes_recover_their_multipliers(lam):
     ratios = []

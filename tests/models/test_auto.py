@@ -36,6 +36,7 @@ def test_stationary_series_have_one_member():
     close(results.forecast(3), results.members["levels"].forecast(3))
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.permutations(range(3)), st.floats(0.01, 1000))
 def test_units_and_order_do_not_matter(order, unit):
@@ -88,6 +89,7 @@ def test_scenarios_and_a_ragged_end(raw):
     assert (np.abs(middle - base.predicted_mean) < 0.04 * base.se_mean).all(axis=None)
 
 
+@pytest.mark.slow
 def test_append_save_and_formulas(levels, tmp_path):
     def model(data):
         return AutoVARX.from_formula("realgdp + tbilrate ~ center(unemp)", data, lags=2)
@@ -118,6 +120,7 @@ def test_a_pool_points_to_the_fit_for_responses(raw):
         AutoVARX.from_formula("realgdp ~ cpi - 1", raw)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("retune", [True, False])
 def test_backtests_see_only_the_past(raw, retune):
     run = vr.backtest(AutoVARX(raw[-70:], lags=2), start="2009Q2", retune=retune)
@@ -128,6 +131,7 @@ def test_backtests_see_only_the_past(raw, retune):
     assert "ar_diff" in run.baselines
 
 
+@pytest.mark.slow
 def test_a_briefing_from_fred_qd_as_published():
     data = vr.read_fred(shared("data/fred_qd.csv"), transform=False)
     results = AutoVARX(data[["GDPC1", "CPIAUCSL", "FEDFUNDS", "OPHNFB"]]).fit()

@@ -39,6 +39,7 @@ def test_a_step_series_that_only_rises_goes_on_rising():
     assert rise.item() == pytest.approx(60 * 0.15 * 0.5, rel=0.25)
 
 
+@pytest.mark.slow
 def test_an_early_peg_leaves_the_intervals_as_they_should_be():
     widths = []
     for seed in range(5):
@@ -381,6 +382,7 @@ def test_a_series_that_moved_only_early_on_costs_others_no_lags(lags):
     close(found.iloc[:, 1], np.full(6, 3))
 
 
+@pytest.mark.slow
 def test_a_series_that_never_moves_does_not_decide_a_backtests_means():
     walk = np.random.default_rng(0).normal(size=120).cumsum()
     data = dated(np.column_stack([walk, np.minimum(np.arange(120) // 20, 3)]), "M")

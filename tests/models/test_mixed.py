@@ -36,6 +36,7 @@ def kalman(monthly, quarterly, months):
     return (mean @ found.smoothed_state).T[2::3], np.sqrt(variances[2::3].clip(0))
 
 
+@pytest.mark.slow
 def test_nowcasts_and_their_errors_are_near_the_kalman_smoothers():
     values = pd.DataFrame(
         simulate(0, 1500),
@@ -187,6 +188,7 @@ def test_quarters_make_years(levels):
     assert lower < came < upper < gdp.iloc[-1]
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.floats(0.01, 100))
 def test_units_and_order_do_not_matter(scale):

@@ -81,6 +81,7 @@ def test_growth_is_that_of_the_nowcast(early):
     close(sum(bars), news.revision)
 
 
+@pytest.mark.slow
 def test_the_path_stacks_each_steps_impacts_under_the_nowcast(early):
     vintages = {f"month {m}": economy(m) for m in (1, 2, 3)}
     path = early.news_path(vintages, "2010Q1", "gdp")

@@ -74,6 +74,7 @@ def test_parts_with_other_rows_are_joined_by_their_names(ordinary):
     assert all(abs(found[key] - float(x)) < 0.01 for key, x in cells.items())
 
 
+@pytest.mark.slow
 @has_latex
 def test_tables_stay_inside_the_margins(tmp_path, ordinary, model, res, levels):
     wordy = dict.fromkeys(["unemp", "cpi"], "A very long name for a series " * 2)
@@ -152,6 +153,7 @@ def test_the_shares_of_one_shock_go_series_across(res):
     assert table.body == [["8", *(f"{x:.4f}" for x in fevd.decomp[:, -1, 3])]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("freq", "periods", "unit", "ticks"),
     [("M", 48, "months", [0, 12, 24, 36, 48]), ("Q", 14, "quarters", [0, 4, 8, 12])],

@@ -128,6 +128,7 @@ def test_headings_units_and_overlays(endog):
     }
 
 
+@pytest.mark.slow
 def test_start_and_end_with_ticks_that_name_quarters(endog):
     results = RidgeVARX(endog).fit(lam=0)
     history = results.historical_decomposition()

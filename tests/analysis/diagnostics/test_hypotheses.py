@@ -18,6 +18,7 @@ FITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::varx_ridge.TuningWarning")
 @pytest.mark.parametrize("name", FITS)
 def test_pvalues_of_true_nulls_are_uniform(name):
@@ -46,6 +47,7 @@ def test_simulated_whiteness_finds_a_missing_lag(method):
     assert "40 simulated refits" in test.note
 
 
+@pytest.mark.slow
 def test_simulation_agrees_with_the_limit_in_a_long_sample():
     results = RidgeVARX(simulate(0, 500)).fit(lam=0)
     for test in (results.test_whiteness, results.test_normality):
@@ -134,6 +136,7 @@ def test_normality_after_a_robust_fit_is_that_of_least_squares():
     close(robust.pvalue, plain.pvalue)
 
 
+@pytest.mark.slow
 def test_outliers_are_not_autocorrelation_to_a_robust_fit():
     pvalues = []
     for seed in range(30):
@@ -155,6 +158,7 @@ def test_normality_under_inverse_variances_is_that_of_wls():
     close(results.test_normality().pvalue, stats.jarque_bera(peer.wresid).pvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::varx_ridge.TuningWarning")
 def test_causality_holds_its_level_and_has_power():
     fits = [RidgeVARX(simulate(seed, 120), lags=3).fit() for seed in range(200)]

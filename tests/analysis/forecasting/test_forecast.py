@@ -46,6 +46,7 @@ def smoothed(results, future, integrate=False):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORWARD)
 @pytest.mark.filterwarnings("ignore::varx_ridge.ExplosiveWarning")
 def test_transforms_are_undone(levels, name):
@@ -220,6 +221,7 @@ def test_estimation_error_is_the_delta_method(penalty, tolerance):
     close(total - np.diagonal(results.mse(4), axis1=1, axis2=2), extra, tolerance)
 
 
+@pytest.mark.slow
 def test_intervals_cover():
     inside = []
     for seed in range(200):

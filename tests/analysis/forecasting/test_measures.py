@@ -33,6 +33,7 @@ def test_growth_of_a_logged_series_is_log_normal(results, levels):
     )
 
 
+@pytest.mark.slow
 @given(
     st.integers(1, 9),
     st.sampled_from(["mean", "sum", "last"]),

@@ -45,6 +45,7 @@ def by_ordering_it_first(y, dummy):
     return both[..., 1:] / (5 * both[0, 0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "estimate", [by_var, by_projection, by_anderson_rubin, by_ordering_it_first]
 )

@@ -91,6 +91,7 @@ def test_orderings_given_matrices_and_units(endog):
         results.fevd(var_decomp=np.eye(4))
 
 
+@pytest.mark.slow
 def test_an_instrument_recovers_the_impact_column():
     results, instrument = instrumented(0, 200_000)
     irf = results.irf(2, identification=vr.Instrument(instrument, "y2"))
@@ -119,6 +120,7 @@ def test_the_robust_first_stage_is_whites():
     )
 
 
+@pytest.mark.slow
 def test_instrument_bands_allow_for_its_noise():
     inside = []
     for seed in range(100):
@@ -149,6 +151,7 @@ def test_sign_restrictions_hold_and_report_their_rate():
         irf.stderr()
 
 
+@pytest.mark.slow
 def test_anderson_rubin_sets_cover_under_a_weak_instrument():
     truth, inside, bounded = FULL_IMPACT[:, 1], [], []
     for seed in range(150):

@@ -115,6 +115,7 @@ def long_run(coefs, sigma):
     return total @ np.linalg.cholesky(sums @ sigma @ sums.T)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Shocks identified in the long run")
 @pytest.mark.parametrize(
     ("scheme", "name"),

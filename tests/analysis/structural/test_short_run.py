@@ -54,6 +54,7 @@ def test_statsmodels_on_an_over_identified_model():
     close(shares.sum(axis=2), np.ones((3, 3)))
 
 
+@pytest.mark.slow
 def test_errors_and_the_test_hold_their_level():
     ratios, pvalues = [], []
     for seed in range(60):

@@ -50,6 +50,7 @@ def thin_slab(y, horizon, rng, size=120_000):
     return column * np.sign(column[:, 2:]), np.linalg.norm(slopes, axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [0, 1])
 def test_the_posterior_under_a_zero_is_that_of_a_thin_slab(horizon):
     """In so short a sample, even weights would miss the quartiles by about 0.1."""

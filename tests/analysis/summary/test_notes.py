@@ -7,6 +7,7 @@ import varx_ridge as vr
 from varx_ridge import RidgeVARX
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "options"),
     [

@@ -76,6 +76,7 @@ def test_fred_codes(tmp_path):
     assert model.fit(lam=0).transform == {"b": "diff", "e": "logdiff"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_published_files(name):
     shape, start, column, first = PUBLISHED[name]

@@ -224,6 +224,7 @@ def test_doubts_are_warned_of(read):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(list(VARIANTS.values())),

@@ -130,6 +130,7 @@ def test_relaxed_fit_and_a_lam_for_each_equation(endog):
     close(each.params["tbilrate"], model.fit(lam=0).params["tbilrate"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [1.0, 0.6])
 @pytest.mark.parametrize(
     "structure", ["componentwise", "elementwise", "own-other", "lag", "series", "exog"]
@@ -224,6 +225,7 @@ def test_hierarchy_finds_each_equations_order():
     assert results.lag_orders.tolist() == [1, 3]
 
 
+@pytest.mark.slow
 def test_choices_of_lam():
     data = dated(simulate(2, 90))
     model, (x, y) = LassoVARX(data, lags=3), lagged(data, 3)
@@ -260,6 +262,7 @@ def test_choices_of_lam():
     close(model.fit(lam=each.lam, penalty=each.penalty).params, each.params)
 
 
+@pytest.mark.slow
 def test_it_warns_when_it_has_not_converged(levels):
     with pytest.warns(vr.VARXWarning) as caught:
         LassoVARX(levels[["realgdp", "realcons", "unemp"]], lags=4).fit(

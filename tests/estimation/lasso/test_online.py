@@ -16,6 +16,7 @@ def batch(online, *data, **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["gradient", "newton", "fixed", "rolling"])
 def test_every_update_equals_a_batch_fit(endog, exog, rule, monkeypatch):
     options = {
@@ -128,6 +129,7 @@ def test_an_empty_active_set_does_not_trap_lam():
     )
 
 
+@pytest.mark.slow
 def test_ten_thousand_updates_do_not_drift():
     y = panel(0, 10_100, 2) + 100
     online = OnlineLassoVARX(y[:100], lags=6).fit(lam=10).update(y[100:])

@@ -80,6 +80,7 @@ def test_zero_weights_drop_rows(endog):
         close(getattr(weighted, name), getattr(shorter, name), 1e-6)
 
 
+@pytest.mark.slow
 @given(
     st.integers(0, 99),
     st.lists(st.integers(-6, 6), min_size=4, max_size=4),

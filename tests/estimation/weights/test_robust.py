@@ -53,6 +53,7 @@ def test_each_equation_is_weighted_ridge_under_volatility_weights(endog):
     assert weights["1980":"1981"].mean() < weights["1993":"1997"].mean() / 10
 
 
+@pytest.mark.slow
 def test_robust_sigma_is_right_for_gaussian_data():
     fits = [
         RidgeVARX(simulate(seed, 200), lags=2).fit(lam=1, robust=True)

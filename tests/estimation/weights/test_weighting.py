@@ -1,4 +1,4 @@
-"""What weights mean for residuals, effective observations, covariances and resampling."""
+"""What weights mean for residuals, effective size, covariances and resampling."""
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ DISCOUNT = 0.97 ** np.arange(200)[::-1]
 SIGMA = IMPACT @ IMPACT.T
 
 
+@pytest.mark.slow
 def test_discounted_covariance_is_unbiased_and_its_band_covers():
     fits = [
         RidgeVARX(simulate(s), lags=2).fit(lam=0, weights=DISCOUNT) for s in range(100)
@@ -35,6 +36,7 @@ def test_ols_reads_weights_as_inverse_variances():
     close(results.fvalue[0], theirs.fvalue)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("robust", [True, "volatility"])
 def test_white_errors_of_a_robust_fit_match_its_spread(robust):
     fits = [

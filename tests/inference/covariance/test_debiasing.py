@@ -1,10 +1,12 @@
 """Debiased intervals cover."""
 
 import numpy as np
+import pytest
 
 from varx_ridge import LassoVARX
 
 
+@pytest.mark.slow
 def test_debiased_intervals_cover_with_more_regressors_than_rows():
     inside = []
     truth = np.r_[0, 1, -1, 0.5, np.zeros(117)]

@@ -127,6 +127,7 @@ def test_wide_data_get_bands_that_cover():
     assert np.isfinite(irf.conf_int(orth=True, impulse=0, repl=50)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["bias-aware", "bootstrap"])
 @pytest.mark.filterwarnings("ignore::varx_ridge.CoverageWarning")
 def test_draws_depend_on_rng_alone(endog, method):

@@ -132,6 +132,7 @@ def with_twins(seed, count, rows, effects):
     return simulate(seed, rows, coefs, impact)
 
 
+@pytest.mark.slow
 def test_one_of_two_correlated_causes_does_not_take_the_effect_of_both():
     inside = []
     for seed in range(15):
@@ -143,6 +144,7 @@ def test_one_of_two_correlated_causes_does_not_take_the_effect_of_both():
     assert np.mean(inside) > 0.8
 
 
+@pytest.mark.slow
 def test_a_series_is_not_found_to_cause_what_its_twin_does():
     def rejects(seed, effects):
         results = vr.RidgeVARX(with_twins(seed, 20, 200, effects), lags=2).fit()
@@ -165,6 +167,7 @@ def test_an_effect_through_the_spread_of_two_twins_keeps_its_size():
     assert -1.4 < lower < -7 * 0.141 < upper < -0.6
 
 
+@pytest.mark.slow
 def test_a_small_effect_of_exog_on_many_series_is_not_shrunk():
     effects = []
     for seed in range(20):
@@ -190,6 +193,7 @@ def test_exog_that_are_many_stay_penalised_and_their_bands_warn():
     freed.multipliers(1).conf_int(impulse=1, repl=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("period", "first"), [(12, 1), (4, 0)])
 def test_dummies_beside_an_exog_leave_it_unshrunk(period, first):
     """All four quarters are collinear with the constant."""
@@ -295,6 +299,7 @@ def test_the_printed_call_reproduces_the_bands(endog, shape):
     close(theirs[["lower", "upper"]], ours[["lower", "upper"]])
 
 
+@pytest.mark.slow
 def test_twenty_persistent_series_get_bands_that_are_of_use():
     impact = np.linalg.cholesky(0.3 + 0.7 * np.eye(20))
     truth, errors, widths, inside = 0.99**20 * impact[:, 10], [], [], []
@@ -311,6 +316,7 @@ def test_twenty_persistent_series_get_bands_that_are_of_use():
     assert np.median(widths) < 2.5 * 2 * np.quantile(np.abs(errors), 0.9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "rows", "effect", "samples"),
     [(10, 200, 0.4, 40), pytest.param(30, 160, 0.5, 150, marks=pytest.mark.slow)],

@@ -219,6 +219,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, 10**6), st.binary(max_size=4), st.sampled_from([0, 1, 4, 10**6]))
 def test_damage_gives_the_right_data_or_our_error(tmp_path_factory, place, junk, cut):
