@@ -36,6 +36,9 @@ if beside.is_dir():
 # pandas pads lines with spaces, which the pages do not keep.
 doctest_default_flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
+# pytest runs the examples in docstrings.
+doctest_test_doctest_blocks = ""
+
 # No name from here is for the examples: each page must run by itself.
 doctest_global_setup = """
 import os as _os, tempfile as _tempfile, warnings as _warnings

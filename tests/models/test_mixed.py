@@ -13,6 +13,15 @@ import varx_ridge as vr
 from tests.helpers import A1, IMPACT, close, economy, simulate
 
 
+def means(series, freq):
+    return series.groupby(series.index.asfreq(freq)).mean()
+
+
+def by_day(series):
+    days = pd.date_range(series.index[0].start_time, series.index[-1].end_time)
+    return series[days.to_period("M")].set_axis(days)
+
+
 @pytest.fixture(scope="module")
 def fitted():
     return vr.AutoVARX(economy()).fit()
@@ -160,11 +169,11 @@ def test_dates_on_the_last_days_of_fiscal_quarters_keep_them():
 
 def test_other_layouts_of_the_same_data_give_the_same_forecast(fitted):
     monthly, quarterly = economy()
-    days = monthly["rate"].resample("D").ffill().to_timestamp().asfreq("B")
+    days = by_day(monthly["rate"]).asfreq("B")
     layouts = [
         monthly.join(quarterly.set_axis(quarterly.index.asfreq("M", "S"))),
         [quarterly.to_timestamp(), monthly["sales"].to_timestamp(), days],
-        [monthly, quarterly.assign(rate=monthly["rate"].resample("Q").mean())],
+        [monthly, quarterly.assign(rate=means(monthly["rate"], "Q"))],
     ]
     expected = fitted.forecast(2)
     for data in layouts:
@@ -173,13 +182,13 @@ def test_other_layouts_of_the_same_data_give_the_same_forecast(fitted):
 
 def test_a_month_of_daily_data_counts_only_when_it_is_over():
     monthly, quarterly = economy()
-    days = monthly["rate"].resample("D").ffill().to_timestamp()[:-10]
+    days = by_day(monthly["rate"])[:-10]
     res = vr.AutoVARX([monthly["sales"], days, quarterly]).fit()
     assert res.get_forecast(1, freq="M").dates[0] == monthly.index[-1]
 
 
 def test_quarters_make_years(levels):
-    gdp = levels["realgdp"][:"2008Q4"].resample("Y").mean()
+    gdp = means(levels["realgdp"][:"2008Q4"], "Y")
     res = vr.AutoVARX([levels[["realcons", "realinv"]], gdp]).fit()
     nowcast = res.get_forecast(1).nowcast()
     came = levels["realgdp"]["2009"].mean()
@@ -227,7 +236,7 @@ def test_other_models_name_the_series_and_point_to_the_pool(kind):
 
 def test_what_cannot_be_mixed_is_refused(fitted):
     monthly, quarterly = data = economy()
-    annual = quarterly["gdp"].resample("Y").mean().rename("stock")
+    annual = means(quarterly["gdp"], "Y").rename("stock")
     refused = {
         "at most two frequencies": lambda: vr.AutoVARX([*data, annual]),
         "there is no exog": lambda: vr.AutoVARX(data, quarterly),

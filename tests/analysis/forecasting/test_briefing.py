@@ -109,13 +109,13 @@ def test_yearly_figures_agree_with_the_quarters_under_skewed_shocks(data):
     path = {"tbilrate": base.predicted_mean["tbilrate"][:4] + 0.5}
     hike = auto.get_forecast(8, given=path, shocks="tbilrate")
     effect = hike.relative_to(base, percent="auto")
-    yearly = effect.predicted_mean.resample("Y").mean()
+    yearly = effect.predicted_mean.groupby(lambda x: x.asfreq("Y")).mean()
     close(effect.aggregate("Y").predicted_mean, yearly)
     found = hike.aggregate("Y").relative_to(base.aggregate("Y"), percent="auto")
     assert found.predicted_mean.to_numpy() == pytest.approx(yearly.to_numpy(), abs=0.01)
     close(
         base.aggregate("Y").predicted_mean,
-        base.predicted_mean.resample("Y").mean(),
+        base.predicted_mean.groupby(lambda x: x.asfreq("Y")).mean(),
         1e-4,
     )
 
