@@ -37,7 +37,7 @@ def refreshed(page: Path) -> str:
             body = textwrap.indent(printed.rstrip(), "   ")
             return f".. testoutput::{block['head']}\n{body}\n\n"
         elif "figure" in names:
-            names["figure"].savefig(page.parent / block["head"].split()[0], dpi=90)
+            names["figure"].savefig(page.parent / block["head"].split()[0], dpi=150)
             plt.close("all")
         return block[0]
 

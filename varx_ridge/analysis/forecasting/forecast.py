@@ -58,7 +58,8 @@ class Forecast(ForecastValues[FrameT]):
     """Forecasts with their distribution, from ``results.get_forecast(steps)``.
 
     Numbers are in the original units, (steps, K), and labelled if the data were.
-    After logs the forecast is the median, and intervals are not symmetric.
+    After logs the forecast is the exponential of the mean log, which is the median
+    unless shocks are skewed. Its intervals are not symmetric.
 
     `growth`, `change`, `aggregate` and `relative_to` each give a forecast again. Its
     intervals come from draws, and its point forecast is that measure of the point path.

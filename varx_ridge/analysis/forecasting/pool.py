@@ -178,7 +178,9 @@ class Pool(PathSource):
             notes |= {f"warning {j}": x for j, x in enumerate(first.warnings)}
         if self.is_logged.any():
             logged = named(names[self.is_logged])
-            notes["medians"] = Note("The forecasts of ", logged, " are medians.")
+            # Resampled shocks may be skewed.
+            kind = "means in logs" if first.volatility else "medians"
+            notes["medians"] = Note("The forecasts of ", logged, f" are {kind}.")
         for value in sorted({each.value for _, each in self._bounds}):
             held = named(names[k] for k, x in self._bounds if x.value == value)
             notes[f"bound {value}"] = Note(
