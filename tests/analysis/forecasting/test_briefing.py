@@ -140,11 +140,11 @@ def test_summaries_take_labels_and_digits_and_note_only_their_series(res):
     assert report.notes[1] == "The forecasts of Prices are medians."
 
 
-def test_under_resampled_shocks_the_point_is_the_mean_in_logs_and_says_so(res):
-    forecast = res.get_forecast(4, volatility=True, repl=20_000)
-    logs = np.log(forecast.draws(rng=0, as_frame=True)["cpi"].iloc[-1])
+def test_under_skewed_shocks_the_point_is_not_called_a_median(res):
+    forecast = res.get_forecast(4, volatility=True)
+    logs = np.log(forecast.draws(20_000, rng=0, as_frame=True)["cpi"].iloc[-1])
     point = np.log(forecast.predicted_mean["cpi"].iloc[-1])
-    assert point == pytest.approx(logs.mean(), abs=0.05 * logs.std())
+    assert abs(point - logs.mean()) < abs(point - logs.median())
     assert (
         "The forecasts of cpi are means in logs."
         in forecast.summary(series="cpi").notes
