@@ -1,7 +1,7 @@
 """Frames of other libraries, such as polars, as pandas'."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -14,11 +14,10 @@ def in_pandas(value: object) -> object:
 
     Those without dates stay as they are, so that their rows are matched by position.
     """
-    is_list = isinstance(value, list | tuple) and value and not is_number(value[0])
-    if isinstance(value, Mapping) or is_list:
-        parts = list(
-            value.values() if isinstance(value, Mapping) else cast(list[object], value)
-        )
+    if isinstance(value, Mapping) or (
+        isinstance(value, list | tuple) and value and not is_number(value[0])
+    ):
+        parts = list(value.values() if isinstance(value, Mapping) else value)
         found = list(map(in_pandas, parts))
         if all(new is old for new, old in zip(found, parts, strict=True)):
             return value

@@ -18,8 +18,8 @@ from varx_ridge.errors import InputError, listing
 
 # A series that is not logged and has stayed under this is taken for a rate or an index.
 _MAX_IN_POINTS = 100
-# A total then has an error of at most 0.07 to 0.02 standard deviations.
-_DRAWS_FOR_TOTALS, _NUMBERS_TO_DRAW = (200, 2000), 2_000_000
+_NUMBERS_TO_DRAW = 2_000_000  # for totals, so that large forecasts take fewer draws
+_MIN_DRAWS, _MAX_DRAWS = 200, 2000  # errors of 0.07 and 0.02 standard deviations
 
 
 class Measure(PredictiveDistribution):
@@ -166,8 +166,9 @@ class Aggregate(Measure):
         all but one for a smooth series. Counts, whose medians may be zero, take G(sum).
         """
         shift = np.array([each.shift for each in self.sources[0].transforms])
-        count = np.clip(_NUMBERS_TO_DRAW // self.sources[0].numbers, *_DRAWS_FOR_TOTALS)
-        paths = self.source.draws(int(count), np.random.default_rng(0))
+        affordable = _NUMBERS_TO_DRAW // self.sources[0].numbers
+        count = int(np.clip(affordable, _MIN_DRAWS, _MAX_DRAWS))
+        paths = self.source.draws(count, np.random.default_rng(0))
 
         def geometric(values: Array) -> Array:
             logs = np.log(values + shift).clip(-700, 700)

@@ -56,9 +56,8 @@ def series_frame(
         text = dict(sorted(text.items(), key=lambda item: _is_code(item[1])))
         varying = {j: cells for j, cells in text.items() if len(set(cells)) > 1}
         if index.is_unique and not (table.melted and varying):
-            if (names == ["value"] or not (names[1:] or varying)) and (
-                name := _own_name(table, names[0], text)
-            ):
+            is_one_series = len(names) == 1 and (names[0] == "value" or not varying)
+            if is_one_series and (name := _own_name(table, names[0], text)):
                 return frame.set_axis([name], axis=1).sort_index()
             if varying:
                 warn(
