@@ -65,6 +65,10 @@ def results():
     return Walks(dated(np.random.default_rng(0).normal(size=(80, 2)).cumsum(0))).fit()
 
 
+def test_it_is_shown_under_its_own_name(results):
+    assert repr(results).endswith("79 observations, random walks>")
+
+
 def test_a_refit_is_its_own_or_refused(results):
     close(results.append([[0, 0]], refit=True).coefs[0], np.eye(2))
     ridge = vr.RidgeVARX.from_definition(results.model.definition)

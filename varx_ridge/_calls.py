@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Collection, Iterable, Mapping
 from difflib import get_close_matches
 
+from varx_ridge._notes import label_key
 from varx_ridge.errors import ArgumentWarning, InputError, listing, warn
 
 # What users of R, scikit-learn and statsmodels write, by what it may be called here.
@@ -90,10 +91,6 @@ def check_labels(labels: object, known: Iterable[object]) -> None:
             warn(
                 f"labels has {key!r}, which is not a name here. {hint}", ArgumentWarning
             )
-
-
-def label_key(key: object) -> str:
-    return "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
 def install(public: dict[str, object], names: Iterable[str], convert: _Convert) -> None:

@@ -1,11 +1,12 @@
-"""Notes under tables, which know their series' names and their advice in Python."""
+"""Notes and captions, which know their series' names and their advice in Python."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from typing_extensions import Self
 
-from varx_ridge.errors import listing
+from varx_ridge._types import ByName
+from varx_ridge.errors import InputError, listing
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,11 @@ class Note(str):
 
     def __new__(cls, *parts: str | Named | Code) -> Self:
         flat = tuple(x for part in parts for x in getattr(part, "parts", [part]))
-        note = super().__new__(cls, "".join(map(_text, flat)).strip())
+        text = "".join(map(_text, flat))
+        is_caption = bool(flat) and isinstance(
+            flat[0], Named
+        )  # a name keeps its spaces
+        note = super().__new__(cls, text if is_caption else text.strip())
         note.parts = flat
         return note
 
@@ -45,11 +50,30 @@ def named(names: Iterable[object]) -> Named:
     return Named(tuple(map(str, names)))
 
 
-def renamed(note: str, rename: Callable[[object], str]) -> Note:
-    parts = Note(note).parts
-    return Note(
-        *(named(map(rename, x.names)) if isinstance(x, Named) else x for x in parts)
-    )
+def with_units(name: str, units: str) -> str:
+    """A caption such as "gdp (log)"."""
+    return Note(named([name]), f" ({units})" * bool(units))
+
+
+def label_key(key: object) -> str:
+    return "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
+def renamer(labels: ByName[str] | None) -> Callable[[object], str]:
+    """What gives a name, or the names that a `Note` holds, as the user labels them."""
+    if not isinstance(labels, Mapping | None):
+        raise InputError("labels must map names to display names: {'gdp': 'Real GDP'}.")
+    known = {label_key(key): str(text) for key, text in (labels or {}).items()}
+
+    def rename(text: object) -> str:
+        if str(text) in known or not isinstance(text, Note):
+            return known.get(str(text), str(text))
+        parts = text.parts
+        return Note(
+            *(named(map(rename, x.names)) if isinstance(x, Named) else x for x in parts)
+        )
+
+    return rename
 
 
 def about(note: str, series: Collection[str]) -> str:

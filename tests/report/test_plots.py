@@ -9,7 +9,7 @@ import pytest
 from matplotlib.text import Text
 
 import varx_ridge as vr
-from tests.helpers import close, odd_results
+from tests.helpers import close, odd_results, panel
 from varx_ridge import RidgeVARX
 
 PLOTS = {
@@ -157,3 +157,23 @@ def test_an_overlay_finds_its_panels_by_name(endog):
     close(figure.axes[1].lines[-1].get_ydata(), other.irf(2).orth_irfs[:, 1, 0])
     figure = other.get_forecast(2).plot(ax=one.get_forecast(2).plot())
     close(figure.axes[0].lines[-1].get_ydata()[1:], other.forecast(2)["realgdp"])
+
+
+def test_a_label_is_for_a_whole_name():
+    names = ["gdp", "gdp (real)", "gdp, nominal", "L1.x", "x"]
+    data = pd.DataFrame(50 + panel(0, 60, 5), columns=names)
+    results = RidgeVARX(data, lags=[2], transform={"gdp": "log"}).fit(lam=0)
+    labels = {"gdp": "Output", "x": "Exports"}
+    shown = ["Output (log)", "gdp (real)", "gdp, nominal", "L1.x", "Exports"]
+    assert [x.get_title() for x in results.plot(labels=labels).axes] == shown
+    stubs = [row[0] for row in results.table(labels=labels).tables[0].body[2:12:2]]
+    assert stubs == [f"L2.{x}" for x in ["Output", *shown[1:]]]
+
+
+def test_a_series_called_others_keeps_its_own_share():
+    data = (
+        pd.DataFrame(panel(0, 200, 14)).add_prefix("y").rename(columns={"y0": "others"})
+    )
+    figure = RidgeVARX(data).fit(lam=0).fevd(2).plot(response="others")
+    first = [bars[0].get_height() for bars in figure.axes[0].containers]
+    close(first, [1] + [0] * 10)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import renamer
 from varx_ridge.cli.inputs import read_inputs
 from varx_ridge.cli.script import VR, Code, Script, literal
 from varx_ridge.data.sample import Sample
@@ -14,7 +15,6 @@ from varx_ridge.data.transforms import TransformCodes
 from varx_ridge.errors import InputError
 from varx_ridge.models.definition import Definition
 from varx_ridge.models.pool_data import PoolData
-from varx_ridge.report.naming import renamer
 
 
 class Job:

@@ -88,8 +88,9 @@ def peaks(job: Job, frame: pd.DataFrame) -> list[Headline]:
     rename, shock, found = job.rename, frame["impulse"].iloc[0], []
     for name, part in frame[frame["impulse"] == shock].groupby("response", sort=False):
         row = part.iloc[int(part["value"].abs().argmax())]
+        units = row.get("units", name)[len(str(name)) :]
         label = (
-            f"{rename(row.get('units', name))}: peak response to the {rename(shock)} "
+            f"{rename(name)}{units}: peak response to the {rename(shock)} "
             f"shock, at horizon {row['horizon']}"
         )
         found.append(_headline(label, row, "value"))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from varx_ridge._checks import as_list, integer
+from varx_ridge._notes import Note, named
 from varx_ridge._types import Array, Indices, Lags, Mask, Names, Trend
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.time.seasons import Cycle
@@ -99,6 +100,15 @@ class Layout:
             *(f"before.{date}" for _, date in self.shifts),
             *lagged(self.exog_names, self.exog_lags),
             *lagged(self.names, self.lags),
+        ]
+
+    @property
+    def captions(self) -> list[str]:
+        """`columns`, in which a series can take its display name."""
+        every = self.names + self.exog_names
+        return [
+            Note(f"L{lag}.", named([every[k]])) if lag else column
+            for column, lag, k in zip(self.columns, self.lag, self.series, strict=True)
         ]
 
     @cached_property

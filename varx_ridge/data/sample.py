@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import choice
+from varx_ridge._notes import with_units
 from varx_ridge._types import (
     Array,
     Data,
@@ -131,7 +132,7 @@ class Sample:
     def unit_names(self) -> list[str]:
         """Names for numbers that are in transformed units."""
         return [
-            name if transform.name == "none" else f"{name} ({transform.name})"
+            with_units(name, transform.name * (transform.name != "none"))
             for name, transform in zip(self.names, self.endog_transforms, strict=True)
         ]
 

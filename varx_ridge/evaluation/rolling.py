@@ -11,6 +11,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, integer
+from varx_ridge._notes import Note, named
 from varx_ridge._parallel import run_tasks
 from varx_ridge._types import Array, Look, Names, Spillover
 from varx_ridge.analysis.labels import in_long_order, long_frame
@@ -157,9 +158,12 @@ class RollingConnectedness(Displayed):
         elif not net:
             pairs += [(k, own) for own, k in pairs]
         require_legible(len(pairs))
-        tables, names = netted(self._tables) if net else self._tables, self._names
+        tables = netted(self._tables) if net else self._tables
+        names = [named([name]) for name in self._names]
         return {
-            f"{names[j]} → {names[i]}": pd.DataFrame(tables[:, i, j], self.total.index)
+            Note(names[j], " → ", names[i]): pd.DataFrame(
+                tables[:, i, j], self.total.index
+            )
             for j, i in pairs
         }
 

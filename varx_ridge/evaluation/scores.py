@@ -11,7 +11,6 @@ from typing_extensions import Unpack
 from varx_ridge._checks import choice, integer
 from varx_ridge._notes import Code, Note
 from varx_ridge._types import Array, BaselineName, Look, Mask, Names, Placing
-from varx_ridge.data.mixed import adjective
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.errors import InputError, listing
 from varx_ridge.evaluation.labels import Description
@@ -121,7 +120,9 @@ class BacktestResults(Displayed):
 
     @property
     def _faster_unit(self) -> str:
-        return adjective(self._data.samples[0]).removesuffix("ly")
+        return (
+            "month" if self._data.samples[0].calendar.rows_a_year == 12 else "quarter"
+        )
 
     def overlap(self, horizon: int) -> float:
         # How many origins in a row have errors that share a shock.

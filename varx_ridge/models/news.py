@@ -8,6 +8,7 @@ import pandas as pd
 from typing_extensions import Self
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import Note, named
 from varx_ridge._types import ByName, Data, Date, MixedData
 from varx_ridge.analysis.forecasting import news
 from varx_ridge.analysis.forecasting.bridge import Bridge
@@ -215,7 +216,9 @@ def _subject(
             "at an annual rate" if annualize else f"over {lag} period{'s' * (lag > 1)}"
         )
         units = f"per cent {over}", "percentage points"
-    heading = Heading(f"{name}{' growth' * bool(lag)} in {label}", *units)
+    heading = Heading(
+        Note(named([name]), " growth" * bool(lag), f" in {label}"), *units
+    )
     return news.Subject(table, row, column, transform, lag, power), periods, heading
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from typing_extensions import Self, Unpack
 
 from varx_ridge._checks import choice, non_negative
+from varx_ridge._notes import Note, named
 from varx_ridge._types import (
     Array,
     Data,
@@ -355,7 +356,7 @@ class OnlineLasso(Displayed, Generic[FrameT, SeriesT]):
             name = self._sample.names[k]
             own = history[history["series"] == name]
             frames[name] = own[["actual", "forecast"]]
-            frames[f"lam of {name}"] = own[["lam"]]
+            frames[Note("lam of ", named([name]))] = own[["lam"]]
         return lines(frames, "Online lasso", log=list(frames)[1::2], **options)
 
     @property

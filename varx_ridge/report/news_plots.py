@@ -11,6 +11,7 @@ import pandas as pd
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import ZERO_LINE, Panels, fills, name, palette
 from varx_ridge.report.options import Look
+from varx_ridge.report.plots import Rest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +54,7 @@ def stacked_steps(
     ):
         values = series.to_numpy()
         base = np.where(values > 0, above, below)
-        own = {"color": "0.75"} if label == "smaller" else fill
+        own = {"color": "0.75"} if isinstance(label, Rest) else fill
         bars = bottom.bar(x, values, 0.6, base, **own)
         name(bars[0], look.rename(label))
         above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)

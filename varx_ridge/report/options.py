@@ -9,9 +9,9 @@ import pandas as pd
 
 from varx_ridge._calls import refuse_others
 from varx_ridge._checks import is_integer
+from varx_ridge._notes import Note, renamer
 from varx_ridge._types import BandOptions, Date, Keywords, Mask, Placing
 from varx_ridge.errors import InputError
-from varx_ridge.report.naming import renamer
 
 PLACING = tuple(Placing.__annotations__)
 _OF_THE_LINE = ("color", "linestyle", "linewidth", "marker")
@@ -30,10 +30,10 @@ class Look:
         self.style = dict(options)
         self.ax = self.style.pop("ax", None)
         self.figsize = self.style.pop("figsize", None)
-        given = self.style.pop("title", None)
-        self.title = title if given is None else str(given)
-        self.is_titled = given is not None
         self.rename = renamer(self.style.pop("labels", None))
+        given = self.style.pop("title", None)
+        self.title = self.rename(Note(title)) if given is None else str(given)
+        self.is_titled = given is not None
         self.span = self.style.pop("start", None), self.style.pop("end", None)
         styles = [name[4:] for name in dir(artist) if name.startswith("set_")]
         refuse_others(self.style, [*own, *styles], PLACING)

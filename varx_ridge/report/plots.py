@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from varx_ridge._types import Array, Keywords
+from varx_ridge._types import Array, Keywords, Mask
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import (
     DASHES,
@@ -27,7 +28,17 @@ from varx_ridge.report.options import Look
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAX_IN_LEGEND = 12
+_MAX_IN_LEGEND, _MAX_STACKED = 12, 10
+
+
+@dataclass(frozen=True)
+class Rest:
+    """The label of the smaller columns' sum, which no series' name can equal."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def lines(
@@ -87,7 +98,9 @@ def stacked_bars(
         colours = np.resize(np.array(given, object), len(labels))
         looks = [{"color": each, "linewidth": 0} for each in colours]
     look_of = dict(zip(labels, looks, strict=True))
-    look_of["others"] = {"color": "0.75", "linewidth": 0}
+    look_of |= {
+        x: {"color": "0.75", "linewidth": 0} for x in labels if isinstance(x, Rest)
+    }
     for panel, (heading, frame) in zip(panels.axes, frames.items(), strict=True):
         frame = frame[look.during(frame.index)]
         x = time_axis(frame.index)
@@ -279,9 +292,6 @@ def histograms(
     return panels.finish()
 
 
-_MAX_STACKED = 10
-
-
 def largest_columns(frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Frames with few enough columns to stack; the smaller ones become "others"."""
     sizes = pd.concat(
@@ -292,7 +302,10 @@ def largest_columns(frames: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     shown = sizes.index.isin(
         sizes.max(axis=1).nlargest(max(_MAX_STACKED, min(len(frames), 19))).index
     )
-    return {
-        name: frame.loc[:, shown].assign(others=frame.loc[:, ~shown].sum(axis=1))
-        for name, frame in frames.items()
-    }
+    return {name: with_rest(frame, shown, "others") for name, frame in frames.items()}
+
+
+def with_rest(frame: pd.DataFrame, shown: Mask, label: str) -> pd.DataFrame:
+    """These columns, and the sum of any others."""
+    rest = frame.loc[:, ~shown].sum(axis=1).to_frame(Rest(label))
+    return frame if shown.all() else pd.concat([frame.loc[:, shown], rest], axis=1)

@@ -46,7 +46,7 @@ def test_responses_in_levels(levels):
         levels[["realgdp", "cpi", "unemp"]], lags=2, transform={"realgdp": 5, "cpi": 6}
     ).fit()
     plain, summed = results.irf(6), results.irf(6, levels=True)
-    expected = plain.orth_irfs
+    expected = plain.orth_irfs.copy()
     expected[:, 0], expected[:, 1] = (
         expected[:, 0].cumsum(0),
         expected[:, 1].cumsum(0).cumsum(0),

@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.tsa.api import VAR
 
 from tests.helpers import close, r_vars
-from varx_ridge import DataWarning, RidgeVARX
+from varx_ridge import DataWarning, RidgeVARX, SignRestrictions
 
 
 @pytest.fixture(
@@ -262,5 +262,25 @@ def test_an_edit_to_the_responses_stays(endog):
     assert not panel.collections
     with pytest.warns(DataWarning, match="orth_irfs was edited"):
         close(irf.median(orth=True), irf.orth_irfs)
+    with pytest.warns(DataWarning, match="orth_irfs was edited"):
+        close(irf.median(orth=True, cum=True), irf.orth_irfs.cumsum(axis=0))
+    with pytest.warns(DataWarning, match="orth_irfs was edited"):
+        some = irf.median(orth=True, cum=[endog.columns[1]])
+    close(
+        some[:, :2], np.stack([irf.orth_irfs[:, 0], irf.orth_irfs[:, 1].cumsum(0)], 1)
+    )
+    close(irf.orth_cum_effects, results.irf(3).orth_cum_effects)
     with pytest.warns(DataWarning, match="as they were"):
         irf.conf_int(orth=True, repl=10)
+
+
+@pytest.mark.parametrize("cum", [False, True])
+def test_under_signs_a_change_of_units_reaches_the_median(endog, cum):
+    signs = SignRestrictions({"demand": dict.fromkeys(endog.columns[:2], 1)})
+    irf = RidgeVARX(endog).fit(lam=0).irf(3, identification=signs)
+    before = irf.median(cum=cum, repl=100)
+    irf.irfs *= 100
+    irf.irfs[:, 1] *= -1
+    before[:, 1] *= -1
+    with pytest.warns(DataWarning, match="irfs was edited"):
+        close(irf.median(cum=cum, repl=100), 100 * before)

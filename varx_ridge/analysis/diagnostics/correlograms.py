@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import Note, named
 from varx_ridge._types import Array, Keywords, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import correlations
@@ -27,7 +28,8 @@ def plot_correlations(
     fitted: Fitted, nlags: int, resid: bool, series: Names, own: bool, look: Keywords
 ) -> Figure:
     """Each pair's correlations or, with `own`, each series' ACF and partial ACF."""
-    chosen, names = fitted.sample.locate(series, "series"), fitted.names
+    chosen = fitted.sample.locate(series, "series")
+    names = [named([fitted.names[k]]) for k in chosen]
     values = correlations(
         fit_autocovariances(fitted, integer(nlags, "nlags", 1), resid)
     )
@@ -38,10 +40,10 @@ def plot_correlations(
         acf = values[:, chosen, chosen]
         pacf = [levinson_durbin(each, nlags, isacov=True)[2] for each in acf.T]
         values, title = np.stack([acf, np.transpose(pacf)], axis=2), subject.title()
-        headings = [f"{names[i]}: {kind}" for i in chosen for kind in ("ACF", "PACF")]
+        headings = [Note(x, kind) for x in names for kind in (": ACF", ": PACF")]
     else:
         values = values[:, chosen][:, :, chosen]
         title = f"Autocorrelations of the {subject}"
-        headings = [f"{names[i]}, lagged {names[j]}" for i in chosen for j in chosen]
+        headings = [Note(x, ", lagged ", y) for x in names for y in names]
     bound = float(2 / np.sqrt(fitted.estimate.effective_rows))
     return correlograms(values, headings, bound, title, **look)

@@ -11,6 +11,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, fraction, integer
+from varx_ridge._notes import Note
 from varx_ridge._types import Array, Autolag, Data, Look, Trend
 from varx_ridge.data.properties.unit_roots import adf_sequence, kpss_pvalue, longest_run
 from varx_ridge.data.sample import Sample, build_sample
@@ -192,11 +193,11 @@ class Precheck(Displayed):
         series = zip(
             self._sample.unit_names, self._values.T, self._frame["order"], strict=True
         )
-        frames = {
-            f"{name}: {DIFFERENCES[order].name}": pd.DataFrame(
+        frames: dict[str, pd.DataFrame] = {
+            Note(caption, f": {DIFFERENCES[order].name}"): pd.DataFrame(
                 DIFFERENCES[order].apply(values), self._sample.calendar.index
             )
-            for name, values, order in series
+            for caption, values, order in series
         }
         return lines(frames, "Series as the pre-check would difference them", **options)
 

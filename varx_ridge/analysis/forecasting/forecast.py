@@ -17,6 +17,7 @@ from varx_ridge._checks import (
     integer,
     significance_levels,
 )
+from varx_ridge._notes import renamer, with_units
 from varx_ridge._types import (
     Aggregation,
     ByName,
@@ -43,7 +44,6 @@ from varx_ridge.errors import (
 )
 from varx_ridge.report.band_plots import calm_history, fan_chart
 from varx_ridge.report.briefing import briefing_tables
-from varx_ridge.report.naming import renamer
 from varx_ridge.report.options import split_options
 from varx_ridge.report.tables import Report, frame_tables, interval_headings
 
@@ -259,7 +259,7 @@ class Forecast(ForecastValues[FrameT]):
                 "These series have no nowcast: they are observed throughout."
             )
         rename, (title, captions) = renamer(labels), self._headings(chosen)
-        frame = frame.assign(series=frame["series"].map(captions).map(rename))
+        frame = frame.assign(series=[rename(captions[x]) for x in frame["series"]])
         digits = None if digits is None else integer(digits, "digits")
         table = frame.set_index(["series", "date"])[["mean", "se", "lower", "upper"]]
         table.columns = pd.Index(["forecast", "std err", *interval_headings(alpha)])
@@ -268,7 +268,7 @@ class Forecast(ForecastValues[FrameT]):
             shocks = self.shocks.rename(index=date_label, columns=rename)
             title = "Shocks that the scenario takes (standard deviations)"
             tables += frame_tables(shocks.rename_axis("date"), title, decimals=2)
-        return Report(tables, self._notes(chosen, rename))
+        return Report(tables, list(map(rename, self._notes(chosen))))
 
     def table(
         self,
@@ -345,7 +345,7 @@ class Forecast(ForecastValues[FrameT]):
             if shown[0] < end > t
         ]
         notes = [f"Not published, and so estimated: {listing(late, 12)}."] * bool(late)
-        return Report(tables, notes + self._notes(chosen, rename, skipped))
+        return Report(tables, [*notes, *map(rename, self._notes(chosen, skipped))])
 
     def __repr__(self) -> str:
         rows, every = slice(self._rows.stop), list(range(len(self.names)))
@@ -435,7 +435,7 @@ class Forecast(ForecastValues[FrameT]):
         )
 
     def _headings(
-        self, series: list[int], with_units: bool = False
+        self, series: list[int], has_units: bool = False
     ) -> tuple[str, dict[str, str]]:
         """A title with what all series share, and their names with any other units."""
         units = [self.distribution.units[k] for k in series]
@@ -444,9 +444,9 @@ class Forecast(ForecastValues[FrameT]):
         if len(self.distribution.sources) > 1 and len(set(units)) > 1:
             title = "Differences from the baseline"
             shared = [x for x in shared if x != units[0].measures[-1]]
-        is_mixed = with_units or len(set(units)) > 1
+        is_mixed = has_units or len(set(units)) > 1
         captions = {
-            self.names[k]: self.names[k] + f" ({x.short})" * bool(x.short and is_mixed)
+            self.names[k]: with_units(self.names[k], x.short * is_mixed)
             for k, x in zip(series, units, strict=True)
         }
         return ": ".join(filter(None, [title, ", ".join(shared)])), captions

@@ -11,12 +11,14 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import integer
+from varx_ridge._notes import Note
 from varx_ridge._types import ByName, Placing
 from varx_ridge.data.frames import series_name
 from varx_ridge.data.time.labels import date_label
 from varx_ridge.report.display import Displayed
 from varx_ridge.report.news_plots import impact_bars, stacked_steps
 from varx_ridge.report.numbers import number
+from varx_ridge.report.plots import with_rest
 from varx_ridge.report.tables import Report, Table
 
 if TYPE_CHECKING:
@@ -146,7 +148,7 @@ class News(Displayed):
         shown, heading = self._largest(top), self._heading
         dates = ["" if pd.isna(x) else date_label(x) for x in shown["date"]]
         details = np.where(shown["kind"] == "revision", "revised", dates).tolist()
-        title = f"News for {heading.subject}: {self.revision:+.2f} in all"
+        title = Note("News for ", heading.subject, f": {self.revision:+.2f} in all")
         parts = list(zip(shown["series"], details, shown["impact"], strict=True))
         return impact_bars(parts, title, f"Impact, {heading.impact_unit}", **options)
 
@@ -233,14 +235,13 @@ class NewsPath(Displayed):
         table = frame.groupby(["vintage", parts], sort=False)["impact"].sum()
         stacks = table.unstack().reindex(self.forecasts.index).fillna(0.0)
         order = stacks.abs().sum().sort_values(ascending=False).index
-        shown = stacks[order[:_MAX_STACKED]]
-        if len(order) > _MAX_STACKED:
-            shown = shown.assign(smaller=stacks[order[_MAX_STACKED:]].sum(axis=1))
+        shown = with_rest(
+            stacks[order], np.arange(len(order)) < _MAX_STACKED, "smaller"
+        )
         line = self.forecasts.rename(index=date_label)
         units = heading.unit.capitalize(), f"Impact, {heading.impact_unit}"
-        return stacked_steps(
-            line, shown, f"Forecast of {heading.subject}", units, **options
-        )
+        title = Note("Forecast of ", heading.subject)
+        return stacked_steps(line, shown, title, units, **options)
 
     def _overview(self) -> Table:
         heading = self._heading

@@ -18,7 +18,7 @@ from varx_ridge._checks import (
     significance_level,
     significance_levels,
 )
-from varx_ridge._notes import Code, Note, about, named, renamed
+from varx_ridge._notes import Code, Note, about, named
 from varx_ridge._types import Array, FrameT, Levels, Names, Seed
 from varx_ridge.analysis.forecasting.distribution import PredictiveDistribution
 from varx_ridge.analysis.labels import Labels
@@ -331,12 +331,7 @@ class ForecastValues(Generic[FrameT]):
         for message in self._gaps(series or list(range(len(self.names)))):
             warn(message, DataWarning)
 
-    def _notes(
-        self,
-        series: list[int],
-        rename: Callable[[object], str] = str,
-        skipped: Collection[str] = (),
-    ) -> list[str]:
+    def _notes(self, series: list[int], skipped: Collection[str] = ()) -> list[str]:
         own = [*self._gaps(series), *self._warnings(series)]
         shown, notes = [self.names[k] for k in series], self.distribution.notes
         shared = [
@@ -347,7 +342,7 @@ class ForecastValues(Generic[FrameT]):
             if topic not in skipped
         ]
         every = [*own, *shared]
-        return [renamed(note, rename) for note in every if note]
+        return [note for note in every if note]
 
     def _ends(self, alphas: list[float], series: list[int]) -> Array:
         """(levels, 2, r, K), with a warning where those of `series` are of no use."""

@@ -194,10 +194,9 @@ class CoefficientPath(Displayed):
         params, shown = self.params, slice(layout.n_deterministic, None)
         if standardize:
             params = standardised_params(design, params)
+        captions = pd.Index(layout.captions[shown], dtype=object)
         frames = {
-            layout.names[i]: pd.DataFrame(
-                params[:, shown, i], self.lams, layout.columns[shown]
-            )
+            layout.names[i]: pd.DataFrame(params[:, shown, i], self.lams, captions)
             for i in locate_series(equations, layout.names, "equations")
         }
         label = "Standardised coefficient" if standardize else "Coefficient"

@@ -17,7 +17,7 @@ from varx_ridge._checks import (
     significance_level,
     significance_levels,
 )
-from varx_ridge._notes import renamed
+from varx_ridge._notes import renamer
 from varx_ridge._types import (
     Array,
     BandOptions,
@@ -38,7 +38,6 @@ from varx_ridge.report.band_plots import Titles, response_grid
 from varx_ridge.report.band_tables import horizon_tables
 from varx_ridge.report.display import facts
 from varx_ridge.report.figures import require_legible
-from varx_ridge.report.naming import renamer
 from varx_ridge.report.options import require_band_options, split_options
 from varx_ridge.report.tables import Report, frame_tables
 
@@ -170,7 +169,7 @@ class HorizonArray:
             frame.attrs["notes"] = notes
         is_transformed = any(name != text for name, text in self.captions.items())
         if is_transformed and "response" in frame:
-            frame["units"] = frame["response"].map(self.captions)
+            frame["units"] = frame["response"].map(self.captions).map(str)
         return frame
 
     def summary(
@@ -203,7 +202,7 @@ class HorizonArray:
             tables += horizon_tables(
                 part, across, heading, digits, partial(shown, across)
             )
-        return Report(tables, [renamed(x, rename) for x in notes])
+        return Report(tables, list(map(rename, notes)))
 
     def overview(self, title: str, detail: str, notes: Sequence[str] = ()) -> Report:
         """The first series' and shocks' estimates at a few horizons."""

@@ -9,13 +9,13 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._checks import integer, require_memory
-from varx_ridge._types import Array, Names, SigmaCov, Which
+from varx_ridge._types import Array, Keywords, Names, SigmaCov, Which
 from varx_ridge.analysis.editable import editable
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import ScaledImpact, Shocks
-from varx_ridge.analysis.structural.units import Units, is_flag
+from varx_ridge.analysis.structural.units import Units, marked
 from varx_ridge.errors import DataWarning, warn
 from varx_ridge.inference.covariance.delta import response_variances
 from varx_ridge.inference.covariance.estimators import Covariance
@@ -108,11 +108,22 @@ class ResponseArrays:
         )
 
     def _edited(
-        self, orth: bool, cum: Which, impulse: Names, response: Names
+        self,
+        orth: bool,
+        cum: Which,
+        impulse: Names = None,
+        response: Names = None,
+        options: Keywords | None = None,
     ) -> HorizonArray | None:
         """The user's own numbers, if the array for these responses has been changed."""
         if (values := self._edit(orth, cum, "are left out")) is None:
             return None
+        if (whole := self._quantity(orth, cum)).is_set_identified:
+            # The array was one rotation of many. A change of units suits them all.
+            squares = (whole.point**2).sum(axis=0)
+            factors = (values * whole.point).sum(axis=0) / np.where(squares, squares, 1)
+            if np.allclose(values, factors * whole.point, atol=0):
+                values = factors * whole.median(options or {})
         array = self._quantity(orth, cum, impulse, response)
         return array.given(self._cut(values, orth, impulse, response))
 
@@ -127,20 +138,22 @@ class ResponseArrays:
         return self._quantity(orth, cum, impulse, response)
 
     def _edit(self, orth: bool, cum: Which, consequence: str) -> Array | None:
-        name = "orth_" * bool(orth) + (
-            "cum_effects" if is_flag(cum) and cum else "irfs"
-        )
-        values: Array | None = vars(self).get(name)
-        if values is None or not is_flag(cum):
-            return None
-        if np.array_equal(values, self._quantity(orth, cum).point, equal_nan=True):
-            return None
-        warn(
-            f"{name} was edited. Errors and bands cannot follow, and {consequence}. "
-            "In place of an edit, give size=, percent= or cum= to irf.",
-            DataWarning,
-        )
-        return values
+        """Edited sums come first, and then the sums of edited responses."""
+        sums = marked(self._fitted.sample, cum, "cum").astype(np.intp)
+        for is_summed in [True, False] if sums.all() else [False]:
+            name = "orth_" * bool(orth) + ("cum_effects" if is_summed else "irfs")
+            values: Array | None = vars(self).get(name)
+            if values is None or np.array_equal(
+                values, self._quantity(orth, is_summed).point, equal_nan=True
+            ):
+                continue
+            warn(
+                f"{name} was edited. Errors and bands cannot follow, and {consequence}."
+                " In place of an edit, give size=, percent= or cum= to irf.",
+                DataWarning,
+            )
+            return process.accumulate(values.copy(), sums * (not is_summed))
+        return None
 
     def _cut(self, values: Array, orth: bool, impulse: Names, response: Names) -> Array:
         labels = (self._orth if orth else self._plain).labels(self._fitted.sample)

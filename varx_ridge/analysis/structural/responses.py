@@ -50,9 +50,10 @@ class ImpulseResponses(Displayed, ResponseErrors):
 
     Arrays are (periods + 1, response, shock). Where `identification`, `unit` or `size`
     was given, every member describes those shocks and `orth` makes no difference.
-    An edit to an array stays, and reaches frames and plots, which then have no bands.
+    An edit to an array stays. It reaches `median`, tables and plots, cumulative ones
+    too, which then have no bands; as in statsmodels, the other arrays do not change.
     Under sign restrictions the arrays are those of one rotation; tables, plots and
-    `median` report the median over all.
+    `median` report the median over all, rescaled as the array has been.
 
     Attributes
     ----------
@@ -91,7 +92,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         >>> model.fit().irf(8).median(orth=True, repl=200).shape
         (9, 3, 3)
         """
-        edited = self._edited(orth, cum, None, None)
+        edited = self._edited(orth, cum, options=options)
         return edited.point if edited else self._quantity(orth, cum).median(options)
 
     def conf_int(
@@ -337,9 +338,9 @@ class ImpulseResponses(Displayed, ResponseErrors):
         return self.plot(orth, cum=True, **options)
 
     def _overview(self) -> Report:
-        array = self._edited(False, False, None, None) or self._quantity(
-            False, False, None, None
-        )
+        array: HorizonArray = self._quantity()
+        if not array.is_set_identified:
+            array = self._edited(False, False) or array
         return array.overview("Impulse responses", self._plain.describe(None))
 
     def _label_names(self) -> list[str]:

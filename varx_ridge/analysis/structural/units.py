@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import is_bool
+from varx_ridge._notes import with_units
 from varx_ridge._types import Array, Indices, Mask, Which
 from varx_ridge.data.sample import Sample
 from varx_ridge.errors import InputError, listing
@@ -72,7 +73,7 @@ class Units:
             if times := self.cumulated[k]:
                 parts.append("cumulated" + " twice" * int(times > 1))
             name = self.sample.names[k]
-            captions[name] = f"{name} ({', '.join(parts)})" if parts else name
+            captions[name] = with_units(name, ", ".join(parts))
         return captions
 
 

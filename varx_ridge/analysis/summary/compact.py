@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import as_list, integer, is_bool, significance_levels
-from varx_ridge._notes import Code, Note, joined
+from varx_ridge._notes import Code, Note, joined, renamer
 from varx_ridge._types import Array, ByName, Names
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.statistics import equation_statistics, normal_pvalues, z_ratios
@@ -18,7 +18,6 @@ from varx_ridge.data.time.labels import date_label
 from varx_ridge.data.transforms import IN_WORDS
 from varx_ridge.errors import InputError, listing
 from varx_ridge.report.folding import continued
-from varx_ridge.report.naming import renamer
 from varx_ridge.report.numbers import ERROR_FORM, common_decimals, composite
 from varx_ridge.report.tables import Report, Table
 
@@ -83,7 +82,7 @@ def _regressors(fits: Mapping[str, Coefficients], rows: Names) -> list[str]:
     places = {
         name: (j >= each.n_deterministic, j >= each.first_lag, int(each.lag[j]))
         for each in layouts
-        for j, name in enumerate(each.columns)
+        for j, name in enumerate(each.captions)
     }
     every = sorted(places, key=places.__getitem__)
     if rows is None:

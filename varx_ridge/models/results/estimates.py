@@ -35,10 +35,11 @@ class Estimates(Generic[FrameT, SeriesT]):
         self._labels: Labels[FrameT, SeriesT] = Labels(fitted.sample)
 
     def __repr__(self) -> str:
-        layout = self._layout
+        layout, estimate = self._layout, self._estimate
+        how = repr(self.penalty) if estimate.is_penalised else estimate.method.lower()
         return (
             f"<{type(self).__name__}: {layout.neqs} series, {len(layout.lags)} lags, "
-            f"{self.nobs} observations, {self.penalty!r}>"
+            f"{self.nobs} observations, {how}>"
         )
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from varx_ridge._checks import is_bool, is_number
-from varx_ridge._notes import Code, Note, named
+from varx_ridge._notes import Code, Note, named, renamer
 from varx_ridge._types import Array, ByName, Indices, Mask
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.horizon_array import Selection
@@ -20,7 +20,6 @@ from varx_ridge.inference.draws import Draws, Ordering, Statistic, Stream
 from varx_ridge.inference.identification.proxy import Proxy
 from varx_ridge.inference.identification.rotations import Rotations
 from varx_ridge.inference.sampling.simulation import simulate
-from varx_ridge.report.naming import renamer
 
 Unit = Hashable | ByName[Hashable]
 ShockSize = float | ByName[float] | None
