@@ -47,11 +47,11 @@ class ExplosiveWarning(VARXWarning):
 
 
 class IdentificationWarning(VARXWarning):
-    """A shock is only weakly identified."""
+    """An instrument is weak or a single event, or shocks are ill identified."""
 
 
 class OutlierWarning(VARXWarning):
-    """A few extreme rows dominate the fit."""
+    """A few outliers dominate the fit. ``robust=True`` weights them down."""
 
 
 class OverfitWarning(VARXWarning):

@@ -123,7 +123,12 @@ def parse_arguments(words: list[str] | None) -> argparse.Namespace:
     add(
         "--periods", type=int, default=20, help="horizon of the responses (default: 20)"
     )
-    add("--growth", type=int, metavar="N", help="show per cent growth over N periods")
+    add(
+        "--growth",
+        type=int,
+        metavar="N",
+        help="show growth over N periods, for the logged series or else the positive",
+    )
     add(
         "--given",
         nargs="+",

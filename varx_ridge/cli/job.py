@@ -27,7 +27,7 @@ class Job:
         integer(1 if options.growth is None else options.growth, "--growth", 1)
         if not all(period >= 2 for period in options.seasons or ()):
             raise InputError(
-                "--seasons takes periods of 2 or more rows, such as 24,168."
+                "--seasons takes cycles of 2 or more periods, such as 24,168."
             )
         self.inputs = read_inputs(options, self.script)
         self.impulse = self.inputs.names(options.impulse, "--impulse")

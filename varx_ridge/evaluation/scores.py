@@ -84,7 +84,7 @@ class BacktestResults(Displayed):
 
     @property
     def lam(self) -> pd.Series | pd.DataFrame:
-        """The lam used at each origin; for a pool, by member."""
+        """The lam used at each origin; for `AutoVARX`, by member."""
         if isinstance(self._lams[0], dict):
             return pd.DataFrame(self._lams, self.origins)
         lams = np.array(self._lams, float)
@@ -481,7 +481,7 @@ class BacktestResults(Displayed):
         Parameters
         ----------
         series : name or list of names, optional
-            The series to pool. The default is all.
+            The series to combine. The default is all.
         **options
             `ax` (axes or a figure to draw on), `figsize` and `title`.
 

@@ -69,7 +69,7 @@ from varx_ridge.report.tables import Report
 
 
 class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
-    """A forecast in one call: a pool of ridge fits to levels and to differences.
+    """A forecast in one call: the average of ridge fits to levels and to differences.
 
     It decides logs, differences, seasons and lags, and its summary gives the reasons.
 
@@ -85,8 +85,8 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
         values.
     lags : int or list of int, optional
         The lags of `endog`: 4 means lags 1 to 4, and a list just those. By default a
-        year's, or fewer where rows are few or series many. With two frequencies these
-        are lags of the slower one.
+        year's, or fewer where observations are few or series many. With two frequencies
+        these are lags of the slower one.
     exog_lags : int or list of int, default 0
         0 is the current value of exog alone, 2 means lags 0 to 2, and a list just
         those. The lag after each is added if any series of `endog` is persistent.
@@ -104,11 +104,11 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
         faster series, or as in ``{"sales": "sum"}``. Days make up a month in the same
         way. The default is the mean.
     missing : {"drop", "trim", "raise"}, default "drop"
-        "drop" leaves out each row that touches a gap, and nowcasts a ragged end. A
-        series that starts late or stops early costs the others none of their history.
-        "trim" cuts ragged ends, and "raise" refuses any gap.
+        "drop" leaves out each observation that touches a gap, and nowcasts a ragged
+        end. A series that starts late or stops early costs the others none of their
+        history. "trim" cuts ragged ends, and "raise" refuses any gap.
     dates, freq : optional
-        Dates for the rows, and their frequency where it cannot be inferred.
+        Dates for the observations, and their frequency where it cannot be inferred.
 
     Examples
     --------
@@ -230,7 +230,7 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
     def fit(
         self, *, n_jobs: int | None = None, progress: bool | None = None
     ) -> AutoVARXResults[FrameT, SeriesT]:
-        """Decide logs, differences, seasons and lags, and fit the pool's members.
+        """Decide logs, differences, seasons and lags, and fit the models to average.
 
         Parameters
         ----------
@@ -241,7 +241,7 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
         Returns
         -------
         AutoVARXResults
-            The pool of fits, which forecasts and explains its decisions.
+            The fits, with their average forecast and the reason for each decision.
 
         Examples
         --------
@@ -285,7 +285,7 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
 
     @property
     def members(self) -> dict[str, RidgeVARXResults[FrameT, SeriesT]]:
-        """The ordinary ridge results that are pooled, by name.
+        """The ordinary ridge results that are averaged, by name.
 
         "levels" and "differences" have equal weights. Series that cover a shorter span
         than the others have fits of their own, named "levels 2" and so on. With two
@@ -404,7 +404,7 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
             `RidgeVARXResults.get_forecast`.
         shocks : name or list of names, optional
             Let only these structural shocks meet `given`: a policy scenario. It is the
-            pool's baseline plus their effect in a VAR of the levels under
+            baseline forecast plus their effect in a VAR of the levels under
             ``lam="inference"``, and needs data of one frequency.
         identification : str or scheme, optional
             What identifies them, as in `RidgeVARXResults.irf`. The default is Cholesky.
@@ -475,14 +475,14 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
     def append(
         self, endog: MixedData, exog: Data | None = None, refit: bool = False
     ) -> AutoVARXResults[FrameT, SeriesT]:
-        """New results whose sample has more rows at its end.
+        """New results whose sample has more observations at its end.
 
         Parameters
         ----------
-        endog : DataFrame, Series or array, (rows, K)
+        endog : DataFrame, Series or array, (periods, K)
             The periods that follow the sample, in the original units. With two
             frequencies, a list of dated tables, which may also fill the ragged end.
-        exog : DataFrame, Series or array, (rows, k), optional
+        exog : DataFrame, Series or array, (periods, k), optional
             Exog for the same periods, if the model has any.
         refit : bool, default False
             Decide and fit everything again. Otherwise the estimates stay, and only the

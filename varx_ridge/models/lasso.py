@@ -78,7 +78,7 @@ class LassoVARX(VARXModel[FrameT, SeriesT]):
     exog_lags, trend, seasonal, transform, exclude, moving_mean : optional
         The rest of the specification, as in `RidgeVARX`.
     missing, dates, freq : optional
-        How to treat gaps, and the rows' dates, as in `RidgeVARX`.
+        How to treat gaps, and the observations' dates, as in `RidgeVARX`.
 
     Examples
     --------
@@ -151,7 +151,7 @@ class LassoVARX(VARXModel[FrameT, SeriesT]):
         one_se : bool, default False
             With a splitter, take the largest lam within a standard error of the best.
         robust : bool, default False
-            Use the row weights of a robust ridge fit.
+            Use the observation weights of a robust ridge fit.
         weights, maxlags, ic, trend, n_jobs, progress : optional
             As in `RidgeVARX.fit`.
         tol : float, default 1e-10

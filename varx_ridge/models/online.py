@@ -66,7 +66,7 @@ class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
     Parameters
     ----------
     endog : DataFrame, Series or array, (T, K)
-        The series so far. Later rows go to `OnlineLasso.update`.
+        The series so far. Later observations go to `OnlineLasso.update`.
     exog : DataFrame, Series or array, (T, k), optional
         Exogenous series, aligned with `endog` by date.
     lags : int or list of int, default 1
@@ -74,7 +74,7 @@ class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
     exog_lags, trend, seasonal, transform, exclude : optional
         The rest of the specification, as in `RidgeVARX`.
     missing, dates, freq : optional
-        How to treat gaps, and the rows' dates, as in `RidgeVARX`.
+        How to treat gaps, and the observations' dates, as in `RidgeVARX`.
     moving_mean : bool, default False
         Must stay False: the online lasso has no drifting intercepts.
 
@@ -129,7 +129,7 @@ class OnlineLassoVARX(VARXModel[FrameT, SeriesT]):
         Returns
         -------
         OnlineLasso
-            The running fit, whose `update` takes new rows.
+            The running fit, whose `update` takes new observations.
 
         Examples
         --------
@@ -248,15 +248,15 @@ class OnlineLasso(Displayed, Generic[FrameT, SeriesT]):
         return self.history
 
     def update(self, endog: Data, exog: Data | None = None) -> Self:
-        """Take one or more new rows, and move lam and the coefficients with each.
+        """Take new observations, and move lam and the coefficients with each.
 
-        Rows that are rejected leave the fit as it was.
+        Observations that are rejected leave the fit as it was.
 
         Parameters
         ----------
-        endog : DataFrame, Series or array, (rows, K)
+        endog : DataFrame, Series or array, (periods, K)
             The periods that follow the data so far, in the original units.
-        exog : DataFrame, Series or array, (rows, k), optional
+        exog : DataFrame, Series or array, (periods, k), optional
             Exog for the same periods, if the model has any.
 
         Returns

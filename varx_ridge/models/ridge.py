@@ -64,26 +64,27 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
         The deterministic terms: none, a constant, also a linear trend, or also a
         quadratic one.
     seasonal : bool, int, list or dict, default False
-        Seasonal dummies for the dates' frequency, or for this period in rows. A list
-        such as ``[24, 168, 8766]`` has several periods: dummies for whole ones up to
-        168, and four pairs of Fourier terms for others. A dict sets the number of
+        Seasonal dummies for the dates' frequency, or for a cycle of this many periods.
+        A list such as ``[24, 168, 8766]`` has several periods: dummies for whole ones
+        up to 168, and four pairs of Fourier terms for others. A dict sets the number of
         pairs, as in ``{7: "dummies", 365.25: 6}``. "centered" dummies sum to zero over
         their period, so that the constant is the mean season's.
     transform : str, int or dict, optional
         One for all of `endog`, or one by series, exog too: "none", "log", "diff",
-        "diff2", "logdiff", "logdiff2", "pct_change", "log1p" or "log1pdiff" for counts
-        with zeros, "logit" or "logitdiff" for shares, a FRED code from 1 to 7, or
-        "auto" to difference as `adf_precheck` advises. Forecasts come back in the
-        original units; coefficients and responses stay in the transformed ones.
+        "diff2", "logdiff", "logdiff2", "pct_change" (a fraction, as in pandas), "log1p"
+        or "log1pdiff" for counts, whose forecasts stop at zero, "logit" or "logitdiff"
+        for shares, a FRED code from 1 to 7, or "auto" to difference as `adf_precheck`
+        advises. Forecasts come back in the original units; coefficients and responses
+        stay in the transformed ones.
     exclude : dict, optional
         Zero restrictions by equation, as in ``{"oil": ["L1.gdp"]}``. A series' name
-        stands for all its lags, and "before" for the steps of a moving mean.
+        stands for all its lags, and "before" for the steps of `moving_mean`.
     missing : {"raise", "trim", "drop"}, default "raise"
         "raise" refuses any gap. "trim" cuts ragged ends. "drop" leaves out each
-        regression row that touches a gap, and forecasts fill a ragged end by
-        conditioning. statsmodels' "none" is "raise".
+        observation that touches a gap, and forecasts fill a ragged end by conditioning.
+        statsmodels' "none" is "raise".
     dates, freq : optional
-        Dates for the rows, and their frequency where it cannot be inferred.
+        Dates for the observations, and their frequency where it cannot be inferred.
     moving_mean : bool, default False
         Let the intercepts drift, through about two dozen penalised steps.
 
@@ -145,12 +146,12 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
             default is uniform for a number or an information criterion, and otherwise
             Minnesota.
         robust : bool or "volatility", default False
-            True weights extreme rows down. "volatility" also weights each equation's
-            rows by the inverse of their local variance.
+            True weights outliers down. "volatility" also weights each equation's
+            observations by the inverse of their local variance.
         weights : Series or array, optional
-            Non-negative row weights, which multiply the squared residuals. They say how
-            much each row counts; with ``cov_type="ols"`` they are inverse variances, as
-            in statsmodels' WLS.
+            Non-negative observation weights, which multiply the squared residuals. They
+            say how much each one counts; with ``cov_type="ols"`` they are inverse
+            variances, as in statsmodels' WLS.
         cov_type : str, optional
             The covariance behind standard errors. The default is "sandwich", the noise
             in the shrunken estimate, and with ``lam="inference"`` it is "bias-aware",
@@ -160,11 +161,10 @@ class RidgeVARX(VARXModel[FrameT, SeriesT]):
         cov_kwds : dict, optional
             For "HAC": `maxlags` and `use_correction`.
         solver : {"auto", "direct", "woodbury", "cg"}, default "auto"
-            "direct" factors a matrix as large as the regressors are many, "woodbury"
-            one as large as the rows are, and "auto" chooses. "cg" finds the
-            coefficients without a factorisation. Tuning, errors and effective degrees
-            of freedom (the count of coefficients, discounted for shrinkage) still need
-            one.
+            "direct" factors an m by m matrix, "woodbury" a T by T one, and "auto"
+            chooses. "cg" finds the coefficients without a factorisation. Tuning, errors
+            and effective degrees of freedom (the count of coefficients, discounted for
+            shrinkage) still need one.
         maxlags, ic, trend : optional
             As in statsmodels, overriding the constructor for this fit. `maxlags` is the
             lag order or, with `ic`, the longest to try. `ic` is "aic", "bic", "hqic" or

@@ -102,7 +102,7 @@ def window_fits(
 def _new_rows(before: Definition, after: Definition) -> tuple[Data, Data | None]:
     sample, known = after.sample, len(before.sample.endog)
     if sample.calendar.index[0] != before.sample.calendar.index[0]:
-        raise InputError("The online lasso never forgets a row, so it takes no window.")
+        raise InputError("The online lasso keeps all its data, so it takes no window.")
     if after.formula is not None and before.formula is not None:
         return after.formula.data.iloc[len(before.formula.data) :], None
     return sample.endog[known:], sample.exog[known:] if sample.exog_names else None

@@ -128,7 +128,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         rng : int or Generator, optional
             The seed. Without it, the same draws are used every time.
         impulse, response : name or list of names, optional
-            Compute only these columns and rows.
+            Compute only these shocks, and only these responding series.
         **options
             For every method: `simultaneous` (over horizons), `n_jobs`, `progress`. For
             "delta": `cov_type`, `cov_kwds`, and as for "sieve", `sigma_cov` ("gaussian"

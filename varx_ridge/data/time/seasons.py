@@ -139,7 +139,7 @@ def _asked(seasonal: object) -> dict[float, int]:
     for period, count in pairs:
         if not (is_number(period) and 2 <= period < np.inf):
             raise InputError(
-                f"{argument('seasonal')} must be True, a period of 2 or more rows, a "
+                f"{argument('seasonal')} must be True, a period of 2 or more, a "
                 "list of periods, or a dict of periods and their numbers of "
                 f"harmonics; got {period!r}."
             )

@@ -51,7 +51,7 @@ class Minnesota(Penalty):
         each, by name or in the order of the columns. Tuned factors, which are shrunk
         toward 1, favour the series that lead the others.
     shift : float, optional
-        The factor for the steps of a moving mean.
+        The factor for the steps of a time-varying intercept (`moving_mean`).
     ceiling : float, optional
         Turns each factor f on a series into ``1 / (1 / f + 1 / ceiling)``, so that no
         coefficient is shrunk to nothing. ``fit(lam="inference")`` sets it. It is not

@@ -46,7 +46,7 @@ class Uniform(Penalty):
 class Standardized(Penalty):
     """The same penalty after dividing by standard deviations.
 
-    They have ddof 1, and run over the regression rows.
+    They have ddof 1, and run over the estimation sample.
 
     Parameters
     ----------

@@ -17,14 +17,14 @@ _MIN_TRAINING_ROWS = 4
 
 @dataclass(frozen=True)
 class Folds:
-    """Cross-validation on blocks of consecutive rows.
+    """Cross-validation on blocks of consecutive observations.
 
     Parameters
     ----------
     n_splits : int, default 10
         The number of blocks.
     gap : int, default 0
-        Rows on each side of a block that are kept out of its training rows.
+        Observations on each side of a block that are kept out of its training sample.
 
     Examples
     --------
@@ -53,12 +53,12 @@ class Folds:
 
 @dataclass(frozen=True)
 class Holdout:
-    """Validation on the last rows, from one fit to those before them.
+    """Validation on the last observations, from one fit to those before them.
 
     Parameters
     ----------
     size : float or int, default 0.2
-        The share of rows to hold out, or their number.
+        The share of observations to hold out, or their number.
 
     Examples
     --------
@@ -91,11 +91,11 @@ class Rolling:
     start, stop : date, int or float, optional
         The first and last periods to forecast: dates, positions in the data, or shares
         of it. As in pandas, a date includes all of `stop` and a position does not. The
-        default is the last third of the rows.
+        default is the last third of the sample.
     horizon : int, default 1
         How many steps ahead the forecasts are. Exog is taken as realised.
     window : int, optional
-        Train on this many rows. The default is all earlier rows.
+        Train on this many observations. The default is all earlier ones.
 
     Examples
     --------

@@ -116,7 +116,7 @@ class VARXResults(
 
         Parameters
         ----------
-        y : DataFrame or array, (rows, K), optional
+        y : DataFrame or array, (periods, K), optional
             The history to start from, oldest first and in the original units. The
             default is the sample. A number in this place is taken as `steps`.
         steps : int, required
@@ -170,19 +170,20 @@ class VARXResults(
             How many periods to forecast.
         exog : DataFrame or array, (steps, k), optional
             Future exog, matched by name and date. If exog enters only with lags, the
-            rows that no forecast reaches may be left out.
+            periods that no forecast reaches may be left out.
         given : DataFrame, dict or array, optional
             Future values of some series: lists from the first step on, with NaN where
             they are free, or values by date, as in ``{"rate": {"2026Q4": 3.0}}``. Dates
             may lie in a ragged end. All shocks adjust to meet them.
         given_sd : float or like `given`, optional
             Standard deviations that make given values soft. Each value is then the
-            centre of a normal law, independent of the others.
+            centre of a normal distribution, independent of the others.
         estimation_error : bool, default True
             Whether intervals and draws allow for the error in the coefficients.
         volatility : bool, default False
             Draw shocks from the residuals, scaled to current volatility, in place of
-            normal ones with a constant variance. A moving mean then drifts on.
+            normal ones with a constant variance. A time-varying intercept then drifts
+            on.
         repl : int, optional
             The draws behind simulated intervals: 10,000, or fewer for long, wide paths.
         rng : int or Generator, optional
@@ -221,7 +222,7 @@ class VARXResults(
 
         Parameters
         ----------
-        y : DataFrame or array, (rows, K)
+        y : DataFrame or array, (periods, K)
             The history to start from, oldest first and in the original units.
         steps : int
             How many periods to forecast.
@@ -309,7 +310,7 @@ class VARXResults(
         -------
         DataFrame or ndarray, (periods, K)
             A row for each period from `start` to `end`. Periods of the sample that are
-            not regression rows are NaN.
+            not in the regression are NaN.
 
         Examples
         --------
@@ -326,13 +327,13 @@ class VARXResults(
         refit: bool = False,
         fit_kwargs: _RefitKeywords | None = None,
     ) -> Self:
-        """New results whose sample has more rows at its end.
+        """New results whose sample has more observations at its end.
 
         Parameters
         ----------
         endog, exog : DataFrame, Series or array
-            The new rows, in original units. For a model from a formula, `endog` is a
-            frame of the formula's variables.
+            The new observations, in original units. For a model from a formula, `endog`
+            is a frame of the formula's variables.
         refit : bool, default False
             Fit again as before: a tuned lam and an order chosen by `ic` are chosen
             again, and `shrink_sigma` is repeated. Otherwise all estimates stay, and
@@ -401,7 +402,7 @@ class VARXResults(
     def shrink_sigma(self, share: float | None = None) -> Self:
         """The same fit with the correlations in `sigma_u` shrunk toward zero.
 
-        This gives a covariance of full rank where series outnumber rows.
+        This gives a covariance of full rank where series outnumber observations.
 
         Parameters
         ----------

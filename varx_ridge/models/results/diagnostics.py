@@ -109,7 +109,7 @@ class DiagnosticMethods(Estimates[FrameT, SeriesT]):
         return correlations(self.resid_acov(nlags))
 
     def sample_acov(self, nlags: int = 1) -> Array:
-        """Autocovariances of the series as modelled, on the regression rows.
+        """Autocovariances of the series as modelled, in the estimation sample.
 
         Parameters
         ----------
@@ -129,7 +129,7 @@ class DiagnosticMethods(Estimates[FrameT, SeriesT]):
         return fit_autocovariances(self._fitted, nlags, resid=False)
 
     def sample_acorr(self, nlags: int = 1) -> Array:
-        """Autocorrelations of the series as modelled, on the regression rows.
+        """Autocorrelations of the series as modelled, in the estimation sample.
 
         Parameters
         ----------
@@ -267,7 +267,8 @@ class DiagnosticMethods(Estimates[FrameT, SeriesT]):
 
         Plain least squares gets statsmodels' chi-squared p-value. Any other fit gets
         a simulated one. Shrinkage alone leaves autocorrelation, so the residuals are
-        those of a refit with as little penalty as the rows allow.
+        those of a refit with as little penalty as the sample allows: the test asks
+        whether the lags are enough. After a robust fit it leaves out the outliers.
 
         Parameters
         ----------
@@ -397,15 +398,16 @@ class DiagnosticMethods(Estimates[FrameT, SeriesT]):
             The series whose equations are tested.
         causing : name or list of names, optional
             The series whose coefficients there are zero under the null. By default all
-            other endogenous series. Exog may be named too.
+            other endogenous series. Exog may be named, and their current value counts.
         kind : {"f", "wald"}, default "f"
             An F test, or a chi-squared Wald test.
         signif : float, default 0.05
             The significance level, for the critical value and the conclusion.
         method : {"refit", "shrunken"}, default "refit"
             "refit" frees the tested coefficients and penalises the others lightly, so
-            that the test holds its level. "shrunken" tests `params` against
-            `cov_params` as they are, and does not. At lam=0 the two agree.
+            that the test holds its level. It is refused if it would leave more free
+            coefficients than half the observations. "shrunken" tests `params` against
+            `cov_params` as they are, and rejects too often. At lam=0 the two agree.
         adjusted : bool, optional
             McKeon's F, which allows for the error in Sigma, in place of statsmodels' F.
             It is the default for every fit but plain least squares.

@@ -112,7 +112,7 @@ class Estimates(Generic[FrameT, SeriesT]):
 
     @property
     def nobs(self) -> int:
-        """Regression rows, those appended included and those of zero weight not."""
+        """The observations, those appended included and those of zero weight not."""
         appended = len(self._fitted.design.y) - len(self._estimate.design.y)
         return self._estimate.nobs + appended
 
@@ -211,7 +211,7 @@ class Estimates(Generic[FrameT, SeriesT]):
 
     @property
     def sigma_u_mle(self) -> FrameT:
-        """The residual covariance (K, K), divided by the number of rows."""
+        """The residual covariance (K, K), divided by the number of observations."""
         return self._labels.frame(self._estimate.sigma_mle)
 
     @property
@@ -232,7 +232,7 @@ class Estimates(Generic[FrameT, SeriesT]):
 
     @property
     def df_resid(self) -> float:
-        """The fitted rows less `df_model`."""
+        """The fitted observations less `df_model`."""
         return self._estimate.nobs - self.df_model
 
     @property

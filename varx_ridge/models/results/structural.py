@@ -262,7 +262,7 @@ class StructuralMethods(Estimates[FrameT, SeriesT]):
             As in `ShortRun`: NaN or "E" marks a free entry. `A` may also be that scheme
             itself.
         adjusted : bool, optional
-            Count only the rows that the fit leaves, in errors and the test. It is the
+            Use the residual degrees of freedom in errors and the test. It is the
             default for every fit but plain least squares, which matches Stata.
 
         Returns

@@ -1,4 +1,17 @@
-"""From the content of an older file to that of today's format."""
+"""From the content of an older file to that of today's format.
+
+Each format lacks what the later ones lack, and the items below. Loading fills them in.
+
+5: faster, aggregation, notes and vintage.
+4: opening hours, the Minnesota exempt, logits and centred dummies; and AutoVARX's
+   decisions on shares, steps, drift, bounds, each series' seasons and groups of series.
+   Without groups, a ragged end is filled under the volatility model of that release, so
+   that point forecasts stay as they were.
+3: log1p, and any seasonal but a number.
+2: the kind "auto".
+1: dormant, the last item of weights, the Minnesota ceiling, and the options ic, maxlags
+   and shrink_sigma.
+"""
 
 from collections.abc import Callable
 from typing import Any

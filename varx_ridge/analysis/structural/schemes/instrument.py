@@ -32,7 +32,7 @@ class Instrument(Identification):
     ----------
     instrument : Series or array
         Aligned by date, or as long as the data. It may cover only part of the sample,
-        with NaN or no rows elsewhere.
+        with NaN or no dates elsewhere.
     target : str
         The series that the shock raises on impact.
     name : str, optional
