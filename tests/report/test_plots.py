@@ -177,3 +177,13 @@ def test_a_series_called_others_keeps_its_own_share():
     figure = RidgeVARX(data).fit(lam=0).fevd(2).plot(response="others")
     first = [bars[0].get_height() for bars in figure.axes[0].containers]
     close(first, [1] + [0] * 10)
+
+
+def test_a_figures_note_has_the_display_names(endog):
+    results = RidgeVARX(endog.cumsum(), transform="diff").fit(lam=0)
+    signs = vr.SignRestrictions({"boom": {"realgdp": 1}}, 1, levels=True)
+    figure = results.irf(2, identification=signs).plot(
+        repl=20, labels={"realgdp": "GDP"}
+    )
+    note = " ".join(figure.legends[0].get_title().get_text().split())
+    assert "bind the levels of GDP." in note

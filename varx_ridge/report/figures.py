@@ -126,6 +126,7 @@ class Panels:
 
     def finish(self, notes: Sequence[str] = ()) -> Figure:
         """Title a new figure, and give it one legend of all that `name` has marked."""
+        note = for_plot(" ".join(map(self.look.rename, notes)))
         is_part = not self.is_new and len(self.axes) < len(self.figure.axes)
         if self.look.is_titled and is_part:
             self.axes[0].set_title(for_plot(self.look.title))
@@ -138,11 +139,9 @@ class Panels:
             if (artist.get_gid() or "").startswith("legend:")
         }
         if entries:
-            self._legend(entries, for_plot(" ".join(notes)))
+            self._legend(entries, note)
         elif notes and self.is_new:
-            self.figure.supxlabel(
-                for_plot(" ".join(notes)), color="0.3", fontsize="x-small"
-            )
+            self.figure.supxlabel(note, color="0.3", fontsize="x-small")
         _add_fallback_fonts(self.figure)
         return self.figure
 
