@@ -1,6 +1,6 @@
 """A new estimator, and a new source of paths, need no edit under analysis/."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -66,7 +66,7 @@ def results():
 
 
 def test_it_is_shown_under_its_own_name(results):
-    assert repr(results).endswith("79 observations, random walks>")
+    assert repr(results).endswith("79 observations, Random walks>")
 
 
 def test_a_refit_is_its_own_or_refused(results):
@@ -131,3 +131,27 @@ def test_a_forecast_takes_any_source_of_paths(results):
     close(above[:2], [0, 0.25], 0.1)
     assert "2000Q4" in str(forecast.summary())
     forecast.plot()
+
+
+def test_an_estimate_with_fields_of_its_own_is_not_reordered_blindly(results):
+    @dataclass(frozen=True, eq=False)
+    class WithErrors(DriftingWalks):
+        stderr: np.ndarray = None
+
+    plain = results._estimate
+    estimate = WithErrors(plain.design, plain.params, stderr=np.ones((3, 2)))
+    fitted = results._fitted.with_estimate(estimate)
+    with pytest.raises(vr.InputError, match="random walks cannot be reordered"):
+        vr.VARXResults(results.model, fitted, WalkOptions()).reorder(["b", "a"])
+    close(results.reorder(["b", "a"]).params.iloc[0], plain.params[0, ::-1])
+
+
+def test_a_unit_root_is_not_stable_by_rounding(results):
+    params = results._estimate.params * (1 - 1e-15)
+    fitted = results._fitted.with_estimate(replace(results._estimate, params=params))
+    rounded = vr.VARXResults(results.model, fitted, WalkOptions())
+    assert not rounded.is_stable()
+    with pytest.warns(vr.ExplosiveWarning):
+        assert np.isnan(rounded.mean()).all()
+    with pytest.raises(vr.InputError, match="stable"):
+        rounded.irf(2, identification="long-run")

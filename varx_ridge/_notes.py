@@ -14,6 +14,7 @@ class Named:
     """Series, which a table may show under display names."""
 
     names: tuple[str, ...]
+    each: bool = False  # whether the note holds for each of them by itself
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,8 @@ class Note(str):
         return self.parts
 
 
-def named(names: Iterable[object]) -> Named:
-    return Named(tuple(map(str, names)))
+def named(names: Iterable[object], each: bool = False) -> Named:
+    return Named(tuple(map(str, names)), each)
 
 
 def with_units(name: str, units: str) -> str:
@@ -77,9 +78,11 @@ def renamer(labels: ByName[str] | None) -> Callable[[object], str]:
 
 
 def about(note: str, series: Collection[str]) -> str:
-    """Without the other series' names; empty if it names none of these."""
+    """A note on each of some series, cut to these; empty if it names none of them."""
     parts = [
-        named(y for y in x.names if y in series) if isinstance(x, Named) else x
+        named(y for y in x.names if y in series)
+        if isinstance(x, Named) and x.each
+        else x
         for x in Note(note).parts
     ]
     return "" if Named(()) in parts else Note(*parts)

@@ -126,8 +126,17 @@ def eigenvalues(coefs: Array) -> np.ndarray:
 
 
 def spectral_radius(coefs: Array) -> Array:
-    """The largest modulus of an eigenvalue. Below 1, the process is stable."""
+    """The largest modulus of an eigenvalue."""
     return np.asarray(np.abs(eigenvalues(coefs)).max(axis=-1, initial=0.0))
+
+
+def is_inside(modulus: float) -> bool:
+    """Whether an eigenvalue is inside the unit circle by more than rounding."""
+    return modulus < 1 - _UNIT_ROOT_TOLERANCE
+
+
+def is_stable(coefs: Array) -> bool:
+    return is_inside(float(spectral_radius(coefs)))
 
 
 def is_explosive(coefs: Array, scale: Array) -> bool:
@@ -149,7 +158,7 @@ def autocovariances(coefs: Array, sigma: Array, nlags: int) -> Array:
     order, neqs = coefs.shape[:2]
     if not order:
         return responses(coefs, nlags, sigma)
-    if spectral_radius(coefs) >= 1:
+    if not is_stable(coefs):
         raise InputError("The process is not stable, so it has no autocovariances.")
     scale = np.sqrt(np.diag(sigma))
     units = np.outer(scale, scale)

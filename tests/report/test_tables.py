@@ -9,6 +9,7 @@ import subprocess
 import numpy as np
 import pytest
 from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
 
 import varx_ridge as vr
 from tests.helpers import ODD_NAMES, Page, odd_results, panel
@@ -200,3 +201,23 @@ def test_edits_by_statsmodels_api_print_in_every_format(endog):
     for text in (each() for each in (*formats, summary.to_latex)):
         assert all(x in text for x in ("slope", "Intercept", "12.3", "Fixed effects"))
         assert dropped not in text
+
+
+def test_latex_takes_statsmodels_own_tables_and_cut_columns(endog):
+    summary = vr.RidgeVARX(endog).fit(lam=0).summary(equations=0)
+    for row in summary.tables[1]:
+        del row[2:]
+    summary.tables.append(SimpleTable([[1.5]], ["a & b"], ["Mine"], "Added"))
+    text = summary.to_latex()
+    assert all(x in text for x in ("Added", r"a \& b", "Mine", "1.5", "coef"))
+    assert "std err" not in text
+
+
+def test_display_names_reach_spillovers_and_the_notes_of_projections(endog):
+    labels = {name: f"Series {k}" for k, name in enumerate(endog)}
+    first, second = endog.columns[:2]
+    direct = vr.LocalProjections(endog).fit(0, impulse=first, instrument=second)
+    spillovers = RidgeVARX(endog).fit(lam=0).connectedness(2)
+    for text in (str(x.summary(labels=labels)) for x in (direct, spillovers)):
+        assert "Series 1" in text
+        assert not any(name in text for name in endog)

@@ -44,6 +44,8 @@ class Job:
         future, self.exog_note = self.inputs.future(
             self.sample.calendar, options.steps, self.script
         )
+        if self.exog_note:
+            self.script.comment(self.exog_note)
         get = partial(forecaster.get_forecast, options.steps, exog=future)
         self.forecast, self.scenario = self.script.let("forecast", get()), None
         if options.given or options.shocks:

@@ -83,6 +83,9 @@ class Script:
         """Without running it: a figure is drawn only if it is written to a file."""
         self._lines.append(code.text)
 
+    def comment(self, text: str) -> None:
+        self._lines += [f"# {line}" for line in textwrap.wrap(text, 86)]
+
     def __str__(self) -> str:
         return "\n".join([*self.imports, "", *self._lines, ""])
 

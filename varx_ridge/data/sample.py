@@ -324,7 +324,7 @@ def _missing_message(sample: Sample, absent: np.ndarray, names: np.ndarray) -> s
         for j in np.flatnonzero(partial.any(axis=0))
     ]
     more = f"; and {len(places) - 5} more series" if len(places) > 5 else ""
-    remedy = f"Pass {option('missing', 'drop')} to leave out the rows that touch a gap"
+    remedy = f"Pass {option('missing', 'drop')} to leave out observations at a gap"
     if sample.missing == "raise":
         remedy += f", or {option('missing', 'trim')} to cut ragged ends"
     seasons = sample.calendar.seasons()

@@ -1,6 +1,6 @@
 """What any estimator finds: coefficients, residuals and their covariance."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import ClassVar, TypeVar
 
@@ -10,6 +10,7 @@ from typing_extensions import Self
 from varx_ridge._types import Array, Indices
 from varx_ridge.data.design import Design
 from varx_ridge.data.layout import Layout
+from varx_ridge.errors import InputError
 from varx_ridge.estimation.penalties.base import Penalty
 from varx_ridge.estimation.penalties.minnesota import Minnesota
 from varx_ridge.estimation.penalties.simple import Uniform
@@ -52,9 +53,9 @@ class Estimate:
     @property
     def method(self) -> str:
         """As a table's note names it."""
-        name = self.estimator.removeprefix("the ").capitalize()
+        name = self.estimator.removeprefix("the ")
         shape = f" with a {type(self.penalty).__name__} penalty"
-        return name + shape * self.is_penalised
+        return name[0].upper() + name[1:] + shape * self.is_penalised
 
     @property
     def is_penalised(self) -> bool:
@@ -201,6 +202,12 @@ class Estimate:
 
     def permuted(self, cells: tuple[Indices, ...]) -> Self:
         """With each (m, K) table's entries taken from these places."""
+        has_own_fields = len(fields(self)) > len(fields(Estimate))
+        if has_own_fields and type(self).permuted is Estimate.permuted:
+            raise InputError(
+                f"A fit by {self.estimator} cannot be reordered. Fit the model again, "
+                "to the series in the new order."
+            )
         return replace(self, params=self.params[cells])
 
     def with_gaps(self, values: Array) -> Array:

@@ -72,8 +72,9 @@ def backtest(
 ) -> BacktestResults:
     """Forecast from every origin, using only the data up to it.
 
-    With two frequencies there is an origin at each faster period, at which each series
-    is as late as it is at the sample's end. Horizon 0 is the slower period under way.
+    With two frequencies there is an origin in each high-frequency period, where series
+    keep the publication lags of the sample's end. Horizon 0 is the current
+    low-frequency period.
 
     Parameters
     ----------

@@ -58,7 +58,7 @@ from varx_ridge.errors import (
     listing,
 )
 from varx_ridge.models.definition import Definition
-from varx_ridge.models.fit_warnings import warn_of_clocks
+from varx_ridge.models.fit_warnings import warn_of_deterministic
 from varx_ridge.models.fitted_pool import FittedPool, fit_pool, require_room
 from varx_ridge.models.news import NewsMethods
 from varx_ridge.models.pool_data import PoolData, warn_of_rebasing
@@ -78,15 +78,15 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
     endog : DataFrame, Series or array, (T, K), or a list of dated ones
         The series as published: levels, rates, or anything else. A list may hold two
         frequencies, as in ``[monthly, quarterly]``, each with its own dates and ragged
-        end. So may one frame whose slower series are blank between their periods. Daily
-        and weekly series then enter by whole months.
+        end. So may one frame whose low-frequency series are blank between their
+        periods. Daily and weekly series then enter by whole months.
     exog : DataFrame, Series or array, (T, k), optional
         Exogenous series, aligned with `endog` by date. Forecasts need their future
         values.
     lags : int or list of int, optional
         The lags of `endog`: 4 means lags 1 to 4, and a list just those. By default a
         year's, or fewer where observations are few or series many. With two frequencies
-        these are lags of the slower one.
+        these are lags of the lower one.
     exog_lags : int or list of int, default 0
         0 is the current value of exog alone, 2 means lags 0 to 2, and a list just
         those. The lag after each is added if any series of `endog` is persistent.
@@ -100,9 +100,9 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
     seasonal : "auto", or as in `RidgeVARX`, default "auto"
         "auto" gives each series the cycles that it shows: the day, week or year.
     aggregation : {"mean", "sum", "last"} or dict, optional
-        With two frequencies, how the faster periods make up a slower one: for all the
-        faster series, or as in ``{"sales": "sum"}``. Days make up a month in the same
-        way. The default is the mean.
+        With two frequencies, how months make up a quarter, or quarters a year: for all
+        the high-frequency series, or as in ``{"sales": "sum"}``. Days make up a month
+        in the same way. The default is the mean.
     missing : {"drop", "trim", "raise"}, default "drop"
         "drop" leaves out each observation that touches a gap, and nowcasts a ragged
         end. A series that starts late or stops early costs the others none of their
@@ -156,7 +156,7 @@ class AutoVARX(Displayed, Generic[FrameT, SeriesT]):
             )
             self.definition.require_one_constant()
             sample = self.data.samples[0]
-            warn_of_clocks(sample)
+            warn_of_deterministic(sample)
             # Every member needs all of exog.
             longest = int(np.isnan(sample.endog).sum(axis=0).argmin())
             sample.reordered([longest]).warn_of_lost_rows(0)
@@ -289,7 +289,7 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
 
         "levels" and "differences" have equal weights. Series that cover a shorter span
         than the others have fits of their own, named "levels 2" and so on. With two
-        frequencies, the fits to the faster series are "monthly levels" and so on.
+        frequencies, the high-frequency fits are "monthly levels" and so on.
         """
         return cast("dict[str, RidgeVARXResults[FrameT, SeriesT]]", self.pool.members)
 
@@ -386,14 +386,14 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
         Parameters
         ----------
         steps : int
-            How many periods to forecast. With two frequencies they are the slower
-            ones, after the last that has any data. ``nowcast()`` gives those before.
+            How many periods to forecast. With two frequencies they are those of the
+            lower, after the last that has any data. ``nowcast()`` gives those before.
         exog : DataFrame or array, (steps, k), optional
             Future exog, if the model has any, matched by name and date.
         given, given_sd : optional
             Future values of some series, and standard deviations that make them soft,
             as in `RidgeVARXResults.get_forecast`. Each series is given in its own
-            frequency, and a faster one may be dated by the slower period instead.
+            frequency, and a monthly one may be dated by quarter instead.
         estimation_error : bool, default True
             Whether intervals and draws allow for the error in the coefficients.
         volatility : bool, default True
@@ -409,7 +409,7 @@ class AutoVARXResults(Displayed, NewsMethods, Generic[FrameT, SeriesT]):
         identification : str or scheme, optional
             What identifies them, as in `RidgeVARXResults.irf`. The default is Cholesky.
         freq : {"M", "Q", "Y"}, optional
-            With two frequencies, the faster one gives the faster series alone, and
+            With two frequencies, the higher one gives its own series alone, and
             `steps` then counts their periods.
 
         Returns

@@ -46,7 +46,7 @@ from varx_ridge.estimation.estimate import Estimate
 from varx_ridge.estimation.penalties.coefficient_tables import like_params
 from varx_ridge.inference.uncertainty.base import Uncertainty
 from varx_ridge.models.definition import Definition
-from varx_ridge.models.fit_warnings import warn_of_clocks, warn_of_lost_shape
+from varx_ridge.models.fit_warnings import warn_of_deterministic, warn_of_lost_shape
 from varx_ridge.models.options import EstimatorKeywords, FitOptions
 from varx_ridge.models.order_search import Options, compare_orders, with_order
 from varx_ridge.report.display import Displayed
@@ -112,7 +112,7 @@ class VARXModel(Displayed, TimeSeriesModel, Generic[FrameT, SeriesT]):  # type: 
             raise
         if sample.missing == "drop":
             sample.warn_of_lost_rows(self.definition.design.layout.reach)
-        warn_of_clocks(sample)
+        warn_of_deterministic(sample)
 
     @classmethod
     def from_definition(cls, definition: Definition) -> Self:

@@ -62,10 +62,10 @@ def warn_of_lost_shape(lam: object, penalty: object) -> None:
         )
 
 
-def warn_of_clocks(sample: Sample) -> None:
-    if clocks := exactly_determined(sample.endog):
+def warn_of_deterministic(sample: Sample) -> None:
+    if exact := exactly_determined(sample.endog):
         warn(
-            f"The past of {listing(sample.names[k] for k in clocks)} determines it "
+            f"The past of {listing(sample.names[k] for k in exact)} determines it "
             "exactly, as with a row counter or a date. "
             + advice(
                 f"Drop it from endog, and use {option('trend')} or "

@@ -162,7 +162,7 @@ class FittedPool:
         if self.faster is not None:
             raise InputError(
                 "Structural shocks belong to one frequency, so a policy scenario needs "
-                "a model of the faster or of the slower series alone."
+                "a model of the high- or of the low-frequency series alone."
             )
         with holding_warnings():  # the baseline gives the same
             conditioned = self.forecast(request)
@@ -192,7 +192,7 @@ class FittedPool:
             request = replace(request, volatile_shocks=OldShocks)
         with advising_a_pool(), holding_warnings() as caught:
             members = [ConditionalForecast(system, request) for system in self.systems]
-        _refuse_given_clocks(members[0])
+        _refuse_given_deterministic(members[0])
         for category, message in dict.fromkeys(caught):
             warn(message, category)
         return Pool(members, self.decided.bounds)
@@ -239,14 +239,14 @@ def _fit(
     return FittedPool(data, options, decided, members, faster)
 
 
-def _refuse_given_clocks(member: ConditionalForecast) -> None:
-    """Off its path, a clock would seem to have had a shock of any size."""
+def _refuse_given_deterministic(member: ConditionalForecast) -> None:
+    """A deterministic series has no variance, so another path takes infinite shocks."""
     sample, given_rows = member.sample, slice(-member.future.steps, None)
     ahead = np.where(member.is_bridged, np.nan, member.future.given)[given_rows]
     given = np.flatnonzero(~np.isnan(ahead).all(axis=0))
-    if len(given) and (clocks := exactly_determined(sample.endog[:, given])):
+    if len(given) and (exact := exactly_determined(sample.endog[:, given])):
         raise InputError(
-            f"The past of {sample.names[given[clocks[0]]]} determines it exactly, so "
+            f"The past of {sample.names[given[exact[0]]]} determines it exactly, so "
             "the model cannot say what another path would do. Leave it out of "
             f"{option('given')}."
         )

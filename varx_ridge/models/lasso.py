@@ -334,8 +334,8 @@ class LassoVARXResults(VARXResults[FrameT, SeriesT], Tabulated):
 class DebiasedLasso(Displayed, CoefficientErrors[FrameT], Tabulated):
     """Debiased coefficients with their errors, from ``results.debiased()``.
 
-    They are not sparse. Where rows are at least twice the regressors, they are those
-    of least squares.
+    They are not sparse. Where observations are at least twice the regressors, they are
+    those of least squares.
     """
 
     def __init__(self, fitted: Fitted, shaping: Mapping[str, object]) -> None:

@@ -38,6 +38,7 @@ from varx_ridge.models.definition import Definition
 from varx_ridge.models.ridge import RidgeVARX, RidgeVARXResults
 
 # A fit to trending levels often has a root just above one, and forecasts well with it.
+# The limit is a judgement: at 1.05, a shock doubles in 14 periods.
 _MAX_ROOT, _MAX_DOUBLINGS = 1.05, 30
 _WIDE = 20  # series, beyond which the search is cut short for speed
 # The evidence judges one step ahead, where errors on persistent regressors have not yet
@@ -147,7 +148,7 @@ def _restrictions(
 def _carried_lags(values: Array) -> int | None:
     """How many own lags a series that mostly stands still can carry; None for others.
 
-    Its rows at rest say nothing of them, unless it is a clock.
+    Only its moves identify them. A deterministic series needs all its lags.
     """
     if not is_mostly_still(np.diff(values)) or exactly_determined(values[:, None]):
         return None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from varx_ridge._notes import Note
 from varx_ridge._types import Keywords
 from varx_ridge.report.escaping import for_plot
 from varx_ridge.report.figures import (
@@ -60,7 +61,7 @@ def response_grid(
     fontsize = subplot_params.pop("fontsize", "medium")
     rows, columns = frame[row_name].nunique(), frame[column_name].nunique()
     if titles.detail and not look.is_titled:
-        notes = [f"Shocks: {titles.detail}.", *notes]
+        notes = [Note("Shocks: ", titles.detail, "."), *notes]
         look.title += f": {look.rename(frame[column_name].iloc[0])} shock" * (
             columns == 1
         )
@@ -289,5 +290,7 @@ def interval_rows(
 
 def _band_label(band: pd.DataFrame) -> str:
     method = band["method"].iloc[0]
+    if method == "bias-aware" and "value" not in band:
+        method = "posterior"  # a set's bands rest on the prior over rotations
     words = method if "mean" in band else f"{_METHODS.get(method, method)} band"
     return f"{np.round(100 * band['level'].iloc[0], 6):g}% {words}"

@@ -95,7 +95,7 @@ def column_decimals(
         return [cell.value for cell in column if isinstance(cell, Number)]
 
     chosen = [common_decimals(values(column)) for column in columns]
-    if errors is not None:
+    if errors is not None and errors < len(columns):
         sizes = values(columns[errors])
         least = min((x for x in sizes if x > 0), default=np.inf)
         chosen = [

@@ -464,7 +464,9 @@ class Report(Summary):  # type: ignore[misc]
         """
         shown = self.notes if notes is None else [str(x) for x in as_list(notes) if x]
         shown = [self._notes.get(note, note) for note in shown]
-        text = for_paper(self.tables, shown, caption, label, digits, long)
+        text = for_paper(
+            list(map(_as_table, self.tables)), shown, caption, label, digits, long
+        )
         if path is not None:
             Path(path).write_text(text, "utf-8")
         return text
@@ -484,6 +486,15 @@ class Report(Summary):  # type: ignore[misc]
         """
         notes = [_csv([[note] for note in self.notes])] if self.notes else []
         return "\n".join([table.as_csv() for table in self.tables] + notes)
+
+
+def _as_table(table: SimpleTable) -> Table:
+    """statsmodels' ways to edit a summary put its own tables in."""
+    if isinstance(table, Table):
+        return table
+    rows = [[str(cell).strip() for cell in row] for row in table.data]
+    has_header = any(cell.datatype == "header" for cell in table[0])
+    return Table(rows[has_header:], rows[0] if has_header else None, table.title or "")
 
 
 def frame_tables(

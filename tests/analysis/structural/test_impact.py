@@ -141,6 +141,26 @@ def test_so_has_one_shock_of_a_recursion(wide, column):
     close(wide.irf(1, identification=scheme).conf_int(repl=50), named, 1e-6)
 
 
+def test_a_function_is_not_taken_for_a_recursion_by_its_zeros_alone(wide):
+    """Each generalised shock is a mix of one series, like a first recursive one."""
+    scheme = vr.Impact(lambda coefs, sigma: sigma / np.sqrt(sigma.diagonal()))
+    ours, named = (
+        wide.irf(1, identification=x).conf_int(repl=20) for x in (scheme, "generalized")
+    )
+    close(ours, named, 1e-6)
+
+
+def test_a_partial_recursion_is_checked_like_any_function(wide):
+    def scheme(coefs, sigma):
+        root = cholesky(coefs, sigma)
+        values, vectors = np.linalg.eigh(root[1:, 1:] @ root[1:, 1:].T)
+        root[1:, 1:] = vectors * np.sqrt(values) @ vectors.T
+        return root
+
+    with pytest.warns(vr.CoverageWarning, match="With 24 series"):
+        wide.irf(1, identification=vr.Impact(scheme)).conf_int(repl=20)
+
+
 def test_a_function_of_variances_given_many_series_warns(wide):
     def scheme(coefs, sigma):
         return 1 / np.sqrt(np.linalg.inv(sigma).diagonal())

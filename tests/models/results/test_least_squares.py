@@ -284,3 +284,25 @@ def test_under_signs_a_change_of_units_reaches_the_median(endog, cum):
     before[:, 1] *= -1
     with pytest.warns(DataWarning, match="irfs was edited"):
         close(irf.median(cum=cum, repl=100), 100 * before)
+    with pytest.warns(DataWarning, match="irfs was edited"):
+        frame = irf.to_frame(cum=cum, repl=100, response=0)
+    close(frame["median"], 100 * before[:, 0, 0])
+    assert "lower" not in frame
+    irf.irfs[0] = 0
+    with pytest.warns(DataWarning) as caught:
+        irf.median(cum=cum)
+    assert "single rotation" in str(caught[-1].message)
+
+
+def test_an_edit_to_the_shares_stays(endog):
+    fevd = RidgeVARX(endog).fit(lam=0).fevd(3)
+    fevd.decomp *= 100
+    close(fevd.median(), 100 * VAR(endog).fit(1).fevd(3).decomp)
+    close(
+        fevd.to_frame(alpha=None, response=1, impulse=0)["value"], fevd.decomp[1, :, 0]
+    )
+    assert "100.00" in str(fevd.summary(horizons=1, digits=2))
+    with pytest.warns(DataWarning, match="decomp was edited"):
+        assert "lower" not in fevd.to_frame()
+    with pytest.warns(DataWarning, match="as they were"):
+        assert fevd.conf_int(repl=10)[1].max() <= 1

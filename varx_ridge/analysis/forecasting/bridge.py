@@ -92,7 +92,7 @@ class Bridge(PathSource):
         is_given[self._begun + 1 :] = False
         if not (is_implied := is_given & self._is_free).any():
             return None
-        sd = slow.members[0].future.given_sd[-len(slow.mean) :, columns]
+        sd = slow.future.given_sd[-len(slow.mean) :, columns]
         if sd[is_given[len(slow.past) :, 0]].any():
             raise InputError(
                 f"For the current period, give {adjective(self.fast.sample)} series in "

@@ -179,7 +179,7 @@ class Aggregate(Measure):
             found = np.where(shift > 0, totals, self.mean * totals / summed)
         is_moved = series & np.isfinite(found) & ~np.isclose(found, self.mean, 1e-9, 0)
         if (is_much := is_moved & ~np.isclose(found, self.mean, 1e-3, 0)).any():
-            names = named(np.array(self.sample.names)[is_much.any(axis=0)])
+            names = named(np.array(self.sample.names)[is_much.any(axis=0)], each=True)
             note = Note(
                 "The figures for ",
                 names,

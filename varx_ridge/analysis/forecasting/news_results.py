@@ -32,7 +32,7 @@ _NOTES = {
     "and the latest of them before and after.",
     "other": "(other) is what the change would have been had every release come as "
     "expected. The models that are averaged expect different values, and as each "
-    "period ends the faster fits take over the next from the slower.",
+    "period ends the high-frequency model takes over the next.",
     "units": "(units) is the effect of a new base year on the series' level.",
     "parameters": "(parameters) is the effect of fitting the model again.",
 }

@@ -36,7 +36,7 @@ class PolicyScenario(Measure):
         if baseline.has_estimation_error:
             self._drawn = PolicyEffects.of(policy, is_fixed, is_drawn=True)
         self.has_variance = not baseline.has_estimation_error
-        self._given_sd = conditioned.members[0].path.given_level_sd[-steps:]
+        self._given_sd = conditioned.given_level_sd[-steps:]
 
         self.past = baseline.past
         self.mean = self._met(baseline.mean[None], self._given, self._estimate)[0]

@@ -37,7 +37,7 @@ class Pool(PathSource):
         super().__init__(first.sample, first.future.calendar, first.mean[-rows:])
         self.has_estimation_error, self.shocks = first.estimation_error, first.shocks
         self.has_variance = not first.draws_impacts
-        self.given = first.future.given[-rows:]
+        self.future, self.given = first.future, first.future.given[-rows:]
         self.is_bridged = first.is_bridged[-rows:]
         self.is_given = ~np.isnan(self.given) & ~self.observed & ~self.is_bridged
         self._centre = self._average([each.mean for each in members])
@@ -147,7 +147,7 @@ class Pool(PathSource):
         return by_series(Transform.moved, self.transforms, means[0][-rows:], move)
 
     def conditions_note(self, policy: Policy | None) -> str:
-        is_soft = bool(self.members[0].future.given_sd.any())
+        is_soft = bool(self.future.given_sd.any())
         fixed = Note(
             named(self.given_names), ", with the standard deviations given" * is_soft
         )
@@ -160,6 +160,10 @@ class Pool(PathSource):
                 f" {shocks} to meet them ({policy.description}).",
             )
         return Note("Conditional on given values of ", fixed, ". ", how)
+
+    @property
+    def given_level_sd(self) -> Array:
+        return self.members[0].path.given_level_sd
 
     def _notes(self) -> dict[str, str]:
         first, names, notes = self.members[0], np.array(self.sample.names), {}
@@ -177,12 +181,12 @@ class Pool(PathSource):
             notes["conditions"] = self.conditions_note(first.policy)
             notes |= {f"warning {j}": x for j, x in enumerate(first.warnings)}
         if self.is_logged.any():
-            logged = named(names[self.is_logged])
+            logged = named(names[self.is_logged], each=True)
             # Resampled shocks may be skewed.
             kind = "means in logs" if first.volatility else "medians"
             notes["medians"] = Note("The forecasts of ", logged, f" are {kind}.")
         for value in sorted({each.value for _, each in self._bounds}):
-            held = named(names[k] for k, x in self._bounds if x.value == value)
+            held = named((names[k] for k, x in self._bounds if x.value == value), True)
             notes[f"bound {value}"] = Note(
                 "The model lets no path of ", held, f" cross {value:g}."
             )

@@ -48,7 +48,7 @@ def predict(
         steps = last + 1 - total
         ahead = Pool.of(System([fitted]), ForecastRequest(steps, exog))
         values = np.vstack([values, ahead.mean[-steps:]])
-        calendar, drivers = calendar.extended(steps), ahead.members[0].future.exog
+        calendar, drivers = calendar.extended(steps), ahead.future.exog
     origin = _dynamic_start(dynamic, calendar, first)
     if origin is not None and origin <= min(last, total - 1):
         rows = np.arange(max(origin, int(design.rows[0])), last + 1)

@@ -334,13 +334,7 @@ class ForecastValues(Generic[FrameT]):
     def _notes(self, series: list[int], skipped: Collection[str] = ()) -> list[str]:
         own = [*self._gaps(series), *self._warnings(series)]
         shown, notes = [self.names[k] for k in series], self.distribution.notes
-        shared = [
-            about(note, shown)
-            if topic.startswith(("medians", "bound", "totals"))
-            else note
-            for topic, note in notes.items()
-            if topic not in skipped
-        ]
+        shared = [about(x, shown) for topic, x in notes.items() if topic not in skipped]
         every = [*own, *shared]
         return [note for note in every if note]
 

@@ -11,8 +11,8 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from varx_ridge._checks import integer
-from varx_ridge._notes import Code, Note
-from varx_ridge._types import Array, BandLook, BandOptions, Keywords, Levels
+from varx_ridge._notes import Code, Note, renamer
+from varx_ridge._types import Array, BandLook, BandOptions, ByName, Keywords, Levels
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
 from varx_ridge.analysis.structural.horizon_array import Selection
@@ -151,8 +151,13 @@ class Connectedness(Displayed):
         quantity = replace(pairs, statistic=statistic, axes=axes, limits=limits)
         return quantity.frame(alpha, options).drop(columns="horizon")
 
-    def summary(self) -> Report:
+    def summary(self, *, labels: ByName[str] | None = None) -> Report:
         """The spillover table or, for over 12 series, its margins.
+
+        Parameters
+        ----------
+        labels : dict, optional
+            Display names for the series.
 
         Returns
         -------
@@ -165,6 +170,7 @@ class Connectedness(Displayed):
         'Connectedness at horizon 8 (%)'
         """
         names = self._fitted.names
+        rename = renamer(labels)
         margins = pd.concat(
             [self.to_others, self.from_others, self.net], axis=1
         ).set_axis(names)
@@ -175,6 +181,7 @@ class Connectedness(Displayed):
             table = pd.concat(
                 [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
             )
+        table = table.rename(index=rename, columns=rename)
         note = f"Total: {self.total:.1f}%. Shocks: {self._shocks.description}."
         return Report(frame_tables(table, title, decimals=1, most=7), [note, _NOISE])
 

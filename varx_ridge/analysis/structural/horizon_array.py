@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -32,7 +32,7 @@ from varx_ridge._types import (
 from varx_ridge.analysis.labels import in_long_order, long_frame
 from varx_ridge.analysis.structural.units import Units, is_flag
 from varx_ridge.data.frames import locate_series, series_name
-from varx_ridge.errors import InputError, listing
+from varx_ridge.errors import DataWarning, InputError, listing, warn
 from varx_ridge.process import accumulate
 from varx_ridge.report.band_plots import Titles, response_grid
 from varx_ridge.report.band_tables import horizon_tables
@@ -140,16 +140,30 @@ class HorizonArray:
         """The same labels on numbers, and a band, that were found elsewhere."""
         return _Given(values, ends, axes=self.axes, captions=self.captions)
 
+    def edited(self, values: Array) -> HorizonArray:
+        """A user's numbers in place of `point`, without bands."""
+        if not self.is_set_identified:
+            return self.given(values)
+        # The array was one rotation of many. Only a change of units suits them all.
+        squares = (self.point**2).sum(axis=0)
+        factors = (values * self.point).sum(axis=0) / np.where(squares, squares, 1)
+        if np.allclose(values, factors * self.point, atol=0):
+            return _Rescaled(self, factors, **self._labels)
+        warn(
+            "The edit is not a change of units, so it cannot reach the median over "
+            "rotations. These are the edited numbers of a single rotation.",
+            DataWarning,
+        )
+        return self.given(values)
+
     def of_impulses(self, columns: list[int]) -> HorizonArray:
         """Some of the columns, where all must be computed together."""
-        return _Columns(
-            self,
-            columns,
-            axes=[*self.axes[:2], self.axes[2][columns]],
-            captions=self.captions,
-            notes=self.notes,
-            is_set_identified=self.is_set_identified,
-        )
+        axes = [*self.axes[:2], self.axes[2][columns]]
+        return replace(_Columns(self, columns, **self._labels), axes=axes)
+
+    @property
+    def _labels(self) -> Keywords:
+        return {x.name: getattr(self, x.name) for x in fields(HorizonArray)}
 
     def median(self, options: Keywords) -> Array:
         middle = self.bands([], True, options).median
@@ -271,8 +285,22 @@ class _Given(HorizonArray):
         return self.values
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
-        assert self.ends is not None
-        return Bands("as given", {alphas[0]: self.ends})
+        return Bands(
+            "as given", dict.fromkeys(alphas[:1], self.ends) if self.ends else {}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Rescaled(HorizonArray):
+    whole: HorizonArray
+    factors: Array
+
+    @property
+    def point(self) -> Array:
+        return self.whole.point * self.factors
+
+    def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
+        return Bands("", {}, self.whole.median(options) * self.factors)
 
 
 @dataclass(frozen=True, eq=False)

@@ -296,7 +296,7 @@ class Multipliers(Displayed):
         )
 
     def _long_run(self) -> Quantity:
-        if process.spectral_radius(self._fitted.estimate.coefs) >= 1:
+        if not process.is_stable(self._fitted.estimate.coefs):
             raise InputError("The process is not stable, so multipliers have no limit.")
         every, statistic = self._quantity(), partial(_long_run, self._units.scale)
         axes = [every.axes[0][:1], *every.axes[1:]]

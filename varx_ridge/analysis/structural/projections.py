@@ -13,6 +13,7 @@ from scipy import special
 from typing_extensions import Unpack
 
 from varx_ridge._checks import choice, require_memory, significance_level
+from varx_ridge._notes import Note, named
 from varx_ridge._types import (
     Array,
     ByName,
@@ -67,10 +68,12 @@ class OneImpulse:
     @property
     def description(self) -> str:
         own, instruments = self.impulse.variable, self.impulse.instruments
-        text = f"{own.name} rises by {self.size:g}{'%' * self.in_per_cent}"
+        text = Note(
+            named([own.name]), f" rises by {self.size:g}", "%" * self.in_per_cent
+        )
         if instruments == [own]:
             return text
-        return f"{text}; instrumented by {listing(each.name for each in instruments)}"
+        return Note(text, "; instrumented by ", named(x.name for x in instruments))
 
 
 class ProjectedResponses(Displayed):
@@ -126,7 +129,7 @@ class ProjectedResponses(Displayed):
 
     @property
     def first_stage(self) -> pd.DataFrame:
-        """By horizon and regime, the rows used and the instruments' strength.
+        """By horizon and regime, the observations used and the instruments' strength.
 
         "F" is Montiel Olea and Pflueger's effective F, under the errors of `cov_type`.
         It is infinite where the impulse is its own instrument. For an instrument of few
@@ -336,7 +339,9 @@ class ProjectedResponses(Displayed):
         'Responses to tbilrate'
         """
         titles = self._titles(orth, cum)
-        notes = [f"{titles.subject} ({titles.detail}), by local projections."]
+        notes: list[str] = [
+            Note(titles.subject, " (", titles.detail, "), by local projections.")
+        ]
         if self._single and np.isfinite(least := self.first_stage["F"].min()):
             notes.append(f"The smallest first-stage F is {least:.1f}.")
         options = {"method": method, "digits": digits, "labels": labels}

@@ -9,7 +9,7 @@ import numpy as np
 
 from varx_ridge import process
 from varx_ridge._checks import integer, require_memory
-from varx_ridge._types import Array, Keywords, Names, SigmaCov, Which
+from varx_ridge._types import Array, Names, SigmaCov, Which
 from varx_ridge.analysis.editable import editable
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
@@ -107,25 +107,14 @@ class ResponseArrays:
             is_set_identified=shocks.is_set_identified,
         )
 
-    def _edited(
-        self,
-        orth: bool,
-        cum: Which,
-        impulse: Names = None,
-        response: Names = None,
-        options: Keywords | None = None,
-    ) -> HorizonArray | None:
-        """The user's own numbers, if the array for these responses has been changed."""
-        if (values := self._edit(orth, cum, "are left out")) is None:
-            return None
-        if (whole := self._quantity(orth, cum)).is_set_identified:
-            # The array was one rotation of many. A change of units suits them all.
-            squares = (whole.point**2).sum(axis=0)
-            factors = (values * whole.point).sum(axis=0) / np.where(squares, squares, 1)
-            if np.allclose(values, factors * whole.point, atol=0):
-                values = factors * whole.median(options or {})
+    def _shown(
+        self, orth: bool, cum: Which, impulse: Names = None, response: Names = None
+    ) -> HorizonArray:
+        """The responses, or the user's own numbers if their array has been changed."""
         array = self._quantity(orth, cum, impulse, response)
-        return array.given(self._cut(values, orth, impulse, response))
+        if (values := self._edit(orth, cum, "are left out")) is None:
+            return array
+        return array.edited(self._cut(values, orth, impulse, response))
 
     def _unedited(
         self,

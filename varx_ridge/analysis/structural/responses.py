@@ -23,7 +23,6 @@ from varx_ridge._types import (
     TableOptions,
     Which,
 )
-from varx_ridge.analysis.structural.horizon_array import HorizonArray
 from varx_ridge.analysis.structural.response_errors import ResponseErrors
 from varx_ridge.analysis.structural.units import is_flag
 from varx_ridge.errors import InputError
@@ -53,7 +52,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
     An edit to an array stays. It reaches `median`, tables and plots, cumulative ones
     too, which then have no bands; as in statsmodels, the other arrays do not change.
     Under sign restrictions the arrays are those of one rotation; tables, plots and
-    `median` report the median over all, rescaled as the array has been.
+    `median` report the median over all, rescaled if the array has been.
 
     Attributes
     ----------
@@ -92,8 +91,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         >>> model.fit().irf(8).median(orth=True, repl=200).shape
         (9, 3, 3)
         """
-        edited = self._edited(orth, cum, options=options)
-        return edited.point if edited else self._quantity(orth, cum).median(options)
+        return self._shown(orth, cum).median(options)
 
     def conf_int(
         self,
@@ -190,9 +188,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         >>> frame.columns.tolist()
         ['horizon', 'response', 'impulse', 'value', 'lower', 'upper', 'level', 'method']
         """
-        if (edited := self._edited(orth, cum, impulse, response)) is not None:
-            return edited.frame(None, {})
-        return self._quantity(orth, cum, impulse, response).frame(alpha, options)
+        return self._shown(orth, cum, impulse, response).frame(alpha, options)
 
     def summary(
         self,
@@ -237,10 +233,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         kind = "Cumulative responses" if is_flag(cum) and cum else "Responses"
         shocks = self._orth if orth else self._plain
         notes = [f"Shocks: {shocks.describe(options.get('labels'))}."]
-        array: HorizonArray = self._quantity(orth, cum, impulse, response)
-        if (edited := self._edited(orth, cum, impulse, response)) is not None:
-            array, alpha = edited, None
-        return array.summary(
+        return self._shown(orth, cum, impulse, response).summary(
             kind + " to the {} shock", "impulse", horizons, alpha, options, notes
         )
 
@@ -303,9 +296,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         shocks = self._orth if orth else self._plain
         a_year = self._fitted.sample.calendar.rows_a_year
         titles = Titles(kind, shocks.describe(options.get("labels")), a_year=a_year)
-        array: HorizonArray = self._quantity(orth, cum, impulse, response)
-        if (edited := self._edited(orth, cum, impulse, response)) is not None:
-            array, levels = edited, None if err_bands is None else levels
+        array = self._shown(orth, cum, impulse, response)
         if err_bands is not None:
             if np.shape(err_bands) != (2, *self._quantity(orth).point.shape):
                 raise InputError("err_bands must be two arrays, each shaped like irfs.")
@@ -338,9 +329,7 @@ class ImpulseResponses(Displayed, ResponseErrors):
         return self.plot(orth, cum=True, **options)
 
     def _overview(self) -> Report:
-        array: HorizonArray = self._quantity()
-        if not array.is_set_identified:
-            array = self._edited(False, False) or array
+        array = self._shown(False, False)
         return array.overview("Impulse responses", self._plain.describe(None))
 
     def _label_names(self) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
@@ -25,12 +25,14 @@ from varx_ridge._types import (
     Size,
     TableOptions,
 )
+from varx_ridge.analysis.editable import editable
 from varx_ridge.analysis.fitted import Fitted
 from varx_ridge.analysis.structural.cautions import estimate_notes
 from varx_ridge.analysis.structural.horizon_array import HorizonArray, Selection
 from varx_ridge.analysis.structural.quantity import Quantity
 from varx_ridge.analysis.structural.schemes.shocks import Shocks, standardised
 from varx_ridge.analysis.structural.units import Units
+from varx_ridge.errors import DataWarning, warn
 from varx_ridge.inference.draws import Draws, Stream
 from varx_ridge.report.band_plots import Titles
 from varx_ridge.report.display import Displayed
@@ -76,9 +78,9 @@ class VarianceDecomposition(Displayed):
         self._shocks = standardised(shocks, fitted)
         self._decomp = self._quantity().point.swapaxes(0, 1)
 
-    @property
+    @editable
     def decomp(self) -> Array:
-        return self._decomp
+        return self._decomp.copy()
 
     def cov(self) -> NoReturn:
         """Refused, as in statsmodels: shares are bounded, and far from normal.
@@ -120,7 +122,7 @@ class VarianceDecomposition(Displayed):
         >>> res.fevd(4).median(repl=200).shape
         (3, 4, 3)
         """
-        return self._quantity().median(options).swapaxes(0, 1)
+        return self._shown().median(options).swapaxes(0, 1)
 
     def conf_int(
         self,
@@ -153,6 +155,7 @@ class VarianceDecomposition(Displayed):
         >>> lower.shape
         (1, 4, 3)
         """
+        self._is_edited(alpha, "are those of the shares as they were")
         lower, upper = self._quantity(impulse, response).conf_int(alpha, options)
         return lower.swapaxes(0, 1), upper.swapaxes(0, 1)
 
@@ -189,7 +192,7 @@ class VarianceDecomposition(Displayed):
         >>> res.fevd(4).to_frame(alpha=None, response="infl").shape
         (12, 4)
         """
-        return self._quantity(impulse, response).frame(alpha, options)
+        return self._shown(impulse, response, alpha).frame(alpha, options)
 
     def summary(
         self,
@@ -239,7 +242,7 @@ class VarianceDecomposition(Displayed):
                 alpha is None and not self._shocks.is_set_identified
             )
             title, by = "Shares of the forecast error variance of {}", "response"
-            quantity = self._quantity(impulse, response)
+            quantity = self._shown(impulse, response, alpha)
             if is_one and len(quantity.axes[1]) > 1:
                 title, by = (
                     "Shares of the forecast error variance due to the {} shock",
@@ -306,9 +309,9 @@ class VarianceDecomposition(Displayed):
             frames = largest_columns(self._frames(impulse, response))
             notes = [f"Shocks: {detail}.", *self._notes]
             return stacked_bars(frames, subject, notes, None, a_year, **look)
-        quantity = self._quantity(impulse, response)
+        alpha = 0.05 if alpha is None else alpha
         titles = Titles(subject, detail, "Share of variance", False, a_year)
-        return quantity.plot(titles, 0.05 if alpha is None else alpha, look)
+        return self._shown(impulse, response, alpha).plot(titles, alpha, look)
 
     @property
     def _notes(self) -> list[str]:
@@ -329,15 +332,31 @@ class VarianceDecomposition(Displayed):
             self.names
         )
 
-    @cached_property
-    def _shown(self) -> Array:
-        return self.median() if self._shocks.is_set_identified else self._decomp
+    def _is_edited(self, alpha: Levels | None, consequence: str) -> bool:
+        is_edited = not np.array_equal(self.decomp, self._decomp, equal_nan=True)
+        if is_edited and alpha is not None:
+            message = f"decomp was edited. Bands cannot follow, and {consequence}."
+            warn(message, DataWarning)
+        return is_edited
+
+    def _shown(
+        self, impulse: Names = None, response: Names = None, alpha: Levels | None = None
+    ) -> HorizonArray:
+        """The shares, or the user's own numbers if `decomp` has been changed."""
+        array = self._quantity(impulse, response)
+        if not self._is_edited(alpha, "are left out"):
+            return array
+        chosen = self._selection(impulse, response)
+        return array.edited(
+            self.decomp[chosen.rows][..., chosen.columns].swapaxes(0, 1)
+        )
 
     def _frames(self, impulse: Names, response: Names) -> dict[str, pd.DataFrame]:
         chosen = self._selection(impulse, response)
+        shares = self.median() if self._shocks.is_set_identified else self.decomp
         return {
             chosen.captions[self.names[row]]: pd.DataFrame(
-                self._shown[row][:, chosen.columns], chosen.axes[0], chosen.axes[2]
+                shares[row][:, chosen.columns], chosen.axes[0], chosen.axes[2]
             )
             for row in chosen.rows
         }
@@ -366,7 +385,7 @@ class VarianceDecomposition(Displayed):
         )
 
     def _overview(self) -> Report:
-        return self._quantity().overview(
+        return self._shown().overview(
             "Variance decomposition", self._shocks.description
         )
 

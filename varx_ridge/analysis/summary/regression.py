@@ -133,7 +133,10 @@ def _header(
         ),
         ("FPE:", f"{criteria['fpe']:.5g}"),
         ("Effective df:", f"{estimate.edf.mean():.2f} of {layout.size}"),
-        ("Stable:", f"{'yes' if radius < 1 else 'no'} (root {radius:.3f})"),
+        (
+            "Stable:",
+            f"{'yes' if process.is_inside(radius) else 'no'} (root {radius:.3f})",
+        ),
     ]
     rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
     return Table(rows, title=title, left=(0, 2))

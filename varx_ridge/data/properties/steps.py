@@ -1,4 +1,4 @@
-"""Series without ordinary noise: those that move in steps, and clocks."""
+"""Series without ordinary noise: those that move in steps, and deterministic ones."""
 
 import numpy as np
 

@@ -67,13 +67,13 @@ class OnlineState:
             self._follow(k, np.zeros(len(row)), old[k])
         # A row that the solution fits exactly leaves it optimal. From there, the
         # response moves to its true value: the curve that RecLasso's weight traces.
-        surprises = target - self.coefs @ row
+        residuals = target - self.coefs @ row
         self.gram += row[:, None] * row
         self.cross += target[:, None] * row
         self.total += target**2
-        for k, surprise in enumerate(surprises):
+        for k, residual in enumerate(residuals):
             self.inverses[k] = with_row(self.inverses[k], row[self.active[k]])
-            self._follow(k, surprise * row, self.lam[k])
+            self._follow(k, residual * row, self.lam[k])
         self.solve_grid()
         return y + errors * self.y_scale, old
 

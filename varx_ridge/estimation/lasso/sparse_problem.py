@@ -215,6 +215,7 @@ class SparseProblem:
     def _by_groups(
         self, block: _Block, lams: Array, steps: Array, control: _Control
     ) -> Array:
+        """Fill `steps` by `group_path`, in the penalty's units, and return the gaps."""
         from varx_ridge.solvers.proximal import group_path  # numba is slow to import
 
         assert self.groups is not None

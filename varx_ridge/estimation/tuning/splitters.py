@@ -12,7 +12,7 @@ from varx_ridge.errors import InputError
 
 Split = tuple[Indices, Indices]
 Locator = Callable[[Date, str], int]
-_MIN_TRAINING_ROWS = 4
+_MIN_TRAINING_ROWS = 4  # by judgement; it only decides what is refused
 
 
 @dataclass(frozen=True)

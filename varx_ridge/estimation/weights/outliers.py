@@ -1,4 +1,4 @@
-"""Rows so extreme that they dominate an unweighted fit."""
+"""Observations so extreme that they dominate an unweighted fit."""
 
 import numpy as np
 
@@ -10,12 +10,12 @@ _EXTREME_SIZE, _DOMINANT_SHARE = 5.4, 0.1
 
 
 def extreme_rows(design: Design) -> Indices:
-    """Rows whose surprises are, across series, many times their usual size.
+    """Rows whose residuals are, across series, many times their usual size.
 
-    They count only if together they make up much of some series' squared surprises.
+    They count only if together they make up much of some series' squared residuals.
     That share is their weight in Sigma and, a period later, their leverage.
-    Surprises are measured from trend terms, exog and one own lag, since a wide
-    model can fit an extreme row and so hide it.
+    The residuals are from trend terms, exog and one own lag, since a wide model can fit
+    an outlier and so hide it.
     """
     layout, rows = design.layout, len(design.y)
     if rows < 30:
@@ -27,13 +27,13 @@ def extreme_rows(design: Design) -> Indices:
     # The jitter lets collinear exog through.
     solver = np.linalg.inv(gram + 1e-11 * np.diag(np.diagonal(gram) + 1))
 
-    def surprise(series: Array) -> Array:
+    def detrended(series: Array) -> Array:
         fitted = np.dot(known, solver @ (known.T @ series))
         return np.subtract(series, fitted, out=fitted)
 
-    resid = surprise(design.y)
+    resid = detrended(design.y)
     if layout.lags:
-        lagged = surprise(design.x[:, layout.first_lag :][:, : layout.neqs])
+        lagged = detrended(design.x[:, layout.first_lag :][:, : layout.neqs])
         lagged *= np.einsum("nk,nk->k", resid, lagged) / (
             np.einsum("nk,nk->k", lagged, lagged) + 1e-300
         )

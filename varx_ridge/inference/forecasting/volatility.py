@@ -20,7 +20,8 @@ _OUTLIER_MULTIPLE = 3.0  # as a multiple of a large size
 _MEDIAN_WINDOW = 15  # rows
 _MIN_LEVEL = 1 / 4  # of the mean level; or a rate near zero could never leave it
 
-# What is tried. The whole sample's mean is a floor, so its weight is never zero.
+# Even grids from constant (0) to proportional (1) sizes, and over the weights. The
+# whole sample's mean is a floor, so its weight is never zero.
 _POWERS, _STEP_POWERS = (0, 1 / 3, 2 / 3, 1), (0, 1 / 2)
 _GRID = np.array([(a + 0.2, b, 10 - a - b) for a in range(11) for b in range(11 - a)])
 _GRID /= _GRID.sum(axis=1, keepdims=True)

@@ -22,7 +22,7 @@ def recursion_in(impact: Array, fit: Estimate) -> Ordering | None:
         return None
     if order := _triangular_order(impact, fit.sigma):
         return Ordering(order)
-    if process.spectral_radius(fit.coefs) >= 1:
+    if not process.is_stable(fit.coefs):
         return None
     sums = process.long_run(fit.coefs)
     order = _triangular_order(sums @ impact, sums @ fit.sigma @ sums.T)
@@ -35,8 +35,9 @@ def _triangular_order(impact: Array, sigma: Array) -> tuple[int, ...]:
     both = np.abs([impact / scale, np.linalg.solve(sigma, impact) * scale])
     moves, mixes = both > _ROUNDING * both.max(axis=1, keepdims=True)
     order = np.lexsort([-mixes.sum(axis=1), moves.sum(axis=1)])
-    is_nested = (moves[order][:-1] <= moves[order][1:]).all()
-    return tuple(order.tolist()) if is_nested and not (moves & mixes).all() else ()
+    has_moved = np.logical_or.accumulate(moves[order])
+    is_recursive = not (has_moved[:-1] & mixes[order][1:]).any()
+    return tuple(order.tolist()) if is_recursive else ()
 
 
 def miscentring(

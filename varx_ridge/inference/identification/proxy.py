@@ -66,6 +66,12 @@ class Proxy:
         return np.asarray(noise * np.sqrt(dof / rng.chisquare(dof, (size, 1))))
 
     def __call__(self, draws: Draws, rng: Stream) -> Array:
+        """c / sqrt(c' Sigma^-1 c) for c = Cov(u, z) (Stock and Watson 2012).
+
+        A draw adds sampling error to c. Its c' Sigma^-1 c then has a bias correction of
+        our own: the squares across the estimate's direction are subtracted, not added,
+        and the result is divided by 1 + (K - 1) / (n - df).
+        """
         column = self.covariances(draws.params)[:, :, None]
         whitened = np.linalg.solve(draws.factor, column)
         if rng is None:

@@ -13,6 +13,7 @@ from varx_ridge import process
 from varx_ridge._types import Array, Mask
 from varx_ridge.inference.draws import Draws, Stream
 
+# Limits on the work, set by judgement. Several starts guard against local maxima.
 _MAX_STEPS, _STARTS = 200, 24
 _STEP_TOLERANCE = 1e-24  # the squared step, in units of one row's information
 

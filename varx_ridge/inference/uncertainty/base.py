@@ -41,7 +41,7 @@ class Uncertainty(Generic[EstimateT]):
     cov_kwds: CovOptions = field(default_factory=CovOptions)
 
     band_label: ClassVar[str] = "simulated"
-    excuse: ClassVar[str] = ""  # why it lacks the other methods
+    why_refused: ClassVar[str] = ""  # why it lacks the other methods
 
     def samplers(self, ordering: Ordering | None = None) -> Sequence[Sampler]:
         """What the default bands draw from, in equal shares.
@@ -98,7 +98,7 @@ class Uncertainty(Generic[EstimateT]):
 
     def forecast_covariance(self) -> Covariance:
         """Of the coefficients, with any bias of shrinkage."""
-        raise self.refusal("forecast_cov(method='auto')")
+        raise self.refusal("forecast_cov(method='auto')", " Use get_forecast.")
 
     def sieve_covariance(self) -> Covariance:
         raise self.refusal("The delta method")
@@ -136,6 +136,5 @@ class Uncertainty(Generic[EstimateT]):
     def refusal(
         self, what: str, remedy: str = " Use conf_int with method='bias-aware'."
     ) -> InputError:
-        return InputError(
-            f"{what} is not valid for {self.estimate.estimator}{self.excuse}.{remedy}"
-        )
+        subject = self.estimate.estimator + self.why_refused
+        return InputError(f"{what} is not valid for {subject}.{remedy}")

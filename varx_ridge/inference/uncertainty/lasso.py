@@ -16,10 +16,10 @@ from varx_ridge.inference.uncertainty.ridge import (
 class LassoUncertainty(MinnesotaUncertainty[Estimate]):
     """The lasso's error has no usable distribution, so it borrows ridge's."""
 
-    excuse = ", whose estimates jump to zero"
+    why_refused = ", whose estimates jump to zero"
 
     def for_forecasts(self, volatility: bool) -> Uncertainty[Estimate]:
-        """It errs as the empirical Bayes ridge fit does, plus their distance."""
+        """The empirical Bayes ridge fit's errors, plus the distance from that fit."""
         return self._ridge
 
     def forecast_covariance(self) -> Covariance:

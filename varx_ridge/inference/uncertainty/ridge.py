@@ -42,8 +42,8 @@ from varx_ridge.inference.uncertainty.base import CENTRED_ELSEWHERE, Uncertainty
 class MinnesotaUncertainty(Uncertainty[EstimateT]):
     """Draws from two Minnesota posteriors: the empirical Bayes and undersmoothed ones.
 
-    They depend on the estimate's rows, weights and restrictions, and not on its
-    penalty. docs/methods.rst has the mathematics.
+    They take the estimate's sample, weights and restrictions, and of its penalty what
+    `untuned_minnesota` keeps. docs/methods.rst has the mathematics.
     """
 
     band_label = "bias-aware"

@@ -36,7 +36,7 @@ class Estimates(Generic[FrameT, SeriesT]):
 
     def __repr__(self) -> str:
         layout, estimate = self._layout, self._estimate
-        how = repr(self.penalty) if estimate.is_penalised else estimate.method.lower()
+        how = repr(self.penalty) if estimate.is_penalised else estimate.method
         return (
             f"<{type(self).__name__}: {layout.neqs} series, {len(layout.lags)} lags, "
             f"{self.nobs} observations, {how}>"

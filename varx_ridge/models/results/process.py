@@ -46,7 +46,7 @@ class ProcessMethods(Estimates[FrameT, SeriesT]):
         moduli = np.abs(process.eigenvalues(self._estimate.coefs))
         if verbose:
             print("Moduli of the eigenvalues", *moduli, sep="\n")
-        return bool((moduli < 1).all())
+        return process.is_inside(float(moduli.max(initial=0.0)))
 
     def ma_rep(self, maxn: int = 10) -> Array:
         """The moving-average matrices: responses to a unit innovation in each series.

@@ -120,7 +120,7 @@ class LongRun(_Triangular):
 
 
 def require_long_run(fitted: Fitted) -> None:
-    if process.spectral_radius(fitted.estimate.coefs) >= 1:
+    if not process.is_stable(fitted.estimate.coefs):
         raise InputError(
             "Long-run restrictions need a stable process. Difference the series."
         )
