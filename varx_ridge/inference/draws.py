@@ -72,10 +72,15 @@ Statistic = Callable[[Draws, Stream], Array]
 
 @dataclass(frozen=True)
 class Ordering:
-    """The recursion that a scheme imposes, on impact or in the long run."""
+    """The recursion that a scheme imposes, on impact or in the long run.
+
+    A scheme that factors Sigma in any other way gives that `factor`, with the series in
+    their own order.
+    """
 
     series: tuple[int, ...]
     long_run: bool = False
+    factor: Statistic | None = None
 
 
 def coefficients(draws: Draws, rng: Stream) -> Array:

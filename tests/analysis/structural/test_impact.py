@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import varx_ridge as vr
 from tests.helpers import close, dated, panel, simulate
@@ -150,15 +151,20 @@ def test_a_function_is_not_taken_for_a_recursion_by_its_zeros_alone(wide):
     close(ours, named, 1e-6)
 
 
-def test_a_partial_recursion_is_checked_like_any_function(wide):
+def test_a_recursion_by_blocks_has_the_chi_squared_band_of_its_last_shock():
+    """That shock is the residual on 7 other series, whatever is done with theirs."""
+
     def scheme(coefs, sigma):
         root = cholesky(coefs, sigma)
-        values, vectors = np.linalg.eigh(root[1:, 1:] @ root[1:, 1:].T)
-        root[1:, 1:] = vectors * np.sqrt(values) @ vectors.T
-        return root
+        values, vectors = np.linalg.eigh(sigma[:7, :7])
+        turn = np.linalg.solve(root[:7, :7], vectors * np.sqrt(values) @ vectors.T)
+        return np.column_stack([root[:, :7] @ turn, root[:, 7]])
 
-    with pytest.warns(vr.CoverageWarning, match="With 24 series"):
-        wide.irf(1, identification=vr.Impact(scheme)).conf_int(repl=20)
+    results = vr.RidgeVARX(panel(0, 40, 8)).fit(lam=0)
+    irf = results.irf(0, identification=vr.Impact(scheme))
+    squares = stats.chi2.ppf([0.9, 0.1], results.df_resid - 7) / results.df_resid
+    ends = np.array(irf.conf_int(0.2))[:, 0, 7, 7]
+    close(ends, irf.irfs[0, 7, 7] / np.sqrt(squares), 0.03)
 
 
 def test_a_function_of_variances_given_many_series_warns(wide):

@@ -5,11 +5,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from statsmodels.tsa.api import SVAR
 from statsmodels.tsa.vector_ar.tests.results.results_svar_st import results_svar1_small
 
 import varx_ridge as vr
-from tests.helpers import close, dated, simulate
+from tests.helpers import close, dated, panel, simulate
 
 E = np.nan
 TRUE_A = np.array([[1, 0.5, 0], [0, 1, 0], [0, -0.8, 1]])
@@ -102,3 +103,15 @@ def test_lists_follow_a_frames_order_and_named_shocks_have_no_series(growth):
     named = vr.ShortRun(B=triangle.set_axis(naming["names"], axis=1))
     with pytest.raises(vr.InputError, match="give a dict"):
         results.irf(identification=named, unit="realinv")
+
+
+@pytest.mark.slow
+def test_each_shocks_band_has_the_degrees_of_freedom_of_its_own_equation():
+    """Only the last series reacts within the period, to all 7 others."""
+    results, a = vr.RidgeVARX(panel(0, 40, 8)).fit(lam=0), np.eye(8)
+    a[7, :7] = np.nan
+    irf = results.irf(0, identification=vr.ShortRun(a))
+    ends = np.array(irf.conf_int(0.2))[:, 0]
+    for k, dof in {6: results.df_resid, 7: results.df_resid - 7}.items():
+        squares = stats.chi2.ppf([0.9, 0.1], dof) / results.df_resid
+        close(ends[:, k, k], irf.irfs[0, k, k] / np.sqrt(squares), 0.03)

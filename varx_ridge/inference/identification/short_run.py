@@ -47,7 +47,7 @@ class Pattern:
     def misfit(self, values: Array, factor: Array) -> Array:
         """The likelihood-ratio statistic (R,) for one row, against Sigma = F F'."""
         a, b = self.matrices(values)
-        signs, sizes = np.linalg.slogdet([a @ factor, b])
+        signs, sizes = np.linalg.slogdet([a @ factor, b, a])
         is_regular = (signs != 0).all(axis=0) & np.isfinite(sizes).all(axis=0)
         b[~is_regular] = np.eye(b.shape[1])
         squares = (np.linalg.solve(b, a @ factor) ** 2).sum(axis=(1, 2))

@@ -30,7 +30,8 @@ class BiasAwareSampler:
 
     Pope's correction c is rough near a unit root, so its share U is drawn too.
     All work is done with the series in the scheme's order, or else in one that the
-    data decide, so that the order of the columns changes no draw.
+    data decide, so that the order of the columns changes no draw. Under a `factor` it
+    changes the draws, and not their distribution.
     """
 
     def __init__(
@@ -51,6 +52,8 @@ class BiasAwareSampler:
         self.root = np.linalg.cholesky(shrink_correlations(fit.sample_sigma, share))
         if ordering and ordering.long_run:  # so that its columns are the shocks
             self.root = self.root @ long_run_rotation(fit.coefs, self.root)
+        self.factor = ordering.factor if ordering else None
+        self.root = self._as_factored(self.root[None])[0]
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
         root, share = self._roots(rng, size), rng.uniform(0, MAX_CORRECTION, size)
@@ -68,22 +71,36 @@ class BiasAwareSampler:
         """Factors (R, K, K) of Sigma.
 
         The estimated factor is the true one times Bartlett's triangle, which is
-        inverted: exactly right for the recursive shocks in that order. Without an
-        order, Sigma is the inverse Wishart under which each series is as if first.
+        inverted: exactly right for the recursive shocks in that order. For another
+        factor P, the triangle gives way to P^-1 P*, where P* is P's estimate from the
+        simulated covariance. Without either, Sigma is the inverse Wishart under which
+        each series is as if first.
         """
         places = np.arange(self.layout.neqs)
         triangle = bartlett(
             rng, size, self.dof + (-places if self.ordering else places)
         )
+        if self.factor:
+            unit = self.root / np.sqrt(self.dof)
+            triangle = np.linalg.solve(unit, self._as_factored(unit @ triangle))
         root = np.broadcast_to(self.root * np.sqrt(self.dof), triangle.shape)
         # The transposed system is upper triangular, so nothing is pivoted.
         return np.linalg.solve(triangle.swapaxes(1, 2), root.swapaxes(1, 2)).swapaxes(
             1, 2
         )
 
+    def _as_factored(self, roots: Array) -> Array:
+        """The scheme's own factors of the covariances that have these roots, if any."""
+        if self.factor is None:
+            return roots
+        params = np.repeat(self.center.transpose(1, 2, 0), len(roots), axis=0)
+        found = self.factor(Draws(self.layout, params, factor=roots), None)
+        return np.where(np.isnan(found).any(axis=(1, 2), keepdims=True), roots, found)
+
     @property
     def is_lower(self) -> bool:
-        return self.in_place and not (self.ordering and self.ordering.long_run)
+        is_long_run = self.ordering and self.ordering.long_run
+        return self.in_place and not (is_long_run or self.factor)
 
 
 class CoefficientNoise:

@@ -25,6 +25,7 @@ from varx_ridge.data.frames import (
     series_name,
 )
 from varx_ridge.errors import InputError, listing
+from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.inference.draws import Ordering, cholesky
 from varx_ridge.inference.identification import factors as impacts
 from varx_ridge.inference.identification.bias import recursion_in
@@ -100,15 +101,18 @@ class Impact(Identification):
             sign_flipped=sign_flipped(matrix[own, range(neqs)]) if own else frozenset(),
             is_directed=own is None,
         )
+        scale = np.sqrt(np.diagonal(sigma))
+        misfit = (matrix @ matrix.T - sigma) / scale / scale[:, None]
+        is_factor = matrix.shape[1] == neqs and np.allclose(misfit, 0, atol=1e-6)
         if callable(given):
             impact = FunctionImpact(given, fitted.sample, matrix)
             ordering = recursion_in(matrix, fitted.estimate)
+            if is_factor and not ordering and not is_singular(sigma):
+                ordering = Ordering(tuple(range(neqs)), factor=impact)
             shocks = replace(shocks, description="own scheme", impact=impact)
             check = partial(impact.warn_of_bands, fitted, ordering)
             return replace(shocks, ordering=ordering, warn_of_bands=check)
-        scale = np.sqrt(np.diagonal(sigma))
-        misfit = (matrix @ matrix.T - sigma) / scale / scale[:, None]
-        if matrix.shape[1] == neqs and np.allclose(misfit, 0, atol=1e-6):
+        if is_factor:
             return _as_factor(replace(shocks, standardised=True), matrix, fitted)
         return replace(shocks, signed=True)
 

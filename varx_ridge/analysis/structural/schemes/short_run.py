@@ -18,7 +18,7 @@ from varx_ridge.analysis.structural.schemes.naming import (
 from varx_ridge.analysis.structural.schemes.shocks import Shocks
 from varx_ridge.data.frames import are_the_series, is_bare, series_behind, series_name
 from varx_ridge.errors import IdentificationWarning, InputError, listing, warn
-from varx_ridge.inference.draws import Draws
+from varx_ridge.inference.draws import Draws, Ordering
 from varx_ridge.inference.identification.bias import recursion_in
 from varx_ridge.inference.identification.short_run import Pattern, ShortRunImpact
 
@@ -71,11 +71,13 @@ class ShortRun(Identification):
         has_own_series = default is None and b.diagonal().all()
         flipped = sign_flipped(signs) | sign_flipped(np.nan_to_num(b.diagonal()))
         values = _maximum(pattern, fitted, spare)
+        impact = ShortRunImpact(pattern, values, signs)
+        ordering = recursion_in(pattern.impact(values[None])[0], fitted.estimate)
         return Shocks(
             names,
             "short-run restrictions" + f", {spare} over-identifying" * bool(spare),
-            ShortRunImpact(pattern, values, signs),
-            ordering=recursion_in(pattern.impact(values[None])[0], fitted.estimate),
+            impact,
+            ordering=ordering or Ordering(tuple(range(neqs)), factor=impact),
             own_series=sorted(order) if has_own_series else None,
             facts={"overidentifying_restrictions": spare},
             sign_flipped=flipped,
