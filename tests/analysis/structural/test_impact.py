@@ -167,6 +167,13 @@ def test_a_recursion_by_blocks_has_the_chi_squared_band_of_its_last_shock():
     close(ends, irf.irfs[0, 7, 7] / np.sqrt(squares), 0.03)
 
 
+def test_a_shock_of_a_later_block_is_drawn_after_the_earlier_one(wide):
+    both = vr.Impact(lambda coefs, sigma: cholesky(coefs, sigma)[:, 22:].sum(axis=1))
+    ours = np.array(wide.irf(0, identification=both).conf_int(repl=50))
+    named = np.array(wide.irf(0).conf_int(orth=True, impulse=22, repl=50))
+    close(ours[:, 0, 22], named[:, 0, 22], 1e-6)
+
+
 def test_a_function_of_variances_given_many_series_warns(wide):
     def scheme(coefs, sigma):
         return 1 / np.sqrt(np.linalg.inv(sigma).diagonal())

@@ -115,3 +115,24 @@ def test_each_shocks_band_has_the_degrees_of_freedom_of_its_own_equation():
     for k, dof in {6: results.df_resid, 7: results.df_resid - 7}.items():
         squares = stats.chi2.ppf([0.9, 0.1], dof) / results.df_resid
         close(ends[:, k, k], irf.irfs[0, k, k] / np.sqrt(squares), 0.03)
+
+
+def test_restrictions_do_not_change_the_uncertainty_of_the_lags():
+    """B = I misstates the shocks' size, but A is still that of Cholesky."""
+    results = vr.RidgeVARX(panel(0, 200, 2) / 100).fit(lam=0)
+    fixed, free = (
+        np.diff(results.irf(1, identification=x, unit=True).conf_int(0.3), axis=0)
+        for x in (vr.ShortRun([[1, 0], ["E", 1]], np.eye(2)), "cholesky")
+    )
+    close(fixed, free, 0.1)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e-2, 1.0, 1e4])
+def test_the_maximum_is_found_however_badly_the_restrictions_fit(scale):
+    """With B = I and a unit triangle, each row of A is a regression."""
+    results = vr.RidgeVARX(panel(0, 200, 3) * scale).fit(lam=0)
+    root = np.linalg.cholesky(results.sigma_u)
+    a = np.where(np.tri(3, k=-1), np.nan, np.eye(3))
+    close(
+        results.short_run(a, np.eye(3)).A, np.linalg.inv(root / root.diagonal()), 1e-6
+    )

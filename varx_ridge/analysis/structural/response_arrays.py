@@ -136,9 +136,11 @@ class ResponseArrays:
                 values, self._quantity(orth, is_summed).point, equal_nan=True
             ):
                 continue
+            is_set = (self._orth if orth else self._plain).is_set_identified
             warn(
                 f"{name} was edited. Errors and bands cannot follow, and {consequence}."
-                " In place of an edit, give size=, percent= or cum= to irf.",
+                + " Medians over rotations can only take a fixed factor." * is_set
+                + " In place of an edit, give unit=, size=, percent= or cum= to irf.",
                 DataWarning,
             )
             return process.accumulate(values.copy(), sums * (not is_summed))

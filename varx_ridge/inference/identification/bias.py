@@ -29,6 +29,15 @@ def recursion_in(impact: Array, fit: Estimate) -> Ordering | None:
     return Ordering(order, long_run=True) if order else None
 
 
+def zeros_first(impact: Array, fit: Estimate) -> Ordering | None:
+    """An order for impacts (K, s) that are recursive only by blocks, if they are."""
+    sizes = np.abs(impact) / np.sqrt(fit.sigma.diagonal())[:, None]
+    moves = sizes > _ROUNDING * sizes.max(axis=0)
+    order = np.argsort(moves.sum(axis=1), kind="stable")
+    is_nested = (moves[order][:-1] <= moves[order][1:]).all()
+    return Ordering(tuple(order.tolist())) if is_nested and not moves.all() else None
+
+
 def _triangular_order(impact: Array, sigma: Array) -> tuple[int, ...]:
     """A recursive shock moves no earlier series, and is a mix of no later one."""
     scale = np.sqrt(sigma.diagonal())[:, None]

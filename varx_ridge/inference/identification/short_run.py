@@ -1,7 +1,8 @@
 """A u = B e by maximum likelihood, for a stack of covariances at once.
 
-The method is scoring (Amisano and Giannini 1997). Free entries are listed as those of
-A and then those of B, each by rows.
+The method is scoring (Amisano and Giannini 1997), and then Newton's. Scoring is safer
+far from the maximum, but it crawls if the restrictions fit badly. Free entries are
+listed as those of A and then those of B, each by rows.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from varx_ridge._types import Array, Mask
 from varx_ridge.inference.draws import Draws, Stream
 
 # Limits on the work, set by judgement. Several starts guard against local maxima.
-_MAX_STEPS, _STARTS = 200, 24
+_SCORING_STEPS, _MAX_STEPS, _STARTS = 30, 200, 24
 _STEP_TOLERANCE = 1e-24  # the squared step, in units of one row's information
 
 
@@ -65,8 +66,9 @@ class Pattern:
         values, pending = start.copy(), np.arange(len(start))
         misfit = self.misfit(values, factor)
         pending = pending[np.isfinite(misfit)]
-        for _ in range(_MAX_STEPS):
-            step, gain = self._step(values[pending], factor[pending])
+        for count in range(_MAX_STEPS):
+            by_newton = count >= _SCORING_STEPS
+            step, gain = self._step(values[pending], factor[pending], by_newton)
             pending = pending[gain > _STEP_TOLERANCE]
             step = step[gain > _STEP_TOLERANCE]
             trying = np.arange(len(pending))
@@ -79,7 +81,9 @@ class Pattern:
                 misfit[rows[better]] = after[better]
                 if not len(trying := trying[~better]):
                     break
-            if not len(pending := np.delete(pending, trying)):
+            if by_newton:  # no step helps these any more
+                pending = np.delete(pending, trying)
+            if not len(pending):
                 break
         return values
 
@@ -115,15 +119,29 @@ class Pattern:
         of_b = -np.eye(a.shape[1])[column]
         return u, np.where(matrix[:, None], of_b, np.linalg.solve(a, b)[:, column])
 
-    def _step(self, values: Array, factor: Array) -> tuple[Array, Array]:
-        """The scoring step, information^-1 score, and its gain in the likelihood."""
+    def _step(
+        self, values: Array, factor: Array, by_newton: bool
+    ) -> tuple[Array, Array]:
+        """information^-1 score, and its gain in the likelihood.
+
+        With X = I - C Sigma C', the observed information is the expected one less
+        (u_k'u_l)(v_k'X v_l), and for an entry k of B, (v_k'u_l)(u_k'X v_l) and its
+        transpose. Its eigenvalues are made positive, so that the step goes uphill.
+        """
         (u, v), (a, b) = self._changes(values), self.matrices(values)
         white = np.linalg.solve(b, a @ factor)
         excess = np.eye(a.shape[1]) - white @ white.swapaxes(1, 2)
         score = ((u @ excess) * v).sum(axis=2)
         information = _information(u, v)
-        size = np.sqrt(np.einsum("rqq->rq", information)) + 1e-300
+        if by_newton:
+            across, mixed = u.swapaxes(1, 2), excess @ v.swapaxes(1, 2)
+            of_b = np.nonzero(self.free)[0][:, None] * (v @ across) * (u @ mixed)
+            information -= (u @ across) * (v @ mixed) + of_b + of_b.swapaxes(1, 2)
+        size = np.sqrt(np.abs(np.einsum("rqq->rq", information))) + 1e-300
         scaled = information / size[:, None] / size[:, :, None]
+        if by_newton:
+            roots, vectors = np.linalg.eigh(scaled)
+            scaled = vectors * np.abs(roots)[:, None] @ vectors.swapaxes(1, 2)
         scaled += 1e-11 * np.eye(size.shape[1])
         step = np.linalg.solve(scaled, (score / size)[..., None])[..., 0] / size
         return step, (step * score).sum(axis=1)

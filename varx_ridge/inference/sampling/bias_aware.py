@@ -53,7 +53,7 @@ class BiasAwareSampler:
         if ordering and ordering.long_run:  # so that its columns are the shocks
             self.root = self.root @ long_run_rotation(fit.coefs, self.root)
         self.factor = ordering.factor if ordering else None
-        self.root = self._as_factored(self.root[None])[0]
+        self.impact = self._as_factored(self.root[None])
 
     def draw(self, rng: np.random.Generator, size: int) -> Draws:
         root, share = self._roots(rng, size), rng.uniform(0, MAX_CORRECTION, size)
@@ -71,18 +71,18 @@ class BiasAwareSampler:
         """Factors (R, K, K) of Sigma.
 
         The estimated factor is the true one times Bartlett's triangle, which is
-        inverted: exactly right for the recursive shocks in that order. For another
-        factor P, the triangle gives way to P^-1 P*, where P* is P's estimate from the
-        simulated covariance. Without either, Sigma is the inverse Wishart under which
-        each series is as if first.
+        inverted: exactly right for the recursive shocks in that order. Another
+        scheme's impact P is estimated again from the simulated covariance, as P*, and
+        the root is multiplied by P P*^-1. So Sigma stays free of any restrictions.
+        Without either, it is the inverse Wishart with each series as if first.
         """
         places = np.arange(self.layout.neqs)
         triangle = bartlett(
             rng, size, self.dof + (-places if self.ordering else places)
         )
         if self.factor:
-            unit = self.root / np.sqrt(self.dof)
-            triangle = np.linalg.solve(unit, self._as_factored(unit @ triangle))
+            simulated = self._as_factored(self.root @ triangle / np.sqrt(self.dof))
+            return np.asarray(self.impact @ np.linalg.solve(simulated, self.root[None]))
         root = np.broadcast_to(self.root * np.sqrt(self.dof), triangle.shape)
         # The transposed system is upper triangular, so nothing is pivoted.
         return np.linalg.solve(triangle.swapaxes(1, 2), root.swapaxes(1, 2)).swapaxes(

@@ -34,8 +34,13 @@ class FunctionImpact:
         pairs = zip(draws.coefs.copy(), draws.sigma.copy(), strict=True)
         return np.array([self._of_one(*pair) for pair in pairs])
 
-    def warn_of_bands(self, fitted: Fitted, ordering: Ordering | None) -> None:
-        """From a few of the default draws, whichever method makes the bands."""
+    def warn_of_bands(
+        self, fitted: Fitted, ordering: Ordering | None, is_centred: bool
+    ) -> None:
+        """From a few of the default draws, whichever method makes the bands.
+
+        `is_centred` says that `ordering` undoes the impacts' bias by construction.
+        """
         samplers = fitted.uncertainty.samplers(ordering)
         shape = self.point.shape[1:]
         agreement, count = simulate(samplers, self._agreement, shape, _PILOT_DRAWS, 0)
@@ -52,7 +57,7 @@ class FunctionImpact:
                 "bands leave those out, and so take it as known that the shocks exist.",
                 IdentificationWarning,
             )
-        elif ordering is None:
+        elif not is_centred:
             fit = fitted.uncertainty.undersmoothed
             off = miscentring(self, fit, samplers[0].draw, _PILOT_DRAWS)
             if off > _MAX_MISCENTRING:

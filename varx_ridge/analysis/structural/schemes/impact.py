@@ -28,7 +28,7 @@ from varx_ridge.errors import InputError, listing
 from varx_ridge.estimation.estimate import is_singular
 from varx_ridge.inference.draws import Ordering, cholesky
 from varx_ridge.inference.identification import factors as impacts
-from varx_ridge.inference.identification.bias import recursion_in
+from varx_ridge.inference.identification.bias import recursion_in, zeros_first
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +109,10 @@ class Impact(Identification):
             ordering = recursion_in(matrix, fitted.estimate)
             if is_factor and not ordering and not is_singular(sigma):
                 ordering = Ordering(tuple(range(neqs)), factor=impact)
+            is_centred = ordering is not None
+            ordering = ordering or zeros_first(matrix, fitted.estimate)
             shocks = replace(shocks, description="own scheme", impact=impact)
-            check = partial(impact.warn_of_bands, fitted, ordering)
+            check = partial(impact.warn_of_bands, fitted, ordering, is_centred)
             return replace(shocks, ordering=ordering, warn_of_bands=check)
         if is_factor:
             return _as_factor(replace(shocks, standardised=True), matrix, fitted)
