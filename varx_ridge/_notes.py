@@ -36,9 +36,8 @@ class Note(str):
     def __new__(cls, *parts: str | Named | Code) -> Self:
         flat = tuple(x for part in parts for x in getattr(part, "parts", [part]))
         text = "".join(map(_text, flat))
-        is_caption = bool(flat) and isinstance(
-            flat[0], Named
-        )  # a name keeps its spaces
+        # A series' name may itself start or end with a space.
+        is_caption = bool(flat) and isinstance(flat[0], Named)
         note = super().__new__(cls, text if is_caption else text.strip())
         note.parts = flat
         return note

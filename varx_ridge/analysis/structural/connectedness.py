@@ -170,7 +170,6 @@ class Connectedness(Displayed):
         'Connectedness at horizon 8 (%)'
         """
         names = self._fitted.names
-        rename = renamer(labels)
         margins = pd.concat(
             [self.to_others, self.from_others, self.net], axis=1
         ).set_axis(names)
@@ -181,7 +180,7 @@ class Connectedness(Displayed):
             table = pd.concat(
                 [pd.concat([inner, margins[["to", "net"]].T]), margins["from"]], axis=1
             )
-        table = table.rename(index=rename, columns=rename)
+        table = table.rename(index=renamer(labels), columns=renamer(labels))
         note = f"Total: {self.total:.1f}%. Shocks: {self._shocks.description}."
         return Report(frame_tables(table, title, decimals=1, most=7), [note, _NOISE])
 

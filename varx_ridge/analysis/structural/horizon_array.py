@@ -285,9 +285,7 @@ class _Given(HorizonArray):
         return self.values
 
     def bands(self, alphas: list[float], median: bool, options: Keywords) -> Bands:
-        return Bands(
-            "as given", dict.fromkeys(alphas[:1], self.ends) if self.ends else {}
-        )
+        return Bands("as given", {alphas[0]: self.ends} if self.ends and alphas else {})
 
 
 @dataclass(frozen=True, eq=False)
