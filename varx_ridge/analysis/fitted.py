@@ -69,9 +69,9 @@ class Fitted:
 
     def if_stable(self, values: Array, what: str) -> Array:
         """`values`, or with a warning NaN if the process has no such limit."""
-        if process.is_stable(self.estimate.coefs):
-            return values
         radius = float(process.spectral_radius(self.estimate.coefs))
+        if process.is_inside(radius):
+            return values
         warn(
             f"The estimate has a root of {radius:.4f}, so it has no {what}: the result "
             "is NaN. Difference the series, or report finite horizons.",

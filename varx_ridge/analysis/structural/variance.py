@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
@@ -332,6 +332,11 @@ class VarianceDecomposition(Displayed):
             self.names
         )
 
+    @cached_property
+    def _median(self) -> Array:
+        """Of the unedited shares. A table and a plot need not each draw it."""
+        return self._quantity().median({}).swapaxes(0, 1)
+
     def _is_edited(self, alpha: Levels | None, consequence: str) -> bool:
         is_edited = not np.array_equal(self.decomp, self._decomp, equal_nan=True)
         if is_edited and alpha is not None:
@@ -353,7 +358,9 @@ class VarianceDecomposition(Displayed):
 
     def _frames(self, impulse: Names, response: Names) -> dict[str, pd.DataFrame]:
         chosen = self._selection(impulse, response)
-        shares = self.median() if self._shocks.is_set_identified else self.decomp
+        shares = self.decomp
+        if self._shocks.is_set_identified:
+            shares = self.median() if self._is_edited(None, "") else self._median
         return {
             chosen.captions[self.names[row]]: pd.DataFrame(
                 shares[row][:, chosen.columns], chosen.axes[0], chosen.axes[2]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from varx_ridge import process
-from varx_ridge._types import Array
+from varx_ridge._types import Array, Mask
 from varx_ridge.estimation.estimate import Estimate, is_singular
 from varx_ridge.inference.draws import Draws, Ordering, Statistic
 
@@ -31,8 +31,7 @@ def recursion_in(impact: Array, fit: Estimate) -> Ordering | None:
 
 def zeros_first(impact: Array, fit: Estimate) -> Ordering | None:
     """An order for impacts (K, s) that are recursive only by blocks, if they are."""
-    sizes = np.abs(impact) / np.sqrt(fit.sigma.diagonal())[:, None]
-    moves = sizes > _ROUNDING * sizes.max(axis=0)
+    moves = _nonzero(impact / np.sqrt(fit.sigma.diagonal())[:, None])
     order = np.argsort(moves.sum(axis=1), kind="stable")
     is_nested = (moves[order][:-1] <= moves[order][1:]).all()
     return Ordering(tuple(order.tolist())) if is_nested and not moves.all() else None
@@ -41,12 +40,17 @@ def zeros_first(impact: Array, fit: Estimate) -> Ordering | None:
 def _triangular_order(impact: Array, sigma: Array) -> tuple[int, ...]:
     """A recursive shock moves no earlier series, and is a mix of no later one."""
     scale = np.sqrt(sigma.diagonal())[:, None]
-    both = np.abs([impact / scale, np.linalg.solve(sigma, impact) * scale])
-    moves, mixes = both > _ROUNDING * both.max(axis=1, keepdims=True)
+    moves = _nonzero(impact / scale)
+    mixes = _nonzero(np.linalg.solve(sigma, impact) * scale)
     order = np.lexsort([-mixes.sum(axis=1), moves.sum(axis=1)])
     has_moved = np.logical_or.accumulate(moves[order])
     is_recursive = not (has_moved[:-1] & mixes[order][1:]).any()
     return tuple(order.tolist()) if is_recursive else ()
+
+
+def _nonzero(columns: Array) -> Mask:
+    sizes = np.abs(columns)
+    return np.asarray(sizes > _ROUNDING * sizes.max(axis=0))
 
 
 def miscentring(
